@@ -1,0 +1,54 @@
+/** Small operations on byte arrays. */
+
+export const NO_BYTES = new Uint8Array(0);
+
+export function asBuffer(bytes: Uint8Array, start = 0, end = bytes.length): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start);
+}
+
+/** A copy that owns its memory; `slice` on a Buffer would share it. */
+export function copyOf(bytes: Uint8Array, start = 0, end = bytes.length): Uint8Array {
+  return new Uint8Array(bytes.subarray(start, end));
+}
+
+export function concat(parts: readonly Uint8Array[]): Uint8Array {
+  if (parts.length === 1) return parts[0];
+  const joined = Buffer.concat(parts);
+  return new Uint8Array(joined.buffer, joined.byteOffset, joined.length);
+}
+
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return Buffer.compare(a, b) === 0;
+}
+
+export function toHex(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  return asBuffer(bytes, start, end).toString('hex');
+}
+
+export function spacedHex(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  return toHex(bytes, start, end).replace(/..(?!$)/g, '$& ');
+}
+
+export function hexByte(byte: number): string {
+  return byte.toString(16).padStart(2, '0');
+}
+
+/** Reads pairs of hex digits, with any white space between them. Anything else gives `undefined`. */
+export function fromHex(text: string): Uint8Array | undefined {
+  const digits = text.replace(/\s+/g, '');
+  return digits.length % 2 === 0 && !/[^0-9a-f]/i.test(digits) ? copyOf(Buffer.from(digits, 'hex')) : undefined;
+}
+
+export function uint16At(bytes: Uint8Array, at: number, littleEndian = false): number {
+  return littleEndian ? bytes[at] | (bytes[at + 1] << 8) : (bytes[at] << 8) | bytes[at + 1];
+}
+
+export function uint32At(bytes: Uint8Array, at: number, littleEndian = false): number {
+  const first = uint16At(bytes, at, littleEndian);
+  const second = uint16At(bytes, at + 2, littleEndian);
+  return littleEndian ? second * 0x10000 + first : first * 0x10000 + second;
+}
+
+export function startsWith(bytes: Uint8Array, prefix: readonly number[]): boolean {
+  return prefix.every((byte, index) => bytes[index] === byte);
+}

@@ -1,0 +1,55 @@
+/** Bounds on untrusted input. Each is far above anything real; none is ever allocated in advance. */
+import { type DataError, dataError } from './problem.js';
+import { byteSize, grouped } from './words.js';
+
+const MIB = 1024 * 1024;
+
+/** The limits that a caller may raise. */
+export interface Limits {
+  /** Levels of BER nesting. An Ember+ node costs four; real trees stay below 100. */
+  readonly maxDepth: number;
+  /** Bytes of one primitive value held in memory. */
+  readonly maxValue: number;
+  /** Bytes of one S101 message. A large console's whole tree is a few megabytes. */
+  readonly maxMessage: number;
+  /** Bytes of an input that must be held whole: text, XML, a line of JSON, gzipped BER. */
+  readonly maxText: number;
+  /** Bytes that one byte of gzip may become. Captures shrink about tenfold; deflate peaks at 1,032. */
+  readonly maxExpansion: number;
+}
+
+export const DEFAULT_LIMITS: Limits = {
+  maxDepth: 1000,
+  maxValue: 64 * MIB,
+  maxMessage: 64 * MIB,
+  maxText: 256 * MIB,
+  maxExpansion: 500,
+};
+
+/** The deepest `maxDepth` that the recursive readers of Glow can follow on Node's default stack. */
+export const DEPTH_CEILING = 2500;
+/** Bytes of a tag: room for a number of over 200 bits. */
+export const MAX_TAG_BYTES = 32;
+/** Numbers in an element's path. Each name is spelt out from the root, so this bounds the work for one. */
+export const MAX_PATH_LENGTH = 1000;
+/** Bytes of one capture record. tcpdump's own ceiling is 256 KiB. */
+export const MAX_CAPTURE_RECORD = 16 * MIB;
+/** Bytes waiting behind a hole in one direction of a connection: more than Linux's largest default window. */
+export const MAX_REORDER_PER_STREAM = 8 * MIB;
+export const MAX_REORDER_IN_ALL = 64 * MIB;
+/** Connections followed at once; past this, the one that has been quiet for longest is let go. */
+export const MAX_CONNECTIONS = 20_000;
+/** Requests awaiting an answer on one connection; past this, the oldest counts as unanswered. */
+export const MAX_PENDING_REQUESTS = 100_000;
+
+export function limitError(what: string, flag?: string, offset?: number): DataError {
+  return dataError('input/limit', flag === undefined ? what : `${what}; raise the limit with ${flag}`, offset);
+}
+
+export function depthError(limit: number, offset?: number): DataError {
+  return limitError(`values nest deeper than the limit of ${grouped(limit)} levels`, '--max-depth', offset);
+}
+
+export function textSizeError(limit: number): DataError {
+  return limitError(`the input must be held whole, and is larger than the limit of ${byteSize(limit)}`, '--max-text');
+}

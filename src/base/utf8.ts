@@ -1,0 +1,75 @@
+/**
+ * UTF-8 that loses nothing. A byte that is not part of a valid sequence becomes the lone surrogate U+DC00 + byte,
+ * which no valid text holds, and is encoded back as that byte (the scheme of Python's PEP 383).
+ */
+import { asBuffer, concat } from './bytes.js';
+
+const RAW_BYTE_BASE = 0xdc00;
+const RAW_BYTE = /([\udc80-\udcff])/u;
+/** Up to this length a loop beats the call into Node's decoder. */
+const SHORT_TEXT = 12;
+
+/** The length of the valid sequence at `at` (Unicode, table 3-7), or 0. */
+function sequenceLength(bytes: Uint8Array, at: number, end: number): number {
+  const lead = bytes[at];
+  if (lead < 0x80) return 1;
+  const length = lead < 0xc2 ? 0 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : lead < 0xf5 ? 4 : 0;
+  if (length === 0 || at + length > end) return 0;
+  const low = lead === 0xe0 ? 0xa0 : lead === 0xf0 ? 0x90 : 0x80;
+  const high = lead === 0xed ? 0x9f : lead === 0xf4 ? 0x8f : 0xbf;
+  if (bytes[at + 1] < low || bytes[at + 1] > high) return 0;
+  for (let index = 2; index < length; index++) if ((bytes[at + index] & 0xc0) !== 0x80) return 0;
+  return length;
+}
+
+/** The index of the first byte that is not valid UTF-8, or `end`. */
+export function validUtf8End(bytes: Uint8Array, start: number, end: number): number {
+  let at = start;
+  while (at < end) {
+    const length = bytes[at] < 0x80 ? 1 : sequenceLength(bytes, at, end);
+    if (length === 0) break;
+    at += length;
+  }
+  return at;
+}
+
+function decodeValid(bytes: Uint8Array, start: number, end: number): string {
+  if (end - start > SHORT_TEXT) return asBuffer(bytes, start, end).toString('utf8');
+  let text = '';
+  for (let at = start; at < end; at++) {
+    let code = bytes[at];
+    if (code >= 0xe0) return asBuffer(bytes, start, end).toString('utf8');
+    if (code >= 0x80) code = ((code & 0x1f) << 6) | (bytes[++at] & 0x3f);
+    text += String.fromCharCode(code);
+  }
+  return text;
+}
+
+export function decodeUtf8(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  let stop = validUtf8End(bytes, start, end);
+  if (stop === end) return decodeValid(bytes, start, end);
+  const units = Buffer.allocUnsafe((end - start) * 2);
+  let size = 0;
+  for (let at = start; at < end; at = stop + 1) {
+    stop = validUtf8End(bytes, at, end);
+    if (stop > at) size += units.write(decodeValid(bytes, at, stop), size, 'utf16le');
+    if (stop < end) size = units.writeUInt16LE(RAW_BYTE_BASE + bytes[stop], size);
+  }
+  return units.toString('utf16le', 0, size);
+}
+
+export function encodeUtf8(text: string): Uint8Array {
+  if (!RAW_BYTE.test(text)) return Buffer.from(text);
+  const parts = text.split(RAW_BYTE);
+  return concat(parts.map((part, index) => (index % 2 ? Uint8Array.of(part.charCodeAt(0)) : Buffer.from(part))));
+}
+
+/** The byte that a character of decoded text stands for, if it stands for one. */
+export function rawByteOf(code: number): number | undefined {
+  return code >= RAW_BYTE_BASE + 0x80 && code <= RAW_BYTE_BASE + 0xff ? code - RAW_BYTE_BASE : undefined;
+}
+
+/** Replaces each lone surrogate with U+FFFD, for formats that cannot hold one. */
+export function wellFormed(text: string): string {
+  return text.replace(/\p{Surrogate}/gu, '\ufffd');
+}
