@@ -1,0 +1,310 @@
+/**
+ * The one BER parser: a cursor over headers and container ends, in constant memory and without recursion.
+ * It knows structure only; BerReader adds the universal types, and EmberReader pairs the tags.
+ */
+import { copyOf, hexByte } from '../base/bytes.js';
+import { DEFAULT_LIMITS, depthError, limitError, MAX_TAG_BYTES } from '../base/limits.js';
+import { DataError, dataError, type Problem, UsageError } from '../base/problem.js';
+import { byteSize, counted } from '../base/words.js';
+import { type ByteSink, ReadBuffer, type ReadCallback } from '../io/read-buffer.js';
+import { CONSTRUCTED_BIT, Header, INDEFINITE, LONG_TAG } from './header.js';
+import { decodeBase128 } from './oid.js';
+import { describeTag, type TagClass } from './tag.js';
+
+export type ByteSource = ReadBuffer | ReadCallback | Uint8Array;
+
+export interface ReaderOptions {
+  /** Levels of nesting; 1,000 unless given. */
+  readonly maxDepth?: number;
+  /** Bytes of one value held in memory; 64 MiB unless given. */
+  readonly maxValue?: number;
+}
+
+export interface CursorOptions extends ReaderOptions {
+  /** Stop after one top-level value, and leave the rest of the input unread. */
+  readonly single?: boolean;
+  /** Offset and size, in turn, of values that were cut out of the input while the lengths around them were kept. */
+  readonly gaps?: readonly number[];
+}
+
+/** Keeps two headers of the largest size in the buffer, and the bytes shown in front of an error. */
+const HISTORY = 512;
+const NEARBY_BEFORE = 8;
+const NEARBY_AFTER = 16;
+const NOWHERE = -2;
+const UNBOUNDED = -1;
+
+export class BerCursor {
+  readonly buffer: ReadBuffer;
+  /** The current value; at the end of a container, that container. */
+  header = new Header();
+  /** How many containers are around the current value. */
+  depth = 0;
+  /** Whether the cursor is at the end of a container rather than at the start of a value. */
+  isEnd = false;
+  /** Whether the values that follow lie inside the current one. */
+  isContainer = false;
+  /** Replaces the tags in the `inside` of a problem with something that knows their names. */
+  describePlace: (() => string) | undefined = undefined;
+  readonly maxValue: number;
+
+  private readonly maxDepth: number;
+  private readonly single: boolean;
+  private readonly gaps: readonly number[];
+  private readonly headers = [this.header];
+  /** For each open container, the end of the nearest one that has a definite length. */
+  private readonly bounds: number[] = [];
+  private open = 0;
+  private end = NOWHERE;
+  private bound = UNBOUNDED;
+  private unreadContents = 0;
+  private gapIndex = 0;
+  private gapOffset: number;
+  private state: 'fresh' | 'reading' | 'finished' | 'failed' = 'fresh';
+
+  constructor(source: ByteSource, options: CursorOptions = {}) {
+    this.buffer = source instanceof ReadBuffer ? source : new ReadBuffer(source);
+    this.buffer.history = HISTORY;
+    this.maxDepth = options.maxDepth ?? DEFAULT_LIMITS.maxDepth;
+    this.maxValue = options.maxValue ?? DEFAULT_LIMITS.maxValue;
+    this.single = options.single ?? false;
+    this.gaps = options.gaps ?? [];
+    this.gapOffset = this.gaps.length > 0 ? this.gaps[0] : NOWHERE;
+  }
+
+  /** Whether `read` has been called, and has neither returned false nor thrown. */
+  get isOnValue(): boolean {
+    return this.state === 'reading';
+  }
+
+  /** Where the next gap starts, or a negative number. */
+  get nextGap(): number {
+    return this.gapOffset;
+  }
+
+  /** Moves to the next value or container end, past any unread contents. Returns false at the end of the input. */
+  read(): boolean {
+    if (this.state !== 'reading') return this.readFirst();
+    const { buffer } = this;
+    if (this.unreadContents > 0) this.skipContents();
+    if (buffer.position === this.gapOffset) this.crossGaps();
+    if (buffer.position === this.end) return this.close();
+    if (this.open === 0 && (this.single || !buffer.tryFill(1))) {
+      this.state = 'finished';
+      return false;
+    }
+    return this.readHeader();
+  }
+
+  /** Makes the contents of a primitive value available, and returns their index in `buffer.buffer`. */
+  loadContents(): number {
+    const { buffer, unreadContents } = this;
+    if (unreadContents > this.maxValue) {
+      if (!buffer.tryFill(Math.min(this.maxValue, 65_536))) this.endedInside(this.header);
+      const what = `a value of ${byteSize(unreadContents)} is larger than the limit of ${byteSize(this.maxValue)}`;
+      this.fail(limitError(what, '--max-value', this.header.offset));
+    }
+    if (buffer.count - buffer.index < unreadContents && !buffer.tryFill(unreadContents)) this.endedInside(this.header);
+    return buffer.index;
+  }
+
+  /** Reads on inside a primitive value as if it were constructed, after `prefixSize` bytes that are not BER. */
+  enter(prefixSize = 0): void {
+    this.unreadContents = prefixSize;
+    this.push();
+  }
+
+  /** Moves past the current value: past its contents, or to the end of the container. */
+  skip(): void {
+    if (!this.isContainer) this.skipContents();
+    else for (const { depth } = this; this.open > depth; ) this.read();
+  }
+
+  /** Like `skip`, and passes the bytes of the whole value to `sink`. */
+  copy(sink: ByteSink): void {
+    this.buffer.startRecording(sink, this.header.offset);
+    try {
+      this.skip();
+    } finally {
+      this.buffer.stopRecording();
+    }
+  }
+
+  /** The next unread byte, or -1 at the end of the input. */
+  peek(): number {
+    const { buffer } = this;
+    return buffer.index < buffer.count || buffer.tryFill(1) ? buffer.buffer[buffer.index] : -1;
+  }
+
+  /** Whether the next `read` ends a container. The contents of the current value must be behind the cursor. */
+  isAtContainerEnd(): boolean {
+    return this.end === NOWHERE ? this.peek() === 0 : this.buffer.position === this.end;
+  }
+
+  /** The container at `depth` around the current value. */
+  ancestor(depth: number): Header {
+    return this.headers[depth];
+  }
+
+  /** Says where a problem lies: in which values, and among which bytes. */
+  locate(problem: Problem): Problem {
+    const { buffer } = this;
+    // Only bytes that every way of chunking the input would have kept, so that the report never depends on it.
+    const wanted = Math.max(0, (problem.offset ?? buffer.position) - NEARBY_BEFORE);
+    const from = Math.max(wanted, buffer.position - HISTORY, buffer.origin);
+    const to = from + NEARBY_BEFORE + NEARBY_AFTER;
+    buffer.tryFill(to - buffer.position);
+    const bytes = copyOf(buffer.buffer, from - buffer.origin, Math.min(to - buffer.origin, buffer.count));
+    const inside = this.describePlace?.() ?? this.headers.slice(0, this.open).map(describeTag).join(' > ');
+    return { ...problem, inside: inside || undefined, nearby: { offset: from, bytes } };
+  }
+
+  /** Throws, and refuses to read on. */
+  fail(error: DataError): never {
+    this.state = 'failed';
+    throw new DataError(this.locate(error.problem));
+  }
+
+  private readFirst(): boolean {
+    if (this.state === 'failed') throw new UsageError('the reader cannot go on after an error');
+    if (this.state === 'finished') return false;
+    this.state = this.buffer.tryFill(1) ? 'reading' : 'finished';
+    return this.state === 'reading' && this.readHeader();
+  }
+
+  private readHeader(): boolean {
+    const { buffer } = this;
+    const offset = buffer.position;
+    if (offset === this.bound) this.misplacedEnd('is missing from the container that ends here', offset);
+    if (buffer.count - buffer.index < 2) this.need(2, offset);
+    const first = buffer.buffer[buffer.index];
+    if ((first & ~CONSTRUCTED_BIT) === 0) return this.readEndOfContents(offset);
+
+    if (this.open === this.headers.length) this.headers.push(new Header());
+    const header = this.headers[this.open];
+    header.offset = offset;
+    header.tagClass = (first >> 6) as TagClass;
+    header.constructed = (first & CONSTRUCTED_BIT) !== 0;
+    header.tagNumber = first & LONG_TAG;
+    header.tagSize = 1;
+    if (header.tagNumber === LONG_TAG) this.readLongTag(header);
+    buffer.index += header.tagSize;
+    const lengthByte = buffer.buffer[buffer.index++];
+    header.length = lengthByte < 0x80 ? lengthByte : this.readLongLength(header, lengthByte);
+    header.contentOffset = buffer.position;
+    if (this.bound !== UNBOUNDED && header.contentOffset + Math.max(header.length, 0) > this.bound)
+      this.overrun(header);
+
+    this.header = header;
+    this.depth = this.open;
+    this.isEnd = false;
+    this.isContainer = false;
+    if (header.constructed) this.push();
+    else this.unreadContents = header.length;
+    return true;
+  }
+
+  private readLongTag(header: Header): void {
+    const { buffer } = this;
+    do {
+      if (++header.tagSize > MAX_TAG_BYTES) {
+        this.fail(limitError(`a tag is longer than the limit of ${MAX_TAG_BYTES} bytes`, undefined, header.offset));
+      }
+      this.need(header.tagSize + 1, header.offset);
+    } while (buffer.buffer[buffer.index + header.tagSize - 1] >= 0x80);
+    header.tagNumber = decodeBase128(buffer.buffer, buffer.index + 1, buffer.index + header.tagSize);
+  }
+
+  private readLongLength(header: Header, lengthByte: number): number {
+    const { buffer } = this;
+    if (lengthByte === 0xff) this.badLength(header, 'has the length byte ff, which is reserved');
+    if (lengthByte === 0x80) {
+      return header.constructed
+        ? INDEFINITE
+        : this.badLength(header, 'is primitive, and cannot have indefinite length');
+    }
+    const size = lengthByte & 0x7f;
+    this.need(size, header.offset);
+    let length = 0;
+    for (let index = 0; index < size; index++) length = length * 256 + buffer.buffer[buffer.index++];
+    return Number.isSafeInteger(length) ? length : this.badLength(header, 'claims a length past the limit of 2^53');
+  }
+
+  private readEndOfContents(offset: number): boolean {
+    const { buffer } = this;
+    const [first, second] = [buffer.buffer[buffer.index], buffer.buffer[buffer.index + 1]];
+    if (first !== 0 || second !== 0)
+      this.misplacedEnd(`must be 00 00, not ${hexByte(first)} ${hexByte(second)}`, offset);
+    if (this.open === 0) this.misplacedEnd('stands outside any container', offset);
+    if (this.end !== NOWHERE) this.misplacedEnd('stands in a container of definite length', offset);
+    if (this.bound !== UNBOUNDED && offset + 2 > this.bound)
+      this.misplacedEnd('runs past the container around it', offset);
+    buffer.index += 2;
+    return this.close();
+  }
+
+  private push(): void {
+    const { header } = this;
+    if (this.open >= this.maxDepth) this.fail(depthError(this.maxDepth, header.offset));
+    this.isContainer = true;
+    this.bounds[this.open++] = this.bound;
+    if (header.length === INDEFINITE) this.end = NOWHERE;
+    else this.end = this.bound = header.contentOffset + header.length;
+  }
+
+  private close(): true {
+    const open = --this.open;
+    this.header = this.headers[open];
+    this.depth = open;
+    this.isEnd = true;
+    this.isContainer = false;
+    this.bound = this.bounds[open];
+    this.end = open > 0 && this.headers[open - 1].length !== INDEFINITE ? this.bound : NOWHERE;
+    return true;
+  }
+
+  private skipContents(): void {
+    const { buffer, unreadContents } = this;
+    this.unreadContents = 0;
+    if (unreadContents <= buffer.count - buffer.index) buffer.index += unreadContents;
+    else if (!buffer.trySkip(unreadContents)) this.endedInside(this.header);
+  }
+
+  private crossGaps(): void {
+    while (this.buffer.position === this.gapOffset) {
+      this.buffer.origin += this.gaps[this.gapIndex + 1];
+      this.gapIndex += 2;
+      this.gapOffset = this.gapIndex < this.gaps.length ? this.gaps[this.gapIndex] : NOWHERE;
+    }
+  }
+
+  private need(count: number, offset: number): void {
+    const { buffer } = this;
+    if (buffer.tryFill(count)) return;
+    if (offset === buffer.origin + buffer.count && this.open > 0) this.endedInside(this.headers[this.open - 1], offset);
+    this.fail(dataError('ber/truncated', 'the input ends inside a tag or a length', offset));
+  }
+
+  private endedInside(header: Header, offset = header.offset): never {
+    const end = this.buffer.origin + this.buffer.count;
+    const value = `the ${describeTag(header)} that starts at ${header.offset}`;
+    const lack =
+      header.length === INDEFINITE
+        ? `before the end-of-contents marker of ${value}`
+        : `${counted(header.contentOffset + header.length - end, 'byte')} before the end of ${value}`;
+    this.fail(dataError('ber/truncated', `the input is cut off: it ends at ${end}, ${lack}`, offset));
+  }
+
+  private overrun(header: Header): never {
+    const excess = counted(header.contentOffset + Math.max(header.length, 0) - this.bound, 'byte');
+    this.badLength(header, `has a length that runs ${excess} past the end of the container around it`);
+  }
+
+  private badLength(header: Header, what: string): never {
+    this.fail(dataError('ber/length', `${describeTag(header)} ${what}`, header.offset));
+  }
+
+  private misplacedEnd(what: string, offset: number): never {
+    this.fail(dataError('ber/end-of-contents', `an end-of-contents marker ${what}`, offset));
+  }
+}
