@@ -1,0 +1,133 @@
+import type { Limits } from '../base/limits.js';
+import { DataError, isError, type Problem } from '../base/problem.js';
+import { type Dialect, EMBER, GLOW, PLAIN_BER, recogniseDialect } from '../glow/dialect.js';
+import type { S101Packet } from '../s101/decoder.js';
+import type { InputSink, Link, LinkChange, Message, Place, Side } from './message.js';
+import { evidenceIn, guessProvider } from './roles.js';
+
+export type Container = 'ber' | 's101' | 'pcap' | 'hex' | 'base64' | 'xml' | 'json';
+
+export interface InputOptions {
+  readonly limits: Limits;
+  readonly container?: Container | undefined;
+  readonly dialect?: 'ember' | 'ber' | undefined;
+}
+
+/** How much is held back, at most, until a link's roles show. */
+const MAX_HELD_EVENTS = 2000;
+const MAX_HELD_BYTES = 4 * 1024 * 1024;
+
+/** Hands the events of one input to the sink in order: numbered, and with their sender's role. */
+export class Dispatcher {
+  messages = 0;
+  errors = 0;
+  private held: (() => void)[] = [];
+  private heldBytes = 0;
+  /** Links that events are being held for, with the sides heard on each. */
+  private readonly undecided = new Map<Link, Side[]>();
+
+  constructor(
+    readonly input: string,
+    private readonly sink: InputSink,
+    readonly options: InputOptions,
+  ) {}
+
+  get wantsPackets(): boolean {
+    return this.sink.packet !== undefined;
+  }
+
+  /** The dialect of a value that starts with `head`. Whatever came through S101 is Ember+. */
+  dialectOf(head: Uint8Array, origin: 'bare' | 's101' | 'ember' | 'ber'): Dialect {
+    const wanted = this.options.dialect ?? origin;
+    if (wanted === 'ber') return PLAIN_BER;
+    if (origin === 's101' && head[0] !== 0x7f) return GLOW;
+    const recognised = recogniseDialect(head);
+    if (wanted === 'bare') return recognised;
+    if (recognised === EMBER) return EMBER;
+    return recognised.isGlow || origin === 's101' || head[0] === 0x60 ? GLOW : EMBER;
+  }
+
+  /** Answers false if the message turned out to be broken. */
+  message(message: Message): boolean {
+    const { link, side = 0 } = message;
+    if (link !== undefined && !link.isCertain) this.examine(message, link, side);
+    if (!this.mustHold(link)) return this.deliver(message);
+    this.heldBytes += message.payload.bytes?.length ?? 0;
+    this.hold(() => this.deliver(message));
+    return true;
+  }
+
+  problem(problem: Problem, place: Place = { input: this.input }): void {
+    if (isError(problem)) this.errors++;
+    this.inTurn(place, () => this.sink.problem(problem, place));
+  }
+
+  link(change: LinkChange, place: Place): void {
+    this.inTurn(place, () => this.sink.link?.(change, place));
+  }
+
+  packet(packet: S101Packet, place: Place): void {
+    this.inTurn(place, () => this.sink.packet?.(packet, place));
+  }
+
+  /** Guesses the roles that are still open, and hands on all that was held. */
+  release(): void {
+    for (const [link, speakers] of this.undecided) link.provider ??= guessProvider(link, speakers);
+    const { held } = this;
+    this.undecided.clear();
+    this.held = [];
+    this.heldBytes = 0;
+    for (const deliver of held) deliver();
+  }
+
+  private examine(message: Message, link: Link, side: Side): void {
+    const evidence = evidenceIn(message);
+    if (evidence !== undefined && (evidence.isCertain || link.provider === undefined || link.isMixed)) {
+      link.provider = evidence.role === 'provider' ? side : side === 0 ? 1 : 0;
+      link.isCertain = evidence.isCertain && !link.isMixed;
+      if (this.undecided.delete(link) && this.undecided.size === 0) this.release();
+    } else if (link.provider === undefined && message.kind === 'ember') {
+      const speakers = this.undecided.get(link) ?? [];
+      this.undecided.set(link, speakers.includes(side) ? speakers : [...speakers, side]);
+    }
+  }
+
+  private mustHold(link: Link | undefined): boolean {
+    if (link === undefined) this.release();
+    else if (link.provider === undefined && !this.undecided.has(link)) this.undecided.set(link, []);
+    return this.undecided.size > 0;
+  }
+
+  private hold(deliver: () => void): void {
+    this.held.push(deliver);
+    if (this.held.length >= MAX_HELD_EVENTS || this.heldBytes >= MAX_HELD_BYTES) this.release();
+  }
+
+  private inTurn(place: Place, deliver: () => void): void {
+    const withSender = (): void => {
+      setSender(place);
+      deliver();
+    };
+    if (this.mustHold(place.link)) this.hold(withSender);
+    else withSender();
+  }
+
+  private deliver(message: Message): boolean {
+    message.number = ++this.messages;
+    setSender(message);
+    try {
+      this.sink.message(message);
+      return true;
+    } catch (error) {
+      if (!(error instanceof DataError)) throw error;
+      this.errors++;
+      this.sink.problem(error.problem, message);
+      return false;
+    }
+  }
+}
+
+function setSender(place: Place): void {
+  if (place.link === undefined || place.side === undefined) return;
+  place.sender ??= place.side === place.link.provider ? 'provider' : 'consumer';
+}

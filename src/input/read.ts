@@ -1,0 +1,119 @@
+/** The way in: any input, recognised by its content, becomes messages and problems. */
+import { concat, copyOf } from '../base/bytes.js';
+import { DataError } from '../base/problem.js';
+import { ReadBuffer, type ReadCallback } from '../io/read-buffer.js';
+import { readBare } from './bare.js';
+import { captureStage, type Stage, s101Stage } from './binary.js';
+import { type Chunk, type Chunks, gather, gunzip, prepend } from './chunks.js';
+import { Dispatcher, type InputOptions } from './dispatcher.js';
+import type { InputSink } from './message.js';
+import { type Format, HEAD_SIZE, isGzip, recognise, recogniseEarly } from './recognise.js';
+import { textStage } from './text/stage.js';
+
+export interface Source {
+  readonly name: string;
+  /** Whether reading may have to wait, as on a pipe. */
+  readonly isLive: boolean;
+  /** Reads and, if need be, blocks. Bare BER is pulled through this. */
+  readonly read: ReadCallback;
+  /** All that `read` has not taken. It just ends if the user interrupts. */
+  rest(): Chunks;
+  /** Reads the same bytes again from their start, where that is possible. */
+  readonly reread?: () => ReadCallback;
+}
+
+export async function readInput(source: Source, sink: InputSink, options: InputOptions): Promise<void> {
+  const dispatcher = new Dispatcher(source.name, sink, options);
+  const buffer = new ReadBuffer(source.read, HEAD_SIZE);
+  let format: Format | undefined;
+  let isWhole = false;
+  while (format === undefined) {
+    isWhole = !buffer.read();
+    format = formatOf(buffer.buffer.subarray(0, buffer.count), isWhole, source.isLive, options);
+  }
+  const head = buffer.buffer.subarray(0, buffer.count);
+  await reporting(dispatcher, async () => {
+    if (format === 'ber') readBare(buffer, dispatcher, { reread: source.reread });
+    else await readChunks(format, head, source.rest(), dispatcher, source.isLive);
+  });
+  dispatcher.release();
+  if (dispatcher.messages === 0 && dispatcher.errors === 0) {
+    dispatcher.problem({
+      rule: 'input/empty',
+      message: head.length === 0 ? 'the input is empty' : 'the input holds no whole message',
+    });
+  }
+}
+
+function formatOf(
+  head: Uint8Array,
+  isWhole: boolean,
+  isLive: boolean,
+  { container }: InputOptions,
+): Format | undefined {
+  const isEnough = isWhole || head.length >= HEAD_SIZE;
+  if (container === undefined) return isEnough ? recognise(head, isWhole) : isLive ? recogniseEarly(head) : undefined;
+  if (head.length < (container === 'pcap' ? 12 : 3) && !isEnough) return undefined;
+  if (isGzip(head) && container !== 'ber') return 'gzip';
+  return container === 'ber' || container === 's101' || container === 'pcap' ? container : 'text';
+}
+
+async function reporting(dispatcher: Dispatcher, action: () => Promise<void> | void): Promise<boolean> {
+  try {
+    await action();
+    return true;
+  } catch (error) {
+    if (!(error instanceof DataError)) throw error;
+    dispatcher.problem(error.problem);
+    return false;
+  }
+}
+
+async function readChunks(
+  format: Format,
+  head: Uint8Array,
+  rest: Chunks,
+  dispatcher: Dispatcher,
+  isLive: boolean,
+): Promise<void> {
+  const { limits } = dispatcher.options;
+  const chunks = prepend<Chunk>(head, rest);
+  if (format === 'gzip') return readUnpacked(gunzip(chunks, limits), dispatcher, isLive);
+  if (format === 'ber') return readBare(new ReadBuffer(await gather(chunks, limits)), dispatcher);
+  const stage =
+    format === 'pcap'
+      ? captureStage(head, dispatcher)
+      : format === 's101'
+        ? s101Stage(dispatcher)
+        : textStage(dispatcher);
+  const isSound = await reporting(dispatcher, () => feed(stage, chunks, dispatcher));
+  stage.end(!isSound);
+}
+
+async function feed(stage: Stage<Uint8Array>, chunks: Chunks, dispatcher: Dispatcher): Promise<void> {
+  for await (const chunk of chunks) {
+    if (typeof chunk !== 'number') {
+      stage.push(chunk);
+      continue;
+    }
+    stage.wait?.(chunk);
+    dispatcher.release();
+  }
+}
+
+async function readUnpacked(chunks: Chunks, dispatcher: Dispatcher, isLive: boolean): Promise<void> {
+  let head: Uint8Array = new Uint8Array(0);
+  let format: Format | undefined;
+  let isWhole = false;
+  while (format === undefined) {
+    // What was unpacked before any damage is still read.
+    const isSound = await reporting(dispatcher, async () => {
+      const { value, done = false } = await chunks.next();
+      isWhole = done;
+      if (value instanceof Uint8Array) head = concat([head, copyOf(value)]);
+    });
+    format = formatOf(head.subarray(0, HEAD_SIZE), isWhole || !isSound, isLive, dispatcher.options);
+  }
+  // Gzip inside gzip would multiply the limit on expansion.
+  return readChunks(format === 'gzip' ? 'ber' : format, head, chunks, dispatcher, isLive);
+}

@@ -1,0 +1,62 @@
+/** Telling what an input is from its first bytes. */
+import { startsWith } from '../base/bytes.js';
+import { attempt } from '../base/problem.js';
+import { BerCursor } from '../ber/cursor.js';
+import { measureValue } from '../ber/extent.js';
+import { isPcap } from '../capture/pcap.js';
+import { isPcapng } from '../capture/pcapng.js';
+import { Deframer } from '../s101/deframer.js';
+import { BEGIN_FRAME } from '../s101/framing.js';
+import { MESSAGE_TYPE } from '../s101/message.js';
+import { isText } from './text/encoding.js';
+
+export type Format = 'gzip' | 'pcap' | 's101' | 'ber' | 'text';
+
+/** No more than this is looked at, so that the answer does not depend on how the input was chunked. */
+export const HEAD_SIZE = 65_536;
+
+export const isGzip = (head: Uint8Array): boolean => startsWith(head, [0x1f, 0x8b, 0x08]);
+
+/** The offset of the first S101 frame, whether or not its CRC is right. */
+function firstFrame(head: Uint8Array): number | undefined {
+  let first: number | undefined;
+  const found = ({ offset }: { readonly offset?: number }): void => {
+    first ??= offset;
+  };
+  const deframer = new Deframer({ frame: found, broken: found, stray: () => undefined }, Number.MAX_SAFE_INTEGER);
+  deframer.push(head);
+  return first ?? deframer.openFrame;
+}
+
+/** Whether `head` is sound BER as far as it goes, so that any frame in it is merely the contents of a string. */
+function readsAsBer(head: Uint8Array, isWhole: boolean): boolean {
+  const cursor = new BerCursor(head);
+  const broken = attempt(() => {
+    while (cursor.read()) cursor.skip();
+  });
+  return broken === undefined || (broken.rule === 'ber/truncated' && !isWhole && (head[0] & 0x20) !== 0);
+}
+
+/** `isWhole` says that the input ends with `head`. */
+export function recognise(head: Uint8Array, isWhole: boolean): Format {
+  if (isGzip(head)) return 'gzip';
+  if (isPcap(head) || isPcapng(head)) return 'pcap';
+  // A stream that begins on the last byte of a frame begins like UTF-16: FF FE.
+  const frame = firstFrame(head);
+  if (frame !== undefined && frame <= 1) return 's101';
+  if (isText(head)) return 'text';
+  const startsLikeFrame = head[0] === BEGIN_FRAME && head[2] === MESSAGE_TYPE;
+  return (frame !== undefined || startsLikeFrame) && !readsAsBer(head, isWhole) ? 's101' : 'ber';
+}
+
+/** For a live input, which may fall silent: the format, if these first bytes leave no real doubt. */
+export function recogniseEarly(head: Uint8Array): Format | undefined {
+  const format = recognise(head, false);
+  if (format === 'text') return head.length >= 64 && head.includes(0x0a) ? format : undefined;
+  if (format === 's101') return firstFrame(head) === undefined ? undefined : format;
+  if (format !== 'ber') return format;
+  let size: number | 'incomplete' = 'incomplete';
+  attempt(() => (size = measureValue(head)));
+  const isDocument = [0x30, 0x60, 0x7f].includes(head[0]) && size !== 'incomplete';
+  return isDocument && (size === head.length || head[size] === head[0]) ? format : undefined;
+}

@@ -1,0 +1,55 @@
+/** JSON and XML dumps as inputs. */
+import { readJsonRecord } from '../../notation/json-reader.js';
+import { JsonSplitter } from '../../notation/json-stream.js';
+import type { DumpRecord } from '../../notation/record.js';
+import { XmlReader } from '../../notation/xml-reader.js';
+import type { Stage } from '../binary.js';
+import type { Dispatcher } from '../dispatcher.js';
+import { RecordPlayer } from '../records.js';
+import { LogPlayer } from './log.js';
+
+export function jsonStage(dispatcher: Dispatcher): Stage<string> {
+  const { maxDepth, maxText } = dispatcher.options.limits;
+  const player = new RecordPlayer(dispatcher);
+  // The first record waits until it is known whether it is the only one.
+  let first: DumpRecord | undefined;
+  let count = 0;
+  const playFirst = (isOnly: boolean): void => {
+    if (first !== undefined) player.play(first, isOnly);
+    first = undefined;
+  };
+  const splitter = new JsonSplitter((json, line) => {
+    for (const [index, value] of Array.isArray(json) ? json.entries() : [[undefined, json] as const]) {
+      const record = readJsonRecord(
+        value,
+        index === undefined ? `line ${line}` : `line ${line}, record ${index + 1}`,
+        maxDepth,
+      );
+      if (record === undefined) continue;
+      playFirst(false);
+      if (count++ === 0) first = record;
+      else player.play(record, false);
+    }
+  }, maxText);
+  return {
+    push: (text) => splitter.push(text),
+    wait: () => playFirst(false),
+    end: (isBroken) => {
+      playFirst(true);
+      player.end();
+      if (!isBroken) splitter.end();
+    },
+  };
+}
+
+export function xmlStage(dispatcher: Dispatcher): Stage<string> {
+  const player = new LogPlayer(dispatcher);
+  const reader = new XmlReader(player, dispatcher.options.limits);
+  return {
+    push: (text) => reader.push(text),
+    end: (isBroken) => {
+      player.end();
+      if (!isBroken) reader.end();
+    },
+  };
+}

@@ -1,0 +1,22 @@
+import type { Framing } from '../s101/framing.js';
+import type { S101Kind } from '../s101/message.js';
+import type { Timestamp } from './time.js';
+
+export type Role = 'consumer' | 'provider';
+export type MessageKind = S101Kind | 'ber';
+
+/** One message of a JSON or XML dump, back in bytes. */
+export interface DumpRecord {
+  readonly kind: MessageKind;
+  readonly payload: Uint8Array;
+  /** Present if the message came through S101. */
+  readonly slot?: number;
+  readonly glowVersion?: string;
+  readonly framing?: Framing;
+  readonly sender?: Role;
+  /** In a log that says only `Send` or `Receive`: 0 or 1. */
+  readonly side?: 0 | 1;
+  readonly from?: string;
+  readonly to?: string;
+  readonly time?: Timestamp;
+}
