@@ -42,6 +42,9 @@ export const MAX_CONNECTIONS = 20_000;
 /** Requests awaiting an answer on one connection; past this, the oldest counts as unanswered. */
 export const MAX_PENDING_REQUESTS = 100_000;
 
+/** Elements that templates may add to one device. A few nested templates can describe billions. */
+export const MAX_TEMPLATE_ELEMENTS = 1_000_000;
+
 export function limitError(what: string, flag?: string, offset?: number): DataError {
   return dataError('input/limit', flag === undefined ? what : `${what}; raise the limit with ${flag}`, offset);
 }

@@ -136,11 +136,6 @@ export class BerCursor {
     return buffer.index < buffer.count || buffer.tryFill(1) ? buffer.buffer[buffer.index] : -1;
   }
 
-  /** Whether the next `read` ends a container. The contents of the current value must be behind the cursor. */
-  isAtContainerEnd(): boolean {
-    return this.end === NOWHERE ? this.peek() === 0 : this.buffer.position === this.end;
-  }
-
   /** The container at `depth` around the current value. */
   ancestor(depth: number): Header {
     return this.headers[depth];

@@ -20,6 +20,16 @@ export function measureValue(bytes: Uint8Array, options: ReaderOptions = {}): nu
   }
 }
 
+/** Like `measureValue`, for bytes that may be anything. */
+export function tryMeasureValue(bytes: Uint8Array): number | 'incomplete' | 'malformed' {
+  try {
+    return measureValue(bytes);
+  } catch (error) {
+    if (error instanceof DataError) return 'malformed';
+    throw error;
+  }
+}
+
 /** Whether a universal tag is known, and is constructed or primitive as its type allows. Other tags always are. */
 export function hasLegalForm(header: Header): boolean {
   if (header.tagClass !== TagClass.Universal) return true;

@@ -36,7 +36,11 @@ export class EmberCursor {
   /** For each level of BER nesting, whether it is an outer tag. */
   private readonly isOuter: boolean[] = [];
 
-  constructor(readonly ber: BerCursor) {
+  /** Without `pairsTags`, each TLV is an item, so that plain BER can be read through the same cursor. */
+  constructor(
+    readonly ber: BerCursor,
+    readonly pairsTags = true,
+  ) {
     this.inner = ber.header;
   }
 
@@ -55,7 +59,7 @@ export class EmberCursor {
     this.outer = ber.depth > 0 && isOuter[ber.depth - 1] ? ber.ancestor(ber.depth - 1) : undefined;
     if (ber.isEnd) return this.close();
     this.sharesOuter = this.outer !== undefined;
-    if (this.outer === undefined && this.wrapsInnerTag()) {
+    if (this.outer === undefined && this.pairsTags && this.wrapsInnerTag()) {
       isOuter[ber.depth] = true;
       this.outer = ber.header;
       ber.read();
@@ -76,11 +80,17 @@ export class EmberCursor {
     if (this.isContainer) this.close();
   }
 
-  /** Once past the inner value, moves past the end of the outer tag. Answers false if more values stand in it. */
-  leaveOuter(): boolean {
+  /** Reads on inside a string that holds BER, after `prefixSize` bytes. */
+  enter(prefixSize: number): void {
+    this.ber.enter(prefixSize);
+    this.isContainer = true;
+    this.open++;
+  }
+
+  /** Once past the inner value, moves past the end of the outer tag, and any further values in it. */
+  leaveOuter(): void {
     const { ber, outer } = this;
-    if (outer === undefined || ber.header === outer) return true;
-    return ber.isAtContainerEnd() && ber.read();
+    while (outer !== undefined && ber.header !== outer && ber.read()) if (!ber.isEnd) ber.skip();
   }
 
   /** Moves past the item, and passes its bytes to `sink`. */
@@ -89,10 +99,7 @@ export class EmberCursor {
     buffer.startRecording(sink, this.first.offset);
     try {
       this.skip();
-      while (!this.sharesOuter && !this.leaveOuter()) {
-        this.ber.read();
-        this.ber.skip();
-      }
+      this.leaveOuter();
     } finally {
       buffer.stopRecording();
     }

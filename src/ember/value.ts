@@ -1,4 +1,4 @@
-import { copyOf } from '../base/bytes.js';
+import { copyOf, sameBytes } from '../base/bytes.js';
 import { decodeUtf8 } from '../base/utf8.js';
 import { isDecodable } from '../ber/contents.js';
 import { decodeInteger, encodeInteger, type Integer } from '../ber/integer.js';
@@ -67,4 +67,13 @@ export function encodePrimitive(value: Primitive): [number, Uint8Array] {
 export function numeric(value: unknown): number | bigint | undefined {
   if (value instanceof Real) return value.value;
   return typeof value === 'number' || typeof value === 'bigint' ? value : undefined;
+}
+
+/** Whether two values mean the same. An INTEGER and a REAL of one size do. */
+export function sameValue(a: Primitive | undefined, b: Primitive | undefined): boolean {
+  const [x, y] = [numeric(a), numeric(b)];
+  if (x !== undefined && y !== undefined) return Object.is(x, y) || (x <= y && x >= y);
+  if (a instanceof Uint8Array && b instanceof Uint8Array) return sameBytes(a, b);
+  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((arc, index) => arc === b[index]);
+  return a === b;
 }

@@ -20,6 +20,14 @@ export class Level {
   identifier: string | undefined = undefined;
 }
 
+export interface Reading {
+  /** Whether tags come in pairs, and REAL is read the Ember+ way. */
+  readonly isEmber: boolean;
+  /** Whether the names and rules of Glow apply. */
+  readonly isGlow: boolean;
+}
+
+const AS_GLOW: Reading = { isEmber: true, isGlow: true };
 const IDENTIFYING = GLOW_FIELDS.map(({ name }) => name === 'number' || name === 'path' || name === 'identifier');
 
 export class GlowCursor extends EmberCursor {
@@ -31,9 +39,17 @@ export class GlowCursor extends EmberCursor {
   private openLevels = 0;
   private decoded: Primitive | undefined = undefined;
 
-  constructor(ber: BerCursor) {
-    super(ber);
-    ber.describePlace = () => this.describePlace();
+  private readonly isNamed: boolean;
+
+  /** `cutFrom` is the field that the top-level value was, where it is known to have been cut out of a document. */
+  constructor(
+    ber: BerCursor,
+    reading: Reading = AS_GLOW,
+    private readonly cutFrom: GlowField | undefined = undefined,
+  ) {
+    super(ber, reading.isEmber);
+    this.isNamed = reading.isGlow;
+    if (reading.isGlow) ber.describePlace = () => this.describePlace();
   }
 
   /** The container around the current item. */
@@ -63,7 +79,7 @@ export class GlowCursor extends EmberCursor {
     const { parent } = this;
     const field = parent === undefined ? this.topField() : this.fieldIn(parent.type);
     this.field = field;
-    this.type = this.isContainer ? containerType(field, this.innerNumber) : undefined;
+    this.type = this.isContainer && this.isNamed ? containerType(field, this.innerNumber) : undefined;
     if (this.isContainer) this.openLevel(parent);
     else if (field !== undefined && IDENTIFYING[field.id] && parent !== undefined) this.identify(parent);
     return true;
@@ -74,6 +90,11 @@ export class GlowCursor extends EmberCursor {
     this.openLevels = this.depth;
   }
 
+  override enter(prefixSize: number): void {
+    super.enter(prefixSize);
+    this.openLevel(this.parent);
+  }
+
   /** The current primitive value, or `undefined` if it is foreign or malformed. */
   value(): Primitive | undefined {
     if (this.decoded === undefined) this.decoded = readPrimitive(this);
@@ -82,8 +103,9 @@ export class GlowCursor extends EmberCursor {
 
   private topField(): GlowField | undefined {
     const { outer } = this;
+    if (!this.isNamed) return undefined;
     if (outer?.tagClass === TagClass.Application && outer.tagNumber === 0) return ROOT;
-    return fragmentField(this);
+    return this.cutFrom ?? fragmentField(this);
   }
 
   private fieldIn(type: GlowType | undefined): GlowField | undefined {

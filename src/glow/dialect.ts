@@ -2,15 +2,11 @@ import { attempt } from '../base/problem.js';
 import { BerCursor } from '../ber/cursor.js';
 import { TagClass } from '../ber/tag.js';
 import { InnerNumber } from '../ember/id.js';
-import { GlowCursor } from './cursor.js';
+import { GlowCursor, type Reading } from './cursor.js';
 import { ROOT } from './dtd.js';
 
 /** How to read a value. The bytes of a REAL do not tell, so the first tags must. */
-export interface Dialect {
-  /** Whether tags come in pairs, and REAL is read the Ember+ way. */
-  readonly isEmber: boolean;
-  /** Whether the rules of Glow apply. */
-  readonly isGlow: boolean;
+export interface Dialect extends Reading {
   readonly isGuess: boolean;
 }
 

@@ -27,6 +27,7 @@ export interface GlowType {
   readonly innerNumber: number;
   /** Indexed by tag. */
   readonly fields: readonly GlowField[];
+  readonly byName: ReadonlyMap<string, GlowField>;
   /** Whether it is a list of its one field. */
   readonly isCollection: boolean;
   readonly kind: ElementKind | undefined;
@@ -53,11 +54,15 @@ function define(
   fields: Fields,
   traits: Partial<GlowType> = {},
 ): GlowType {
+  const defined = Object.entries(fields).map(([fieldName, fieldTraits], tag) =>
+    defineField(fieldName, tag, fieldTraits),
+  );
   const type: GlowType = {
     id: allTypes.length,
     name,
     innerNumber,
-    fields: Object.entries(fields).map(([fieldName, fieldTraits], tag) => defineField(fieldName, tag, fieldTraits)),
+    fields: defined,
+    byName: new Map(defined.map((field) => [field.name, field])),
     isCollection: traits.isCollection ?? false,
     kind: traits.kind,
     isQualified: traits.isQualified ?? false,
@@ -233,6 +238,7 @@ export const ROOT = defineField('Root', 0, of(RootElementCollection, StreamColle
 
 export const Glow = {
   Command,
+  Connection,
   ElementCollection,
   InvocationResult,
   RootElementCollection,
@@ -251,13 +257,9 @@ export function applicationType(innerNumber: number): GlowType | undefined {
   return number >= 0 && number < applicationTypes.length ? applicationTypes[number] : undefined;
 }
 
-export function fieldNamed(type: GlowType, name: string): GlowField | undefined {
-  return type.fields.find((field) => field.name === name);
-}
-
 /** The SET that holds the contents of this kind of element. A template has none. */
 export function contentsType(kind: ElementKind): GlowType | undefined {
-  return fieldNamed(ELEMENT_TYPES[kind][0], 'contents')?.containers[0];
+  return ELEMENT_TYPES[kind][0].byName.get('contents')?.containers[0];
 }
 
 /** Whether the DTD lets `field` have this type: a Glow container, or else a primitive. */

@@ -1,7 +1,7 @@
 /** BER with no framing: each top-level value is a message, pulled from the input as it is read. */
 import { attempt } from '../base/problem.js';
 import { BerCursor } from '../ber/cursor.js';
-import { measureValue } from '../ber/extent.js';
+import { tryMeasureValue } from '../ber/extent.js';
 import { ReadBuffer, type ReadCallback } from '../io/read-buffer.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { Payload } from './message.js';
@@ -62,10 +62,8 @@ export function readBare(buffer: ReadBuffer, dispatcher: Dispatcher, options: Ba
 function headOfValue(buffer: ReadBuffer): Uint8Array {
   for (;;) {
     const head = buffer.buffer.subarray(buffer.index, Math.min(buffer.count, buffer.index + HEAD_SIZE));
-    let size: number | 'incomplete' = head.length;
-    if (head.length < HEAD_SIZE) attempt(() => (size = measureValue(head)));
-    if (typeof size === 'number' || !buffer.read())
-      return buffer.buffer.subarray(buffer.index, buffer.index + head.length);
+    if (head.length === HEAD_SIZE || tryMeasureValue(head) !== 'incomplete') return head;
+    if (!buffer.read()) return buffer.buffer.subarray(buffer.index, buffer.count);
   }
 }
 

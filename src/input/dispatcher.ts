@@ -70,6 +70,12 @@ export class Dispatcher {
     this.inTurn(place, () => this.sink.packet?.(packet, place));
   }
 
+  /** A live input has fallen silent. */
+  idle(): void {
+    this.release();
+    this.sink.idle?.();
+  }
+
   /** Guesses the roles that are still open, and hands on all that was held. */
   release(): void {
     for (const [link, speakers] of this.undecided) link.provider ??= guessProvider(link, speakers);

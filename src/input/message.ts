@@ -4,7 +4,9 @@ import type { Problem } from '../base/problem.js';
 import { BerCursor } from '../ber/cursor.js';
 import type { Ending } from '../capture/connections.js';
 import { type Endpoint, formatEndpoint } from '../capture/ip.js';
+import { GlowCursor } from '../glow/cursor.js';
 import type { Dialect } from '../glow/dialect.js';
+import type { GlowField } from '../glow/dtd.js';
 import type { MessageKind, Role } from '../notation/record.js';
 import type { S101Packet } from '../s101/decoder.js';
 import type { Framing } from '../s101/framing.js';
@@ -49,6 +51,8 @@ export interface Payload {
   readonly dialect: Dialect;
   /** All of it, if it is in memory. If not, it is being pulled from the input and `open` works only once. */
   readonly bytes: Uint8Array | undefined;
+  /** The field that it was, if it was cut out of a Glow document. */
+  readonly cutFrom?: GlowField | undefined;
   open(): BerCursor;
 }
 
@@ -66,6 +70,8 @@ export interface S101Details {
   readonly slot: number;
   readonly glowVersion?: string | undefined;
   readonly framing?: Framing | undefined;
+  /** Bytes that its frames took, where the input has them. */
+  readonly wireSize?: number;
 }
 
 export type LinkChange = 'open' | Ending;
@@ -76,6 +82,8 @@ export interface InputSink {
   problem(problem: Problem, place: Place): void;
   link?(change: LinkChange, place: Place): void;
   packet?(packet: S101Packet, place: Place): void;
+  /** A live input has fallen silent, so nothing should be held back. */
+  idle?(): void;
 }
 
 export class HeldPayload implements Payload {
@@ -83,17 +91,15 @@ export class HeldPayload implements Payload {
     readonly bytes: Uint8Array,
     readonly dialect: Dialect,
     private readonly limits: Limits,
-    /** The offset at which the bytes stood in the input. */
-    private readonly offset = 0,
-    private readonly gaps: readonly number[] | undefined = undefined,
   ) {}
 
   open(): BerCursor {
-    const { maxDepth, maxValue } = this.limits;
-    const cursor = new BerCursor(this.bytes, { maxDepth, maxValue, gaps: this.gaps });
-    cursor.buffer.origin = this.offset;
-    return cursor;
+    return new BerCursor(this.bytes, this.limits);
   }
+}
+
+export function itemsOf(payload: Payload): GlowCursor {
+  return new GlowCursor(payload.open(), payload.dialect, payload.cutFrom);
 }
 
 export const senderLabel = ({ link, side = 0 }: Place): string | undefined => link?.labels?.[side];

@@ -97,7 +97,7 @@ async function feed(stage: Stage<Uint8Array>, chunks: Chunks, dispatcher: Dispat
       continue;
     }
     stage.wait?.(chunk);
-    dispatcher.release();
+    dispatcher.idle();
   }
 }
 

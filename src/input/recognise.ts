@@ -2,7 +2,7 @@
 import { startsWith } from '../base/bytes.js';
 import { attempt } from '../base/problem.js';
 import { BerCursor } from '../ber/cursor.js';
-import { measureValue } from '../ber/extent.js';
+import { tryMeasureValue } from '../ber/extent.js';
 import { isPcap } from '../capture/pcap.js';
 import { isPcapng } from '../capture/pcapng.js';
 import { Deframer } from '../s101/deframer.js';
@@ -55,8 +55,7 @@ export function recogniseEarly(head: Uint8Array): Format | undefined {
   if (format === 'text') return head.length >= 64 && head.includes(0x0a) ? format : undefined;
   if (format === 's101') return firstFrame(head) === undefined ? undefined : format;
   if (format !== 'ber') return format;
-  let size: number | 'incomplete' = 'incomplete';
-  attempt(() => (size = measureValue(head)));
-  const isDocument = [0x30, 0x60, 0x7f].includes(head[0]) && size !== 'incomplete';
+  const size = tryMeasureValue(head);
+  const isDocument = [0x30, 0x60, 0x7f].includes(head[0]) && typeof size === 'number';
   return isDocument && (size === head.length || head[size] === head[0]) ? format : undefined;
 }

@@ -2,7 +2,7 @@
 import { dataError } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
 
-const COMMENT = /\/\*[^]*?(\*\/|$)|(\/\/|#|;|-- ).*/g;
+const COMMENT = /\/\*[\s\S]*?(\*\/|$)|(\/\/|#|;|-- ).*/g;
 const SEPARATORS = /[\s,:;'"`+[\]{}()<>|.-]+/;
 const HEX_TOKEN = /^(?:(?:0x|\\x|\$|%)([0-9a-f]+)|([0-9a-f]{2})h|((?:[0-9a-f]{2})+))$/i;
 
@@ -21,7 +21,7 @@ function listIn(text: string): string {
   const code = text.replace(COMMENT, keepLineBreaks).replaceAll('(byte)', '');
   const open = Math.max(code.lastIndexOf('['), code.lastIndexOf('{'));
   const isDeclared = open >= 0 && /[=(:a-z]/i.test(code.slice(0, open).replace(/0x[0-9a-f]+/gi, ''));
-  const list = isDeclared ? keepLineBreaks(code.slice(0, open)) + code.slice(open).replace(/[\]}][^]*/, '') : code;
+  const list = isDeclared ? keepLineBreaks(code.slice(0, open)) + code.slice(open).replace(/[\]}][\s\S]*/, '') : code;
   return list.replace(/\bb(?=['"])/g, '').replace(/\\x|%/gi, ' 0x');
 }
 

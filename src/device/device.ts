@@ -1,0 +1,127 @@
+/** One device, merged from what its provider has said. */
+import { toHex } from '../base/bytes.js';
+import type { Primitive } from '../ember/value.js';
+import { contentsType } from '../glow/dtd.js';
+import { asInteger, asRecord, GlowRecord, Raw } from '../glow/record.js';
+import type { Message } from '../input/message.js';
+import { DeviceElement, TreeState } from './element.js';
+import { Routing } from './routing.js';
+import { Stream } from './stream.js';
+
+export class Device {
+  readonly root = new DeviceElement(new TreeState());
+  readonly streams = new Map<number, Stream>();
+
+  constructor(
+    /** The provider's address, where the input has one. */
+    readonly address: string | undefined,
+    readonly slot: number,
+  ) {}
+
+  /** Takes in the fields of an element, other than its children. */
+  merge(element: DeviceElement, record: GlowRecord): void {
+    const { kind } = record.type;
+    if (kind === undefined) return;
+    if (kind === 'template') {
+      element.template ??= new GlowRecord(record.type);
+      element.template.merge(record);
+      element.state.hasTemplates = true;
+      element.state.version++;
+      return;
+    }
+    const contents = asRecord(record.get('contents'));
+    // Some providers call every step of a nested path a node.
+    if (element.ownKind !== kind && (element.ownKind === undefined || contents !== undefined || kind !== 'node')) {
+      this.streamOf(element)?.parameters.delete(element);
+      element.ownKind = kind;
+      element.contents = element.routing = undefined;
+      element.state.version++;
+    }
+    if (contents !== undefined && contents.type === contentsType(kind)) this.mergeContents(element, contents);
+    if (kind === 'matrix') {
+      element.routing ??= new Routing();
+      element.routing.merge(record);
+    }
+    this.mergeUnknown(element, record);
+  }
+
+  /** Keeps a child that is no element of Glow 2.50. */
+  addUnknownChild(parent: DeviceElement, raw: Raw): void {
+    parent.unknownChildren ??= new Map();
+    parent.unknownChildren.set(toHex(raw.bytes), raw);
+  }
+
+  addStreamEntry(identifier: number, value: Primitive): Stream | undefined {
+    const stream = this.streams.get(identifier);
+    if (stream === undefined) return undefined;
+    // A shorter entry leaves the parameters beyond its end as they were.
+    if (stream.latest instanceof Uint8Array && !(value instanceof Uint8Array && value.length >= stream.latest.length)) {
+      stream.settle();
+    }
+    stream.latest = value;
+    return stream;
+  }
+
+  /** Brings the values of streamed parameters up to date. */
+  settle(): void {
+    for (const stream of this.streams.values()) stream.settle();
+  }
+
+  streamOf(element: DeviceElement): Stream | undefined {
+    const identifier = this.streams.size > 0 ? asInteger(element.contents?.get('streamIdentifier')) : undefined;
+    return identifier === undefined ? undefined : this.streams.get(identifier);
+  }
+
+  private mergeContents(element: DeviceElement, contents: GlowRecord): void {
+    const earlier = element.contents;
+    const identifier = contents.get('identifier');
+    if (contents.get('templateReference') !== undefined) element.state.hasTemplates = true;
+    if ((identifier !== undefined && identifier !== earlier?.get('identifier')) || contents.get('templateReference')) {
+      element.state.version++;
+    }
+    const streamIdentifier = asInteger(contents.get('streamIdentifier'));
+    const current = this.streamOf(element);
+    current?.settle();
+    if (earlier === undefined) element.contents = contents;
+    else earlier.merge(contents);
+    if (streamIdentifier === undefined || streamIdentifier === current?.identifier) return;
+    current?.parameters.delete(element);
+    const stream = this.streams.get(streamIdentifier) ?? new Stream(streamIdentifier);
+    this.streams.set(streamIdentifier, stream);
+    stream.settle();
+    stream.parameters.add(element);
+  }
+
+  private mergeUnknown(element: DeviceElement, { values, unknown }: GlowRecord): void {
+    if (unknown === undefined && !values.some((value) => value instanceof Raw)) return;
+    element.unknownFields ??= new Map();
+    for (const [tag, raw] of unknown ?? []) element.unknownFields.set(tag, raw);
+    for (const [tag, value] of values.entries()) if (value instanceof Raw) element.unknownFields.set(`C-${tag}`, value);
+  }
+}
+
+/** Tells devices apart: one for each provider address and slot. */
+export function deviceKey({ link, s101 }: Message): string {
+  return `${link?.labelOf('provider') ?? ''} ${s101?.slot ?? 0}`;
+}
+
+export class Devices {
+  private readonly known = new Map<string, Device>();
+
+  of(message: Message): Device {
+    const key = deviceKey(message);
+    let device = this.known.get(key);
+    if (device === undefined) {
+      device = new Device(message.link?.labelOf('provider'), message.s101?.slot ?? 0);
+      this.known.set(key, device);
+    }
+    return device;
+  }
+
+  /** Those that anything is known about, with their values up to date. */
+  all(): Device[] {
+    const devices = [...this.known.values()].filter(({ root }) => root.children !== undefined);
+    for (const device of devices) device.settle();
+    return devices;
+  }
+}

@@ -1,0 +1,118 @@
+/** A parameter's values as the device means them. */
+import { toHex } from '../base/bytes.js';
+import { formatInteger } from '../ber/integer.js';
+import { formatReal } from '../ber/real.js';
+import { numeric, type Primitive, Real } from '../ember/value.js';
+import { contentsType } from '../glow/dtd.js';
+import { asInteger, asRecord, asText, type GlowRecord, recordsIn } from '../glow/record.js';
+import type { DeviceElement } from './element.js';
+import { compileFormat } from './format.js';
+import { compileFormula } from './formula.js';
+
+export interface Display {
+  readonly text: string;
+  /** Whether the raw value cannot be read off the text. */
+  readonly hidesRaw: boolean;
+}
+
+const MAX_REMEMBERED = 2000;
+
+/** Devices repeat a few formats and enumerations thousands of times. */
+function remembered<Key, Result>(compute: (key: Key) => Result): (key: Key) => Result {
+  const known = new Map<Key, Result>();
+  return (key) => {
+    if (!known.has(key)) {
+      if (known.size >= MAX_REMEMBERED) known.clear();
+      known.set(key, compute(key));
+    }
+    return known.get(key) as Result;
+  };
+}
+
+const formatFor = remembered(compileFormat);
+const formulaFor = remembered(compileFormula);
+const linesOf = remembered(
+  (text: string) =>
+    new Map(
+      text
+        .replace(/\r?\n$/, '')
+        .split(/\r?\n/)
+        .entries(),
+    ),
+);
+const pairsOf = remembered((map: GlowRecord) => {
+  const entries = new Map<number, string>();
+  for (const pair of recordsIn(map)) {
+    const [number, name] = [asInteger(pair.get('entryInteger')), asText(pair.get('entryString'))];
+    if (number !== undefined && name !== undefined) entries.set(number, name);
+  }
+  return entries;
+});
+
+/** The entries by value, if the parameter is enumerated. A leading `~` hides an entry from a list of choices. */
+export function enumerationOf(parameter: DeviceElement): ReadonlyMap<number, string> | undefined {
+  const map = asRecord(parameter.field('enumMap'));
+  if (map?.values.length) return pairsOf(map);
+  const lines = asText(parameter.field('enumeration'));
+  return lines ? linesOf(lines) : undefined;
+}
+
+/** The word of Glow's `ParameterType` for a value. */
+export function typeOfValue(value: Primitive): string {
+  if (typeof value === 'number' || typeof value === 'bigint') return 'integer';
+  if (typeof value === 'string' || typeof value === 'boolean') return typeof value;
+  return value instanceof Real ? 'real' : value instanceof Uint8Array ? 'octets' : value === null ? 'null' : 'path';
+}
+
+/** The name that the DTD gives the number in a field of the element's contents. */
+export function symbolOf(element: DeviceElement, name: string): string | undefined {
+  const number = asInteger(element.field(name));
+  const kind = element.ownKind ?? element.kind;
+  return number === undefined || kind === undefined
+    ? undefined
+    : contentsType(kind)?.byName.get(name)?.symbols?.get(number);
+}
+
+/** The type of a parameter, by the specification's order of precedence. */
+export function parameterType(parameter: DeviceElement): string | undefined {
+  const stated = symbolOf(parameter, 'type');
+  if (stated === 'trigger') return stated;
+  if (enumerationOf(parameter) !== undefined) return 'enum';
+  const { value } = parameter;
+  return value === undefined || value === null ? stated : typeOfValue(value);
+}
+
+export function rawText(value: Primitive): string {
+  if (value instanceof Real) return formatReal(value.value);
+  if (value instanceof Uint8Array) return toHex(value);
+  if (typeof value === 'bigint') return formatInteger(value);
+  return Array.isArray(value) ? value.join('.') : String(value);
+}
+
+function scaled(parameter: DeviceElement, raw: number | bigint): number | bigint | undefined {
+  const formula = asText(parameter.field('formula'));
+  if (formula) {
+    const result = formulaFor(formula)?.(Number(raw));
+    return Number.isFinite(result) ? result : undefined;
+  }
+  const factor = numeric(parameter.field('factor'));
+  return factor && factor !== 1 ? Number(raw) / Number(factor) : raw;
+}
+
+/** Whatever cannot be applied leaves the raw value, and then no unit is put beside it. */
+export function display(parameter: DeviceElement, value: Primitive): Display {
+  const plain = { text: rawText(value), hidesRaw: false };
+  const raw = numeric(value);
+  if (raw === undefined) return plain;
+  const entry = typeof value === 'number' ? enumerationOf(parameter)?.get(value)?.replace(/^~/, '') : undefined;
+  if (entry) return { text: entry, hidesRaw: true };
+  const shown = scaled(parameter, raw);
+  if (shown === undefined) return plain;
+  const format = asText(parameter.field('format'));
+  const isScaled = !Object.is(shown, raw);
+  // Twelve digits hide the rounding error of a formula.
+  const tidy = isScaled ? Number(Number(shown).toPrecision(12)) : shown;
+  const text = format ? formatFor(format)?.(isScaled && /%[^a-z]*[dis]/.test(format) ? tidy : shown) : undefined;
+  if (text === undefined) return isScaled ? { text: String(tidy), hidesRaw: true } : plain;
+  return { text, hidesRaw: isScaled || Number(/-?[\d.]+(e[-+]\d+)?|-?Infinity/.exec(text)?.[0]) !== Number(raw) };
+}

@@ -1,0 +1,63 @@
+/** One thing that happened in a conversation. */
+import type { Problem } from '../base/problem.js';
+import type { Primitive } from '../ember/value.js';
+import type { GlowRecord, GlowValue } from '../glow/record.js';
+import type { LinkChange, Place } from '../input/message.js';
+import type { DeviceElement } from './element.js';
+import type { Stream } from './stream.js';
+
+export type EventName =
+  | 'getDirectory'
+  | 'subscribe'
+  | 'unsubscribe'
+  | 'invoke'
+  | 'command'
+  | 'set'
+  | 'connect'
+  | 'directory'
+  | 'value'
+  | 'update'
+  | 'online'
+  | 'offline'
+  | 'connection'
+  | 'result'
+  | 'stream'
+  | 'keepAliveRequest'
+  | 'keepAliveResponse'
+  | 'providerState'
+  | 'open'
+  | 'close'
+  | 'unanswered'
+  | 'damage'
+  | 'note';
+
+export interface DeviceEvent {
+  readonly event: EventName;
+  readonly place: Place;
+  element?: DeviceElement | undefined;
+  readonly value?: Primitive | undefined;
+  readonly previous?: Primitive | undefined;
+  /** The request that this answers, or that went unanswered. */
+  request?: DeviceEvent | undefined;
+  /** The Connection, Invocation, InvocationResult or Command. */
+  readonly record?: GlowRecord | undefined;
+  /** Of a route: the sources that the target had, and those that it has or is asked to have. */
+  readonly sourcesBefore?: readonly number[] | undefined;
+  readonly sources?: readonly number[] | undefined;
+  /** Of an update: the fields that changed. */
+  readonly fields?: readonly (readonly [name: string, value: GlowValue])[];
+  /** Of a directory: how many of each kind of thing it held, by the singular of its name. */
+  readonly counts?: Map<string, number>;
+  readonly streamIdentifier?: number;
+  readonly stream?: Stream | undefined;
+  readonly ending?: LinkChange;
+  readonly problem?: Problem;
+}
+
+/** Milliseconds from the request to this answer. */
+export function answerTime({ place, request, event }: DeviceEvent): number | undefined {
+  const asked = request?.place.time;
+  return asked === undefined || place.time === undefined || event === 'unanswered'
+    ? undefined
+    : (place.time - asked) / 1000;
+}

@@ -1,0 +1,164 @@
+/** Reads a Glow message element by element, so that a tree of any size needs no more memory than its device does. */
+import { limitError, MAX_PATH_LENGTH } from '../base/limits.js';
+import { grouped } from '../base/words.js';
+import type { Primitive } from '../ember/value.js';
+import type { GlowCursor } from '../glow/cursor.js';
+import { Glow, type GlowType, ROOT } from '../glow/dtd.js';
+import {
+  asInteger,
+  asPath,
+  asPrimitive,
+  asRecord,
+  GlowRecord,
+  type GlowValue,
+  itemsIn,
+  Raw,
+  readField,
+  readRaw,
+  readValue,
+  recordsIn,
+} from '../glow/record.js';
+import type { Device } from './device.js';
+import type { DeviceElement } from './element.js';
+import type { Stream } from './stream.js';
+
+export interface GlowVisitor {
+  /**
+   * The fields of an element, before they are merged. Fields that follow the children come in a second call.
+   * `hasChildren` says whether the message holds a collection of them.
+   */
+  element?(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void;
+  /** The same fields, once they are merged. */
+  merged?(element: DeviceElement, record: GlowRecord): void;
+  /** The end of the element's children, of which the message held `count`. The root has them too. */
+  childrenEnd?(element: DeviceElement, count: number): void;
+  command?(element: DeviceElement, command: GlowRecord): void;
+  streamEntry?(identifier: number, value: Primitive, stream: Stream | undefined, offset: number): void;
+  result?(result: GlowRecord): void;
+}
+
+/** `merge`: the message tells the state. `names`: only its identifiers count. `look`: it is a request. */
+export type Effect = 'merge' | 'names' | 'look';
+
+export function walkGlow(cursor: GlowCursor, device: Device, effect: Effect, visitor: GlowVisitor = {}): void {
+  new Walk(cursor, device, effect, visitor).run();
+}
+
+class Walk {
+  constructor(
+    private readonly cursor: GlowCursor,
+    private readonly device: Device,
+    private readonly effect: Effect,
+    private readonly visitor: GlowVisitor,
+  ) {}
+
+  run(): void {
+    const { cursor, device } = this;
+    while (cursor.read()) {
+      const { type, field } = cursor;
+      if (type === Glow.RootElementCollection || type === Glow.ElementCollection) this.readChildren(device.root);
+      else if (type?.kind !== undefined) this.readElement(type, device.root);
+      else if (field === ROOT || field === undefined || type !== Glow.Command)
+        this.visitDocument(asRecord(readValue(cursor)));
+      else this.visitItem(readValue(cursor), device.root);
+    }
+  }
+
+  private visitDocument(document: GlowRecord | undefined): void {
+    if (document?.type === Glow.InvocationResult) this.visitor.result?.(document);
+    if (document?.type !== Glow.StreamCollection) return;
+    for (const entry of recordsIn(document)) {
+      const identifier = asInteger(entry.get('streamIdentifier'));
+      const value = asPrimitive(entry.get('streamValue'));
+      if (identifier === undefined || value === undefined) continue;
+      const { device } = this;
+      const stream =
+        this.effect === 'merge' ? device.addStreamEntry(identifier, value) : device.streams.get(identifier);
+      this.visitor.streamEntry?.(identifier, value, stream, entry.offset);
+    }
+  }
+
+  private readChildren(parent: DeviceElement): void {
+    const { cursor } = this;
+    let [count, commands] = [0, 0];
+    for (; cursor.read() && !cursor.isEnd; count++) {
+      const { type, field } = cursor;
+      if (type === Glow.Command) commands++;
+      if (type?.kind !== undefined && field !== undefined) this.readElement(type, parent);
+      else this.visitItem(field === undefined ? readRaw(cursor) : readValue(cursor), parent);
+    }
+    if (this.effect === 'merge' && commands === 0) parent.children ??= new Map();
+    this.visitor.childrenEnd?.(parent, count);
+  }
+
+  private readElement(type: GlowType, parent: DeviceElement): void {
+    const { cursor } = this;
+    const { offset } = cursor.first;
+    let record = new GlowRecord(type, offset);
+    let element: DeviceElement | undefined;
+    let isVisited = false;
+    while (cursor.read() && !cursor.isEnd) {
+      const startsChildren = cursor.type === Glow.ElementCollection && cursor.field?.name === 'children';
+      if (startsChildren) element ??= this.locate(record, parent);
+      isVisited = startsChildren && element !== undefined;
+      if (!isVisited || element === undefined) {
+        readField(cursor, record);
+        continue;
+      }
+      this.visitFields(element, record, true);
+      this.readChildren(element);
+      record = new GlowRecord(type, offset);
+    }
+    if (element === undefined) this.visitItem(record, parent);
+    else if (!isVisited) this.visitFields(element, record, true);
+  }
+
+  /** An item that was read whole: a leaf, a command, a part of a template, or children in front of their number. */
+  private visitItem(item: GlowValue, parent: DeviceElement): void {
+    if (item instanceof Raw && this.effect === 'merge') this.device.addUnknownChild(parent, item);
+    if (!(item instanceof GlowRecord)) return;
+    if (item.type === Glow.Command) this.visitor.command?.(parent, item);
+    const element = item.type.kind === undefined ? undefined : this.locate(item, parent);
+    if (element === undefined) return;
+    const inner = asRecord(item.get('element'));
+    if (inner !== undefined) item.set('element', undefined);
+    this.visitWhole(element, item);
+    if (inner !== undefined) this.visitWhole(element, inner);
+  }
+
+  private visitWhole(element: DeviceElement, record: GlowRecord): void {
+    const children = asRecord(record.get('children'));
+    this.visitFields(element, record, children !== undefined);
+    if (children === undefined) return;
+    if (this.effect === 'merge') element.children ??= new Map();
+    for (const child of itemsIn(children)) this.visitItem(child, element);
+    this.visitor.childrenEnd?.(element, children.values.length);
+  }
+
+  private visitFields(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
+    this.visitor.element?.(element, record, hasChildren);
+    if (this.effect === 'merge') this.device.merge(element, record);
+    const identifier = this.effect === 'names' ? asRecord(record.get('contents'))?.get('identifier') : undefined;
+    if (typeof identifier === 'string') {
+      element.learntIdentifier = identifier;
+      element.state.version++;
+    }
+    this.visitor.merged?.(element, record);
+  }
+
+  private locate(record: GlowRecord, parent: DeviceElement): DeviceElement | undefined {
+    const [identity] = record.values;
+    if (!record.type.isQualified) return typeof identity === 'number' ? this.step(parent, identity, record) : undefined;
+    const path = asPath(identity);
+    let element = path?.length ? parent.root : undefined;
+    for (const number of path ?? []) element &&= this.step(element, number, record);
+    return element;
+  }
+
+  private step(parent: DeviceElement, number: number, { offset }: GlowRecord): DeviceElement {
+    if (parent.depth >= MAX_PATH_LENGTH) {
+      throw limitError(`a path is longer than the limit of ${grouped(MAX_PATH_LENGTH)} numbers`, undefined, offset);
+    }
+    return this.effect === 'look' ? parent.child(number) : parent.addChild(number);
+  }
+}
