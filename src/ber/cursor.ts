@@ -25,6 +25,8 @@ export interface CursorOptions extends ReaderOptions {
   readonly single?: boolean;
   /** Offset and size, in turn, of values that were cut out of the input while the lengths around them were kept. */
   readonly gaps?: readonly number[];
+  /** The damage at which the input was cut short, to be thrown in place of whatever that causes. */
+  readonly endsWith?: DataError | undefined;
 }
 
 /** Keeps two headers of the largest size in the buffer, and the bytes shown in front of an error. */
@@ -51,6 +53,7 @@ export class BerCursor {
   private readonly maxDepth: number;
   private readonly single: boolean;
   private readonly gaps: readonly number[];
+  private readonly endsWith: DataError | undefined;
   private readonly headers = [this.header];
   /** For each open container, the end of the nearest one that has a definite length. */
   private readonly bounds: number[] = [];
@@ -69,6 +72,7 @@ export class BerCursor {
     this.maxValue = options.maxValue ?? DEFAULT_LIMITS.maxValue;
     this.single = options.single ?? false;
     this.gaps = options.gaps ?? [];
+    this.endsWith = options.endsWith;
     this.gapOffset = this.gaps.length > 0 ? this.gaps[0] : NOWHERE;
   }
 
@@ -157,7 +161,7 @@ export class BerCursor {
   /** Throws, and refuses to read on. */
   fail(error: DataError): never {
     this.state = 'failed';
-    throw new DataError(this.locate(error.problem));
+    throw this.endsWith ?? new DataError(this.locate(error.problem));
   }
 
   private readFirst(): boolean {

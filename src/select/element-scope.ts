@@ -1,0 +1,111 @@
+/** Where the element selectors stand at each element of a message, nested or qualified. */
+import type { GlowCursor, Level } from '../glow/cursor.js';
+import { advanceToElement, NOWHERE, type Progress } from './match.js';
+import { fits, type Selector, type Step } from './selector.js';
+
+/** The identifiers of one device by path, for later messages that carry only numbers. */
+export class NameMemory {
+  private readonly identifiers = new Map<string, string>();
+  private readonly steps: readonly Step[];
+  private readonly keepsAll: boolean;
+
+  /** Unless `keepsAll`, only identifiers that a selector asks for are kept, so that memory stays small. */
+  constructor(selectors: readonly Selector[], keepsAll: boolean) {
+    this.steps = selectors.flatMap(({ form, steps }) =>
+      form === 'names' ? steps.filter(({ text }) => /[^*]/.test(text)) : [],
+    );
+    this.keepsAll = keepsAll || this.steps.some(({ text }) => /^[\d*]+$/.test(text));
+  }
+
+  get(path: string): string | undefined {
+    return this.identifiers.size > 0 ? this.identifiers.get(path) : undefined;
+  }
+
+  learn(path: string, identifier: string): void {
+    if (this.keepsAll || this.steps.some((step) => fits(step, identifier))) this.identifiers.set(path, identifier);
+    else if (this.identifiers.size > 0) this.identifiers.delete(path);
+  }
+}
+
+export class ElementScope {
+  path = '';
+  private label = '';
+  private progress: Progress | undefined = undefined;
+
+  private constructor(
+    private readonly names: NameMemory,
+    private readonly start: Progress,
+    private parent: ElementScope | undefined,
+    private readonly level: Level | undefined,
+  ) {}
+
+  static root(start: Progress, names: NameMemory): ElementScope {
+    const root = new ElementScope(names, start, undefined, undefined);
+    root.progress = start;
+    return root;
+  }
+
+  get isDecided(): boolean {
+    return this.progress !== undefined;
+  }
+
+  /** Whether it has an identifier, and may have children. */
+  get isNamedBranch(): boolean {
+    return this.level?.identifier !== undefined && this.level.type?.kind !== 'parameter';
+  }
+
+  /** The steps that this element may take, or once it is decided, those that its children may. */
+  get steps(): readonly Step[] {
+    return (this.progress ?? (this.level?.type?.isQualified ? this.start : this.parent?.progress) ?? NOWHERE).steps;
+  }
+
+  enter(level: Level): ElementScope {
+    this.decide();
+    return new ElementScope(this.names, this.start, this, level);
+  }
+
+  /** Whether the current container may hold this element's identifier or further elements. */
+  mayLieIn({ type, field }: GlowCursor): boolean {
+    if (type?.kind !== undefined || field?.name === 'Root' || field?.name === 'children') return true;
+    return (
+      field?.name === 'contents' &&
+      !this.isDecided &&
+      this.steps.some(({ selector }) => selector.form === 'names' || !selector.isMatched)
+    );
+  }
+
+  /** Settles what the element is, from the fields read so far. A match of an ancestor counts for it too. */
+  decide(): Progress {
+    const { level } = this;
+    if (this.progress !== undefined || level === undefined) return this.progress ?? NOWHERE;
+    const numbers = level.path ?? (level.number === undefined ? [] : [level.number]);
+    if (level.path !== undefined) this.parent = ElementScope.root(this.start, this.names);
+    for (const number of numbers.slice(0, -1)) {
+      const ancestor = new ElementScope(this.names, this.start, this.parent, undefined);
+      ancestor.step(number, undefined, true);
+      this.parent = ancestor;
+    }
+    this.progress = NOWHERE;
+    if (numbers.length > 0) this.step(numbers[numbers.length - 1], level.identifier, level.path !== undefined);
+    return this.progress;
+  }
+
+  private step(number: number, stated: string | undefined, inherits: boolean): void {
+    const { parent, names } = this;
+    const above = parent?.progress ?? NOWHERE;
+    this.path = parent?.path ? `${parent.path}.${number}` : String(number);
+    if (stated !== undefined) names.learn(this.path, stated);
+    const identifier = stated ?? names.get(this.path);
+    this.label = identifier || String(number);
+    const own = advanceToElement(above.steps, { number, identifier }, (form) =>
+      form === 'numbers' ? this.path : this.name,
+    );
+    this.progress = inherits ? { steps: own.steps, copy: own.copy || above.copy, skip: own.skip || above.skip } : own;
+  }
+
+  private get name(): string {
+    const labels: string[] = [];
+    for (let scope: ElementScope | undefined = this; scope?.path; scope = scope.parent) labels.push(scope.label);
+    return labels.reverse().join('/');
+  }
+}

@@ -1,0 +1,63 @@
+/** Follows selectors down a tree, all of them at once and without backtracking. */
+import { fits, type Selector, type Step } from './selector.js';
+
+/** Where the selectors stand at one place in a tree. */
+export interface Progress {
+  /** The steps that the next level may take. */
+  readonly steps: readonly Step[];
+  /** Whether a selector of each action ends here. */
+  readonly copy: boolean;
+  readonly skip: boolean;
+}
+
+export const NOWHERE: Progress = { steps: [], copy: false, skip: false };
+
+export function startOf(selectors: readonly Selector[]): Progress {
+  const steps = selectors.flatMap(({ steps: all }) => all.slice(0, all[0]?.isDeep ? 2 : 1));
+  return { ...NOWHERE, steps };
+}
+
+/** One level down, to something that `takes` the steps that it does. */
+export function advance(from: readonly Step[], takes: (step: Step) => boolean): Progress {
+  if (from.length === 0) return NOWHERE;
+  const steps = new Set<Step>();
+  let [copy, skip] = [false, false];
+  for (const step of from) {
+    if (!step.isDeep && !takes(step)) continue;
+    const { selector, position } = step;
+    const next = selector.steps[position + 1];
+    if (next === undefined) {
+      selector.isMatched = true;
+      copy ||= selector.action === 'copy';
+      skip ||= selector.action === 'skip';
+    }
+    if (step.isDeep) steps.add(step);
+    if (next !== undefined) steps.add(next);
+    // A last `**` stands for what is below, so that skipping `a/**` keeps `a`.
+    if (next?.isDeep && position + 2 < selector.steps.length) steps.add(selector.steps[position + 2]);
+  }
+  return steps.size === 0 && !copy && !skip ? NOWHERE : { steps: [...steps], copy, skip };
+}
+
+export interface Identity {
+  readonly number: number;
+  readonly identifier: string | undefined;
+}
+
+/** One level down, to an element. One whose identifier is unknown goes by its number, as it is shown. */
+export function advanceToElement(
+  from: readonly Step[],
+  { number, identifier }: Identity,
+  describe: (form: Selector['form']) => string,
+): Progress {
+  return advance(from, (step) => {
+    const { form, isMatched, suggestions } = step.selector;
+    const text = (form === 'names' && identifier) || String(number);
+    const isTaken = fits(step, text);
+    if (isMatched) return isTaken;
+    const reach = step.position + (isTaken ? 0.5 : 0);
+    if (form === 'numbers') suggestions.offer(reach, Math.abs(Number(step.text) - number) || 0, () => describe(form));
+    else suggestions.offerText(reach, step.text, text, () => describe(form));
+    return isTaken;
+  });
+}
