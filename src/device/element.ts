@@ -109,6 +109,11 @@ export class DeviceElement {
     return this.children?.get(number) ?? new DeviceElement(this.state, this, number);
   }
 
+  /** Like `child`, for a whole path. */
+  descend(path: readonly number[]): DeviceElement {
+    return path.reduce<DeviceElement>((element, number) => element.child(number), this);
+  }
+
   /** The child with this number, added if need be. */
   addChild(number: number): DeviceElement {
     this.children ??= new Map();

@@ -29,7 +29,7 @@ export interface GlowVisitor {
    */
   element?(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void;
   /** The same fields, once they are merged. */
-  merged?(element: DeviceElement, record: GlowRecord): void;
+  merged?(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void;
   /** The end of the element's children, of which the message held `count`. The root has them too. */
   childrenEnd?(element: DeviceElement, count: number): void;
   command?(element: DeviceElement, command: GlowRecord): void;
@@ -143,7 +143,7 @@ class Walk {
       element.learntIdentifier = identifier;
       element.state.version++;
     }
-    this.visitor.merged?.(element, record);
+    this.visitor.merged?.(element, record, hasChildren);
   }
 
   private locate(record: GlowRecord, parent: DeviceElement): DeviceElement | undefined {

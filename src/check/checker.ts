@@ -1,0 +1,95 @@
+/** Holds the messages of one input to a set of rules. */
+import { MAX_PATH_LENGTH } from '../base/limits.js';
+import type { Problem } from '../base/problem.js';
+import { inspectAll } from '../ber/inspector.js';
+import { type Device, Devices } from '../device/device.js';
+import { walkGlow } from '../device/walk.js';
+import { EmberInspector } from '../ember/inspector.js';
+import { GlowCursor, type Level, nameOf, pathOf } from '../glow/cursor.js';
+import { EMBER, GLOW } from '../glow/dialect.js';
+import { GlowInspector } from '../glow/inspector.js';
+import type { InputSink, Message, Place } from '../input/message.js';
+import type { ElementName, Findings } from './finding.js';
+import { MeaningChecker } from './meaning.js';
+import type { Schema } from './schema.js';
+
+export const RULE_SETS = ['ber', 'cer', 'der', 'ember', 'glow'] as const;
+export type RuleSet = (typeof RULE_SETS)[number];
+
+/** Shows each item to an inspector, whoever is reading. */
+class InspectedCursor extends GlowCursor {
+  inspector: GlowInspector | undefined = undefined;
+
+  override read(): boolean {
+    if (!super.read()) return false;
+    this.inspector?.inspect();
+    return true;
+  }
+}
+
+function nameElement(level: Level | undefined, device: Device): ElementName | undefined {
+  if (level === undefined) return undefined;
+  const path = pathOf(level);
+  if (path.includes('?') || path.split('.').length > MAX_PATH_LENGTH) return { path, name: nameOf(level) };
+  const element = device.root.descend(path.split('.').map(Number));
+  const names = [element.parent?.name, level.identifier || element.label];
+  return { path, name: names.filter((name) => name).join('/') };
+}
+
+export class Checker implements InputSink {
+  private readonly devices = new Devices();
+  private readonly meanings = new Map<Device, MeaningChecker>();
+  /** Names the element that the cursor was in when the structure broke. */
+  private nameCurrent: (() => ElementName | undefined) | undefined = undefined;
+
+  /** Without `rules`, each message is held to those of its dialect. */
+  constructor(
+    private readonly findings: Findings,
+    private readonly rules: RuleSet | undefined,
+    private readonly schemas: readonly Schema[],
+  ) {}
+
+  message(message: Message): void {
+    const { kind, payload } = message;
+    this.nameCurrent = undefined;
+    if (kind !== 'ember' && kind !== 'ber') return;
+    const rules = this.rules ?? (payload.dialect.isGlow ? 'glow' : 'ber');
+    const report = (problem: Problem): void => this.findings.add(problem, message, this.nameCurrent);
+    if (rules === 'glow') {
+      this.checkGlow(message, report);
+    } else if (rules === 'ember') {
+      const cursor = new GlowCursor(payload.open(), EMBER);
+      const inspector = new EmberInspector(cursor, report);
+      while (cursor.read()) inspector.inspect();
+    } else {
+      inspectAll(payload.open(), rules, report);
+    }
+    this.nameCurrent = undefined;
+  }
+
+  problem(problem: Problem, place: Place): void {
+    this.findings.add(problem, place, this.nameCurrent);
+    this.nameCurrent = undefined;
+  }
+
+  /** Call at the end of the input. */
+  finish(): void {
+    for (const meaning of this.meanings.values()) meaning.finish();
+  }
+
+  private checkGlow(message: Message, report: (problem: Problem) => void): void {
+    const { payload, s101, sender } = message;
+    const device = this.devices.of(message);
+    const cursor = new InspectedCursor(payload.open(), GLOW);
+    cursor.inspector = new GlowInspector(cursor, report, s101 !== undefined || !payload.dialect.isGlow);
+    this.nameCurrent = () => nameElement(cursor.element, device);
+    const meaning =
+      this.meanings.get(device) ??
+      new MeaningChecker(device, this.schemas, (found, place, offset, element) =>
+        this.findings.add({ ...found, offset }, place, () => element && { path: element.path, name: element.name }),
+      );
+    this.meanings.set(device, meaning);
+    meaning.begin(message);
+    walkGlow(cursor, device, sender === 'consumer' ? 'look' : 'merge', meaning);
+  }
+}

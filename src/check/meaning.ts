@@ -1,0 +1,196 @@
+/** The rules of Glow that need the device: what an element says against its siblings and its own description. */
+import { MAX_PENDING_REQUESTS } from '../base/limits.js';
+import { quoted } from '../base/words.js';
+import { type Fault, fault } from '../ber/contents.js';
+import type { Device } from '../device/device.js';
+import type { DeviceElement } from '../device/element.js';
+import type { Stream } from '../device/stream.js';
+import type { GlowVisitor } from '../device/walk.js';
+import type { Primitive } from '../ember/value.js';
+import { asInteger, asPrimitive, asRecord, asText, type GlowRecord, recordsIn } from '../glow/record.js';
+import { CommandNumber } from '../glow/requests.js';
+import type { Place } from '../input/message.js';
+import { connectionFault, totalFault } from './routes.js';
+import { checkSchemas, type Schema } from './schema.js';
+import { scalingFault, streamFault, tupleFault, valueFault } from './values.js';
+
+export type MeaningReport = (found: Fault, place: Place, offset: number, element: DeviceElement | undefined) => void;
+
+/** Past this many elements in a bare file, a finished subtree is checked and let go, so that memory stays flat. */
+const KEPT_ELEMENTS = 20_000;
+const WELL_FORMED = /^[\p{L}_][^/]*$/u;
+
+interface Siblings {
+  readonly byIdentifier: Map<string, DeviceElement>;
+  /** The numbers in the collection being read. */
+  numbers: Set<number> | undefined;
+}
+
+/** Checks the messages of one device. */
+export class MeaningChecker implements GlowVisitor {
+  private place: Place = { input: '' };
+  private readonly siblings = new Map<DeviceElement, Siblings>();
+  /** The identifiers that qualified elements have had in this message. */
+  private readonly qualified = new Map<DeviceElement, string>();
+  /** Elements that are judged once all is known, with where they were last described. */
+  private readonly deferred = new Map<DeviceElement, [Place, number]>();
+  private readonly calls = new Map<string, DeviceElement>();
+  private readonly asked = new Set<string>();
+
+  constructor(
+    readonly device: Device,
+    private readonly schemas: readonly Schema[],
+    private readonly onFault: MeaningReport,
+  ) {}
+
+  begin({ input, link, sender, number }: Place): void {
+    this.place = { input, link, sender, number };
+    if (this.qualified.size > 0) this.qualified.clear();
+  }
+
+  merged(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
+    const contents = asRecord(record.get('contents'));
+    const isRequest = this.place.sender === 'consumer';
+    // The element inside a template repeats the template's number.
+    const isInTemplate = element.template !== undefined && record.type.kind !== 'template';
+    if (!isRequest && !isInTemplate && record.values[0] !== undefined)
+      this.checkNumber(element, record, contents, hasChildren);
+    if (contents !== undefined) this.checkContents(element, contents, isRequest);
+    if (record.type.kind === 'matrix') {
+      for (const connection of recordsIn(record.get('connections'))) {
+        this.report(connectionFault(element, connection), connection.offset, element);
+      }
+    }
+    if (isRequest) return;
+    if (record.type.kind === 'matrix' || contents?.get('schemaIdentifiers') || contents?.get('templateReference')) {
+      this.deferred.set(element, [this.place, record.offset]);
+    }
+    // An empty node answers GetDirectory with itself and no contents.
+    if (this.asked.size > 0 && this.asked.delete(element.path) && contents === undefined)
+      element.children ??= new Map();
+  }
+
+  childrenEnd(element: DeviceElement): void {
+    const siblings = this.siblings.get(element);
+    if (siblings !== undefined) siblings.numbers = undefined;
+    if (this.place.link === undefined && element.state.size > KEPT_ELEMENTS && !element.state.hasTemplates)
+      this.release(element);
+  }
+
+  command(element: DeviceElement, command: GlowRecord): void {
+    const number = command.get('number');
+    if (number === CommandNumber.GetDirectory && this.deferred.has(element)) this.asked.add(element.path);
+    if (number !== CommandNumber.Invoke) return;
+    const invocation = asRecord(command.get('invocation'));
+    this.report(tupleFault(element, 'arguments', invocation?.get('arguments')), command.offset, element);
+    if (this.calls.size >= MAX_PENDING_REQUESTS) this.calls.clear();
+    this.calls.set(this.callKey(invocation), element);
+  }
+
+  result(result: GlowRecord): void {
+    const callee = this.calls.get(this.callKey(result));
+    this.calls.delete(this.callKey(result));
+    if (callee === undefined || result.get('success') === false) return;
+    this.report(tupleFault(callee, 'result', result.get('result')), result.offset, callee);
+  }
+
+  streamEntry(_identifier: number, value: Primitive, stream: Stream | undefined, offset: number): void {
+    const [found, parameter] = (stream && streamFault(stream, value)) ?? [];
+    this.report(found, offset, parameter);
+  }
+
+  /** Call at the end of the input. */
+  finish(): void {
+    this.device.settle();
+    for (const element of this.deferred.keys()) this.judge(element);
+  }
+
+  private checkNumber(
+    element: DeviceElement,
+    record: GlowRecord,
+    contents: GlowRecord | undefined,
+    hasChildren: boolean,
+  ): void {
+    let isRepeated = false;
+    if (record.type.isQualified) {
+      // One element may well be reported twice in a message, but not under two names.
+      const identifier = asText(contents?.get('identifier'));
+      isRepeated = identifier !== undefined && (this.qualified.get(element) ?? identifier) !== identifier;
+      if (identifier !== undefined) this.qualified.set(element, identifier);
+    } else if (contents?.get('identifier') !== undefined || !(hasChildren || record.type.kind === 'matrix')) {
+      const siblings = this.siblingsOf(element);
+      siblings.numbers ??= new Set();
+      isRepeated = siblings.numbers.size === siblings.numbers.add(element.number).size;
+    }
+    if (isRepeated)
+      this.report(
+        fault('glow/repeated-number', `two siblings have the number ${element.number}`),
+        record.offset,
+        element,
+      );
+  }
+
+  private checkContents(element: DeviceElement, contents: GlowRecord, isRequest: boolean): void {
+    const { offset } = contents;
+    const identifier = asText(contents.get('identifier'));
+    if (identifier !== undefined && !isRequest) this.checkIdentifier(element, identifier, offset);
+    if (element.kind !== 'parameter') return;
+    const value = asPrimitive(contents.get('value'));
+    if (value !== undefined) this.report(valueFault(element, value, isRequest), offset, element);
+    if (contents.get('formula') || contents.get('factor')) this.report(scalingFault(element), offset, element);
+  }
+
+  private checkIdentifier(element: DeviceElement, identifier: string, offset: number): void {
+    if (!WELL_FORMED.test(identifier)) {
+      const why =
+        identifier === '' ? 'is empty' : identifier.includes('/') ? 'holds a /' : 'does not start with a letter or _';
+      this.report(fault('glow/identifier', `the identifier ${quoted(identifier)} ${why}`), offset, element);
+    }
+    const { byIdentifier } = this.siblingsOf(element);
+    const other = byIdentifier.get(identifier);
+    byIdentifier.set(identifier, element);
+    if (other === undefined || other === element || other.identifier !== identifier || identifier === '') return;
+    const message = `the identifier ${quoted(identifier)} is also that of its sibling ${other.path}`;
+    this.report(fault('glow/repeated-identifier', message), offset, element);
+  }
+
+  private siblingsOf({ parent = this.device.root }: DeviceElement): Siblings {
+    let siblings = this.siblings.get(parent);
+    if (siblings === undefined) {
+      siblings = { byIdentifier: new Map(), numbers: undefined };
+      this.siblings.set(parent, siblings);
+    }
+    return siblings;
+  }
+
+  private judge(element: DeviceElement): void {
+    const [place, offset] = this.deferred.get(element) ?? [this.place, 0];
+    this.deferred.delete(element);
+    const found = element.routing && totalFault(element);
+    if (found !== undefined) this.onFault(found, place, offset, element);
+    checkSchemas(element, this.schemas, (broken, culprit) => this.onFault(broken, place, offset, culprit));
+  }
+
+  private release(element: DeviceElement): void {
+    if (
+      this.deferred.size > 0 &&
+      element
+        .lineage()
+        .slice(0, -1)
+        .some((above) => this.deferred.has(above))
+    )
+      return;
+    if (this.deferred.has(element) && element.routing === undefined) this.judge(element);
+    for (const child of element.children?.values() ?? []) this.device.streamOf(child)?.parameters.delete(child);
+    this.siblings.delete(element);
+    element.children = undefined;
+  }
+
+  private callKey(record: GlowRecord | undefined): string {
+    return `${this.place.link?.labelOf('consumer')} ${asInteger(record?.get('invocationId'))}`;
+  }
+
+  private report(found: Fault | undefined, offset: number, element: DeviceElement | undefined): void {
+    if (found !== undefined) this.onFault(found, this.place, offset, element);
+  }
+}

@@ -1,0 +1,94 @@
+/** Values against what the device says about them: parameters, streams and calls. */
+import { counted, quoted } from '../base/words.js';
+import { type Fault, fault } from '../ber/contents.js';
+import { enumerationOf, rawText, symbolOf, typeOfValue } from '../device/display.js';
+import type { DeviceElement } from '../device/element.js';
+import { type Stream, streamSlot } from '../device/stream.js';
+import { numeric, type Primitive } from '../ember/value.js';
+import { asInteger, asPrimitive, asText, type GlowValue, itemsIn, recordsIn } from '../glow/record.js';
+
+function isOfType(value: Primitive, type: string): boolean {
+  const actual = typeOfValue(value);
+  return (
+    actual === type ||
+    value === null ||
+    type === 'trigger' ||
+    type === 'null' ||
+    (type === 'enum' && actual === 'integer')
+  );
+}
+
+/** `isRequest`: a consumer asks for the value, so the provider's own one tells the type too. */
+export function valueFault(parameter: DeviceElement, value: Primitive, isRequest: boolean): Fault | undefined {
+  const entries = enumerationOf(parameter);
+  const stated = symbolOf(parameter, 'type');
+  const current = isRequest ? (parameter.value ?? undefined) : undefined;
+  const type = stated === 'trigger' ? stated : entries ? 'enum' : current === undefined ? stated : typeOfValue(current);
+  if (type !== undefined && !isOfType(value, type)) {
+    return fault('glow/value-type', `the value is of type ${typeOfValue(value)}, and the parameter of type ${type}`);
+  }
+  const size = numeric(value);
+  if (size === undefined || type === 'trigger') return undefined;
+  if (entries?.has(Number(size)) === false)
+    return fault('glow/value-enum', `the value ${rawText(value)} is not in the enumeration`);
+  const [minimum, maximum] = [numeric(parameter.field('minimum')), numeric(parameter.field('maximum'))];
+  if (minimum !== undefined && size < minimum)
+    return fault('glow/value-range', `the value ${rawText(value)} is below the minimum ${rawText(minimum)}`);
+  if (maximum !== undefined && size > maximum)
+    return fault('glow/value-range', `the value ${rawText(value)} is above the maximum ${rawText(maximum)}`);
+  return undefined;
+}
+
+export function scalingFault(parameter: DeviceElement): Fault | undefined {
+  // Providers that send every field fill an unused factor with 0 or 1.
+  const hasBoth = asText(parameter.field('formula')) && (asInteger(parameter.field('factor')) ?? 0) >>> 1 !== 0;
+  return hasBoth ? fault('glow/factor-with-formula', 'the parameter has both a factor and a formula') : undefined;
+}
+
+/** The first parameter of the stream that the entry does not fit, and why. */
+export function streamFault({ parameters }: Stream, entry: Primitive): [Fault, DeviceElement] | undefined {
+  for (const parameter of parameters) {
+    const slot = streamSlot(parameter);
+    const found = (message: string): [Fault, DeviceElement] => [fault('glow/stream', message), parameter];
+    if (slot !== undefined) {
+      if (!(entry instanceof Uint8Array))
+        return found(`the stream entry is of type ${typeOfValue(entry)}, and the descriptor needs octets`);
+      const needed = slot.offset + slot.size;
+      if (needed > entry.length)
+        return found(`the stream entry has ${counted(entry.length, 'byte')}, and the descriptor needs ${needed}`);
+    } else if (parameter.field('streamDescriptor') === undefined) {
+      const type =
+        parameter.value === undefined || parameter.value === null
+          ? symbolOf(parameter, 'type')
+          : typeOfValue(parameter.value);
+      if (entry instanceof Uint8Array && type !== undefined && type !== 'octets')
+        return found(`the stream entry is octets, and the ${type} parameter has no descriptor`);
+    }
+  }
+  return undefined;
+}
+
+/** `part` is the field of the function that describes the tuple. */
+export function tupleFault(
+  callee: DeviceElement,
+  part: 'arguments' | 'result',
+  tuple: GlowValue | undefined,
+): Fault | undefined {
+  if (callee.kind !== 'function' || callee.identifier === undefined) return undefined;
+  const [signature, values] = [recordsIn(callee.field(part)), itemsIn(tuple)];
+  const noun = part === 'arguments' ? 'argument' : 'result';
+  if (values.length !== signature.length) {
+    return fault('glow/call', `the call has ${counted(values.length, noun)}, and the signature ${signature.length}`);
+  }
+  for (const [index, item] of signature.entries()) {
+    const type = item.type.byName.get('type')?.symbols?.get(asInteger(item.get('type')) ?? -1);
+    const value = asPrimitive(values[index]);
+    if (type === undefined || value === undefined || isOfType(value, type)) continue;
+    const name = asText(item.get('name'));
+    return fault(
+      'glow/call',
+      `${noun} ${name ? quoted(name) : index + 1} is of type ${typeOfValue(value)}, and the signature says ${type}`,
+    );
+  }
+  return undefined;
+}
