@@ -54,6 +54,11 @@ export class BerInspector {
     else if (type > 0) this.inspectPrimitive(type);
   }
 
+  /** Call after the cursor has skipped a container. */
+  forgetSkipped(): void {
+    if (this.string?.depth === this.cursor.depth) this.string = undefined;
+  }
+
   private inspectConstructed(type: number): void {
     const known = universalType(type);
     if (known === undefined || known.layout === 'container') return;

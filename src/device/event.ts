@@ -1,10 +1,11 @@
 /** One thing that happened in a conversation. */
 import type { Problem } from '../base/problem.js';
-import type { Primitive } from '../ember/value.js';
+import { type Primitive, sameValue } from '../ember/value.js';
 import type { GlowRecord, GlowValue } from '../glow/record.js';
 import type { LinkChange, Place } from '../input/message.js';
 import type { DeviceElement } from './element.js';
-import type { Stream } from './stream.js';
+import { sameSignals } from './routing.js';
+import { type Stream, unpack } from './stream.js';
 
 export type EventName =
   | 'getDirectory'
@@ -60,4 +61,23 @@ export function answerTime({ place, request, event }: DeviceEvent): number | und
   return asked === undefined || place.time === undefined || event === 'unanswered'
     ? undefined
     : (place.time - asked) / 1000;
+}
+
+/** Whether the provider has answered with something other than what was asked for. */
+export function isOverruled({ event, request, value, sources = [] }: DeviceEvent): boolean {
+  if (request === undefined) return false;
+  return event === 'value'
+    ? !sameValue(request.value, value)
+    : event === 'connection' && !sameSignals(request.sources ?? [], sources);
+}
+
+/** A stream entry as one event for each parameter that it holds a value of; itself, if none is known. */
+export function unpackEvent(entry: DeviceEvent): DeviceEvent[] {
+  const { place, streamIdentifier, value: packed = null } = entry;
+  const events: DeviceEvent[] = [];
+  for (const element of entry.stream?.parameters ?? []) {
+    const value = unpack(element, packed);
+    if (value !== undefined) events.push({ event: 'stream', place, element, value, streamIdentifier });
+  }
+  return events.length > 0 ? events : [entry];
 }

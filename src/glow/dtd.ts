@@ -13,6 +13,8 @@ export interface GlowField {
   readonly primitives: readonly number[];
   readonly containers: readonly GlowType[];
   readonly symbols: ReadonlyMap<number, string> | undefined;
+  /** Whether it is the item of a collection. */
+  readonly isItem: boolean;
   readonly required: boolean;
   readonly nonNegative: boolean;
   /** Whether an INTEGER may take 64 bits here, rather than 32. */
@@ -42,7 +44,19 @@ const allTypes: GlowType[] = [];
 
 function defineField(name: string, tag: number, traits: Traits): GlowField {
   const { primitives = [], containers = [], symbols, required = false, nonNegative = false, wide = false } = traits;
-  const field = { id: allFields.length, name, tag, primitives, containers, symbols, required, nonNegative, wide };
+  const isItem = traits.isItem ?? false;
+  const field = {
+    id: allFields.length,
+    name,
+    tag,
+    primitives,
+    containers,
+    symbols,
+    isItem,
+    required,
+    nonNegative,
+    wide,
+  };
   allFields.push(field);
   return field;
 }
@@ -55,7 +69,7 @@ function define(
   traits: Partial<GlowType> = {},
 ): GlowType {
   const defined = Object.entries(fields).map(([fieldName, fieldTraits], tag) =>
-    defineField(fieldName, tag, fieldTraits),
+    defineField(fieldName, tag, { ...fieldTraits, isItem: traits.isCollection }),
   );
   const type: GlowType = {
     id: allTypes.length,

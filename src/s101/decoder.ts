@@ -62,7 +62,8 @@ const EMBER_HEADER = 7;
 /** Charged for each packet held, so that a flood of tiny ones meets the limit too. */
 const PART_OVERHEAD = 16;
 
-const hexCrc = (crc: number): string => `${hexByte(crc & 0xff)} ${hexByte(crc >> 8)}`;
+/** As it stands in the frame: low byte first. */
+export const formatCrc = (crc: number): string => `${hexByte(crc & 0xff)} ${hexByte(crc >> 8)}`;
 
 /** Turns one direction of an S101 stream into messages. Does no I/O. Payloads are copies, and stay valid. */
 export class S101Decoder {
@@ -136,7 +137,7 @@ export class S101Decoder {
     this.handler.packet?.({ offset, framing, slot, kind, flags, payloadSize, crc, expectedCrc });
 
     if (crc !== undefined && expectedCrc !== undefined && crc !== expectedCrc) {
-      const message = `bad CRC: expected ${hexCrc(expectedCrc)}, found ${hexCrc(crc)}; the frame is dropped`;
+      const message = `bad CRC: expected ${formatCrc(expectedCrc)}, found ${formatCrc(crc)}; the frame is dropped`;
       this.damaged({ rule: 's101/crc', message, offset });
     } else if (size < 3 || (kind === 'ember' && size < payloadStart && !isBareEmptyPacket(frame))) {
       this.damaged({

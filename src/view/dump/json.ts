@@ -1,0 +1,199 @@
+/** The dump as JSON Lines, with all that `encode` needs to restore the bytes. */
+import { toHex } from '../../base/bytes.js';
+import type { Problem } from '../../base/problem.js';
+import { type Header, INDEFINITE } from '../../ber/header.js';
+import { decodeInteger } from '../../ber/integer.js';
+import { formatTag, Universal, universalNumber, universalType } from '../../ber/tag.js';
+import type { DeviceElement } from '../../device/element.js';
+import { decodeEmberReal } from '../../ember/real.js';
+import type { GlowCursor } from '../../glow/cursor.js';
+import { type Message, type Place, receiverLabel, senderLabel } from '../../input/message.js';
+import { isCommonValue, readReal, restores, toScalar } from '../../notation/value.js';
+import type { S101Packet } from '../../s101/decoder.js';
+import { crc16 } from '../../s101/framing.js';
+import { toJson } from '../escape.js';
+import { timestampOf } from '../place.js';
+import { Label, type Printer } from '../printer.js';
+import { flagNames } from './headings.js';
+import { printable } from './value-text.js';
+import { type DumpWriter, elementNameAt, LabelCache } from './writer.js';
+
+const FIRST_ITEM = new Label('{"offset":');
+const NEXT_ITEM = new Label('},{"offset":');
+const CHILDREN = new Label(',"children":[');
+const VALUE = new Label(',"value":');
+const END_OF_ITEMS = new Label('}]');
+const [FALSE, TRUE] = [new Label('false'), new Label('true')];
+const QUOTE = 0x22;
+
+/** The keys and values of an object, to go inside another. */
+const members = (object: object): string => toJson(object).slice(1, -1);
+
+function labelOf({ outer, inner, field, type, innerNumber, pairsTags }: GlowCursor): Label {
+  const universal = universalType(universalNumber(inner));
+  const glowName = type?.innerNumber === innerNumber ? type.name : undefined;
+  const typeName = universal?.name ?? (outer === undefined ? undefined : (glowName ?? formatTag(inner)));
+  const bare = (pairsTags && outer === undefined && inner.tagClass !== 0) || undefined;
+  return new Label(`,${members({ tag: formatTag(outer ?? inner), name: outer && field?.name, type: typeName, bare })}`);
+}
+
+const isShortest = (header: Header): boolean =>
+  header.contentOffset - header.offset === 2
+    ? header.length !== INDEFINITE
+    : !header.isLengthPadded && !header.isTagPadded && header.length !== INDEFINITE;
+
+function formOf(header: Header, [indefinite, lengthSize, tagSize]: readonly string[]): string {
+  return (
+    (header.length === INDEFINITE ? `,"${indefinite}":true` : '') +
+    (header.isLengthPadded ? `,"${lengthSize}":${header.lengthSize}` : '') +
+    (header.isTagPadded ? `,"${tagSize}":${header.tagSize}` : '')
+  );
+}
+
+function placeOf(place: Place): object {
+  return { time: timestampOf(place), from: senderLabel(place), to: receiverLabel(place), sender: place.sender };
+}
+
+export class JsonDump implements DumpWriter {
+  private readonly labels = new LabelCache(labelOf);
+  private fileName: string | undefined = undefined;
+  private root: DeviceElement | undefined = undefined;
+  /** Whether the last item still lacks its closing brace, so that notes can be added to it. */
+  private isItemOpen = false;
+  /** For the record and each open container, the notes that wait for its list to end. */
+  private readonly waiting: (Problem[] | undefined)[] = [];
+  private notes: Problem[] | undefined = undefined;
+
+  constructor(private readonly out: Printer) {}
+
+  file(name: string): void {
+    this.fileName = name;
+  }
+
+  packet({ flags, ...packet }: S101Packet, place: Place): void {
+    const rest = {
+      ...packet,
+      command: packet.kind,
+      kind: 'frame',
+      flags: flags === undefined ? undefined : flagNames(flags),
+    };
+    this.out.line(toJson({ file: this.fileName, ...placeOf(place), ...rest }));
+  }
+
+  begin(message: Message, root: DeviceElement | undefined): void {
+    const { number, kind, s101, payload } = message;
+    const state = kind === 'providerState' ? payload.bytes?.[0] : undefined;
+    const framed = s101 && {
+      ...placeOf(message),
+      slot: s101.slot,
+      glowVersion: s101.glowVersion,
+      framing: s101.framing,
+      state,
+    };
+    this.root = root;
+    this.out.writeUtf8(`{${members({ file: this.fileName, message: number, kind, ...framed })}`);
+    if (kind !== 'ember' && kind !== 'ber') return;
+    this.out.writeUtf8(',"values":[');
+    this.startList();
+  }
+
+  open(cursor: GlowCursor, isOmitted: boolean): void {
+    this.startItem(cursor);
+    if (isOmitted && cursor.inner.length !== 0) this.out.writeUtf8(',"omitted":true');
+    this.out.put(CHILDREN);
+    this.startList();
+  }
+
+  primitive(cursor: GlowCursor, start: number, holdsBer: boolean): void {
+    const { out } = this;
+    const { inner, ber, pairsTags } = cursor;
+    const [bytes, end, type] = [ber.buffer.buffer, start + inner.length, universalNumber(inner)];
+    this.startItem(cursor);
+    if (isCommonValue(type, bytes, start, end, pairsTags)) this.writeCommonValue(type, bytes, start, end);
+    else out.writeUtf8(`,${members(detailsOf(type, bytes.subarray(start, end), pairsTags))}`);
+    const name = this.root && elementNameAt(cursor, this.root);
+    if (name) out.writeUtf8(`,"element":${toJson(name)}`);
+    if (!holdsBer) return;
+    out.writeUtf8(`,"nestedCrc":${crc16(bytes, type === Universal.BitString ? start + 1 : start, end)},"nested":[`);
+    this.startList();
+  }
+
+  close(): void {
+    if (this.isItemOpen) {
+      this.writeNotes();
+      this.out.put(END_OF_ITEMS);
+    } else {
+      this.out.writeByte(0x5d);
+    }
+    this.notes = this.waiting.pop();
+    this.isItemOpen = true;
+  }
+
+  note(problem: Problem): void {
+    const last = this.waiting.length - 1;
+    if (this.isItemOpen) this.notes = [...(this.notes ?? []), problem];
+    else this.waiting[last] = [...(this.waiting[last] ?? []), problem];
+  }
+
+  end(failure: Problem | undefined): void {
+    while (this.waiting.length > 0) this.close();
+    const error = failure && { rule: failure.rule, message: failure.message, offset: failure.offset };
+    this.out.line(error === undefined ? '}' : `,"error":${toJson(error)}}`);
+  }
+
+  finish(): void {}
+
+  private startList(): void {
+    this.waiting.push(undefined);
+    this.isItemOpen = false;
+  }
+
+  private writeNotes(): void {
+    if (this.notes === undefined) return;
+    this.out.writeUtf8(`,"notes":${toJson(this.notes.map(({ rule, message }) => ({ rule, message })))}`);
+    this.notes = undefined;
+  }
+
+  private startItem(cursor: GlowCursor): void {
+    const { out } = this;
+    const { outer, inner, sharesOuter } = cursor;
+    this.writeNotes();
+    out.put(this.isItemOpen ? NEXT_ITEM : FIRST_ITEM);
+    out.integer(cursor.first.offset);
+    out.put(this.labels.of(cursor));
+    this.isItemOpen = true;
+    if (!isShortest(inner)) out.writeUtf8(formOf(inner, ['indefinite', 'lengthSize', 'tagSize']));
+    if (outer === undefined) return;
+    if (sharesOuter) out.writeUtf8(',"sharesOuter":true');
+    if (!isShortest(outer)) out.writeUtf8(formOf(outer, ['outerIndefinite', 'outerLengthSize', 'outerTagSize']));
+    if (!outer.constructed) out.writeUtf8(',"outerPrimitive":true');
+  }
+
+  private writeCommonValue(type: number, bytes: Uint8Array, start: number, end: number): void {
+    const { out } = this;
+    out.put(VALUE);
+    if (type === Universal.Integer) out.integer(decodeInteger(bytes, start, end) as number);
+    else if (type === Universal.Boolean) out.put(bytes[start] === 0 ? FALSE : TRUE);
+    else if (type === Universal.Real) out.writeUtf8(String(decodeEmberReal(bytes, start, end)));
+    else {
+      out.writeByte(QUOTE);
+      if (type === Universal.OctetString) out.hex(bytes, start, end);
+      else if (!out.plainText(bytes, start, end))
+        out.writeUtf8(toJson(toScalar(type, bytes, start, end, true)).slice(1, -1));
+      out.writeByte(QUOTE);
+    }
+  }
+}
+
+function detailsOf(type: number, contents: Uint8Array, isEmber: boolean): object {
+  const value = toScalar(type, contents, 0, contents.length, isEmber);
+  const isOpaque = (universalType(type)?.layout ?? 'octets') === 'octets';
+  return {
+    value,
+    unusedBits: type === Universal.BitString && value !== undefined ? (contents[0] ?? 0) : undefined,
+    exact:
+      type === Universal.Real && value !== undefined ? readReal(contents, 0, contents.length, isEmber)[1] : undefined,
+    text: isOpaque ? printable(contents, 0, contents.length) : undefined,
+    hex: restores(type, value, contents, isEmber) ? undefined : toHex(contents),
+  };
+}

@@ -1,0 +1,236 @@
+/** The dump in the XML of Lawo's EmberConverter, and of Glow Analyzer Proxy's logs. */
+import { hexByte, spacedHex, toHex } from '../../base/bytes.js';
+import type { Problem } from '../../base/problem.js';
+import { decodeInteger } from '../../ber/integer.js';
+import { formatTag, TagClass, Universal, universalNumber, universalType } from '../../ber/tag.js';
+import { decodeEmberReal } from '../../ember/real.js';
+import type { GlowCursor } from '../../glow/cursor.js';
+import { type Message, type Place, receiverLabel, senderLabel } from '../../input/message.js';
+import {
+  CONSTRUCTED,
+  LAWO_COMMANDS,
+  LAWO_DIRECTIONS,
+  LAWO_TYPES,
+  PRIMITIVE,
+  VALUES,
+  xmlText,
+} from '../../notation/lawo.js';
+import { isCommonValue, readReal, restores, toScalar } from '../../notation/value.js';
+import type { S101Packet } from '../../s101/decoder.js';
+import { GLOW_DTD, glowVersionBytes } from '../../s101/message.js';
+import { forXml, forXmlLine } from '../escape.js';
+import { timestampOf } from '../place.js';
+import { Label, type Printer } from '../printer.js';
+import { makeStyle } from '../style.js';
+import { packetHeading } from './headings.js';
+import { type DumpWriter, LabelCache } from './writer.js';
+
+interface Tags {
+  /** The start tag without its `>`. */
+  readonly start: Label;
+  readonly end: Label;
+}
+
+const OPENED = new Label('>\n');
+const EMPTY = new Label(' />\n');
+const [FALSE, TRUE] = [new Label('false'), new Label('true')];
+const GREATER = 0x3e;
+
+function tagsOf({ outer, inner, field, type, innerNumber, sharesOuter }: GlowCursor): Tags {
+  const number = universalNumber(inner);
+  const universal = universalType(number);
+  const form = inner.constructed ? CONSTRUCTED : PRIMITIVE;
+  const name = (outer && field?.name) ?? formatTag(outer ?? inner);
+  const glowName = type?.innerNumber === innerNumber ? type.name : undefined;
+  const isOneTag = outer === undefined && universal === undefined;
+  const typeName = isOneTag ? form : (LAWO_TYPES.get(number) ?? universal?.name ?? glowName ?? formatTag(inner));
+  const isContainerType = inner.tagClass !== TagClass.Universal || universal?.layout === 'container';
+  const attributes =
+    (isOneTag || isContainerType === inner.constructed ? '' : ` form="${form}"`) +
+    (sharesOuter ? ' sharesOuter="true"' : '');
+  return { start: new Label(`<${name} type="${typeName}"${attributes}`), end: new Label(`</${name}>\n`) };
+}
+
+function attributesOf(attributes: Readonly<Record<string, string | number | undefined>>): string {
+  return Object.entries(attributes)
+    .map(([name, value]) => (value === undefined ? '' : ` ${name}="${forXmlLine(String(value))}"`))
+    .join('');
+}
+
+function commandOf({ kind, s101, payload }: Message): string {
+  if (kind !== 'ember' && kind !== 'ber')
+    return `${LAWO_COMMANDS[kind]} ${spacedHex(payload.bytes ?? new Uint8Array(0)).toUpperCase()}`.trimEnd();
+  const bytes = [GLOW_DTD, ...(s101?.glowVersion === undefined ? [] : glowVersionBytes(s101.glowVersion))];
+  return `${LAWO_COMMANDS.ember} ${spacedHex(Uint8Array.from(bytes)).toUpperCase()}`;
+}
+
+export class XmlDump implements DumpWriter {
+  private readonly tags = new LabelCache(tagsOf);
+  private readonly openTags: Tags[] = [];
+  private spaces = new Label('');
+  /** The document element, once it has been started; empty if the one value is the document. */
+  private wrapper: string | undefined = undefined;
+  private hasElement = false;
+  private baseDepth = 0;
+  /** Whether the last start tag still lacks its `>`, in case the element is empty. */
+  private isStartOpen = false;
+  private eventEnd = '';
+  /** XML has no place for the second reading of a string that holds BER, so its items are passed over. */
+  private nestedDepth = 0;
+
+  constructor(private readonly out: Printer) {}
+
+  file(name: string): void {
+    this.wrap(VALUES);
+    this.comment(name);
+  }
+
+  packet(packet: S101Packet, place: Place): void {
+    this.wrap('S101Log');
+    this.comment(packetHeading(packet, place, makeStyle(undefined, true)));
+  }
+
+  begin(message: Message): void {
+    const { s101, sender, number, kind } = message;
+    this.wrap(s101 !== undefined ? 'S101Log' : this.wrapper === undefined && message.isOnly?.() ? '' : VALUES);
+    if (s101 === undefined) return;
+    const [timeUtc, date] = timestampOf(message)?.replace('Z', '').split('T').reverse() ?? [];
+    const direction = sender && LAWO_DIRECTIONS[sender];
+    const attributes = attributesOf({
+      timeUtc,
+      direction,
+      number,
+      date,
+      from: senderLabel(message),
+      to: receiverLabel(message),
+    });
+    this.out.line(
+      `  <Event type="Message"${attributes}>\n    <Slot>${hexByte(s101.slot).toUpperCase()}</Slot>\n    <Command>${commandOf(message)}</Command>`,
+    );
+    const hasPayload = kind === 'ember' || kind === 'ber';
+    if (hasPayload) this.out.line('    <Payload>');
+    this.eventEnd = `${hasPayload ? '    </Payload>\n' : ''}  </Event>\n`;
+    this.baseDepth = 3;
+  }
+
+  open(cursor: GlowCursor, isOmitted: boolean): void {
+    if (this.nestedDepth > 0) {
+      this.nestedDepth++;
+      return;
+    }
+    this.openTags.push(this.startElement(cursor));
+    if (isOmitted && cursor.inner.length !== 0) this.out.writeUtf8(' omitted="true"');
+    this.isStartOpen = true;
+  }
+
+  primitive(cursor: GlowCursor, start: number, holdsBer: boolean): void {
+    const { out } = this;
+    const { inner, ber, pairsTags } = cursor;
+    const [bytes, end, type] = [ber.buffer.buffer, start + inner.length, universalNumber(inner)];
+    if (this.nestedDepth === 0) {
+      const tags = this.startElement(cursor);
+      if (isCommonValue(type, bytes, start, end, pairsTags) && type !== Universal.Utf8String)
+        this.writeCommonValue(type, bytes, start, end);
+      else if (type !== Universal.Utf8String || !this.writePlainText(bytes, start, end))
+        this.writeValue(type, bytes.subarray(start, end), pairsTags);
+      out.put(tags.end);
+    }
+    if (holdsBer) this.nestedDepth++;
+  }
+
+  close(): void {
+    if (this.nestedDepth > 0) {
+      this.nestedDepth--;
+      return;
+    }
+    const tags = this.openTags.pop();
+    if (!this.isStartOpen) this.indent();
+    this.out.put(this.isStartOpen || tags === undefined ? EMPTY : tags.end);
+    this.isStartOpen = false;
+  }
+
+  note({ message }: Problem): void {
+    this.comment(message);
+  }
+
+  end(failure: Problem | undefined): void {
+    this.nestedDepth = 0;
+    if (failure !== undefined && (this.openTags.length > 0 || this.wrapper !== '' || !this.hasElement)) {
+      this.indent();
+      this.out.line(
+        `<Damage${attributesOf({ rule: failure.rule, offset: failure.offset })}>${forXmlLine(failure.message)}</Damage>`,
+      );
+    }
+    while (this.openTags.length > 0) this.close();
+    this.out.writeUtf8(this.eventEnd);
+    this.eventEnd = '';
+    this.baseDepth = this.wrapper ? 1 : 0;
+  }
+
+  finish(): void {
+    if (this.wrapper !== '') this.out.line(this.wrapper === undefined ? `<${VALUES} />` : `</${this.wrapper}>`);
+  }
+
+  private wrap(name: string): void {
+    if (this.wrapper !== undefined) return;
+    this.wrapper = name;
+    this.baseDepth = name ? 1 : 0;
+    if (name) this.out.line(`<${name}>`);
+  }
+
+  private comment(text: string): void {
+    this.indent();
+    this.out.line(`<!-- ${forXmlLine(text).replace(/-(?=-)/g, '- ')} -->`);
+  }
+
+  private indent(): void {
+    if (this.isStartOpen) this.out.put(OPENED);
+    this.isStartOpen = false;
+    const size = (this.baseDepth + this.openTags.length) * 2;
+    if (size > this.spaces.size) this.spaces = new Label(' '.repeat(size * 2));
+    this.out.put(this.spaces, size);
+  }
+
+  private startElement(cursor: GlowCursor): Tags {
+    const tags = this.tags.of(cursor);
+    this.indent();
+    this.out.put(tags.start);
+    this.hasElement = true;
+    if (cursor.depth === 0 && !cursor.pairsTags) this.out.writeUtf8(' dialect="ber"');
+    return tags;
+  }
+
+  private writeCommonValue(type: number, bytes: Uint8Array, start: number, end: number): void {
+    const { out } = this;
+    out.writeByte(GREATER);
+    if (type === Universal.Integer) out.integer(decodeInteger(bytes, start, end) as number);
+    else if (type === Universal.Boolean) out.put(bytes[start] === 0 ? FALSE : TRUE);
+    else if (type === Universal.Real) out.writeUtf8(String(decodeEmberReal(bytes, start, end)));
+    else out.writeUtf8(toHex(bytes, start, end).toUpperCase());
+  }
+
+  private writePlainText(bytes: Uint8Array, start: number, end: number): boolean {
+    const { out } = this;
+    out.reserve(Math.min(end - start, 4096) + 1);
+    out.writeByte(GREATER);
+    if (out.plainText(bytes, start, end)) return true;
+    out.count--;
+    return false;
+  }
+
+  /** Lawo's form has structure and values, not encodings. `hex` is added only where the text cannot hold the value. */
+  private writeValue(type: number, contents: Uint8Array, isEmber: boolean): void {
+    const value = toScalar(type, contents, 0, contents.length, isEmber);
+    const isText = universalType(type)?.layout === 'text';
+    const text = value === undefined ? '' : xmlText(type, isText, value);
+    const isInexact =
+      type === Universal.Real &&
+      value !== undefined &&
+      readReal(contents, 0, contents.length, isEmber)[1] !== undefined;
+    const isLossy = value === undefined || isInexact || (isText && !restores(type, text, contents, isEmber));
+    const unusedBits = type === Universal.BitString && value !== undefined ? contents[0] || undefined : undefined;
+    this.out.writeUtf8(
+      `${attributesOf({ unusedBits, hex: isLossy ? toHex(contents).toUpperCase() : undefined })}>${forXml(text)}`,
+    );
+  }
+}

@@ -1,0 +1,45 @@
+/** A device as JSON Lines, one for each element. */
+import type { Branch } from '../device/branch.js';
+import { display } from '../device/display.js';
+import type { DeviceElement } from '../device/element.js';
+import { fieldsOf, type Json, jsonOf } from '../device/fields.js';
+import { labellerOf, signalsOf } from '../device/matrix.js';
+import { Disposition, type Routing, SIGNAL_SIDES, sourcesOf } from '../device/routing.js';
+import type { GlowRecord } from '../glow/record.js';
+
+/** Labels are listed for matrices of up to this many signals a side, and otherwise for the signals in use. */
+const MAX_LABELLED = 10_000;
+
+const routesOf = (connections: ReadonlyMap<number, GlowRecord>): Json =>
+  Object.fromEntries(Array.from(connections, ([target, connection]) => [target, sourcesOf(connection)]));
+
+function routingOf(matrix: DeviceElement, routing: Routing): Record<string, Json | undefined> {
+  const { connections, pending } = routing;
+  const locked = [...connections].filter(([, connection]) => connection.get('disposition') === Disposition.Locked);
+  const json: Record<string, Json | undefined> = {
+    connections: routesOf(connections),
+    pending: pending.size > 0 ? routesOf(pending) : undefined,
+    locked: locked.length > 0 ? locked.map(([target]) => target) : undefined,
+  };
+  const labeller = labellerOf(matrix);
+  for (const side of SIGNAL_SIDES) {
+    const used = side === 'targets' ? [...connections.keys()] : [...connections.values()].flatMap(sourcesOf);
+    const signals = (matrix.field('labels') && signalsOf(matrix, side, MAX_LABELLED)) || used;
+    const labels = signals.map((signal) => [signal, labeller(side, signal)] as const).filter(([, label]) => label);
+    json[side] = routing[side] && [...routing[side].keys()].sort((a, b) => a - b);
+    if (labels.length > 0) json[side === 'targets' ? 'targetLabels' : 'sourceLabels'] = Object.fromEntries(labels);
+  }
+  return json;
+}
+
+export function elementJson({ element, omitted }: Branch): Record<string, Json | undefined> {
+  const { path, name, kind, value, routing } = element;
+  const json: Record<string, Json | undefined> = { path, name, kind: kind ?? 'node' };
+  for (const [field, content] of fieldsOf(element)) json[field] = jsonOf(content);
+  if (element.template !== undefined) json.elementKind = element.ownKind;
+  if (element.isOffline) json.isOnline = false;
+  if (value !== undefined) json.display = display(element, value).text;
+  if (kind === undefined) json.described = false;
+  if (omitted > 0) json.omitted = omitted;
+  return routing === undefined ? json : Object.assign(json, routingOf(element, routing));
+}
