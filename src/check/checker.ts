@@ -37,6 +37,9 @@ function nameElement(level: Level | undefined, device: Device): ElementName | un
 }
 
 export class Checker implements InputSink {
+  /** Messages that were, and were not, wanted. */
+  checked = 0;
+  passedOver = 0;
   private readonly devices = new Devices();
   private readonly meanings = new Map<Device, MeaningChecker>();
   /** Names the element that the cursor was in when the structure broke. */
@@ -47,14 +50,20 @@ export class Checker implements InputSink {
     private readonly findings: Findings,
     private readonly rules: RuleSet | undefined,
     private readonly schemas: readonly Schema[],
+    /** Findings elsewhere are left out. The device is still learnt from all messages. */
+    private readonly isWanted: (place: Place) => boolean,
   ) {}
 
   message(message: Message): void {
     const { kind, payload } = message;
     this.nameCurrent = undefined;
+    const isWanted = this.isWanted(message);
+    this[isWanted ? 'checked' : 'passedOver']++;
     if (kind !== 'ember' && kind !== 'ber') return;
     const rules = this.rules ?? (payload.dialect.isGlow ? 'glow' : 'ber');
-    const report = (problem: Problem): void => this.findings.add(problem, message, this.nameCurrent);
+    const report = (problem: Problem): void => {
+      if (isWanted) this.findings.add(problem, message, this.nameCurrent);
+    };
     if (rules === 'glow') {
       this.checkGlow(message, report);
     } else if (rules === 'ember') {
@@ -68,7 +77,7 @@ export class Checker implements InputSink {
   }
 
   problem(problem: Problem, place: Place): void {
-    this.findings.add(problem, place, this.nameCurrent);
+    if (this.isWanted(place)) this.findings.add(problem, place, this.nameCurrent);
     this.nameCurrent = undefined;
   }
 
@@ -85,8 +94,12 @@ export class Checker implements InputSink {
     this.nameCurrent = () => nameElement(cursor.element, device);
     const meaning =
       this.meanings.get(device) ??
-      new MeaningChecker(device, this.schemas, (found, place, offset, element) =>
-        this.findings.add({ ...found, offset }, place, () => element && { path: element.path, name: element.name }),
+      new MeaningChecker(
+        device,
+        this.schemas,
+        (found, place, offset, element) =>
+          this.isWanted(place) &&
+          this.findings.add({ ...found, offset }, place, () => element && { path: element.path, name: element.name }),
       );
     this.meanings.set(device, meaning);
     meaning.begin(message);

@@ -9,7 +9,7 @@ import type { GlowVisitor } from '../device/walk.js';
 import type { Primitive } from '../ember/value.js';
 import { asInteger, asPrimitive, asRecord, asText, type GlowRecord, recordsIn } from '../glow/record.js';
 import { CommandNumber } from '../glow/requests.js';
-import type { Place } from '../input/message.js';
+import { type Place, placeOf } from '../input/message.js';
 import { connectionFault, totalFault } from './routes.js';
 import { checkSchemas, type Schema } from './schema.js';
 import { scalingFault, streamFault, tupleFault, valueFault } from './values.js';
@@ -43,8 +43,8 @@ export class MeaningChecker implements GlowVisitor {
     private readonly onFault: MeaningReport,
   ) {}
 
-  begin({ input, link, sender, number }: Place): void {
-    this.place = { input, link, sender, number };
+  begin(place: Place): void {
+    this.place = placeOf(place);
     if (this.qualified.size > 0) this.qualified.clear();
   }
 

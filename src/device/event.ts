@@ -4,7 +4,7 @@ import { type Primitive, sameValue } from '../ember/value.js';
 import type { GlowRecord, GlowValue } from '../glow/record.js';
 import type { LinkChange, Place } from '../input/message.js';
 import type { DeviceElement } from './element.js';
-import { sameSignals } from './routing.js';
+import { fulfils } from './routing.js';
 import { type Stream, unpack } from './stream.js';
 
 export type EventName =
@@ -68,7 +68,7 @@ export function isOverruled({ event, request, value, sources = [] }: DeviceEvent
   if (request === undefined) return false;
   return event === 'value'
     ? !sameValue(request.value, value)
-    : event === 'connection' && !sameSignals(request.sources ?? [], sources);
+    : event === 'connection' && !fulfils(sources, request.record);
 }
 
 /** A stream entry as one event for each parameter that it holds a value of; itself, if none is known. */

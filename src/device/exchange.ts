@@ -15,7 +15,7 @@ import type { Device } from './device.js';
 import type { DeviceElement } from './element.js';
 import type { DeviceEvent, EventName } from './event.js';
 import type { PendingRequests } from './requests.js';
-import { Disposition, SIGNAL_SIDES, sameSignals, sourcesAfter } from './routing.js';
+import { Disposition, fulfils, SIGNAL_SIDES, sameSignals, sourcesAfter } from './routing.js';
 import type { Stream } from './stream.js';
 import type { GlowVisitor } from './walk.js';
 
@@ -36,7 +36,8 @@ function commonAncestor(a: DeviceElement, b: DeviceElement): DeviceElement {
 }
 
 export class Exchange implements GlowVisitor {
-  readonly events: DeviceEvent[] = [];
+  merged: GlowVisitor['merged'] = undefined;
+  private readonly events: DeviceEvent[] = [];
   /** The directory events of this message that answer a request, by the element that was asked. */
   private answers: Map<DeviceElement, DeviceEvent> | undefined = undefined;
   /** What was described without being asked for, or after an answer had begun in an earlier message. */
@@ -183,9 +184,7 @@ export class Exchange implements GlowVisitor {
       const route = this.route('connection', matrix, connection);
       if (route === undefined) continue;
       const { sources = [], sourcesBefore } = route;
-      route.request = this.pending.take(this.routeKey(matrix, connection), (asked) =>
-        sameSignals(asked.sources ?? [], sources),
-      );
+      route.request = this.pending.take(this.routeKey(matrix, connection), (asked) => fulfils(sources, asked.record));
       const isTally = (isListing || matrix === this.listing) && !(!isListing && connection.get('disposition'));
       if (isTally && route.request === undefined && sameSignals(sourcesBefore ?? sources, sources))
         this.count(matrix, 'connection');

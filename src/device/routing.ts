@@ -66,3 +66,9 @@ export class Routing {
     (connection.get('disposition') === Disposition.Pending ? this.pending : this.connections).set(target, whole);
   }
 }
+
+/** Whether a target with these sources is as the consumer's `request` wanted it. */
+export function fulfils(sources: readonly number[], request: GlowRecord | undefined): boolean {
+  if (request === undefined) return true;
+  return sameSignals(sourcesAfter(request, sources), sources);
+}

@@ -1,7 +1,8 @@
 /** Turns the messages of an input into events, in order, while it merges them into their devices. */
 import { isError, type Problem } from '../base/problem.js';
-import type { InputSink, Link, LinkChange, Message, Place } from '../input/message.js';
+import { type InputSink, type Link, type LinkChange, type Message, type Place, placeOf } from '../input/message.js';
 import { Devices } from './device.js';
+import type { DeviceElement } from './element.js';
 import type { DeviceEvent } from './event.js';
 import { Exchange } from './exchange.js';
 import { isGlowMessage, mergeMessage } from './merge.js';
@@ -9,11 +10,6 @@ import { PendingRequests } from './requests.js';
 
 /** Parts of a directory that lie further apart than this are shown as separate answers. */
 const SAME_ANSWER_MICROSECONDS = 1e6;
-
-/** A request may be kept for long, and must not keep its message's bytes with it. */
-function placeOf({ input, link, side, time, sender, number }: Place): Place {
-  return { input, link, side, time, sender, number };
-}
 
 export class Timeline implements InputSink {
   readonly devices = new Devices();
@@ -25,6 +21,8 @@ export class Timeline implements InputSink {
     private readonly onEvent: (event: DeviceEvent) => void,
     /** Hears of values that cannot be decoded. */
     private readonly onProblem: (problem: Problem, place: Place) => void,
+    /** Hears of each element that a provider has mentioned. */
+    private readonly onElement?: (element: DeviceElement) => void,
   ) {}
 
   message(message: Message): void {
@@ -42,6 +40,7 @@ export class Timeline implements InputSink {
     const device = this.devices.of(message);
     const listed = this.listing?.place.link === message.link ? this.listing?.element : undefined;
     const visitor = new Exchange(place, message, device, pending, listed);
+    if (message.sender !== 'consumer') visitor.merged = this.onElement;
     try {
       mergeMessage(message, device, { visitor, onProblem: (problem) => this.onProblem(problem, place) });
     } finally {

@@ -44,6 +44,10 @@ export class Conversation implements ConnectionHandler {
     this.isOfInterest = !options.isUnproven;
   }
 
+  isMidMessage(side: Side): boolean {
+    return this.decoders[side]?.isMidMessage ?? false;
+  }
+
   end(ending: Ending, time: number | undefined): void {
     for (const decoder of this.decoders) decoder?.end();
     if (this.isOfInterest) this.dispatcher.link(ending, { ...this.place(undefined), time: time ?? this.time });

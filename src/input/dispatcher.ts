@@ -5,7 +5,8 @@ import type { S101Packet } from '../s101/decoder.js';
 import type { InputSink, Link, LinkChange, Message, Place, Side } from './message.js';
 import { evidenceIn, guessProvider } from './roles.js';
 
-export type Container = 'ber' | 's101' | 'pcap' | 'hex' | 'base64' | 'xml' | 'json';
+export const CONTAINERS = ['ber', 's101', 'pcap', 'hex', 'base64', 'xml', 'json'] as const;
+export type Container = (typeof CONTAINERS)[number];
 
 export interface InputOptions {
   readonly limits: Limits;

@@ -84,6 +84,8 @@ export interface InputSink {
   packet?(packet: S101Packet, place: Place): void;
   /** A live input has fallen silent, so nothing should be held back. */
   idle?(): void;
+  /** A live device has been walked to its end, and what follows are changes. */
+  walked?(): void;
 }
 
 export class HeldPayload implements Payload {
@@ -96,6 +98,11 @@ export class HeldPayload implements Payload {
   open(): BerCursor {
     return new BerCursor(this.bytes, this.limits);
   }
+}
+
+/** The place alone, for keeping: a message would keep its bytes with it. */
+export function placeOf({ input, link, side, time, sender, number }: Place): Place {
+  return { input, link, side, time, sender, number };
 }
 
 export function itemsOf(payload: Payload): GlowCursor {

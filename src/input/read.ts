@@ -19,7 +19,7 @@ export interface Source {
   /** All that `read` has not taken. It just ends if the user interrupts. */
   rest(): Chunks;
   /** Reads the same bytes again from their start, where that is possible. */
-  readonly reread?: () => ReadCallback;
+  readonly reread?: (() => ReadCallback) | undefined;
 }
 
 export async function readInput(source: Source, sink: InputSink, options: InputOptions): Promise<void> {

@@ -1,7 +1,7 @@
 /** Selectors, applied to the elements of a merged device. */
 import type { Limits } from '../base/limits.js';
 import { attempt } from '../base/problem.js';
-import type { Verdict } from '../device/branch.js';
+import { branchesOf, type Verdict } from '../device/branch.js';
 import type { DeviceElement } from '../device/element.js';
 import { pathOf } from '../glow/cursor.js';
 import { itemsOf, type Message } from '../input/message.js';
@@ -38,10 +38,14 @@ export class ElementFilter {
     this.copies = new Selection(ofValues('copy'), limits);
   }
 
+  get marksMessages(): boolean {
+    return this.copies.selectors.length > 0;
+  }
+
   /** Hands `take` the message without the values that are skipped, unless nothing is left of it. */
   prepare(message: Message, take: (message: Message) => void): void {
     this.isMessageMarked = false;
-    if (this.copies.selectors.length === 0) {
+    if (!this.marksMessages) {
       this.skips.apply(message, ROOTED, take);
       return;
     }
@@ -61,8 +65,13 @@ export class ElementFilter {
   /** Whether anything below the element may be kept, as far as can be told without seeing it. */
   mayKeepBelow(element: DeviceElement): boolean {
     const { copy, skip, steps } = this.progressAt(element);
-    const isSought = this.copies.selectors.length > 0 || steps.some(({ selector }) => selector.action === 'copy');
+    const isSought = this.marksMessages || steps.some(({ selector }) => selector.action === 'copy');
     return !skip && (copy || !this.hasCopy || isSought);
+  }
+
+  /** Tries the selectors on a whole device, so that each knows whether it matches anything. */
+  searchAll(root: DeviceElement): void {
+    branchesOf(root, { judge: (element) => (this.progressAt(element).steps.length > 0 ? 'search' : 'drop') });
   }
 
   private progressAt(element: DeviceElement): Progress {

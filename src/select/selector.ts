@@ -1,4 +1,5 @@
 /** The four forms of `--copy` and `--skip`. */
+import { fitsPattern } from '../base/pattern.js';
 import { UsageError } from '../base/problem.js';
 import { quoted } from '../base/words.js';
 import { parseTag, type Tag } from '../ber/tag.js';
@@ -104,16 +105,4 @@ export class Selector {
   }
 }
 
-/** Takes the leftmost place for each part in turn, so the time is linear however many stars there are. */
-export function fits({ parts }: Step, text: string): boolean {
-  if (parts.length === 1) return text === parts[0];
-  const last = parts[parts.length - 1];
-  if (!text.startsWith(parts[0])) return false;
-  let at = parts[0].length;
-  for (let index = 1; index < parts.length - 1; index++) {
-    at = text.indexOf(parts[index], at);
-    if (at < 0) return false;
-    at += parts[index].length;
-  }
-  return at <= text.length - last.length && text.endsWith(last);
-}
+export const fits = ({ parts }: Step, text: string): boolean => fitsPattern(parts, text);

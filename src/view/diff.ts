@@ -34,6 +34,15 @@ export function differenceLine(difference: Difference, wording: Wording): string
   return `${sign} ${[name === undefined ? path : style.faint(path), name && style.name(forTerminal(name)), detail].filter((part) => part).join('  ')}`;
 }
 
-export function differenceJson({ change, path, name, kind, field, target, before, after }: Difference): Json {
+export function differenceJson({
+  change,
+  path,
+  name,
+  kind,
+  field,
+  target,
+  before,
+  after,
+}: Difference): Record<string, Json | undefined> {
   return { change, path, name, kind, field, target, before, after };
 }

@@ -27,7 +27,7 @@ function routeOf(event: DeviceEvent): Members {
     operation: symbolIn(record, 'operation'),
     disposition: symbolIn(record, 'disposition'),
     previous: sourcesBefore,
-    requested: isOverruled(event) ? request?.sources : undefined,
+    requested: isOverruled(event) && request?.record ? sourcesOf(request.record) : undefined,
   };
 }
 

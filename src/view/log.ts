@@ -136,16 +136,23 @@ export class LogText {
     const { element, record, sources = [], sourcesBefore, request } = event;
     if (element === undefined || record === undefined) return '';
     const labeller = labellerOf(element);
-    const operation = record.get('operation');
-    const sign = operation === Operation.Connect ? 'add ' : operation === Operation.Disconnect ? 'remove ' : '';
+    const spell = (connection: GlowRecord): string => {
+      const operation = connection.get('operation');
+      const verb = operation === Operation.Connect ? 'add ' : operation === Operation.Disconnect ? 'remove ' : '';
+      return verb + wording.sources(labeller, sourcesOf(connection));
+    };
+    const isAdded = record.get('operation') === Operation.Connect;
     const target = wording.signal(labeller, 'targets', asInteger(record.get('target')) ?? 0);
     const isChange =
       event.event === 'connection' && sourcesBefore !== undefined && !sameSignals(sourcesBefore, sources);
     const parts = [
-      `${target} ${style.from} ${sign}${style.value(wording.sources(labeller, sourcesOf(record)))}`,
+      `${target} ${style.from} ${style.value(isAdded ? wording.sources(labeller, sourcesOf(record)) : spell(record))}`,
+      isAdded && style.faint('(add)'),
       symbolIn(record, 'disposition'),
       isChange && style.faint(`was ${wording.sources(labeller, sourcesBefore)}`),
-      isOverruled(event) && style.warning(`asked for ${wording.sources(labeller, request?.sources ?? [])}`),
+      isOverruled(event) &&
+        request?.record &&
+        style.warning(`asked ${request.record.get('operation') ? 'to' : 'for'} ${spell(request.record)}`),
     ];
     return parts.filter((part) => part).join('  ');
   }

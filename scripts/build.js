@@ -1,0 +1,63 @@
+// Builds dist/: the command as one CommonJS file, the library as one module, its types, and the bundled licences.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const common = { absWorkingDir: root, bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
+
+// Commander loads child_process for subcommands that are programs. There are none here, and it slows every start.
+const withoutChildProcess = {
+  name: 'without-child-process',
+  setup(builder) {
+    builder.onResolve({ filter: /^node:child_process$/ }, ({ path }) => ({ path, namespace: 'unused' }));
+    builder.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: 'module.exports = {};' }));
+  },
+};
+
+function writeLicences(metafile) {
+  const names = new Set(Object.keys(metafile.inputs).flatMap((path) => /node_modules\/([^/]+)/.exec(path)?.[1] ?? []));
+  const notices = [...names].sort().map((name) => {
+    const folder = join(root, 'node_modules', name);
+    const { version, license, author } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    const text = file
+      ? readFileSync(join(folder, file), 'utf8')
+      : `Copyright ${author}\nhttps://spdx.org/licenses/${license}.html`;
+    return `${name} ${version} (${license})\n\n${text.trim()}\n`;
+  });
+  writeFileSync(join(root, 'dist/THIRD-PARTY-LICENSES.txt'), notices.join(`\n${'-'.repeat(80)}\n\n`));
+}
+
+function writeTypes() {
+  const compiler = join(root, 'node_modules/typescript/bin/tsc');
+  execFileSync(process.execPath, [compiler, '--project', 'tsconfig.types.json'], { cwd: root, stdio: 'inherit' });
+}
+
+export async function buildCode() {
+  const [{ metafile }] = await Promise.all([
+    build({
+      ...common,
+      entryPoints: ['src/cli/start.ts'],
+      outfile: 'dist/cli.cjs',
+      format: 'cjs',
+      // With require in place of import(), Node never starts its ES module loader.
+      supported: { 'dynamic-import': false },
+      minifyWhitespace: true,
+      metafile: true,
+      plugins: [withoutChildProcess],
+    }),
+    build({ ...common, entryPoints: ['src/index.ts'], outfile: 'dist/index.js', format: 'esm' }),
+  ]);
+  writeLicences(metafile);
+}
+
+export async function buildAll() {
+  rmSync(join(root, 'dist'), { recursive: true, force: true });
+  await buildCode();
+  writeTypes();
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) await buildAll();

@@ -1,0 +1,76 @@
+import { readFileSync } from 'node:fs';
+import { DataError, UsageError } from '../../base/problem.js';
+import type { RuleName, Severity } from '../../base/rules.js';
+import { grouped } from '../../base/words.js';
+import { Checker } from '../../check/checker.js';
+import { Findings, severityUnder } from '../../check/finding.js';
+import { builtInSchemas, readSchemas, type Schema } from '../../check/schema.js';
+import { TextReader } from '../../input/text/encoding.js';
+import { parseJson } from '../../notation/json-stream.js';
+import { Report, type ReportFormat, writeRules } from '../../view/report.js';
+import { Exit, plainly } from '../failure.js';
+import { CHECKED_EXTENSIONS, filesIn, isFolder } from '../paths.js';
+import type { Run } from '../run.js';
+import { STDIN } from '../source.js';
+
+function loadSchemas(path: string): Schema[] {
+  const bytes = plainly(`cannot read the schema ${path}`, () => readFileSync(path));
+  try {
+    // A title may stand above the JSON.
+    const text = new TextReader().decode(bytes).replace(/^[^[{]*\n/, (title) => title.replace(/[^\n]/g, ''));
+    return readSchemas(parseJson(text));
+  } catch (error) {
+    throw error instanceof DataError ? new UsageError(`the schema ${path} is malformed: ${error.message}`) : error;
+  }
+}
+
+export async function check(run: Run): Promise<void> {
+  const { flags, out, style } = run;
+  const format = flags.format as ReportFormat;
+  run.open('text');
+  if (flags.listRules) {
+    writeRules(out, format, style);
+    run.finish(true);
+    return;
+  }
+  const schemas = [...builtInSchemas(), ...(flags.schema ?? []).flatMap(loadSchemas)];
+  const report = new Report(out, format, style, flags.strict === true);
+  // An input that was not checked never passes, whatever is ignored.
+  const severityOf = (rule: RuleName): Severity | undefined =>
+    flags.ignore?.includes(rule) && !rule.startsWith('input/')
+      ? undefined
+      : severityUnder(rule, flags.rules === 'der' || flags.rules === 'cer');
+  const paths = run.inputs.flatMap((input) => {
+    const files = isFolder(input) ? filesIn(input) : [];
+    return files.length > 0 ? files : input;
+  });
+
+  for (const [index, path] of paths.entries()) {
+    if (run.interrupt.isRaised) break;
+    run.progress.update(() => `${grouped(index + 1)} of ${grouped(paths.length)}: ${path}`);
+    const findings = new Findings(path === STDIN ? 'stdin' : path, severityOf);
+    const checker = new Checker(findings, flags.rules, schemas, (place) => run.passes(place));
+    if (isFolder(path)) {
+      const message = `the folder holds nothing to check: no ${CHECKED_EXTENSIONS.join(' ')} file, and no XML or JSON dump`;
+      findings.add({ rule: 'input/empty', message }, { input: path });
+    } else {
+      await checkInput(run, path, checker, findings);
+    }
+    report.add(findings);
+    if (report.hasFailed) run.raise(Exit.Invalid);
+    if (run.isShown) run.flush();
+  }
+  report.finish();
+  run.finish(!run.interrupt.isRaised || flags.follow === true);
+}
+
+async function checkInput(run: Run, path: string, checker: Checker, findings: Findings): Promise<void> {
+  const failure = await run.read(path, checker);
+  checker.finish();
+  if (failure !== undefined) {
+    findings.add({ rule: 'input/unreadable', message: failure }, { input: path });
+    run.fail(failure, Exit.Trouble);
+  } else if (checker.passedOver > 0 && checker.checked === 0) {
+    findings.add({ rule: 'input/empty', message: 'no message passes the filters' }, { input: path });
+  }
+}

@@ -1,0 +1,102 @@
+import { UsageError } from '../../base/problem.js';
+import { counted } from '../../base/words.js';
+import { type Difference, diffBranches } from '../../device/diff.js';
+import { diffValues, type ValueNode, ValueReader } from '../../device/value-diff.js';
+import { type InputSink, itemsOf } from '../../input/message.js';
+import { hold } from '../../select/excerpt.js';
+import { Selection } from '../../select/selection.js';
+import { differenceJson, differenceLine } from '../../view/diff.js';
+import { toJson } from '../../view/escape.js';
+import { Wording } from '../../view/values.js';
+import { Exit } from '../failure.js';
+import type { Run } from '../run.js';
+import { DeviceReader } from './devices.js';
+import { deviceTitle } from './tree.js';
+
+interface Side {
+  readonly reader: DeviceReader;
+  /** Its top-level values, for as long as it has shown no device. */
+  readonly values: ValueNode[];
+}
+
+/** Anything larger that is Glow is a tree, and need not be held in case it is a lone request or result. */
+const LARGEST_LONE_MESSAGE = 65_536;
+
+async function readSide(run: Run, input: string, valueReader: ValueReader): Promise<Side> {
+  const reader = new DeviceReader(run);
+  const selection = new Selection(run.selectors, run.limits);
+  const values: ValueNode[] = [];
+  let hasDevice = false;
+  const sink: InputSink = {
+    message: (message) =>
+      hold(message, run.limits, (held) => {
+        const { kind, payload } = held;
+        reader.message(held);
+        if (hasDevice || (kind !== 'ember' && kind !== 'ber') || !run.passes(held)) return;
+        hasDevice =
+          payload.dialect.isGlow &&
+          ((payload.bytes?.length ?? 0) > LARGEST_LONE_MESSAGE || reader.devices.all().length > 0);
+        if (hasDevice) return;
+        selection.apply(held, { elements: 'rooted', values: 'bare' }, (part) => {
+          for (const value of valueReader.readAll(itemsOf(part.payload))) values.push(value);
+        });
+      }),
+    problem: (problem, place) => run.problem(problem, place),
+  };
+  const failure = await run.read(input, sink);
+  if (failure !== undefined) run.fail(failure, Exit.Trouble);
+  return { reader, values };
+}
+
+/** Devices are paired by address, and those that are left in the order in which they appear. */
+function diffDevices(
+  [first, second]: readonly Side[],
+  report: (difference: Difference, device?: string) => void,
+): void {
+  const [before, after] = [first.reader.trees(), second.reader.trees()];
+  const isSeveral = before.length > 1 || after.length > 1;
+  const titles = new Set(before.map(([device]) => deviceTitle(device)));
+  const byTitle = new Map(after.map(([device, branches]) => [deviceTitle(device), branches]));
+  const spare = after.filter(([device]) => !titles.has(deviceTitle(device)));
+  for (const [device, branches] of before) {
+    const title = deviceTitle(device);
+    diffBranches(branches, byTitle.get(title) ?? spare.shift()?.[1] ?? [], (difference) =>
+      report(difference, isSeveral ? title : undefined),
+    );
+  }
+  for (const [device, branches] of spare) {
+    diffBranches([], branches, (difference) => report(difference, isSeveral ? deviceTitle(device) : undefined));
+  }
+}
+
+export async function diff(run: Run): Promise<void> {
+  const { out, flags, inputs } = run;
+  if (inputs.length !== 2) throw new UsageError(`diff compares two inputs, and was given ${inputs.length}`);
+  if (inputs.every((input) => input === '-')) throw new UsageError('only one side can be stdin');
+  run.open('text');
+  const valueReader = new ValueReader();
+  const sides = [await readSide(run, inputs[0], valueReader), await readSide(run, inputs[1], valueReader)];
+  if (run.status !== Exit.Fine || run.interrupt.isRaised) {
+    if (!run.interrupt.isRaised) run.fail('a side cannot be read whole, so nothing was compared', Exit.Trouble);
+    run.finish(false);
+    return;
+  }
+
+  const wording = new Wording(run.style, flags.full === true);
+  let count = 0;
+  const report = (difference: Difference, device?: string): void => {
+    count++;
+    if (flags.format === 'json') out.line(toJson({ ...differenceJson(difference), provider: device }));
+    else out.line(differenceLine(difference, wording) + (device === undefined ? '' : run.style.faint(`  [${device}]`)));
+  };
+  const hasDevice = sides.map(({ reader }) => reader.devices.all().length > 0);
+  if (hasDevice.includes(true)) diffDevices(sides, report);
+  // Beside a device, a side that is other BER counts as removed or added whole.
+  const [before, after] = sides.map(({ values, reader }, index) =>
+    hasDevice[index] || (hasDevice.includes(true) && !reader.hasOtherBer) ? [] : values,
+  );
+  diffValues(before, after, report);
+  if (count > 0) run.raise(Exit.Invalid);
+  if (count > 0 && flags.format === 'text') run.hint(counted(count, 'difference'));
+  run.finishText(run.checkSelectors());
+}

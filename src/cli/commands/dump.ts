@@ -1,0 +1,53 @@
+import { attempt } from '../../base/problem.js';
+import { Devices } from '../../device/device.js';
+import { isGlowMessage, mergeMessage } from '../../device/merge.js';
+import type { InputSink, Message } from '../../input/message.js';
+import { Selection } from '../../select/selection.js';
+import { dumpMessage } from '../../view/dump/dump.js';
+import { JsonDump } from '../../view/dump/json.js';
+import { TextDump } from '../../view/dump/text.js';
+import type { DumpWriter } from '../../view/dump/writer.js';
+import { XmlDump } from '../../view/dump/xml.js';
+import type { Run } from '../run.js';
+
+function writerFor({ flags: { format, hex = false, tlv = false, full = false }, out, style }: Run): DumpWriter {
+  if (format === 'json') return new JsonDump(out);
+  return format === 'xml' ? new XmlDump(out) : new TextDump(out, style, { hex, tlv, full });
+}
+
+export async function dump(run: Run): Promise<void> {
+  const { flags } = run;
+  run.open('text');
+  const writer = writerFor(run);
+  const selection = new Selection(run.selectors, run.limits);
+  const devices = new Devices();
+  const depth = flags.depth ?? Number.POSITIVE_INFINITY;
+
+  function show(message: Message): void {
+    const hasNames = message.link !== undefined && isGlowMessage(message) && flags.format !== 'xml';
+    const device = hasNames ? devices.of(message) : undefined;
+    if (device !== undefined) attempt(() => mergeMessage(message, device, { namesOnly: true }));
+    if (!run.passes(message)) {
+      selection.learnFrom(message);
+      return;
+    }
+    // Whether a value is the only one can be asked only before it is read.
+    const isOnly = flags.format === 'xml' && run.selectors.length > 0 ? message.isOnly?.() : undefined;
+    const whole = isOnly === undefined ? message : { ...message, isOnly: () => isOnly };
+    selection.apply(whole, { elements: 'rooted', values: 'bare' }, (part) =>
+      dumpMessage(part, device?.root, writer, {
+        depth,
+        onDamage: (problem) => run.problem(problem, message, flags.format === 'text'),
+      }),
+    );
+  }
+
+  const sink: InputSink = {
+    message: show,
+    problem: (problem, place) => run.problem(problem, place),
+    packet: flags.frames ? (packet, place) => run.passes(place) && writer.packet(packet, place) : undefined,
+  };
+  await run.readAll(sink, (input) => run.inputs.length > 1 && writer.file(input));
+  writer.finish();
+  run.finishText(run.checkSelectors());
+}

@@ -1,0 +1,91 @@
+/** `extract`, and `encode`, which is `extract` of a JSON or XML dump without selectors. */
+import { attempt, DataError } from '../../base/problem.js';
+import type { Message } from '../../input/message.js';
+import { WriteBuffer } from '../../io/write-buffer.js';
+import { encodeS101, type S101Message } from '../../s101/message.js';
+import { hold } from '../../select/excerpt.js';
+import { intactEnd, rewrite } from '../../select/rewrite.js';
+import { Selection, type Shapes } from '../../select/selection.js';
+import { Exit } from '../failure.js';
+import type { Run } from '../run.js';
+import { SplitOutput } from '../split.js';
+
+class Extraction {
+  written = 0;
+  private readonly selection: Selection;
+
+  constructor(
+    private readonly run: Run,
+    private readonly split: SplitOutput | undefined,
+    private readonly isEncoding: boolean,
+  ) {
+    this.selection = new Selection(run.selectors, run.limits);
+  }
+
+  message(message: Message): void {
+    const { run, selection, split } = this;
+    const { flags } = run;
+    if (!run.passes(message)) {
+      selection.learnFrom(message);
+      return;
+    }
+    const elements = flags.bare ? 'bare' : split !== undefined && message.s101 === undefined ? 'each' : 'rooted';
+    const shapes: Shapes = { elements, values: 'bare' };
+    selection.apply(message, shapes, (part) =>
+      flags.keepGoing ? hold(part, run.limits, (held) => this.write(held)) : this.write(part),
+    );
+  }
+
+  private write(message: Message): void {
+    const { out, flags } = this.run;
+    const { kind, payload, s101 } = message;
+    if (kind !== 'ember' && kind !== 'ber') {
+      if (flags.s101 && this.isEncoding) this.frame({ ...s101, kind, payload: payload.bytes });
+      return;
+    }
+    // What is in memory is rewritten aside, so that damage in it leaves no part of it in the output.
+    const aside = flags.s101 || payload.bytes !== undefined ? new WriteBuffer() : undefined;
+    const failure = attempt(() => rewrite(payload, aside ?? out, flags.lengths));
+    const end = failure !== undefined && flags.keepGoing ? intactEnd(payload) : undefined;
+    if (aside !== undefined && end !== undefined) {
+      aside.count = 0;
+      rewrite(payload, aside, flags.lengths, end);
+    }
+    if (failure === undefined || end !== undefined) {
+      if (flags.s101) this.frame({ ...s101, kind: 'ember', payload: aside?.toBytes() });
+      else this.emit(aside?.buffer.subarray(0, aside.count), payload.dialect.isEmber ? 'ember' : 'ber');
+    }
+    if (failure !== undefined) throw new DataError(failure);
+  }
+
+  /** Every peer reads escaping frames, so only `encode` keeps the framing that a message had. */
+  private frame(message: S101Message): void {
+    this.emit(encodeS101(this.isEncoding ? message : { ...message, framing: 'escaping' }), 's101');
+  }
+
+  private emit(bytes: Uint8Array | undefined, extension: string): void {
+    const { run, split } = this;
+    if (bytes !== undefined) run.out.write(bytes);
+    this.written++;
+    if (split === undefined) return;
+    run.out.flush();
+    split.endPiece(extension);
+  }
+}
+
+async function writeBer(run: Run, isEncoding: boolean): Promise<void> {
+  const split = run.flags.split === undefined ? undefined : new SplitOutput(run.flags.split);
+  run.open('binary', split);
+  const extraction = new Extraction(run, split, isEncoding);
+  await run.readAll({
+    message: (message) => extraction.message(message),
+    problem: (problem, place) => run.problem(problem, place),
+  });
+  const isMatched = run.checkSelectors();
+  if (extraction.written === 0 && run.status === Exit.Fine && !run.interrupt.isRaised)
+    run.fail('nothing is left to write', Exit.Invalid);
+  run.finishBinary(isMatched && extraction.written > 0);
+}
+
+export const extract = (run: Run): Promise<void> => writeBer(run, false);
+export const encode = (run: Run): Promise<void> => writeBer(run, true);

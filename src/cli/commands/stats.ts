@@ -1,0 +1,44 @@
+import type { Problem } from '../../base/problem.js';
+import { Statistics } from '../../device/stats.js';
+import { Timeline } from '../../device/timeline.js';
+import type { InputSink, Message, Place } from '../../input/message.js';
+import { toJson } from '../../view/escape.js';
+import { statsJson, statsLines } from '../../view/stats.js';
+import type { Run } from '../run.js';
+
+export async function stats(run: Run): Promise<void> {
+  const { out, flags } = run;
+  run.open('text');
+  const statistics = new Statistics();
+  const problem = (found: Problem, place: Place): void => {
+    timeline.problem(found, place);
+    run.problem(found, place);
+  };
+  const timeline = new Timeline(
+    (event) => run.passes(event.place) && statistics.of(event.place).addEvent(event),
+    problem,
+  );
+
+  function count(message: Message): void {
+    const { payload, s101 } = message;
+    // A value that is pulled from its file shows its size only once it has been read.
+    const pulled = payload.bytes === undefined ? payload.open() : undefined;
+    const start = pulled?.buffer.position ?? 0;
+    try {
+      timeline.message(message);
+      while (pulled?.read()) pulled.skip();
+    } finally {
+      const size = s101?.wireSize ?? payload.bytes?.length ?? (pulled?.buffer.position ?? 0) - start;
+      if (run.passes(message)) statistics.of(message).addMessage(message, size);
+    }
+  }
+
+  const sink: InputSink = { message: count, problem, link: (change, place) => timeline.link(change, place) };
+  await run.readAll(sink);
+  timeline.idle();
+  for (const [index, connection] of statistics.all().entries()) {
+    if (flags.format === 'json') out.line(toJson(statsJson(connection)));
+    else out.line(`${index > 0 ? '\n' : ''}${statsLines(connection, run.style, flags.full === true).join('\n')}`);
+  }
+  run.finishText(run.checkSelectors());
+}

@@ -1,0 +1,86 @@
+import { UsageError } from '../../base/problem.js';
+import { listed } from '../../base/words.js';
+import { type Branch, forEachBranch } from '../../device/branch.js';
+import type { Device } from '../../device/device.js';
+import { encodeDevice } from '../../device/save.js';
+import type { InputSink } from '../../input/message.js';
+import { forTerminal, toJson } from '../../view/escape.js';
+import { TreeText } from '../../view/tree.js';
+import { elementJson } from '../../view/tree-json.js';
+import { Wording } from '../../view/values.js';
+import { Exit } from '../failure.js';
+import type { Run } from '../run.js';
+import { DeviceReader } from './devices.js';
+import { EventLog } from './log.js';
+
+type Trees = readonly (readonly [Device, readonly Branch[]])[];
+
+export const deviceTitle = ({ address, slot }: Device): string =>
+  `${address ?? 'provider'}${slot === 0 ? '' : ` slot ${slot}`}`;
+
+function print(run: Run, trees: Trees): void {
+  const { out, style, flags } = run;
+  for (const [index, [device, branches]] of trees.entries()) {
+    if (flags.format === 'json') {
+      const origin = { provider: device.address, slot: device.slot || undefined };
+      forEachBranch(branches, (branch) => out.line(toJson(Object.assign(elementJson(branch), origin))));
+      continue;
+    }
+    if (trees.length > 1)
+      out.line(`${index > 0 ? '\n' : ''}${style.strong(`==> ${forTerminal(deviceTitle(device))} <==`)}`);
+    new TreeText(out, new Wording(style, flags.full === true), flags.flat === true).write(branches);
+  }
+}
+
+function save(run: Run, trees: Trees): void {
+  if (trees.length > 1) {
+    const titles = listed(
+      trees.slice(0, 5).map(([device]) => deviceTitle(device)),
+      'and',
+    );
+    throw new UsageError(
+      `a Root holds one device, and the input has ${trees.length}: ${titles}; pick one with --host, --port or --message`,
+    );
+  }
+  for (const [{ root }, branches] of trees) run.out.write(encodeDevice(root, branches));
+}
+
+/** The tree once the walk is done, and then a log of what changes. */
+async function follow(run: Run): Promise<void> {
+  if (run.flags.format === 'ber') throw new UsageError('--follow prints changes, which --format ber cannot hold');
+  run.open('text');
+  const log = new EventLog(run, ({ place, event }) => isWalked && (place.sender === 'provider' || event === 'close'));
+  let isWalked = false;
+  const walked = (): void => {
+    log.idle();
+    print(run, new DeviceReader(run, log.devices).trees());
+    isWalked = true;
+  };
+  const sink: InputSink = {
+    message: (message) => log.message(message),
+    problem: (problem, place) => run.problem(problem, place),
+    link: (change, place) => log.link(change, place),
+    idle: () => log.idle(),
+    walked,
+  };
+  await run.readAll(sink);
+  if (!isWalked) walked();
+  run.finishText(run.checkSelectors());
+}
+
+export async function tree(run: Run): Promise<void> {
+  if (run.flags.follow) return follow(run);
+  const isBinary = run.flags.format === 'ber';
+  run.open(isBinary ? 'binary' : 'text');
+  const reader = new DeviceReader(run);
+  await run.readAll(reader);
+  const trees = reader.trees(isBinary);
+  (isBinary ? save : print)(run, trees);
+  const why = run.status === Exit.Fine ? reader.whyEmpty() : undefined;
+  const isWhole = run.checkSelectors();
+  if ((why !== undefined && !reader.hasGlow) || (isBinary && trees.length === 0 && isWhole && run.status === Exit.Fine))
+    run.fail(why ?? 'nothing is selected', Exit.Invalid);
+  else if (why !== undefined) run.hint(why);
+  if (isBinary) run.finishBinary(isWhole && trees.length > 0);
+  else run.finishText(isWhole);
+}

@@ -1,0 +1,197 @@
+/** Every flag, defined once so that it means the same on each command that has it. */
+import { InvalidArgumentError, Option } from 'commander';
+import { DEFAULT_LIMITS, DEPTH_CEILING, type Limits } from '../base/limits.js';
+import { isRuleName, RULES } from '../base/rules.js';
+import { RULE_SETS, type RuleSet } from '../check/checker.js';
+import { CONTAINERS, type Container } from '../input/dispatcher.js';
+import type { Role } from '../notation/record.js';
+import type { Lengths } from '../select/rewrite.js';
+import { Suggestions } from '../select/suggestions.js';
+
+export interface Flags extends Partial<Limits> {
+  readonly format?: string;
+  readonly output?: string;
+  readonly color: 'auto' | 'always' | 'never';
+  readonly ascii?: boolean;
+  readonly input?: Container;
+  readonly as?: 'ember' | 'ber';
+  readonly copy?: readonly string[];
+  readonly skip?: readonly string[];
+  readonly depth?: number;
+  readonly sender?: Role;
+  readonly host?: string;
+  readonly port?: number;
+  readonly message?: readonly (readonly [number, number])[];
+  readonly hex?: boolean;
+  readonly tlv?: boolean;
+  readonly full?: boolean;
+  readonly frames?: boolean;
+  readonly flat?: boolean;
+  readonly streams?: boolean;
+  readonly keepAlives?: boolean;
+  readonly follow?: boolean;
+  /** In seconds. */
+  readonly timeout?: number;
+  readonly settle?: number;
+  readonly bare?: boolean;
+  readonly split?: string;
+  readonly s101?: boolean;
+  readonly lengths?: Lengths;
+  readonly keepGoing?: boolean;
+  readonly rules?: RuleSet;
+  readonly strict?: boolean;
+  readonly ignore?: readonly string[];
+  readonly schema?: readonly string[];
+  readonly listRules?: boolean;
+}
+
+export const DEFAULT_TIMEOUT = 5;
+export const DEFAULT_SETTLE = 0.2;
+/** Node cannot hold a longer string, and a value may be shown as twice its size in hex. */
+const LARGEST_TEXT = 500 * 2 ** 20;
+const LARGEST_BYTES = 2 ** 31 - 1;
+
+function invalid(expected: string): never {
+  throw new InvalidArgumentError(`Expected ${expected}.`);
+}
+
+const whole =
+  (least: number, most: number) =>
+  (text: string): number =>
+    /^\d+$/.test(text) && Number(text) >= least && Number(text) <= most
+      ? Number(text)
+      : invalid(`a whole number from ${least} to ${most}`);
+
+const size =
+  (most: number) =>
+  (text: string): number => {
+    const [, digits, unit = ''] =
+      /^(\d+) ?([kmg]?)(?:i?b)?$/i.exec(text) ?? invalid('a size such as 500000, 64k, 128M or 1G');
+    const bytes = Number(digits) * 1024 ** ' kmg'.indexOf(unit.toLowerCase() || ' ');
+    return bytes > 0 && bytes <= most ? bytes : invalid(`a size from 1 to ${most} bytes`);
+  };
+
+function seconds(text: string): number {
+  const [, digits, unit] = /^(\d*\.?\d+)(s|ms)?$/.exec(text) ?? invalid('seconds, such as 5, 0.5 or 200ms');
+  const value = Number(digits) / (unit === 'ms' ? 1000 : 1);
+  return value <= 86_400 ? value : invalid('at most 86400 seconds');
+}
+
+function ranges(text: string, earlier: Flags['message'] = []): Flags['message'] {
+  const added = text.split(',').map((range): [number, number] => {
+    const [, first, dash, last] =
+      /^(\d+)(-?)(\d*)$/.exec(range.trim()) ?? invalid('a number such as 7, or a range such as 7-12');
+    const end = dash === '' ? Number(first) : last === '' ? Number.POSITIVE_INFINITY : Number(last);
+    return Number(first) >= 1 && end >= Number(first)
+      ? [Number(first), end]
+      : invalid('numbers from 1, the smaller first');
+  });
+  return [...earlier, ...added];
+}
+
+const repeated = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
+
+function ruleNames(text: string, earlier: readonly string[] = []): string[] {
+  const names = text.split(',').map((name) => name.trim());
+  const unknown = names.find((name) => !isRuleName(name));
+  if (unknown === undefined) return [...earlier, ...names];
+  const nearest = new Suggestions();
+  for (const rule of Object.keys(RULES)) nearest.offerText(0, unknown, rule, () => rule);
+  return invalid(`a rule of --list-rules, such as ${nearest.list()[0]}`);
+}
+
+const option = (flags: string, description: string): Option => new Option(flags, description);
+const inGroup = (heading: string, options: Option[]): Option[] => options.map((each) => each.helpGroup(heading));
+
+export const formatFlag = (...formats: string[]): Option =>
+  option('--format <format>', 'what to write').choices(formats).default(formats[0]);
+export const outputFlag = (): Option => option('-o, --output <file>', 'write here, whole or not at all; - is stdout');
+export const fullFlag = (): Option => option('--full', 'never cut long values or lists');
+export const depthFlag = (): Option =>
+  option('--depth <n>', 'stop descending n levels below the root').argParser(whole(0, 1e6));
+export const s101Flag = (): Option => option('--s101', 'frame the output as S101');
+export const streamsFlag = (): Option => option('--streams', 'show meters; with --follow, subscribe to them');
+
+export const dumpFlags = (): Option[] => [
+  option('--hex', 'show the bytes of each value beside its line'),
+  option('--tlv', 'show Ember+ one TLV a line'),
+  option('--frames', 'show each S101 packet with its flags and CRC'),
+];
+
+export const treeFlags = (): Option[] => [option('--flat', 'one full name a line, for grep')];
+export const logFlags = (): Option[] => [option('--keep-alives', 'show keep-alives')];
+
+export const extractFlags = (): Option[] => [
+  option('--bare', 'write only the selected values, without their ancestors'),
+  option('--split <folder>', 'write one numbered file for each message or match').conflicts('output'),
+  option('--lengths <form>', 'convert the lengths of containers').choices(['definite', 'indefinite']),
+];
+
+export const keepGoingFlag = (): Option =>
+  option('--keep-going', 'save what is intact from a damaged or interrupted input');
+
+export const checkFlags = (): Option[] => [
+  option('--rules <set>', 'the rules to apply (default: glow for Glow, else ber)').choices(RULE_SETS),
+  option('--strict', 'fail on warnings too'),
+  option('--ignore <rule>', 'leave out a rule; repeatable').argParser(ruleNames),
+  option('--schema <file>', 'also apply the schemas in this JSON file; repeatable').argParser(repeated),
+  option('--list-rules', 'list all rules, and exit'),
+];
+
+export const selectorFlags = (): Option[] =>
+  inGroup('Selecting (1.2.*.2, "Console/**/Mute", tag:**/description, @1234):', [
+    option('--copy <selector>', 'keep only this; repeatable').argParser(repeated),
+    option('--skip <selector>', 'leave this out; repeatable, and wins over --copy').argParser(repeated),
+  ]);
+
+export const filterFlags = (): Option[] =>
+  inGroup('Filtering messages (names are still learnt from the others):', [
+    option('--sender <role>', 'only what this side sends').choices(['consumer', 'provider']),
+    option('--host <address>', 'only connections of this IP address'),
+    option('--port <n>', 'only connections of this port').argParser(whole(0, 65_535)),
+    option('--message <n[-m]>', 'only these messages, counted from 1').argParser(ranges),
+  ]);
+
+export const liveFlags = (canFollow: boolean): Option[] =>
+  inGroup('A live device (tcp://HOST[:PORT]), which is only ever read:', [
+    ...(canFollow ? [option('--follow', 'stay connected after the walk, until Ctrl-C')] : []),
+    option(
+      '--timeout <seconds>',
+      `wait this long for a connection or an answer (default: ${DEFAULT_TIMEOUT})`,
+    ).argParser(seconds),
+    option(
+      '--settle <seconds>',
+      `wait this long for more after the last answer (default: ${DEFAULT_SETTLE})`,
+    ).argParser(seconds),
+  ]);
+
+export const commonFlags = (): Option[] => [
+  ...inGroup('Input and terminal:', [
+    option('--input <container>', 'override what the input is taken for').choices(CONTAINERS),
+    option('--as <dialect>', 'override names and how REAL reads').choices(['ember', 'ber']),
+    option('--color <when>', 'colour the output').choices(['auto', 'always', 'never']).default('auto'),
+    option('--ascii', 'draw lines and arrows in ASCII'),
+  ]),
+  ...inGroup('Limits:', [
+    option('--max-depth <n>', `levels of nesting (default: ${DEFAULT_LIMITS.maxDepth})`).argParser(
+      whole(1, DEPTH_CEILING),
+    ),
+    option('--max-value <size>', `one value (default: ${DEFAULT_LIMITS.maxValue / 2 ** 20}M)`).argParser(
+      size(LARGEST_BYTES),
+    ),
+    option('--max-message <size>', `one S101 message (default: ${DEFAULT_LIMITS.maxMessage / 2 ** 20}M)`).argParser(
+      size(LARGEST_BYTES),
+    ),
+    option('--max-text <size>', `input that is held whole (default: ${DEFAULT_LIMITS.maxText / 2 ** 20}M)`).argParser(
+      size(LARGEST_TEXT),
+    ),
+    option('--max-expansion <n>', `times that gzip may expand (default: ${DEFAULT_LIMITS.maxExpansion})`).argParser(
+      whole(1, 1e6),
+    ),
+  ]),
+];
+
+export function limitsOf(flags: Flags): Limits {
+  const { maxDepth, maxValue, maxMessage, maxText, maxExpansion } = { ...DEFAULT_LIMITS, ...flags };
+  return { maxDepth, maxValue, maxMessage, maxText, maxExpansion };
+}

@@ -1,0 +1,52 @@
+/** What a command needs from its process. Tests put their own in its place. */
+import { fstatSync } from 'node:fs';
+import { copyOf } from '../base/bytes.js';
+import type { Source } from '../input/read.js';
+import type { WriteCallback } from '../io/write-buffer.js';
+import { writeAll } from './descriptors.js';
+import { plainly } from './failure.js';
+
+export interface Channel {
+  readonly write: WriteCallback;
+  readonly isTerminal: boolean;
+}
+
+export interface Host {
+  readonly stdout: Channel;
+  readonly stderr: Channel;
+  readonly env: Readonly<Record<string, string | undefined>>;
+  readonly platform: string;
+  readonly isStdinTerminal: boolean;
+  /** Stands in for the process's standard input. */
+  readonly stdin?: Source;
+}
+
+/** `node:tty` takes milliseconds to load, so it is asked only about a character device. */
+async function isTerminal(descriptor: number): Promise<boolean> {
+  try {
+    return fstatSync(descriptor).isCharacterDevice() && (await import('node:tty')).isatty(descriptor);
+  } catch {
+    return false;
+  }
+}
+
+async function channel(descriptor: 1 | 2): Promise<Channel> {
+  const isShown = await isTerminal(descriptor);
+  // A Windows console reads plain writes in its code page; Node's stream gives it Unicode.
+  const write: WriteCallback =
+    isShown && process.platform === 'win32'
+      ? (bytes, offset, count) =>
+          (descriptor === 1 ? process.stdout : process.stderr).write(copyOf(bytes, offset, offset + count))
+      : (bytes, offset, count) => plainly('cannot write the output', () => writeAll(descriptor, bytes, offset, count));
+  return { write, isTerminal: isShown };
+}
+
+export async function processHost(): Promise<Host> {
+  const { env, platform } = process;
+  return { stdout: await channel(1), stderr: await channel(2), env, platform, isStdinTerminal: await isTerminal(0) };
+}
+
+export function writeText({ write }: Channel, text: string): void {
+  const bytes = Buffer.from(text);
+  write(bytes, 0, bytes.length);
+}

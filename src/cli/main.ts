@@ -1,0 +1,73 @@
+/** From the command line to an exit status. Nothing escapes from here as a stack trace. */
+import { existsSync } from 'node:fs';
+import { CommanderError } from 'commander';
+import { DataError, UsageError } from '../base/problem.js';
+import { forTerminal } from '../view/escape.js';
+import { ClosedOutput, codeOf, Exit, SystemError } from './failure.js';
+import type { Flags } from './flags.js';
+import { type Host, writeText } from './host.js';
+import { expandWildcards } from './paths.js';
+import { COMMANDS, parserFor } from './program.js';
+import { Run, writesFile } from './run.js';
+import { STDIN } from './source.js';
+import { styleFor } from './terminal.js';
+
+const isCommand = (word: string | undefined): boolean => word !== undefined && Object.hasOwn(COMMANDS, word);
+
+/** The command is the first word; flags in front of it are forgiven, unless a file has its name. */
+function splitCommand(args: readonly string[]): [string | undefined, string[]] {
+  if (args[0] === 'help' && !existsSync(args[0])) return [isCommand(args[1]) ? args[1] : undefined, ['--help']];
+  const isAfterFlags = (word: string, index: number): boolean =>
+    index === 0 ||
+    (args[0].startsWith('-') && !existsSync(word) && !['-o', '--output', '--copy', '--skip'].includes(args[index - 1]));
+  const at = args.findIndex((word, index) => isCommand(word) && isAfterFlags(word, index));
+  return at < 0 ? [undefined, [...args]] : [args[at], args.toSpliced(at, 1)];
+}
+
+async function start(args: readonly string[], host: Host): Promise<[Run, string]> {
+  const [name, rest] = splitCommand(args.length === 0 && host.isStdinTerminal ? ['--help'] : args);
+  const parser = parserFor(name)
+    .exitOverride()
+    .configureOutput({
+      writeOut: (text) => writeText(host.stdout, text),
+      writeErr: (text) => writeText(host.stderr, text),
+      outputError: (text, write) => write(`ember-dump: ${text.split('\n').map(forTerminal).join('\n')}`),
+      getOutHelpWidth: () => 100,
+      getOutHasColors: () => false,
+      getErrHasColors: () => false,
+    })
+    .parse(rest, { from: 'user' });
+  const flags = parser.opts<Flags>();
+  const inputs = parser.args.length > 0 || name === 'diff' ? parser.args.flatMap(expandWildcards) : [STDIN];
+  const style = await styleFor(flags, host, host.stdout.isTerminal && !writesFile(flags));
+  return [new Run(inputs, flags, host, style, await styleFor(flags, host, host.stderr.isTerminal)), name ?? 'dump'];
+}
+
+function describe(error: unknown): string {
+  const isOurs = error instanceof UsageError || error instanceof SystemError || error instanceof DataError;
+  if (isOurs) return error.message;
+  if (error instanceof RangeError || codeOf(error) === 'ERR_STRING_TOO_LONG') {
+    return `the input is too large or too deep for Node itself (${(error as Error).message}); lower the limits that were raised`;
+  }
+  return `internal error, which is a bug in ember-dump: ${error instanceof Error ? error.message : error}`;
+}
+
+export async function main(args: readonly string[], host: Host): Promise<number> {
+  let run: Run | undefined;
+  try {
+    const [started, name] = await start(args, host);
+    run = started;
+    await (await COMMANDS[name].load())(run);
+    return run.interrupt.isRaised ? Exit.Interrupted : run.status;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? Exit.Fine : Exit.Trouble;
+    if (error instanceof ClosedOutput) return run?.status ?? Exit.Fine;
+    try {
+      run?.progress.clear();
+      writeText(host.stderr, `ember-dump: error: ${forTerminal(describe(error))}\n`);
+    } catch {
+      // With stderr gone too, the exit status is all that is left to say it.
+    }
+    return error instanceof DataError && args[0] !== 'diff' ? Exit.Invalid : Exit.Trouble;
+  }
+}
