@@ -71,6 +71,7 @@ export const RULES = {
   'ember/several-roots': warning(EMBER, 'One message holds more than one document'),
   'glow/root': error(DTD, 'A message is not a Root'),
   'glow/missing-field': error(DTD, 'A required field is missing'),
+  'glow/label-description': warning(DTD, 'A matrix label lacks its description, as on some real devices'),
   'glow/unknown-field': warning(DTD, 'A field or an element type is not part of Glow 2.50'),
   'glow/repeated-field': error(DTD, 'A field occurs twice'),
   'glow/field-type': error(DTD, 'A field has the wrong type'),

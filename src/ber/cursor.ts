@@ -91,7 +91,7 @@ export class BerCursor {
     if (this.state !== 'reading') return this.readFirst();
     const { buffer } = this;
     if (this.unreadContents > 0) this.skipContents();
-    if (buffer.position === this.gapOffset) this.crossGaps();
+    if (buffer.position === this.gapOffset) this.crossGap();
     if (buffer.position === this.end) return this.close();
     if (this.open === 0 && (this.single || !buffer.tryFill(1))) {
       this.state = 'finished';
@@ -269,19 +269,21 @@ export class BerCursor {
     else if (!buffer.trySkip(unreadContents)) this.endedInside(this.header);
   }
 
-  private crossGaps(): void {
-    while (this.buffer.position === this.gapOffset) {
-      this.buffer.origin += this.gaps[this.gapIndex + 1];
-      this.gapIndex += 2;
-      this.gapOffset = this.gapIndex < this.gaps.length ? this.gaps[this.gapIndex] : NOWHERE;
-    }
+  /** A gap may run on past the end of a container, which must then be closed first. */
+  private crossGap(): void {
+    const { gaps, gapIndex, gapOffset } = this;
+    const gapEnd = gaps[gapIndex] + gaps[gapIndex + 1];
+    const reached = this.end === NOWHERE ? gapEnd : Math.min(gapEnd, this.end);
+    this.buffer.origin += reached - gapOffset;
+    if (reached === gapEnd) this.gapIndex += 2;
+    this.gapOffset = reached < gapEnd ? reached : (gaps[this.gapIndex] ?? NOWHERE);
   }
 
   private need(count: number, offset: number): void {
     const { buffer } = this;
     if (buffer.tryFill(count)) return;
     if (offset === buffer.origin + buffer.count && this.open > 0) this.endedInside(this.headers[this.open - 1], offset);
-    this.fail(dataError('ber/truncated', 'the input ends inside a tag or a length', offset));
+    this.fail(dataError('ber/truncated', 'the input is cut off: it ends inside a tag or a length', offset));
   }
 
   private endedInside(header: Header, offset = header.offset): never {

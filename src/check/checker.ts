@@ -30,10 +30,18 @@ class InspectedCursor extends GlowCursor {
 function nameElement(level: Level | undefined, device: Device): ElementName | undefined {
   if (level === undefined) return undefined;
   const path = pathOf(level);
-  if (path.includes('?') || path.split('.').length > MAX_PATH_LENGTH) return { path, name: nameOf(level) };
-  const element = device.root.descend(path.split('.').map(Number));
+  const numbers = path.split('.').map(Number);
+  if (path.includes('?') || numbers.length > MAX_PATH_LENGTH) return { path, name: nameOf(level) };
+  const element = device.root.descend(numbers);
   const names = [element.parent?.name, level.identifier || element.label];
-  return { path, name: names.filter((name) => name).join('/') };
+  const soFar = names.filter((name) => name).join('/');
+  return {
+    path,
+    get name(): string {
+      const known = device.root.find(numbers);
+      return known?.identifier ? known.name : soFar;
+    },
+  };
 }
 
 export class Checker implements InputSink {
@@ -98,8 +106,7 @@ export class Checker implements InputSink {
         device,
         this.schemas,
         (found, place, offset, element) =>
-          this.isWanted(place) &&
-          this.findings.add({ ...found, offset }, place, () => element && { path: element.path, name: element.name }),
+          this.isWanted(place) && this.findings.add({ ...found, offset }, place, () => element),
       );
     this.meanings.set(device, meaning);
     meaning.begin(message);

@@ -9,7 +9,9 @@ export interface ElementName {
   readonly name: string;
 }
 
-export interface Occurrence extends Partial<ElementName> {
+export interface Occurrence {
+  /** Its name is read at the end, when identifiers that came after the fault are known too. */
+  readonly element: ElementName | undefined;
   /** Given where the input has more than one message. */
   readonly messageNumber: number | undefined;
   readonly offset: number | undefined;
@@ -53,7 +55,7 @@ export class Findings {
     if (!isRepeat) this.last = { message, finding };
     if (finding.count++ >= PLACES_KEPT) return;
     const messageNumber = place.link !== undefined || place.number !== 1 ? place.number : undefined;
-    finding.places.push({ messageNumber, offset, message, ...nameElement?.() });
+    finding.places.push({ messageNumber, offset, message, element: nameElement?.() });
   }
 
   private findingFor(rule: RuleName, severity: Severity, message: string, sender: Role | undefined): Finding {

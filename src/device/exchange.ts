@@ -110,7 +110,10 @@ export class Exchange implements GlowVisitor {
 
   private readReport(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
     const contents = asRecord(record.get('contents'));
-    const isDescribed = contents?.get('identifier') !== undefined || record.type.kind === 'template';
+    const isDescribed =
+      contents?.get('identifier') !== undefined ||
+      record.type.kind === 'template' ||
+      (contents !== undefined && element.kind === undefined && this.isInListing(element));
     const hasSignals = SIGNAL_SIDES.some((side) => record.get(side) !== undefined);
     const hasRouting = hasSignals || record.get('connections') !== undefined;
     const isBare = contents === undefined && !hasRouting && !hasChildren;
@@ -127,7 +130,10 @@ export class Exchange implements GlowVisitor {
     if (own === undefined && isBare) {
       if (element.kind === undefined || this.isAsked(parent)) this.count(parent, record.type.kind);
     } else if (own === undefined && isDescribed && !(isChange && listsParent === undefined)) {
-      if (!(hasChildren && listsParent === undefined && this.isAsked(element))) this.count(parent, record.type.kind);
+      const isHeading =
+        listsParent === undefined &&
+        ((hasChildren && this.isAsked(element)) || ((hasChildren || hasRouting) && element.identifier !== undefined));
+      if (!isHeading) this.count(parent, record.type.kind);
       const value = asPrimitive(contents?.get('value'));
       if (value !== undefined) this.loneValue = { event: 'value', place: this.place, element, value };
     } else if (contents !== undefined && !isDescribed && this.asksForOneField(parent)) {
@@ -197,6 +203,14 @@ export class Exchange implements GlowVisitor {
     if (target === undefined) return undefined;
     const sourcesBefore = element.routing?.sourcesOf(target);
     return { event, place: this.place, element, record, sourcesBefore, sources: sourcesAfter(record, sourcesBefore) };
+  }
+
+  /** Whether this message has begun to list something above the element. */
+  private isInListing({ parent }: DeviceElement): boolean {
+    for (let above = this.answers || this.unasked ? parent : undefined; above; above = above.parent) {
+      if (this.answers?.has(above) || above === this.unasked?.element) return true;
+    }
+    return false;
   }
 
   private isAsked(element: DeviceElement): boolean {

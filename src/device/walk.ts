@@ -131,7 +131,7 @@ class Walk {
     this.visitFields(element, record, children !== undefined);
     if (children === undefined) return;
     if (this.effect === 'merge') element.children ??= new Map();
-    for (const child of itemsIn(children)) this.visitItem(child, element);
+    for (const child of [...itemsIn(children), ...(children.unknown?.values() ?? [])]) this.visitItem(child, element);
     this.visitor.childrenEnd?.(element, children.values.length);
   }
 

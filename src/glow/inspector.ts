@@ -130,6 +130,8 @@ export class GlowInspector extends EmberInspector {
     const missing = REQUIRED[type.id] & ~this.seen[depth];
     if (missing === 0) return;
     const names = type.fields.filter(({ tag }) => missing & (1 << tag)).map(({ name }) => name);
-    this.report(fault('glow/missing-field', `${type.name} lacks its ${listed(names, 'and')}`), this.offsets[depth]);
+    const rule =
+      type.name === 'Label' && names.join() === 'description' ? 'glow/label-description' : 'glow/missing-field';
+    this.report(fault(rule, `${type.name} lacks its ${listed(names, 'and')}`), this.offsets[depth]);
   }
 }

@@ -98,9 +98,10 @@ export function readValue(cursor: GlowCursor): GlowValue {
 /** Reads the current item into the record around it. */
 export function readField(cursor: GlowCursor, record: GlowRecord): void {
   const { field } = cursor;
-  if (record.type.isCollection) record.values.push(field === undefined ? readRaw(cursor) : readValue(cursor));
-  else if (field !== undefined) record.values[field.tag] = readValue(cursor);
-  else record.addUnknown(formatTag(cursor.first), readRaw(cursor));
+  const { type, values, unknown } = record;
+  if (field !== undefined) values[type.isCollection ? values.length : field.tag] = readValue(cursor);
+  else
+    record.addUnknown(formatTag(cursor.first) + (type.isCollection ? `[${unknown?.size ?? 0}]` : ''), readRaw(cursor));
 }
 
 /** Goes item by item, so that whoever watches the cursor sees all of it. */

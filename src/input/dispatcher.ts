@@ -135,6 +135,6 @@ export class Dispatcher {
 }
 
 function setSender(place: Place): void {
-  if (place.link === undefined || place.side === undefined) return;
+  if (place.link?.provider === undefined || place.side === undefined) return;
   place.sender ??= place.side === place.link.provider ? 'provider' : 'consumer';
 }

@@ -40,11 +40,11 @@ const isUsualPort = (port: number): boolean => port >= 9000 && port < 9100;
 const isFixedPort = (port: number): boolean => port < 32_768;
 
 /** The likelier provider of a link whose messages have said nothing. `speakers` are the sides heard, in order. */
-export function guessProvider({ endpoints }: Link, speakers: readonly Side[]): Side {
+export function guessProvider({ endpoints }: Link, speakers: readonly Side[]): Side | undefined {
   for (const test of endpoints ? [isUsualPort, isFixedPort] : []) {
     const [first, second] = (endpoints ?? []).map(({ port }) => test(port));
     if (first !== second) return first ? 0 : 1;
   }
   // A value that the other side echoes was a set; one that stays alone was a report.
-  return speakers.at(-1) ?? 1;
+  return speakers.at(-1) ?? (endpoints && 1);
 }

@@ -19,7 +19,7 @@ function placeOf({ file, places: [first] }: Finding): string {
 
 /** The element, what is wrong with it, the clause, and where else it occurs. */
 function explain({ rule, sender, places: [first, ...others], count }: Finding): string {
-  const subject = [sender, first.name]
+  const subject = [sender, first.element?.name]
     .filter((part) => part)
     .map((part) => `${part}: `)
     .join('');
@@ -30,7 +30,8 @@ function explain({ rule, sender, places: [first, ...others], count }: Finding): 
   return `${subject}${first.message}${clause}${count > 1 ? `; ${grouped(count)} times${also}` : ''}`;
 }
 
-function findingJson({ file, severity, rule, sender, places, count }: Finding): object {
+function findingJson({ file, severity, rule, sender, places: all, count }: Finding): object {
+  const places = all.map(({ element, ...place }) => ({ ...place, path: element?.path, name: element?.name }));
   const [{ message, offset, path, name, messageNumber }] = places;
   return {
     file,

@@ -1,7 +1,8 @@
 import { attempt } from '../../base/problem.js';
 import { Devices } from '../../device/device.js';
 import { isGlowMessage, mergeMessage } from '../../device/merge.js';
-import type { InputSink, Message } from '../../input/message.js';
+import { type InputSink, type Message, type Place, receiverLabel, senderLabel } from '../../input/message.js';
+import type { S101Packet } from '../../s101/decoder.js';
 import { Selection } from '../../select/selection.js';
 import { dumpMessage } from '../../view/dump/dump.js';
 import { JsonDump } from '../../view/dump/json.js';
@@ -23,7 +24,26 @@ export async function dump(run: Run): Promise<void> {
   const devices = new Devices();
   const depth = flags.depth ?? Number.POSITIVE_INFINITY;
 
+  /** With --message, the packets of each direction wait until the number of their message is known. */
+  const waiting = new Map<string, [S101Packet, Place][]>();
+  const directionOf = (place: Place): string => `${senderLabel(place)} ${receiverLabel(place)} ${place.side}`;
+
+  function showPacket(packet: S101Packet, place: Place): void {
+    if (!run.passes(place)) return;
+    if (flags.message === undefined) writer.packet(packet, place);
+    else
+      waiting
+        .set(directionOf(place), waiting.get(directionOf(place)) ?? [])
+        .get(directionOf(place))
+        ?.push([packet, place]);
+  }
+
   function show(message: Message): void {
+    if (waiting.size > 0) {
+      if (run.passes(message))
+        for (const [packet, place] of waiting.get(directionOf(message)) ?? []) writer.packet(packet, place);
+      waiting.delete(directionOf(message));
+    }
     const hasNames = message.link !== undefined && isGlowMessage(message) && flags.format !== 'xml';
     const device = hasNames ? devices.of(message) : undefined;
     if (device !== undefined) attempt(() => mergeMessage(message, device, { namesOnly: true }));
@@ -45,7 +65,7 @@ export async function dump(run: Run): Promise<void> {
   const sink: InputSink = {
     message: show,
     problem: (problem, place) => run.problem(problem, place),
-    packet: flags.frames ? (packet, place) => run.passes(place) && writer.packet(packet, place) : undefined,
+    packet: flags.frames ? showPacket : undefined,
   };
   await run.readAll(sink, (input) => run.inputs.length > 1 && writer.file(input));
   writer.finish();
