@@ -1,6 +1,7 @@
 /** Small operations on byte arrays. */
 
 export const NO_BYTES = new Uint8Array(0);
+export const HEX_DIGITS = new TextEncoder().encode('0123456789abcdef');
 
 export function asBuffer(bytes: Uint8Array, start = 0, end = bytes.length): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset + start, end - start);
@@ -26,7 +27,13 @@ export function toHex(bytes: Uint8Array, start = 0, end = bytes.length): string 
 }
 
 export function spacedHex(bytes: Uint8Array, start = 0, end = bytes.length): string {
-  return toHex(bytes, start, end).replace(/..(?!$)/g, '$& ');
+  const text = Buffer.allocUnsafe((end - start) * 3);
+  for (let index = start, at = 0; index < end; index++) {
+    text[at++] = HEX_DIGITS[bytes[index] >> 4];
+    text[at++] = HEX_DIGITS[bytes[index] & 15];
+    text[at++] = 0x20;
+  }
+  return text.toString('latin1', 0, Math.max(0, text.length - 1));
 }
 
 export function hexByte(byte: number): string {

@@ -8,6 +8,8 @@ const RAW_BYTE_BASE = 0xdc00;
 const RAW_BYTE = /([\udc80-\udcff])/u;
 /** Up to this length a loop beats the call into Node's decoder. */
 const SHORT_TEXT = 12;
+const RECENT_SLOTS = 1024;
+const RECENT_SIZE = 32;
 
 /** The length of the valid sequence at `at` (Unicode, table 3-7), or 0. */
 function sequenceLength(bytes: Uint8Array, at: number, end: number): number {
@@ -45,7 +47,30 @@ function decodeValid(bytes: Uint8Array, start: number, end: number): string {
   return text;
 }
 
+/** Trees repeat a few identifiers and formats endlessly, and comparing bytes is far cheaper than making a string. */
+const recent = {
+  bytes: new Uint8Array(RECENT_SLOTS * RECENT_SIZE),
+  sizes: new Uint8Array(RECENT_SLOTS),
+  texts: new Array<string>(RECENT_SLOTS).fill(''),
+};
+
 export function decodeUtf8(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  const size = end - start;
+  if (size === 0 || size > RECENT_SIZE) return decodeAfresh(bytes, start, end);
+  const slot = (bytes[start] * 31 + bytes[start + (size >> 1)] * 131 + bytes[end - 1] * 7 + size) & (RECENT_SLOTS - 1);
+  const known = recent.bytes;
+  const base = slot * RECENT_SIZE - start;
+  let at = start;
+  while (at < end && known[base + at] === bytes[at]) at++;
+  if (at < end || recent.sizes[slot] !== size) {
+    for (; at < end; at++) known[base + at] = bytes[at];
+    recent.sizes[slot] = size;
+    recent.texts[slot] = decodeAfresh(bytes, start, end);
+  }
+  return recent.texts[slot];
+}
+
+function decodeAfresh(bytes: Uint8Array, start: number, end: number): string {
   let stop = validUtf8End(bytes, start, end);
   if (stop === end) return decodeValid(bytes, start, end);
   const units = Buffer.allocUnsafe((end - start) * 2);

@@ -2,14 +2,15 @@
  * The one BER parser: a cursor over headers and container ends, in constant memory and without recursion.
  * It knows structure only; BerReader adds the universal types, and EmberReader pairs the tags.
  */
-import { copyOf, hexByte } from '../base/bytes.js';
+import { hexByte } from '../base/bytes.js';
 import { DEFAULT_LIMITS, depthError, limitError, MAX_TAG_BYTES } from '../base/limits.js';
 import { DataError, dataError, type Problem, UsageError } from '../base/problem.js';
-import { byteSize, counted } from '../base/words.js';
+import { byteSize } from '../base/words.js';
 import { type ByteSink, ReadBuffer, type ReadCallback } from '../io/read-buffer.js';
+import { badLength, bytesNear, cutOff, misplacedEnd, overrun } from './damage.js';
 import { CONSTRUCTED_BIT, Header, INDEFINITE, LONG_TAG } from './header.js';
 import { decodeBase128 } from './oid.js';
-import { describeTag, type TagClass } from './tag.js';
+import { describeTag } from './tag.js';
 
 export type ByteSource = ReadBuffer | ReadCallback | Uint8Array;
 
@@ -31,8 +32,6 @@ export interface CursorOptions extends ReaderOptions {
 
 /** Keeps two headers of the largest size in the buffer, and the bytes shown in front of an error. */
 const HISTORY = 512;
-const NEARBY_BEFORE = 8;
-const NEARBY_AFTER = 16;
 const NOWHERE = -2;
 const UNBOUNDED = -1;
 
@@ -140,6 +139,13 @@ export class BerCursor {
     return buffer.index < buffer.count || buffer.tryFill(1) ? buffer.buffer[buffer.index] : -1;
   }
 
+  /** The offset up to which the bytes ahead are in memory, in one piece, and may nest `levels` deeper. */
+  plainEnd(levels: number): number {
+    const { buffer, bound, gapOffset } = this;
+    const end = Math.min(buffer.origin + buffer.count, bound === UNBOUNDED ? Number.MAX_SAFE_INTEGER : bound);
+    return this.open + levels > this.maxDepth ? 0 : gapOffset === NOWHERE ? end : Math.min(end, gapOffset);
+  }
+
   /** The container at `depth` around the current value. */
   ancestor(depth: number): Header {
     return this.headers[depth];
@@ -147,15 +153,8 @@ export class BerCursor {
 
   /** Says where a problem lies: in which values, and among which bytes. */
   locate(problem: Problem): Problem {
-    const { buffer } = this;
-    // Only bytes that every way of chunking the input would have kept, so that the report never depends on it.
-    const wanted = Math.max(0, (problem.offset ?? buffer.position) - NEARBY_BEFORE);
-    const from = Math.max(wanted, buffer.position - HISTORY, buffer.origin);
-    const to = from + NEARBY_BEFORE + NEARBY_AFTER;
-    buffer.tryFill(to - buffer.position);
-    const bytes = copyOf(buffer.buffer, from - buffer.origin, Math.min(to - buffer.origin, buffer.count));
     const inside = this.describePlace?.() ?? this.headers.slice(0, this.open).map(describeTag).join(' > ');
-    return { ...problem, inside: inside || undefined, nearby: { offset: from, bytes } };
+    return { ...problem, inside: inside || undefined, nearby: bytesNear(this.buffer, problem.offset) };
   }
 
   /** Throws, and refuses to read on. */
@@ -174,25 +173,21 @@ export class BerCursor {
   private readHeader(): boolean {
     const { buffer } = this;
     const offset = buffer.position;
-    if (offset === this.bound) this.misplacedEnd('is missing from the container that ends here', offset);
+    if (offset === this.bound) this.fail(misplacedEnd('is missing from the container that ends here', offset));
     if (buffer.count - buffer.index < 2) this.need(2, offset);
     const first = buffer.buffer[buffer.index];
     if ((first & ~CONSTRUCTED_BIT) === 0) return this.readEndOfContents(offset);
 
     if (this.open === this.headers.length) this.headers.push(new Header());
     const header = this.headers[this.open];
-    header.offset = offset;
-    header.tagClass = (first >> 6) as TagClass;
-    header.constructed = (first & CONSTRUCTED_BIT) !== 0;
-    header.tagNumber = first & LONG_TAG;
-    header.tagSize = 1;
-    if (header.tagNumber === LONG_TAG) this.readLongTag(header);
+    header.start(first, offset);
+    if ((first & LONG_TAG) === LONG_TAG) this.readLongTag(header);
     buffer.index += header.tagSize;
     const lengthByte = buffer.buffer[buffer.index++];
     header.length = lengthByte < 0x80 ? lengthByte : this.readLongLength(header, lengthByte);
     header.contentOffset = buffer.position;
     if (this.bound !== UNBOUNDED && header.contentOffset + Math.max(header.length, 0) > this.bound)
-      this.overrun(header);
+      this.fail(overrun(header, this.bound));
 
     this.header = header;
     this.depth = this.open;
@@ -216,28 +211,30 @@ export class BerCursor {
 
   private readLongLength(header: Header, lengthByte: number): number {
     const { buffer } = this;
-    if (lengthByte === 0xff) this.badLength(header, 'has the length byte ff, which is reserved');
+    if (lengthByte === 0xff) this.fail(badLength(header, 'has the length byte ff, which is reserved'));
     if (lengthByte === 0x80) {
       return header.constructed
         ? INDEFINITE
-        : this.badLength(header, 'is primitive, and cannot have indefinite length');
+        : this.fail(badLength(header, 'is primitive, and cannot have indefinite length'));
     }
     const size = lengthByte & 0x7f;
     this.need(size, header.offset);
     let length = 0;
     for (let index = 0; index < size; index++) length = length * 256 + buffer.buffer[buffer.index++];
-    return Number.isSafeInteger(length) ? length : this.badLength(header, 'claims a length past the limit of 2^53');
+    return Number.isSafeInteger(length)
+      ? length
+      : this.fail(badLength(header, 'claims a length past the limit of 2^53'));
   }
 
   private readEndOfContents(offset: number): boolean {
     const { buffer } = this;
     const [first, second] = [buffer.buffer[buffer.index], buffer.buffer[buffer.index + 1]];
     if (first !== 0 || second !== 0)
-      this.misplacedEnd(`must be 00 00, not ${hexByte(first)} ${hexByte(second)}`, offset);
-    if (this.open === 0) this.misplacedEnd('stands outside any container', offset);
-    if (this.end !== NOWHERE) this.misplacedEnd('stands in a container of definite length', offset);
+      this.fail(misplacedEnd(`must be 00 00, not ${hexByte(first)} ${hexByte(second)}`, offset));
+    if (this.open === 0) this.fail(misplacedEnd('stands outside any container', offset));
+    if (this.end !== NOWHERE) this.fail(misplacedEnd('stands in a container of definite length', offset));
     if (this.bound !== UNBOUNDED && offset + 2 > this.bound)
-      this.misplacedEnd('runs past the container around it', offset);
+      this.fail(misplacedEnd('runs past the container around it', offset));
     buffer.index += 2;
     return this.close();
   }
@@ -286,26 +283,7 @@ export class BerCursor {
     this.fail(dataError('ber/truncated', 'the input is cut off: it ends inside a tag or a length', offset));
   }
 
-  private endedInside(header: Header, offset = header.offset): never {
-    const end = this.buffer.origin + this.buffer.count;
-    const value = `the ${describeTag(header)} that starts at ${header.offset}`;
-    const lack =
-      header.length === INDEFINITE
-        ? `before the end-of-contents marker of ${value}`
-        : `${counted(header.contentOffset + header.length - end, 'byte')} before the end of ${value}`;
-    this.fail(dataError('ber/truncated', `the input is cut off: it ends at ${end}, ${lack}`, offset));
-  }
-
-  private overrun(header: Header): never {
-    const excess = counted(header.contentOffset + Math.max(header.length, 0) - this.bound, 'byte');
-    this.badLength(header, `has a length that runs ${excess} past the end of the container around it`);
-  }
-
-  private badLength(header: Header, what: string): never {
-    this.fail(dataError('ber/length', `${describeTag(header)} ${what}`, header.offset));
-  }
-
-  private misplacedEnd(what: string, offset: number): never {
-    this.fail(dataError('ber/end-of-contents', `an end-of-contents marker ${what}`, offset));
+  private endedInside(header: Header, offset?: number): never {
+    this.fail(cutOff(header, this.buffer.origin + this.buffer.count, offset));
   }
 }

@@ -26,6 +26,18 @@ export class Header implements Tag {
   offset = 0;
   contentOffset = 0;
   tagSize = 1;
+  /** The first byte of the tag. */
+  firstByte = 0;
+
+  /** Takes what the first byte of a tag says. */
+  start(firstByte: number, offset: number): void {
+    this.firstByte = firstByte;
+    this.tagClass = (firstByte >> 6) as TagClass;
+    this.tagNumber = firstByte & LONG_TAG;
+    this.constructed = (firstByte & CONSTRUCTED_BIT) !== 0;
+    this.offset = offset;
+    this.tagSize = 1;
+  }
 
   get lengthSize(): number {
     return this.contentOffset - this.offset - this.tagSize;

@@ -19,6 +19,7 @@ export type RuleSet = (typeof RULE_SETS)[number];
 /** Shows each item to an inspector, whoever is reading. */
 class InspectedCursor extends GlowCursor {
   inspector: GlowInspector | undefined = undefined;
+  override allowsPadding = false;
 
   override read(): boolean {
     if (!super.read()) return false;

@@ -12,6 +12,7 @@ import { CommandNumber } from '../glow/requests.js';
 import { type Place, placeOf } from '../input/message.js';
 import { connectionFault, totalFault } from './routes.js';
 import { checkSchemas, type Schema } from './schema.js';
+import { Siblings } from './siblings.js';
 import { scalingFault, streamFault, tupleFault, valueFault } from './values.js';
 
 export type MeaningReport = (found: Fault, place: Place, offset: number, element: DeviceElement | undefined) => void;
@@ -19,12 +20,6 @@ export type MeaningReport = (found: Fault, place: Place, offset: number, element
 /** Past this many elements in a bare file, a finished subtree is checked and let go, so that memory stays flat. */
 const KEPT_ELEMENTS = 20_000;
 const WELL_FORMED = /^[\p{L}_][^/]*$/u;
-
-interface Siblings {
-  readonly byIdentifier: Map<string, DeviceElement>;
-  /** The numbers in the collection being read. */
-  numbers: Set<number> | undefined;
-}
 
 /** Checks the messages of one device. */
 export class MeaningChecker implements GlowVisitor {
@@ -49,7 +44,7 @@ export class MeaningChecker implements GlowVisitor {
   }
 
   merged(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
-    const contents = asRecord(record.get('contents'));
+    const { contents } = record;
     const isRequest = this.place.sender === 'consumer';
     // The element inside a template repeats the template's number.
     const isInTemplate = element.template !== undefined && record.type.kind !== 'template';
@@ -62,7 +57,11 @@ export class MeaningChecker implements GlowVisitor {
       }
     }
     if (isRequest) return;
-    if (record.type.kind === 'matrix' || contents?.get('schemaIdentifiers') || contents?.get('templateReference')) {
+    const mayHaveSchema = hasChildren || record.type.kind !== 'parameter';
+    if (
+      record.type.kind === 'matrix' ||
+      (mayHaveSchema && (contents?.get('schemaIdentifiers') || contents?.get('templateReference')))
+    ) {
       this.deferred.set(element, [this.place, record.offset]);
     }
     // An empty node answers GetDirectory with itself and no contents.
@@ -71,8 +70,7 @@ export class MeaningChecker implements GlowVisitor {
   }
 
   childrenEnd(element: DeviceElement): void {
-    const siblings = this.siblings.get(element);
-    if (siblings !== undefined) siblings.numbers = undefined;
+    this.siblings.get(element)?.endCollection();
     if (this.place.link === undefined && element.state.size > KEPT_ELEMENTS && !element.state.hasTemplates)
       this.release(element);
   }
@@ -114,13 +112,11 @@ export class MeaningChecker implements GlowVisitor {
     let isRepeated = false;
     if (record.type.isQualified) {
       // One element may well be reported twice in a message, but not under two names.
-      const identifier = asText(contents?.get('identifier'));
+      const identifier = contents?.identifier;
       isRepeated = identifier !== undefined && (this.qualified.get(element) ?? identifier) !== identifier;
       if (identifier !== undefined) this.qualified.set(element, identifier);
-    } else if (contents?.get('identifier') !== undefined || !(hasChildren || record.type.kind === 'matrix')) {
-      const siblings = this.siblingsOf(element);
-      siblings.numbers ??= new Set();
-      isRepeated = siblings.numbers.size === siblings.numbers.add(element.number).size;
+    } else if (contents?.identifier !== undefined || !(hasChildren || record.type.kind === 'matrix')) {
+      isRepeated = this.siblingsOf(element).addNumber(element.number);
     }
     if (isRepeated)
       this.report(
@@ -132,12 +128,13 @@ export class MeaningChecker implements GlowVisitor {
 
   private checkContents(element: DeviceElement, contents: GlowRecord, isRequest: boolean): void {
     const { offset } = contents;
-    const identifier = asText(contents.get('identifier'));
+    const identifier = contents.identifier;
     if (identifier !== undefined && !isRequest) this.checkIdentifier(element, identifier, offset);
     if (element.kind !== 'parameter') return;
     const value = asPrimitive(contents.get('value'));
     if (value !== undefined) this.report(valueFault(element, value, isRequest), offset, element);
-    if (contents.get('formula') || contents.get('factor')) this.report(scalingFault(element), offset, element);
+    if (element.field('formula') !== undefined && (contents.get('formula') || contents.get('factor')))
+      this.report(scalingFault(element), offset, element);
   }
 
   private checkIdentifier(element: DeviceElement, identifier: string, offset: number): void {
@@ -146,9 +143,7 @@ export class MeaningChecker implements GlowVisitor {
         identifier === '' ? 'is empty' : identifier.includes('/') ? 'holds a /' : 'does not start with a letter or _';
       this.report(fault('glow/identifier', `the identifier ${quoted(identifier)} ${why}`), offset, element);
     }
-    const { byIdentifier } = this.siblingsOf(element);
-    const other = byIdentifier.get(identifier);
-    byIdentifier.set(identifier, element);
+    const other = this.siblingsOf(element).addIdentifier(identifier, element);
     if (other === undefined || other === element || other.identifier !== identifier || identifier === '') return;
     const message = `the identifier ${quoted(identifier)} is also that of its sibling ${other.path}`;
     this.report(fault('glow/repeated-identifier', message), offset, element);
@@ -157,7 +152,7 @@ export class MeaningChecker implements GlowVisitor {
   private siblingsOf({ parent = this.device.root }: DeviceElement): Siblings {
     let siblings = this.siblings.get(parent);
     if (siblings === undefined) {
-      siblings = { byIdentifier: new Map(), numbers: undefined };
+      siblings = new Siblings();
       this.siblings.set(parent, siblings);
     }
     return siblings;

@@ -1,7 +1,7 @@
 /** One device, merged from what its provider has said. */
 import { toHex } from '../base/bytes.js';
 import type { Primitive } from '../ember/value.js';
-import { contentsType } from '../glow/dtd.js';
+import { CONTENTS_TAG } from '../glow/dtd.js';
 import { asInteger, asRecord, GlowRecord, Raw } from '../glow/record.js';
 import type { Message } from '../input/message.js';
 import { DeviceElement, TreeState } from './element.js';
@@ -29,7 +29,7 @@ export class Device {
       element.state.version++;
       return;
     }
-    const contents = asRecord(record.get('contents'));
+    const { contents } = record;
     // Some providers call every step of a nested path a node.
     if (element.ownKind !== kind && (element.ownKind === undefined || contents !== undefined || kind !== 'node')) {
       this.streamOf(element)?.parameters.delete(element);
@@ -37,7 +37,8 @@ export class Device {
       element.contents = element.routing = undefined;
       element.state.version++;
     }
-    if (contents !== undefined && contents.type === contentsType(kind)) this.mergeContents(element, contents);
+    if (contents !== undefined && contents.type === record.type.fields[CONTENTS_TAG].containers[0])
+      this.mergeContents(element, contents);
     if (kind === 'matrix') {
       element.routing ??= new Routing();
       element.routing.merge(record);
@@ -74,13 +75,12 @@ export class Device {
 
   private mergeContents(element: DeviceElement, contents: GlowRecord): void {
     const earlier = element.contents;
-    const identifier = contents.get('identifier');
-    if (contents.get('templateReference') !== undefined) element.state.hasTemplates = true;
-    if ((identifier !== undefined && identifier !== earlier?.get('identifier')) || contents.get('templateReference')) {
-      element.state.version++;
-    }
+    const identifier = contents.identifier;
+    const hasReference = contents.get('templateReference') !== undefined;
+    if (hasReference) element.state.hasTemplates = true;
+    if (hasReference || (identifier !== undefined && identifier !== earlier?.identifier)) element.state.version++;
     const streamIdentifier = asInteger(contents.get('streamIdentifier'));
-    const current = this.streamOf(element);
+    const current = earlier && this.streamOf(element);
     current?.settle();
     if (earlier === undefined) element.contents = contents;
     else earlier.merge(contents);

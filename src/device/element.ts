@@ -53,7 +53,8 @@ export class DeviceElement {
   }
 
   get identifier(): string | undefined {
-    return asText(this.field('identifier')) ?? this.learntIdentifier;
+    const own = this.contents?.identifier;
+    return own ?? (this.state.hasTemplates ? asText(this.field('identifier')) : undefined) ?? this.learntIdentifier;
   }
 
   /** The identifier, or the number where there is none. */

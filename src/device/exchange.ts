@@ -96,7 +96,7 @@ export class Exchange implements GlowVisitor {
 
   private readRequest(element: DeviceElement, record: GlowRecord): void {
     const { place } = this;
-    const value = asPrimitive(asRecord(record.get('contents'))?.get('value'));
+    const value = asPrimitive(record.contents?.get('value'));
     if (value !== undefined) {
       this.device.streamOf(element)?.settle();
       const request = this.add({ event: 'set', place, element, value, previous: element.value });
@@ -109,9 +109,9 @@ export class Exchange implements GlowVisitor {
   }
 
   private readReport(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
-    const contents = asRecord(record.get('contents'));
+    const { contents } = record;
     const isDescribed =
-      contents?.get('identifier') !== undefined ||
+      contents?.identifier !== undefined ||
       record.type.kind === 'template' ||
       (contents !== undefined && element.kind === undefined && this.isInListing(element));
     const hasSignals = SIGNAL_SIDES.some((side) => record.get(side) !== undefined);

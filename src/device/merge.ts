@@ -1,6 +1,6 @@
 import type { ProblemHandler } from '../base/problem.js';
 import { FOREIGN } from '../ember/id.js';
-import { primitiveFault } from '../ember/inspector.js';
+import { itemFault } from '../ember/inspector.js';
 import type { Primitive } from '../ember/value.js';
 import { GlowCursor } from '../glow/cursor.js';
 import type { Message } from '../input/message.js';
@@ -13,7 +13,7 @@ class CarefulCursor extends GlowCursor {
 
   override value(): Primitive | undefined {
     const value = super.value();
-    const fault = value === undefined && this.innerNumber !== FOREIGN ? primitiveFault(this) : undefined;
+    const fault = value === undefined && this.innerNumber !== FOREIGN ? itemFault(this) : undefined;
     if (fault !== undefined) this.onProblem?.(this.ber.locate({ ...fault, offset: this.first.offset }));
     return value;
   }

@@ -3,7 +3,7 @@ import { limitError, MAX_PATH_LENGTH } from '../base/limits.js';
 import { grouped } from '../base/words.js';
 import type { Primitive } from '../ember/value.js';
 import type { GlowCursor } from '../glow/cursor.js';
-import { Glow, type GlowType, ROOT } from '../glow/dtd.js';
+import { CHILDREN_TAG, Glow, type GlowType, ROOT } from '../glow/dtd.js';
 import {
   asInteger,
   asPath,
@@ -13,6 +13,7 @@ import {
   type GlowValue,
   itemsIn,
   Raw,
+  readAtOnce,
   readField,
   readRaw,
   readValue,
@@ -42,6 +43,16 @@ export type Effect = 'merge' | 'names' | 'look';
 
 export function walkGlow(cursor: GlowCursor, device: Device, effect: Effect, visitor: GlowVisitor = {}): void {
   new Walk(cursor, device, effect, visitor).run();
+}
+
+/** Moves the fields from `tag` on into a record of their own, so that they are visited as if read one by one. */
+function splitOff(record: GlowRecord, tag: number): GlowRecord | undefined {
+  if (record.values.slice(tag).every((value) => value === undefined)) return undefined;
+  const later = new GlowRecord(record.type, record.offset);
+  later.merge(record);
+  later.values.fill(undefined, 0, tag);
+  record.values.fill(undefined, tag);
+  return later;
 }
 
 class Walk {
@@ -87,14 +98,17 @@ class Walk {
       if (type?.kind !== undefined && field !== undefined) this.readElement(type, parent);
       else this.visitItem(field === undefined ? readRaw(cursor) : readValue(cursor), parent);
     }
-    if (this.effect === 'merge' && commands === 0) parent.children ??= new Map();
-    this.visitor.childrenEnd?.(parent, count);
+    this.endChildren(parent, count, commands);
   }
 
   private readElement(type: GlowType, parent: DeviceElement): void {
     const { cursor } = this;
     const { offset } = cursor.first;
     let record = new GlowRecord(type, offset);
+    if (readAtOnce(cursor, record)) {
+      this.visitItem(record, parent);
+      return;
+    }
     let element: DeviceElement | undefined;
     let isVisited = false;
     while (cursor.read() && !cursor.isEnd) {
@@ -120,25 +134,40 @@ class Walk {
     if (item.type === Glow.Command) this.visitor.command?.(parent, item);
     const element = item.type.kind === undefined ? undefined : this.locate(item, parent);
     if (element === undefined) return;
-    const inner = asRecord(item.get('element'));
+    const inner = item.type.kind === 'template' ? asRecord(item.get('element')) : undefined;
     if (inner !== undefined) item.set('element', undefined);
     this.visitWhole(element, item);
     if (inner !== undefined) this.visitWhole(element, inner);
   }
 
   private visitWhole(element: DeviceElement, record: GlowRecord): void {
-    const children = asRecord(record.get('children'));
+    const children = asRecord(record.values[CHILDREN_TAG]);
+    const later =
+      children !== undefined && record.values.length > CHILDREN_TAG + 1
+        ? splitOff(record, CHILDREN_TAG + 1)
+        : undefined;
     this.visitFields(element, record, children !== undefined);
     if (children === undefined) return;
-    if (this.effect === 'merge') element.children ??= new Map();
-    for (const child of [...itemsIn(children), ...(children.unknown?.values() ?? [])]) this.visitItem(child, element);
-    this.visitor.childrenEnd?.(element, children.values.length);
+    let commands = 0;
+    for (const child of itemsIn(children)) {
+      if (child instanceof GlowRecord && child.type === Glow.Command) commands++;
+      this.visitItem(child, element);
+    }
+    for (const raw of children.unknown?.values() ?? []) this.visitItem(raw, element);
+    this.endChildren(element, children.values.length + (children.unknown?.size ?? 0), commands);
+    if (later !== undefined) this.visitFields(element, later, true);
+  }
+
+  /** A collection with a command in it is a request, and says nothing about the children. */
+  private endChildren(parent: DeviceElement, count: number, commands: number): void {
+    if (this.effect === 'merge' && commands === 0) parent.children ??= new Map();
+    this.visitor.childrenEnd?.(parent, count);
   }
 
   private visitFields(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
     this.visitor.element?.(element, record, hasChildren);
     if (this.effect === 'merge') this.device.merge(element, record);
-    const identifier = this.effect === 'names' ? asRecord(record.get('contents'))?.get('identifier') : undefined;
+    const identifier = this.effect === 'names' ? record.contents?.identifier : undefined;
     if (typeof identifier === 'string') {
       element.learntIdentifier = identifier;
       element.state.version++;
@@ -147,7 +176,7 @@ class Walk {
   }
 
   private locate(record: GlowRecord, parent: DeviceElement): DeviceElement | undefined {
-    const [identity] = record.values;
+    const identity = record.values[0];
     if (!record.type.isQualified) return typeof identity === 'number' ? this.step(parent, identity, record) : undefined;
     const path = asPath(identity);
     let element = path?.length ? parent.root : undefined;

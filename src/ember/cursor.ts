@@ -11,7 +11,7 @@ import { FOREIGN, InnerNumber } from './id.js';
 
 const PRIMITIVES = [1, 2, 4, 5, 9, 12, 13].reduce((mask, type) => mask | (1 << type), 0);
 
-function innerNumberOf({ tagClass, tagNumber, constructed }: Header): number {
+export function innerNumberOf({ tagClass, tagNumber, constructed }: Header): number {
   if (typeof tagNumber !== 'number') return FOREIGN;
   if (tagClass === TagClass.Application) return constructed ? InnerNumber.FirstApplication + tagNumber : FOREIGN;
   if (tagClass !== TagClass.Universal || tagNumber > Universal.Set) return FOREIGN;

@@ -20,11 +20,20 @@ export function shapeFault({ outer, inner, sharesOuter, innerNumber }: EmberCurs
 }
 
 /** The fault in the contents of the current primitive item, if there is one. */
-export function primitiveFault({ ber, inner, innerNumber }: EmberCursor): Fault | undefined {
+export function itemFault({ ber, inner, innerNumber }: EmberCursor): Fault | undefined {
   if (innerNumber === InnerNumber.Octetstring) return undefined;
   const start = ber.loadContents();
-  const end = start + inner.length;
-  const bytes = ber.buffer.buffer;
+  return primitiveFault(innerNumber, universalNumber(inner), ber.buffer.buffer, start, start + inner.length);
+}
+
+/** `type` is the universal number, which for ENUMERATED and foreign types is not the inner number. */
+export function primitiveFault(
+  innerNumber: number,
+  type: number,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+): Fault | undefined {
   if (start === end && innerNumber === InnerNumber.RelativeObjectIdentifier) return undefined;
   if (innerNumber === InnerNumber.Integer && end - start > 8 && end - start - integerPadding(bytes, start, end) > 8) {
     return fault('ember/integer-size', 'an integer needs more than the 64 bits that EmBER allows');
@@ -35,7 +44,7 @@ export function primitiveFault({ ber, inner, innerNumber }: EmberCursor): Fault 
     if (isEmberForm(bytes[start])) return undefined;
     return fault('ember/real', 'an Ember+ REAL is binary, in base 2 and unscaled; this one is read the X.690 way');
   }
-  return contentsFault(universalNumber(inner), bytes, start, end);
+  return contentsFault(type, bytes, start, end);
 }
 
 /** Follows a cursor and reports what breaks the rules of EmBER, and those of BER that EmBER keeps. */
@@ -71,7 +80,7 @@ export class EmberInspector {
       if (universalNumber(inner) === Universal.Enumerated) {
         this.report(fault('ember/enumerated', 'ENUMERATED stands where EmBER has INTEGER'));
       }
-      this.report(primitiveFault(cursor));
+      this.report(itemFault(cursor));
     } else if (cursor.innerNumber === FOREIGN && universalType(universalNumber(inner)) && !hasLegalForm(inner)) {
       this.report(fault('ber/form', `${describeTag(inner)} is constructed, and must be primitive`));
     }

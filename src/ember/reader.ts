@@ -4,7 +4,7 @@ import { BerCursor, type ByteSource, type ReaderOptions } from '../ber/cursor.js
 import { describeTag, type Tag } from '../ber/tag.js';
 import { EmberCursor } from './cursor.js';
 import { EmberId, InnerNumber, innerTag } from './id.js';
-import { primitiveFault, shapeFault } from './inspector.js';
+import { itemFault, shapeFault } from './inspector.js';
 import { Real, readPrimitive } from './value.js';
 import type { EmberWriter } from './writer.js';
 
@@ -88,7 +88,7 @@ export class EmberReader {
     this.isConsumed = true;
     const value = readPrimitive(cursor);
     if (value === undefined || typeof value === 'bigint') {
-      const broken = primitiveFault(cursor);
+      const broken = itemFault(cursor);
       if (broken !== undefined && (value === undefined || broken.rule === 'ember/integer-size')) this.reject(broken);
     }
     if (value === undefined || (Array.isArray(value) && value.some((arc) => arc > INT32_MAX))) {

@@ -20,6 +20,8 @@ import {
 /** Some writers copy the exponent fields of IEEE 754's infinities, NaNs and zeros straight into a REAL. */
 const INFINITE_EXPONENT = 1024;
 const ZERO_EXPONENT = -1023;
+/** From 2^-64 up. `**` takes longer than all the rest of the decoding. */
+const POWERS_OF_TWO = Array.from({ length: 128 }, (_, index) => 2 ** (index - 64));
 
 /** Whether the first byte says binary, base 2 and no scale factor: the only form with an Ember+ reading. */
 export const isEmberForm = (first: number): boolean => (first & 0xbc) === 0x80;
@@ -44,7 +46,8 @@ export function decodeEmberReal(bytes: Uint8Array, start: number, end: number): 
   if (exponent === INFINITE_EXPONENT) return mantissa <= 1 ? sign * Number.POSITIVE_INFINITY : Number.NaN;
   if (mantissa === 0 || (exponent === ZERO_EXPONENT && mantissa === 1)) return sign * 0;
   if (bits > 53 || Math.abs(exponent) > 900) return nearestDouble(normalised(bytes, start, end));
-  return sign * mantissa * 2 ** (exponent - bits + 1);
+  const shift = exponent - bits + 1;
+  return sign * mantissa * (shift >= -64 && shift < 64 ? POWERS_OF_TWO[shift + 64] : 2 ** shift);
 }
 
 /** The exact value as text, where `decodeEmberReal` has to round it. */

@@ -1,12 +1,12 @@
 import { copyOf, sameBytes } from '../base/bytes.js';
-import { decodeUtf8 } from '../base/utf8.js';
+import { decodeUtf8, validUtf8End } from '../base/utf8.js';
 import { isDecodable } from '../ber/contents.js';
-import { decodeInteger, encodeInteger, type Integer } from '../ber/integer.js';
+import { decodeInteger, encodeInteger, type Integer, integerPadding } from '../ber/integer.js';
 import { decodeRelativeOid, encodeRelativeOid } from '../ber/oid.js';
 import { encodeText } from '../ber/strings.js';
 import type { EmberCursor } from './cursor.js';
 import { InnerNumber } from './id.js';
-import { decodeEmberReal, encodeEmberReal } from './real.js';
+import { decodeEmberReal, encodeEmberReal, isPlainEmberReal } from './real.js';
 
 /** A REAL, kept apart from an INTEGER of the same size. */
 export class Real {
@@ -24,9 +24,16 @@ export function isTrue(bytes: Uint8Array, start: number, end: number): boolean {
 /** The current primitive value, or `undefined` if it is foreign or malformed. It stays valid after the cursor moves. */
 export function readPrimitive(cursor: EmberCursor): Primitive | undefined {
   const start = cursor.ber.loadContents();
-  const end = start + cursor.inner.length;
-  const bytes = cursor.ber.buffer.buffer;
-  switch (cursor.innerNumber) {
+  return decodePrimitive(cursor.innerNumber, cursor.ber.buffer.buffer, start, start + cursor.inner.length);
+}
+
+export function decodePrimitive(
+  innerNumber: number,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+): Primitive | undefined {
+  switch (innerNumber) {
     case InnerNumber.Integer:
       return end > start ? decodeInteger(bytes, start, end) : undefined;
     case InnerNumber.Utf8String:
@@ -42,9 +49,7 @@ export function readPrimitive(cursor: EmberCursor): Primitive | undefined {
     case InnerNumber.Null:
       return null;
     case InnerNumber.RelativeObjectIdentifier: {
-      const arcs = isDecodable(cursor.innerNumber, bytes, start, end)
-        ? decodeRelativeOid(bytes, start, end)
-        : undefined;
+      const arcs = isDecodable(innerNumber, bytes, start, end) ? decodeRelativeOid(bytes, start, end) : undefined;
       return arcs?.every((arc) => typeof arc === 'number') ? arcs : undefined;
     }
     default:
@@ -76,4 +81,16 @@ export function sameValue(a: Primitive | undefined, b: Primitive | undefined): b
   if (a instanceof Uint8Array && b instanceof Uint8Array) return sameBytes(a, b);
   if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((arc, index) => arc === b[index]);
   return a === b;
+}
+
+/** A quick test for the usual contents: faultless, and just as they would be written for their value. */
+export function isCommonValue(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): boolean {
+  const size = end - start;
+  if (type === InnerNumber.Integer) return size > 0 && size <= 6 && integerPadding(bytes, start, end) === 0;
+  if (type === InnerNumber.Utf8String) return validUtf8End(bytes, start, end) === end;
+  if (type === InnerNumber.Boolean) return size === 1 && (bytes[start] === 0 || bytes[start] === 0xff);
+  return (
+    isEmber &&
+    (type === InnerNumber.Octetstring || (type === InnerNumber.Real && size > 1 && isPlainEmberReal(bytes, start, end)))
+  );
 }

@@ -1,5 +1,6 @@
 /** Adds the names of the DTD to the items of an EmberCursor, and keeps track of the element that they belong to. */
 import type { BerCursor } from '../ber/cursor.js';
+import { LONG_TAG } from '../ber/header.js';
 import { describeTag, TagClass } from '../ber/tag.js';
 import { EmberCursor } from '../ember/cursor.js';
 import { InnerNumber } from '../ember/id.js';
@@ -27,6 +28,11 @@ export interface Reading {
   readonly isGlow: boolean;
 }
 
+/** What an item is, apart from its place and its contents. */
+export type ItemShape = Readonly<
+  Pick<GlowCursor, 'outer' | 'inner' | 'innerNumber' | 'field' | 'type' | 'sharesOuter' | 'pairsTags'>
+>;
+
 const AS_GLOW: Reading = { isEmber: true, isGlow: true };
 const IDENTIFYING = GLOW_FIELDS.map(({ name }) => name === 'number' || name === 'path' || name === 'identifier');
 
@@ -35,6 +41,12 @@ export class GlowCursor extends EmberCursor {
   field: GlowField | undefined = undefined;
   /** The Glow type of the current container. */
   type: GlowType | undefined = undefined;
+  /** The container around the current item. */
+  parent: Level | undefined = undefined;
+  /** The offset at which the tape last gave up on this input. */
+  stumbledAt = -1;
+  /** Whether the tape may pass over padded integers, because nobody is counting them. */
+  allowsPadding = true;
   private readonly levels: Level[] = [];
   private openLevels = 0;
   private decoded: Primitive | undefined = undefined;
@@ -52,11 +64,6 @@ export class GlowCursor extends EmberCursor {
     if (reading.isGlow) ber.describePlace = () => this.describePlace();
   }
 
-  /** The container around the current item. */
-  get parent(): Level | undefined {
-    return this.depth > 0 ? this.levels[this.depth - 1] : undefined;
-  }
-
   /** The current container, at its start or its end. */
   get level(): Level {
     return this.levels[this.depth];
@@ -71,17 +78,19 @@ export class GlowCursor extends EmberCursor {
     if (!super.read()) return false;
     this.openLevels = this.depth;
     this.decoded = undefined;
-    if (this.isEnd) {
+    const parent = this.depth > 0 ? this.levels[this.depth - 1] : undefined;
+    this.parent = parent;
+    if (this.isEnd === true) {
       this.field = this.level.field;
       this.type = this.level.type;
       return true;
     }
-    const { parent } = this;
     const field = parent === undefined ? this.topField() : this.fieldIn(parent.type);
     this.field = field;
-    this.type = this.isContainer && this.isNamed ? containerType(field, this.innerNumber) : undefined;
-    if (this.isContainer) this.openLevel(parent);
-    else if (field !== undefined && IDENTIFYING[field.id] && parent !== undefined) this.identify(parent);
+    this.type = this.isContainer === true && this.isNamed ? containerType(field, this.innerNumber) : undefined;
+    if (this.isContainer === true) this.openLevel(parent);
+    else if (field !== undefined && field.tag === 0 && IDENTIFYING[field.id] && parent !== undefined)
+      this.identify(parent);
     return true;
   }
 
@@ -115,8 +124,8 @@ export class GlowCursor extends EmberCursor {
       const lacksItemTag = type.isCollection && this.innerNumber >= InnerNumber.FirstApplication;
       return lacksItemTag ? type.fields[0] : undefined;
     }
-    const { tagClass, tagNumber } = outer;
-    return tagClass === TagClass.Context && tagNumber < type.fields.length ? type.fields[Number(tagNumber)] : undefined;
+    const tag = outer.tagSize === 1 ? outer.firstByte & LONG_TAG : Number(outer.tagNumber);
+    return outer.tagClass === TagClass.Context && tag < type.fields.length ? type.fields[tag] : undefined;
   }
 
   private openLevel(parent: Level | undefined): void {

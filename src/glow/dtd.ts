@@ -11,6 +11,8 @@ export interface GlowField {
   readonly tag: number;
   /** The inner numbers of the primitive types that it may have. */
   readonly primitives: readonly number[];
+  /** The same, as a bit for each. */
+  readonly primitiveBits: number;
   readonly containers: readonly GlowType[];
   readonly symbols: ReadonlyMap<number, string> | undefined;
   /** Whether it is the item of a collection. */
@@ -44,12 +46,14 @@ const allTypes: GlowType[] = [];
 
 function defineField(name: string, tag: number, traits: Traits): GlowField {
   const { primitives = [], containers = [], symbols, required = false, nonNegative = false, wide = false } = traits;
+  const primitiveBits = primitives.reduce((bits, number) => bits | (1 << number), 0);
   const isItem = traits.isItem ?? false;
   const field = {
     id: allFields.length,
     name,
     tag,
     primitives,
+    primitiveBits,
     containers,
     symbols,
     isItem,
@@ -271,14 +275,20 @@ export function applicationType(innerNumber: number): GlowType | undefined {
   return number >= 0 && number < applicationTypes.length ? applicationTypes[number] : undefined;
 }
 
+/** In every element but a template. */
+export const CONTENTS_TAG = 1;
+export const CHILDREN_TAG = 2;
+
 /** The SET that holds the contents of this kind of element. A template has none. */
 export function contentsType(kind: ElementKind): GlowType | undefined {
-  return ELEMENT_TYPES[kind][0].byName.get('contents')?.containers[0];
+  return kind === 'template' ? undefined : ELEMENT_TYPES[kind][0].fields[CONTENTS_TAG].containers[0];
 }
 
 /** Whether the DTD lets `field` have this type: a Glow container, or else a primitive. */
 export function allows(field: GlowField, innerNumber: number, type: GlowType | undefined): boolean {
-  return type === undefined ? field.primitives.includes(innerNumber) : field.containers.includes(type);
+  return type === undefined
+    ? innerNumber >>> 5 === 0 && ((field.primitiveBits >> innerNumber) & 1) === 1
+    : field.containers.includes(type);
 }
 
 /** The Glow type of a container in `field`. SET and SEQUENCE are taken for each other, so that names survive a mix-up. */

@@ -1,6 +1,7 @@
 import type { ProblemHandler } from '../base/problem.js';
 import { listed } from '../base/words.js';
-import { fault } from '../ber/contents.js';
+import { type Fault, fault } from '../ber/contents.js';
+import type { Integer } from '../ber/integer.js';
 import { describeTag } from '../ber/tag.js';
 import { FOREIGN, InnerNumber, innerTag } from '../ember/id.js';
 import { EmberInspector } from '../ember/inspector.js';
@@ -13,6 +14,18 @@ const INT32_MAX = 0x7fff_ffff;
 const REQUIRED = GLOW_TYPES.map((type) =>
   type.fields.reduce((bits, { required, tag }) => bits | (+required << tag), 0),
 );
+
+export const requiredBits = (type: GlowType): number => REQUIRED[type.id];
+
+/** For a field that is not `wide`. */
+export function integerFault(field: GlowField, value: Integer): Fault | undefined {
+  if (typeof value !== 'number' || (value | 0) !== value)
+    return fault('glow/integer-range', `${field.name} needs more than the 32 bits that Glow allows`);
+  if (value < 0 && field.nonNegative)
+    return fault('glow/negative-number', `${field.name} is ${value}, and may not be negative`);
+  if (field.symbols === undefined || field.symbols.has(value)) return undefined;
+  return fault('glow/enum-range', `${field.name} is ${value}, which has no meaning in Glow 2.50`);
+}
 
 const typeName = (type: GlowType): string => type.name ?? describeTag(innerTag(type.innerNumber));
 
@@ -105,14 +118,7 @@ export class GlowInspector extends EmberInspector {
     if (innerNumber === InnerNumber.RelativeObjectIdentifier) this.inspectPath(field);
     if (innerNumber !== InnerNumber.Integer || field.wide) return;
     const value = cursor.value();
-    if (typeof value !== 'number' && typeof value !== 'bigint') return;
-    if (value > INT32_MAX || value < -INT32_MAX - 1) {
-      this.report(fault('glow/integer-range', `${field.name} needs more than the 32 bits that Glow allows`));
-    } else if (field.nonNegative && value < 0) {
-      this.report(fault('glow/negative-number', `${field.name} is ${value}, and may not be negative`));
-    } else if (field.symbols?.has(Number(value)) === false) {
-      this.report(fault('glow/enum-range', `${field.name} is ${value}, which has no meaning in Glow 2.50`));
-    }
+    if (typeof value === 'number' || typeof value === 'bigint') this.report(integerFault(field, value));
   }
 
   private inspectPath(field: GlowField): void {
@@ -127,7 +133,7 @@ export class GlowInspector extends EmberInspector {
   private inspectRequired(): void {
     const { type, depth } = this.cursor;
     if (type === undefined) return;
-    const missing = REQUIRED[type.id] & ~this.seen[depth];
+    const missing = requiredBits(type) & ~this.seen[depth];
     if (missing === 0) return;
     const names = type.fields.filter(({ tag }) => missing & (1 << tag)).map(({ name }) => name);
     const rule =

@@ -2,10 +2,11 @@
 import { BerBuilder } from '../ber/builder.js';
 import { formatTag, makeTag, type Tag, TagClass } from '../ber/tag.js';
 import { innerTag } from '../ember/id.js';
-import type { Primitive } from '../ember/value.js';
+import { decodePrimitive, type Primitive } from '../ember/value.js';
 import { writePrimitive } from '../ember/writer.js';
 import type { GlowCursor } from './cursor.js';
-import type { GlowType } from './dtd.js';
+import { CONTENTS_TAG, type GlowType } from './dtd.js';
+import { tape } from './tape.js';
 
 /** An item that Glow has no reading for, as BER. */
 export class Raw {
@@ -59,6 +60,16 @@ export class GlowRecord {
     return record;
   }
 
+  /** Of an element. This and `identifier` are read so often that looking up their tags would show. */
+  get contents(): GlowRecord | undefined {
+    return this.type.kind === 'template' ? undefined : asRecord(this.values[CONTENTS_TAG]);
+  }
+
+  /** Of contents. */
+  get identifier(): string | undefined {
+    return asText(this.values[0]);
+  }
+
   get(name: string): GlowValue | undefined {
     const field = this.type.byName.get(name);
     return field === undefined ? undefined : this.values[field.tag];
@@ -91,8 +102,28 @@ export function readValue(cursor: GlowCursor): GlowValue {
   }
   if (type === undefined || !field?.containers.includes(type)) return readRaw(cursor);
   const record = new GlowRecord(type, cursor.first.offset);
-  while (cursor.read() && !cursor.isEnd) readField(cursor, record);
+  if (!readAtOnce(cursor, record)) while (cursor.read() && !cursor.isEnd) readField(cursor, record);
   return record;
+}
+
+const openRecords: GlowRecord[] = [];
+
+/** Fills `record` with the whole container that the cursor has just opened, if the tape can take it. */
+export function readAtOnce(cursor: GlowCursor, record: GlowRecord): boolean {
+  if (!tape.read(cursor)) return false;
+  const { bytes, origin, count, shapes, starts, contents, lengths, levels } = tape;
+  openRecords[0] = record;
+  for (let index = 0; index < count; index++) {
+    const { field, type, innerNumber } = shapes[index];
+    const { values } = openRecords[levels[index]];
+    const start = contents[index];
+    let value: GlowValue | undefined;
+    if (type === undefined) value = decodePrimitive(innerNumber, bytes, start, start + lengths[index]);
+    else value = openRecords[levels[index] + 1] = new GlowRecord(type, origin + starts[index]);
+    if (field.isItem === true) values.push(value);
+    else values[field.tag] = value;
+  }
+  return true;
 }
 
 /** Reads the current item into the record around it. */

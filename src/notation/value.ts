@@ -1,21 +1,14 @@
 /** How a primitive value is spelt in JSON and XML, in both directions. */
 import { fromHex, NO_BYTES, sameBytes, toHex } from '../base/bytes.js';
 import { UsageError } from '../base/problem.js';
-import { validUtf8End, wellFormed } from '../base/utf8.js';
+import { wellFormed } from '../base/utf8.js';
 import { isDecodable } from '../ber/contents.js';
-import {
-  decodeInteger,
-  encodeInteger,
-  formatInteger,
-  type Integer,
-  integerPadding,
-  parseInteger,
-} from '../ber/integer.js';
+import { decodeInteger, encodeInteger, formatInteger, type Integer, parseInteger } from '../ber/integer.js';
 import { decodeOid, decodeRelativeOid, encodeOid, encodeRelativeOid, formatArcs, parseArcs } from '../ber/oid.js';
 import { decodeReal, encodeReal, exactReal, formatReal } from '../ber/real.js';
 import { decodeText, encodeBitString, encodeText } from '../ber/strings.js';
-import { Universal, universalType } from '../ber/tag.js';
-import { decodeEmberReal, encodeEmberReal, exactEmberReal, isEmberForm, isPlainEmberReal } from '../ember/real.js';
+import { universalType } from '../ber/tag.js';
+import { decodeEmberReal, encodeEmberReal, exactEmberReal, isEmberForm } from '../ember/real.js';
 import { isTrue } from '../ember/value.js';
 
 export type Scalar = string | number | boolean | null;
@@ -139,16 +132,4 @@ export function restores(type: number, value: Scalar | undefined, contents: Uint
     if (error instanceof UsageError) return false;
     throw error;
   }
-}
-
-/** A quick test for the usual contents of Ember+, which are restored from their value and can be written from their bytes. */
-export function isCommonValue(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): boolean {
-  const size = end - start;
-  if (type === Universal.Integer) return size > 0 && size <= 6 && integerPadding(bytes, start, end) === 0;
-  if (type === Universal.Utf8String) return validUtf8End(bytes, start, end) === end;
-  if (type === Universal.Boolean) return size === 1 && (bytes[start] === 0 || bytes[start] === 0xff);
-  return (
-    isEmber &&
-    (type === Universal.OctetString || (type === Universal.Real && size > 1 && isPlainEmberReal(bytes, start, end)))
-  );
 }

@@ -1,82 +1,115 @@
 /** Output as bytes. A dump writes millions of lines, and building each as a string is several times slower. */
+import { HEX_DIGITS } from '../base/bytes.js';
 import { WriteBuffer } from '../io/write-buffer.js';
 
-/** Text that is encoded once, and then copied four bytes at a time. */
+/** Text that is encoded once, and then copied eight bytes at a time. No eight bytes of printable UTF-8 are a NaN. */
 export class Label {
   readonly size: number;
-  readonly words: Int32Array;
+  readonly words: number[] = [];
 
   constructor(text: string) {
-    const bytes = Buffer.from(text);
-    const padded = Buffer.concat([bytes], (bytes.length + 3) & ~3);
-    this.size = bytes.length;
-    this.words = Int32Array.from({ length: padded.length / 4 }, (_, index) => padded.readInt32LE(index * 4));
+    const bytes = Buffer.from(`${text}       `);
+    this.size = bytes.length - 7;
+    for (let at = 0; at < this.size; at += 8) this.words.push(bytes.readDoubleLE(at));
   }
 }
 
-const SPACE = 0x20;
+const LARGEST_SMALL = 99_999_999;
+const SPACES = 0x2020_2020;
+const MINUS = 0x2d;
 const ZERO = 0x30;
-const HEX_DIGITS = Buffer.from('0123456789abcdef');
-const LARGEST_SMALL = 0x7fff_ffff;
+const BACKSLASH = 0x5c;
+const LINE_FEED = 0x0a;
+/** The four digits of each number below 10,000 as a little-endian word, filled in as they are needed. */
+const QUADS = new Int32Array(10_000);
+const IS_PLAIN = Uint8Array.from({ length: 256 }, (_, byte) =>
+  Number(byte >= 0x20 && byte < 0x7f && !'"\\&<>'.includes(String.fromCharCode(byte))),
+);
 
-function digitCount(value: number): number {
-  let count = 1;
-  for (let limit = 10; value >= limit; limit *= 10) count++;
-  return count;
+function fourDigits(value: number): number {
+  if (QUADS[value] === 0)
+    for (let rest = value + 10_000; rest >= 10; rest = Math.floor(rest / 10))
+      QUADS[value] = (QUADS[value] << 8) | (ZERO + (rest % 10));
+  return QUADS[value];
+}
+
+const scratch = new DataView(new ArrayBuffer(8));
+
+/** Up to eight ASCII characters as one word. */
+export function wordOf(text: string): number {
+  for (let index = 0; index < 8; index++) scratch.setUint8(index, text.charCodeAt(index));
+  return scratch.getFloat64(0, true);
+}
+
+/** The `store…` functions write at `at`, may spoil eight bytes behind what they write, and answer where that ends. */
+export function storeLabel(view: DataView, at: number, { words }: Label, size: number): number {
+  const end = (at + size) | 0;
+  for (let index = 0, to = at; to < end; to = (to + 8) | 0) view.setFloat64(to, words[index++], true);
+  return end;
+}
+
+/** A safe integer from 0 up, with spaces in front of it up to `width`, which is at most 8. */
+export function storeInteger(view: DataView, at: number, value: number, width: number): number {
+  if (value > LARGEST_SMALL) {
+    const text = String(value).padStart(width);
+    for (let index = 0; index < text.length; index++) view.setUint8(at + index, text.charCodeAt(index));
+    return at + text.length;
+  }
+  const high = (value / 10_000) | 0;
+  const lead = high > 0 ? high : value | 0;
+  const leadSize = lead < 100 ? (lead < 10 ? 1 : 2) : lead < 1000 ? 3 : 4;
+  const size = high > 0 ? leadSize + 4 : leadSize;
+  let start = at;
+  if (width > size) {
+    view.setInt32(at, SPACES, true);
+    view.setInt32(at + 4, SPACES, true);
+    start += width - size;
+  }
+  view.setInt32(start, fourDigits(lead) >> (32 - leadSize * 8), true);
+  if (high > 0) view.setInt32(start + leadSize, fourDigits((value | 0) - high * 10_000), true);
+  return start + size;
 }
 
 export class Printer extends WriteBuffer {
-  private view = new DataView(this.buffer.buffer);
+  view = new DataView(this.buffer.buffer);
 
+  /** Always leaves the slack that the `store…` functions need. */
   override reserve(size: number): void {
-    if (this.count + size <= this.buffer.length) return;
-    super.reserve(size);
+    if (this.count + size + 8 <= this.buffer.length) return;
+    super.reserve(size + 8);
     this.view = new DataView(this.buffer.buffer);
   }
 
   /** Writes the first `size` bytes of a label. */
   put(label: Label, size = label.size): void {
-    this.reserve(size + 4);
-    const { view, count } = this;
-    const { words } = label;
-    for (let at = 0; at < size; at += 4) view.setInt32(count + at, words[at >> 2], true);
-    this.count = count + size;
+    this.reserve(size);
+    this.count = storeLabel(this.view, this.count, label, size);
   }
 
   line(text: string): void {
     this.writeUtf8(text);
-    this.writeByte(0x0a);
+    this.writeByte(LINE_FEED);
   }
 
-  /** A safe integer, with spaces in front of it up to `width`. */
-  integer(value: number, width = 0): void {
-    if (value < 0 || value > LARGEST_SMALL) {
-      this.writeUtf8(String(value).padStart(width));
-      return;
-    }
-    const size = Math.max(digitCount(value), width);
-    this.reserve(size);
-    const { buffer, count } = this;
-    let at = count + size;
-    let rest = value | 0;
-    do {
-      const next = (rest / 10) | 0;
-      buffer[--at] = ZERO + rest - next * 10;
-      rest = next;
-    } while (rest > 0);
-    while (at > count) buffer[--at] = SPACE;
-    this.count = count + size;
+  integer(value: number): void {
+    this.reserve(24);
+    if (value < 0) this.buffer[this.count++] = MINUS;
+    this.count = storeInteger(this.view, this.count, Math.abs(value), 0);
   }
 
-  /** Pairs of hex digits, with a space between them if `isSpaced`. */
-  hex(bytes: Uint8Array, start: number, end: number, isSpaced = false): void {
+  /** A finite number other than -0. */
+  number(value: number): void {
+    if ((value | 0) === value) this.integer(value | 0);
+    else this.writeUtf8(String(value));
+  }
+
+  hex(bytes: Uint8Array, start: number, end: number): void {
     for (let from = start; from < end; from += 4096) {
       const to = Math.min(end, from + 4096);
-      this.reserve((to - from) * 3);
+      this.reserve((to - from) * 2);
       const { buffer } = this;
       let at = this.count;
       for (let index = from; index < to; index++) {
-        if (isSpaced && index > start) buffer[at++] = SPACE;
         buffer[at++] = HEX_DIGITS[bytes[index] >> 4];
         buffer[at++] = HEX_DIGITS[bytes[index] & 15];
       }
@@ -85,14 +118,19 @@ export class Printer extends WriteBuffer {
   }
 
   /** Copies short text that needs no escaping in any format. Answers false, having written nothing, for other text. */
-  plainText(bytes: Uint8Array, start: number, end: number): boolean {
+  plainText(bytes: Uint8Array, start: number, end: number, escapesLineFeed = true): boolean {
     if (end - start > 4096) return false;
-    this.reserve(end - start);
+    this.reserve((end - start) * 2);
     const { buffer } = this;
     let at = this.count;
     for (let index = start; index < end; index++) {
       const byte = bytes[index];
       if (IS_PLAIN[byte] === 0) {
+        if (byte === LINE_FEED) {
+          if (escapesLineFeed) buffer[at++] = BACKSLASH;
+          buffer[at++] = escapesLineFeed ? 0x6e : byte;
+          continue;
+        }
         // U+00A0 to U+05FF, which take two bytes and hold no control or direction mark.
         const next = index + 1 < end ? bytes[index + 1] : 0;
         if (byte < 0xc2 || byte >= 0xd8 || next < (byte === 0xc2 ? 0xa0 : 0x80) || next > 0xbf) return false;
@@ -106,7 +144,3 @@ export class Printer extends WriteBuffer {
     return true;
   }
 }
-
-const IS_PLAIN = Uint8Array.from({ length: 256 }, (_, byte) =>
-  Number(byte >= 0x20 && byte < 0x7f && !'"\\&<>'.includes(String.fromCharCode(byte))),
-);

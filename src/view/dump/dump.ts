@@ -6,6 +6,7 @@ import type { DeviceElement } from '../../device/element.js';
 import { EmberInspector } from '../../ember/inspector.js';
 import type { GlowCursor } from '../../glow/cursor.js';
 import { GlowInspector } from '../../glow/inspector.js';
+import { tape } from '../../glow/tape.js';
 import { itemsOf, type Message } from '../../input/message.js';
 import type { DumpWriter } from './writer.js';
 
@@ -36,7 +37,7 @@ export function dumpMessage(
 ): void {
   writer.begin(message, root);
   const hasValues = message.kind === 'ember' || message.kind === 'ber';
-  const failure = hasValues ? attempt(() => dumpValues(message, writer, options)) : undefined;
+  const failure = hasValues ? attempt(() => dumpValues(message, root !== undefined, writer, options)) : undefined;
   writer.end(failure);
   if (failure !== undefined) throw new DataError(failure);
 }
@@ -51,13 +52,14 @@ function inspectorFor(
   return isEmber ? new EmberInspector(cursor, onProblem) : new BerInspector(cursor.ber, 'ber', onProblem);
 }
 
-function dumpValues(message: Message, writer: DumpWriter, { depth, onDamage }: DumpOptions): void {
+function dumpValues(message: Message, hasNames: boolean, writer: DumpWriter, { depth, onDamage }: DumpOptions): void {
   const cursor = itemsOf(message.payload);
   const notes: Problem[] = [];
   const inspector = inspectorFor(message, cursor, (problem) => isHarmless(problem) || notes.push(problem));
   const plain = inspector instanceof BerInspector ? inspector : undefined;
   /** The depth of the string that the cursor has entered. That it holds BER is a guess, so nothing in it is a fault. */
   let guessedAt = -1;
+  const takesTape = writer.takesTape && depth === Number.POSITIVE_INFINITY && !message.payload.dialect.isGuess;
 
   while (cursor.read()) {
     if (guessedAt < 0) inspector.inspect();
@@ -82,6 +84,9 @@ function dumpValues(message: Message, writer: DumpWriter, { depth, onDamage }: D
     if (cursor.isContainer && cursor.depth >= depth) {
       cursor.skip();
       plain?.forgetSkipped();
+      writer.close(cursor, undefined);
+    } else if (cursor.isContainer && takesTape && tape.read(cursor, !hasNames)) {
+      writer.items(tape, cursor.depth);
       writer.close(cursor, undefined);
     }
   }

@@ -2,25 +2,27 @@
 import { spacedHex } from '../../base/bytes.js';
 import { type Header, INDEFINITE, writeHeader } from '../../ber/header.js';
 import { WriteBuffer } from '../../io/write-buffer.js';
-import { Label, type Printer } from '../printer.js';
+import { Label, type Printer, storeInteger, storeLabel, wordOf } from '../printer.js';
 import type { Style } from '../style.js';
 
 const OFFSET_WIDTH = 6;
 const LENGTH_WIDTH = 5;
 const BYTES_PER_ROW = 16;
 const SHOWN_ROWS = 4;
+const SHORT_LENGTHS = 128;
 const SPACE = 0x20;
 
 export class Gutter {
   private readonly start: Label;
-  private readonly end: Label;
-  private readonly indefinite = new Label('inf'.padStart(LENGTH_WIDTH));
-  private readonly barSize: number;
-  private bars: Label;
+  private readonly colourEnd: string;
+  /** The column of lengths, from the indefinite one up. */
+  private readonly lengths = Array.from({ length: SHORT_LENGTHS + 1 }, (_, index) =>
+    wordOf(String(index - 1 === INDEFINITE ? 'inf' : index - 1).padStart(LENGTH_WIDTH + 1)),
+  );
   /** The bytes of the current line, and whether they are only its first ones. */
   private readonly bytes = new WriteBuffer();
   private isCut = false;
-  private offsetWidth = OFFSET_WIDTH;
+  private offset = 0;
 
   constructor(
     private readonly out: Printer,
@@ -28,26 +30,36 @@ export class Gutter {
     private readonly showsHex: boolean,
     private readonly isFull: boolean,
   ) {
-    [this.start, this.end] = style
-      .faint('\0')
-      .split('\0')
-      .map((code) => new Label(code));
-    this.barSize = Buffer.byteLength(style.bar);
-    this.bars = new Label('  ');
+    const [start, end] = style.faint('\0').split('\0');
+    this.start = new Label(start);
+    this.colourEnd = end;
   }
 
-  /** For an item that starts with `first`; `contents` are the bytes behind its headers that belong on its line. */
-  item(first: Header, inner: Header, contents: Uint8Array, start: number, end: number, depth: number): void {
-    const { out } = this;
-    out.put(this.start);
-    const before = out.count;
-    out.integer(first.offset, OFFSET_WIDTH);
-    if (out.count > before) this.offsetWidth = out.count - before;
-    out.writeByte(SPACE);
-    if (first.length === INDEFINITE) out.put(this.indefinite);
-    else out.integer(first.length, LENGTH_WIDTH);
-    if (this.showsHex) this.firstRow(first, inner, contents.subarray(start, end));
-    this.indent(depth);
+  /** Offset and length, and then `rest`. This is the hottest code of a dump. */
+  numbers(offset: number, length: number, rest: Label): void {
+    const { out, start } = this;
+    out.reserve(rest.size + 64);
+    const { view } = out;
+    let at = storeInteger(
+      view,
+      start.size === 0 ? out.count : storeLabel(view, out.count, start, start.size),
+      offset,
+      OFFSET_WIDTH,
+    );
+    if (length < SHORT_LENGTHS) {
+      view.setFloat64(at, this.lengths[length + 1], true);
+      at += LENGTH_WIDTH + 1;
+    } else {
+      view.setUint8(at, SPACE);
+      at = storeInteger(view, at + 1, length, LENGTH_WIDTH);
+    }
+    out.count = storeLabel(view, at, rest, rest.size);
+    this.offset = offset;
+  }
+
+  /** What stands between the numbers, or the bytes, and the text of a line. */
+  indentation(depth: number): string {
+    return `  ${this.style.bar.repeat(depth)}${this.colourEnd}`;
   }
 
   endMarker(offset: number, size: number, depth: number): void {
@@ -69,7 +81,8 @@ export class Gutter {
     }
   }
 
-  private firstRow(first: Header, inner: Header, contents: Uint8Array): void {
+  /** The bytes of an item's headers, and as many of its `contents` as fit beside its line. */
+  firstRow(first: Header, inner: Header, contents: Uint8Array): void {
     const { bytes } = this;
     bytes.count = 0;
     writeHeader(bytes, first);
@@ -82,19 +95,14 @@ export class Gutter {
 
   private other(offset: string, hex: string, depth: number): void {
     this.out.put(this.start);
-    this.out.writeUtf8(offset.padStart(this.offsetWidth) + ' '.repeat(LENGTH_WIDTH + 1));
+    this.out.writeUtf8(
+      offset.padStart(Math.max(OFFSET_WIDTH, String(this.offset).length)) + ' '.repeat(LENGTH_WIDTH + 1),
+    );
     if (this.showsHex) this.row(hex);
-    this.indent(depth);
+    this.out.writeUtf8(this.indentation(depth));
   }
 
   private row(hex: string): void {
     this.out.writeUtf8(`  ${hex.padEnd(BYTES_PER_ROW * 3 - 1)}`);
-  }
-
-  private indent(depth: number): void {
-    const size = 2 + depth * this.barSize;
-    if (size > this.bars.size) this.bars = new Label(`  ${this.style.bar.repeat(depth * 2)}`);
-    this.out.put(this.bars, size);
-    this.out.put(this.end);
   }
 }

@@ -6,9 +6,11 @@ import { decodeInteger } from '../../ber/integer.js';
 import { formatTag, Universal, universalNumber, universalType } from '../../ber/tag.js';
 import type { DeviceElement } from '../../device/element.js';
 import { decodeEmberReal } from '../../ember/real.js';
-import type { GlowCursor } from '../../glow/cursor.js';
+import { isCommonValue } from '../../ember/value.js';
+import type { GlowCursor, ItemShape } from '../../glow/cursor.js';
+import { isShortPath, type Tape } from '../../glow/tape.js';
 import { type Message, type Place, receiverLabel, senderLabel } from '../../input/message.js';
-import { isCommonValue, readReal, restores, toScalar } from '../../notation/value.js';
+import { readReal, restores, toScalar } from '../../notation/value.js';
 import type { S101Packet } from '../../s101/decoder.js';
 import { crc16 } from '../../s101/framing.js';
 import { toJson } from '../escape.js';
@@ -16,11 +18,13 @@ import { timestampOf } from '../place.js';
 import { Label, type Printer } from '../printer.js';
 import { flagNames } from './headings.js';
 import { printable } from './value-text.js';
-import { type DumpWriter, elementNameAt, LabelCache } from './writer.js';
+import { type DumpWriter, elementNameAt, LabelCache, nameOfPath } from './writer.js';
 
 const FIRST_ITEM = new Label('{"offset":');
 const NEXT_ITEM = new Label('},{"offset":');
 const CHILDREN = new Label(',"children":[');
+const INDEFINITE_CHILDREN = new Label(',"indefinite":true,"outerIndefinite":true,"children":[');
+const END_OF_NOTHING = new Label(']');
 const VALUE = new Label(',"value":');
 const END_OF_ITEMS = new Label('}]');
 const [FALSE, TRUE] = [new Label('false'), new Label('true')];
@@ -29,7 +33,7 @@ const QUOTE = 0x22;
 /** The keys and values of an object, to go inside another. */
 const members = (object: object): string => toJson(object).slice(1, -1);
 
-function labelOf({ outer, inner, field, type, innerNumber, pairsTags }: GlowCursor): Label {
+function labelOf({ outer, inner, field, type, innerNumber, pairsTags }: ItemShape): Label {
   const universal = universalType(universalNumber(inner));
   const glowName = type?.innerNumber === innerNumber ? type.name : undefined;
   const typeName = universal?.name ?? (outer === undefined ? undefined : (glowName ?? formatTag(inner)));
@@ -55,6 +59,7 @@ function placeOf(place: Place): object {
 }
 
 export class JsonDump implements DumpWriter {
+  readonly takesTape = true;
   private readonly labels = new LabelCache(labelOf);
   private fileName: string | undefined = undefined;
   private root: DeviceElement | undefined = undefined;
@@ -105,28 +110,42 @@ export class JsonDump implements DumpWriter {
   }
 
   primitive(cursor: GlowCursor, start: number, holdsBer: boolean): void {
-    const { out } = this;
-    const { inner, ber, pairsTags } = cursor;
+    const { out, root } = this;
+    const { inner, ber } = cursor;
     const [bytes, end, type] = [ber.buffer.buffer, start + inner.length, universalNumber(inner)];
     this.startItem(cursor);
-    if (isCommonValue(type, bytes, start, end, pairsTags)) this.writeCommonValue(type, bytes, start, end);
-    else out.writeUtf8(`,${members(detailsOf(type, bytes.subarray(start, end), pairsTags))}`);
-    const name = this.root && elementNameAt(cursor, this.root);
-    if (name) out.writeUtf8(`,"element":${toJson(name)}`);
+    this.writeValue(type, bytes, start, end, cursor.pairsTags, root && elementNameAt(cursor, start, root));
     if (!holdsBer) return;
     out.writeUtf8(`,"nestedCrc":${crc16(bytes, type === Universal.BitString ? start + 1 : start, end)},"nested":[`);
     this.startList();
   }
 
-  close(): void {
-    if (this.isItemOpen) {
-      this.writeNotes();
-      this.out.put(END_OF_ITEMS);
-    } else {
-      this.out.writeByte(0x5d);
+  items({ count, bytes, origin, shapes, starts, contents, lengths, levels }: Tape): void {
+    const { out, labels, root } = this;
+    let open = 0;
+    for (let index = 0; index < count; index++) {
+      const shape = shapes[index];
+      for (; open > levels[index]; open--) this.closeList();
+      out.put(this.isItemOpen ? NEXT_ITEM : FIRST_ITEM);
+      out.integer(origin + starts[index]);
+      out.put(labels.ofShape(shape));
+      this.isItemOpen = shape.type === undefined;
+      if (shape.type === undefined) {
+        const start = contents[index];
+        const end = start + lengths[index];
+        this.writeValue(shape.innerNumber, bytes, start, end, true, root && nameOfPath(shape, bytes, start, end, root));
+      } else {
+        out.put(lengths[index] === INDEFINITE ? INDEFINITE_CHILDREN : CHILDREN);
+        open++;
+      }
     }
+    for (; open > 0; open--) this.closeList();
+  }
+
+  close(): void {
+    this.writeNotes();
+    this.closeList();
     this.notes = this.waiting.pop();
-    this.isItemOpen = true;
   }
 
   note(problem: Problem): void {
@@ -146,6 +165,27 @@ export class JsonDump implements DumpWriter {
   private startList(): void {
     this.waiting.push(undefined);
     this.isItemOpen = false;
+  }
+
+  private closeList(): void {
+    this.out.put(this.isItemOpen ? END_OF_ITEMS : END_OF_NOTHING);
+    this.isItemOpen = true;
+  }
+
+  private writeValue(
+    type: number,
+    bytes: Uint8Array,
+    start: number,
+    end: number,
+    isEmber: boolean,
+    elementName: string | undefined,
+  ): void {
+    const { out } = this;
+    if (isCommonValue(type, bytes, start, end, isEmber)) this.writeCommonValue(type, bytes, start, end);
+    else if (type === Universal.RelativeOid && isShortPath(bytes, start, end))
+      out.writeUtf8(`,"value":"${toScalar(type, bytes, start, end, isEmber)}"`);
+    else out.writeUtf8(`,${members(detailsOf(type, bytes.subarray(start, end), isEmber))}`);
+    if (elementName) out.writeUtf8(`,"element":${toJson(elementName)}`);
   }
 
   private writeNotes(): void {
@@ -174,7 +214,7 @@ export class JsonDump implements DumpWriter {
     out.put(VALUE);
     if (type === Universal.Integer) out.integer(decodeInteger(bytes, start, end) as number);
     else if (type === Universal.Boolean) out.put(bytes[start] === 0 ? FALSE : TRUE);
-    else if (type === Universal.Real) out.writeUtf8(String(decodeEmberReal(bytes, start, end)));
+    else if (type === Universal.Real) out.number(decodeEmberReal(bytes, start, end));
     else {
       out.writeByte(QUOTE);
       if (type === Universal.OctetString) out.hex(bytes, start, end);

@@ -5,9 +5,11 @@ import { type Header, INDEFINITE } from '../../ber/header.js';
 import { decodeInteger } from '../../ber/integer.js';
 import { bracketTag, describeTag, Universal, universalNumber } from '../../ber/tag.js';
 import type { DeviceElement } from '../../device/element.js';
+import { InnerNumber } from '../../ember/id.js';
 import { decodeEmberReal, isPlainEmberReal } from '../../ember/real.js';
-import type { GlowCursor } from '../../glow/cursor.js';
+import type { GlowCursor, ItemShape } from '../../glow/cursor.js';
 import { type Dialect, GLOW } from '../../glow/dialect.js';
+import type { Tape } from '../../glow/tape.js';
 import type { Message, Place } from '../../input/message.js';
 import type { S101Packet } from '../../s101/decoder.js';
 import { forTerminal } from '../escape.js';
@@ -15,8 +17,8 @@ import { Label, type Printer } from '../printer.js';
 import type { Style } from '../style.js';
 import { Gutter } from './gutter.js';
 import { messageHeading, packetHeading } from './headings.js';
-import { SHOWN_CHARACTERS, SHOWN_OCTETS, ValueText } from './value-text.js';
-import { type DumpWriter, elementNameAt, LabelCache } from './writer.js';
+import { SHOWN_CHARACTERS, ValueText } from './value-text.js';
+import { type DumpWriter, elementNameAt, LabelCache, nameOfPath } from './writer.js';
 
 export interface TextOptions {
   readonly hex: boolean;
@@ -24,16 +26,29 @@ export interface TextOptions {
   readonly full: boolean;
 }
 
-const NEW_LINE = 0x0a;
 const QUOTE = 0x22;
+const NOTHING = new Label('');
+/** Lines deeper than this are rare, and their starts too long to keep. */
+const CACHED_DEPTH = 64;
+
+/** The text of one kind of item, ready to be copied. */
+class Line {
+  /** By depth: the indentation and the text, and for a container the end of the line. */
+  readonly starts: (Label | undefined)[] = new Array(CACHED_DEPTH).fill(undefined);
+  /** By the one byte of contents: the value and the end of the line. */
+  endings: (Label | undefined)[] | undefined = undefined;
+
+  constructor(readonly text: string) {}
+}
 
 export class TextDump implements DumpWriter {
-  private readonly labels = new LabelCache((cursor) => new Label(this.labelOf(cursor)));
+  private readonly lines = new LabelCache((cursor) => new Line(this.labelOf(cursor)));
   private readonly gutter: Gutter;
   private readonly values: ValueText;
   private readonly valueStart: Label;
   private readonly valueEnd: Label;
-  private readonly booleans: readonly Label[];
+  /** True if a line is just offset, length and item. */
+  readonly takesTape: boolean;
   private dialect: Dialect = GLOW;
   private root: DeviceElement | undefined = undefined;
   /** The indentation of the last item, under which a note goes. */
@@ -49,8 +64,8 @@ export class TextDump implements DumpWriter {
     this.values = new ValueText(style, options.full);
     const [open, close] = style.value('\0').split('\0');
     this.valueStart = new Label(` ${open}`);
-    this.valueEnd = new Label(close);
-    this.booleans = [new Label('false'), new Label('true')];
+    this.valueEnd = new Label(`${close}\n`);
+    this.takesTape = !options.hex && !options.tlv;
   }
 
   file(name: string): void {
@@ -69,25 +84,55 @@ export class TextDump implements DumpWriter {
   }
 
   open(cursor: GlowCursor, isOmitted: boolean): void {
-    this.startLine(cursor, 0, 0);
-    if (isOmitted && cursor.inner.length !== 0) this.out.writeUtf8(` ${this.style.faint(this.style.ellipsis)}`);
-    this.endLine();
+    if (this.takesTape === true && isOmitted === false) this.startPlainLine(cursor, this.lines.of(cursor));
+    else
+      this.writeLine(
+        cursor,
+        NO_BYTES,
+        isOmitted && cursor.inner.length !== 0 ? ` ${this.style.faint(this.style.ellipsis)}` : '',
+      );
   }
 
   primitive(cursor: GlowCursor, start: number, holdsBer: boolean): void {
-    const { out } = this;
     const { inner, ber } = cursor;
+    const bytes = ber.buffer.buffer;
     const end = start + inner.length;
-    const type = universalNumber(inner);
-    this.startLine(cursor, start, holdsBer ? start + Number(type === Universal.BitString) : end);
-    if (holdsBer) out.writeUtf8(this.style.faint(' (holds BER)'));
-    else if (!this.writeCommonValue(cursor, type, ber.buffer.buffer, start, end)) {
-      const text = this.values.of(type, ber.buffer.buffer.subarray(start, end), this.dialect);
-      if (text !== '') out.writeUtf8(` ${text}`);
+    const name = this.root === undefined ? undefined : elementNameAt(cursor, start, this.root);
+    if (this.takesTape === true && holdsBer === false) {
+      const line = this.lines.of(cursor);
+      this.startPlainLine(cursor, line);
+      this.endLine(cursor, line, bytes, start, end, name);
+    } else if (holdsBer) {
+      const prefix = bytes.subarray(start, start + Number(inner.tagNumber === Universal.BitString));
+      this.writeLine(cursor, prefix, this.style.faint(' (holds BER)'));
+    } else {
+      this.writeLine(cursor, bytes.subarray(start, end), this.valueText(cursor, bytes.subarray(start, end), name));
     }
-    const name = this.root && elementNameAt(cursor, this.root);
-    if (name) out.writeUtf8(` (${this.style.name(forTerminal(name))})`);
-    this.endLine();
+  }
+
+  items({ count, bytes, origin, shapes, starts, contents, outerLengths, lengths, levels }: Tape, depth: number): void {
+    const { gutter, lines, root } = this;
+    for (let index = 0; index < count; index++) {
+      const shape = shapes[index];
+      const line = lines.ofShape(shape);
+      const isContainer = shape.type !== undefined;
+      gutter.numbers(
+        origin + starts[index],
+        outerLengths[index],
+        this.startOf(line, depth + 1 + levels[index], isContainer),
+      );
+      if (isContainer) continue;
+      const start = contents[index];
+      const end = start + lengths[index];
+      this.endLine(
+        shape,
+        line,
+        bytes,
+        start,
+        end,
+        root === undefined ? undefined : nameOfPath(shape, bytes, start, end, root),
+      );
+    }
   }
 
   close(cursor: GlowCursor, joinedText: Uint8Array | undefined): void {
@@ -115,7 +160,7 @@ export class TextDump implements DumpWriter {
     this.out.line(text);
   }
 
-  private labelOf(cursor: GlowCursor): string {
+  private labelOf(cursor: ItemShape): string {
     const { outer, inner, type } = cursor;
     const typeText = this.style.type(type?.name ?? describeTag(inner));
     if (outer === undefined || cursor.sharesOuter) return typeText;
@@ -125,55 +170,92 @@ export class TextDump implements DumpWriter {
   }
 
   /** The name of a collection's item only repeats its type. */
-  private fieldName({ field }: GlowCursor): string {
+  private fieldName({ field }: ItemShape): string {
     return field === undefined || field.isItem ? '' : this.style.name(field.name);
   }
 
-  private startLine(cursor: GlowCursor, start: number, end: number): void {
+  /** All that follows the type on the line of a primitive. */
+  private valueText({ inner, field, innerNumber }: ItemShape, contents: Uint8Array, elementName?: string): string {
+    const { values } = this;
+    const text = values.of(universalNumber(inner), contents, this.dialect);
+    const isNumbered = field?.symbols !== undefined && innerNumber === InnerNumber.Integer && contents.length > 0;
+    const symbol = isNumbered ? field.symbols?.get(Number(decodeInteger(contents, 0, contents.length))) : undefined;
+    return (
+      (text && ` ${text}`) +
+      values.remark(symbol ?? (elementName ? this.style.name(forTerminal(elementName)) : undefined))
+    );
+  }
+
+  private writeLine(cursor: GlowCursor, contents: Uint8Array, rest: string): void {
+    const { outer, inner, first, ber } = cursor;
+    const isApart = this.options.tlv && first === outer;
+    this.depth = this.options.tlv ? ber.depth : cursor.depth;
+    if (isApart)
+      this.writeHeaders(
+        outer,
+        outer,
+        NO_BYTES,
+        this.depth - 1,
+        `${bracketTag(outer)} ${this.fieldName(cursor)}`.trimEnd(),
+      );
+    this.writeHeaders(isApart ? inner : first, inner, contents, this.depth, this.lines.of(cursor).text + rest);
+  }
+
+  private writeHeaders(first: Header, inner: Header, contents: Uint8Array, depth: number, text: string): void {
     const { gutter, options } = this;
-    const { outer, inner, ber } = cursor;
-    let first: Header = cursor.first;
-    this.depth = options.tlv ? ber.depth : cursor.depth;
-    if (options.tlv && first === outer) {
-      gutter.item(outer, outer, NO_BYTES, 0, 0, this.depth - 1);
-      this.out.writeUtf8(`${bracketTag(outer)} ${this.fieldName(cursor)}`.trimEnd());
-      this.endLine();
-      first = inner;
-    }
-    gutter.item(first, inner, ber.buffer.buffer, start, end, this.depth);
-    this.out.put(this.labels.of(cursor));
+    gutter.numbers(first.offset, first.length, NOTHING);
+    if (options.hex) gutter.firstRow(first, inner, contents);
+    this.out.line(gutter.indentation(depth) + text);
+    if (options.hex) gutter.continueHex(depth + 1);
   }
 
-  private endLine(): void {
-    this.out.writeByte(NEW_LINE);
-    if (this.options.hex) this.gutter.continueHex(this.depth + 1);
+  private startPlainLine({ first, depth, isContainer }: GlowCursor, line: Line): void {
+    this.depth = depth;
+    this.gutter.numbers(first.offset, first.length, this.startOf(line, depth, isContainer));
   }
 
-  /** Writes the values that fill real trees straight from their bytes, which doubles the speed of a dump. */
-  private writeCommonValue(
-    { field }: GlowCursor,
-    type: number,
+  private startOf({ starts, text }: Line, depth: number, isWhole: boolean): Label {
+    const known = depth < CACHED_DEPTH ? starts[depth] : undefined;
+    if (known !== undefined) return known;
+    const start = new Label(this.gutter.indentation(depth) + text + (isWhole ? '\n' : ''));
+    if (depth < CACHED_DEPTH) starts[depth] = start;
+    return start;
+  }
+
+  private endLine(
+    shape: ItemShape,
+    line: Line,
     bytes: Uint8Array,
     start: number,
     end: number,
-  ): boolean {
+    elementName: string | undefined,
+  ): void {
+    if (elementName === undefined && this.writeCommonValue(shape, line, bytes, start, end)) return;
+    this.out.line(this.valueText(shape, bytes.subarray(start, end), elementName));
+  }
+
+  /** Ends the line of a value that fills real trees straight from its bytes, which is three times as fast as `valueText`. */
+  private writeCommonValue(cursor: ItemShape, line: Line, bytes: Uint8Array, start: number, end: number): boolean {
     const { out, dialect } = this;
+    const type = cursor.inner.firstByte;
     const size = end - start;
+    if (size === 1 && type <= Universal.Integer) {
+      line.endings ??= new Array(256).fill(undefined);
+      line.endings[bytes[start]] ??= new Label(`${this.valueText(cursor, bytes.subarray(start, end))}\n`);
+      out.put(line.endings[bytes[start]] ?? NOTHING);
+      return true;
+    }
+    if (size === 0 || size > SHOWN_CHARACTERS) return false;
     // Nothing may be flushed while a value can still be taken back.
-    out.reserve(SHOWN_CHARACTERS * 2);
+    out.reserve(SHOWN_CHARACTERS * 3);
     const mark = out.count;
-    let symbol: string | undefined;
     out.put(this.valueStart);
-    if (type === Universal.Integer && size > 0 && size <= 6) {
-      const value = decodeInteger(bytes, start, end) as number;
-      out.integer(value);
-      symbol = field?.symbols?.get(value);
-    } else if (type === Universal.Utf8String && size <= SHOWN_CHARACTERS) {
-      out.writeByte(QUOTE);
+    if (type === Universal.Utf8String) {
+      out.buffer[out.count++] = QUOTE;
       if (!out.plainText(bytes, start, end)) return this.takeBack(mark);
-      out.writeByte(QUOTE);
-    } else if (type === Universal.Boolean && size === 1) {
-      out.put(this.booleans[bytes[start] === 0 ? 0 : 1]);
+      out.buffer[out.count++] = QUOTE;
+    } else if (type === Universal.Integer && size <= 6 && cursor.field?.symbols === undefined) {
+      out.integer(decodeInteger(bytes, start, end) as number);
     } else if (
       type === Universal.Real &&
       dialect.isEmber &&
@@ -181,23 +263,11 @@ export class TextDump implements DumpWriter {
       size > 1 &&
       isPlainEmberReal(bytes, start, end)
     ) {
-      out.writeUtf8(String(decodeEmberReal(bytes, start, end)));
-    } else if (type === Universal.OctetString && dialect.isEmber && size > 0 && size <= SHOWN_OCTETS) {
-      out.hex(bytes, start, end, true);
+      out.number(decodeEmberReal(bytes, start, end));
     } else {
-      if (
-        field?.symbols === undefined ||
-        (type !== Universal.Enumerated && type !== Universal.Integer) ||
-        size === 0 ||
-        size > 8
-      )
-        return this.takeBack(mark);
-      const value = decodeInteger(bytes, start, end);
-      out.writeUtf8(String(value));
-      symbol = field.symbols.get(Number(value));
+      return this.takeBack(mark);
     }
     out.put(this.valueEnd);
-    if (symbol !== undefined) out.writeUtf8(this.values.remark(symbol));
     return true;
   }
 

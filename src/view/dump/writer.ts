@@ -1,10 +1,13 @@
 /** What the three formats of `dump` have in common. */
 import { MAX_PATH_LENGTH } from '../../base/limits.js';
 import type { Problem } from '../../base/problem.js';
-import { universalNumber } from '../../ber/tag.js';
+import { LONG_TAG } from '../../ber/header.js';
 import type { DeviceElement } from '../../device/element.js';
-import { type GlowCursor, pathOf } from '../../glow/cursor.js';
+import { InnerNumber } from '../../ember/id.js';
+import { decodePrimitive } from '../../ember/value.js';
+import { type GlowCursor, type ItemShape, pathOf } from '../../glow/cursor.js';
 import { GLOW_FIELDS, GLOW_TYPES } from '../../glow/dtd.js';
+import type { Shape, Tape } from '../../glow/tape.js';
 import type { Message, Place } from '../../input/message.js';
 import type { S101Packet } from '../../s101/decoder.js';
 
@@ -19,6 +22,10 @@ export interface DumpWriter {
   open(cursor: GlowCursor, isOmitted: boolean): void;
   /** The contents are at `start` in the cursor's buffer. If `holdsBer`, its items and a call of `close` follow. */
   primitive(cursor: GlowCursor, start: number, holdsBer: boolean): void;
+  /** Whether `items` may be called. */
+  readonly takesTape: boolean;
+  /** All items of the container that was just opened, whose depth is `depth`. */
+  items(tape: Tape, depth: number): void;
   /** `joinedText` is the whole of a string that came in pieces. */
   close(cursor: GlowCursor, joinedText: Uint8Array | undefined): void;
   /** Something is wrong with the item that was last opened, written or closed. */
@@ -28,32 +35,41 @@ export interface DumpWriter {
   finish(): void;
 }
 
-/** Glow types, then universal types up to this number, index a cache of labels. */
-const UNIVERSAL_TYPES = 40;
+/** The primitive universal types with a tag of one byte, and then the Glow types, index a cache of labels. */
+const UNIVERSAL_TYPES = LONG_TAG;
+const ABSOLUTE_PATHS = ['path', 'basePath', 'templateReference'];
 const TYPE_SLOTS = GLOW_TYPES.length + UNIVERSAL_TYPES;
 
 /** Labels for the items that make up nearly all of any input: known fields with known types, and plain TLVs. */
 export class LabelCache<Cached> {
   private readonly ofFields: (Cached | undefined)[] = new Array(TYPE_SLOTS * GLOW_FIELDS.length);
+  private readonly ofShapes: (Cached | undefined)[] = [];
   private readonly ofTags: (Cached | undefined)[] = new Array(2 * 256);
 
-  constructor(private readonly make: (cursor: GlowCursor) => Cached) {}
+  constructor(private readonly make: (shape: ItemShape) => Cached) {}
 
-  of(cursor: GlowCursor): Cached {
+  ofShape(shape: Shape): Cached {
+    const { ofShapes } = this;
+    while (shape.id >= ofShapes.length) ofShapes.push(undefined);
+    const known = ofShapes[shape.id];
+    if (known !== undefined) return known;
+    const made = this.of(shape);
+    ofShapes[shape.id] = made;
+    return made;
+  }
+
+  of(cursor: ItemShape): Cached {
     const { field, type, inner, outer } = cursor;
     let cache = this.ofFields;
     let key = -1;
     if (outer === undefined) {
       cache = this.ofTags;
-      if (field === undefined && type === undefined && inner.tagNumber < 32) {
-        key =
-          (cursor.pairsTags ? 256 : 0) + inner.tagClass * 64 + (inner.constructed ? 32 : 0) + Number(inner.tagNumber);
+      if (field === undefined && type === undefined && inner.tagSize === 1) {
+        key = (cursor.pairsTags ? 256 : 0) + inner.firstByte;
       }
     } else if (field !== undefined && !cursor.sharesOuter) {
-      const number = universalNumber(inner);
-      if (type?.innerNumber === cursor.innerNumber) key = field.id * TYPE_SLOTS + type.id;
-      else if (!inner.constructed && number >= 0 && number < UNIVERSAL_TYPES)
-        key = field.id * TYPE_SLOTS + GLOW_TYPES.length + number;
+      if (inner.firstByte < UNIVERSAL_TYPES) key = field.id * TYPE_SLOTS + inner.firstByte;
+      else if (type?.innerNumber === cursor.innerNumber) key = field.id * TYPE_SLOTS + UNIVERSAL_TYPES + type.id;
     }
     if (key < 0) return this.make(cursor);
     cache[key] ??= this.make(cursor);
@@ -61,16 +77,28 @@ export class LabelCache<Cached> {
   }
 }
 
-/** The name of the element that the current `path` or `number` stands for, if any part of it is known. */
-export function elementNameAt(cursor: GlowCursor, root: DeviceElement): string | undefined {
-  const { field, parent } = cursor;
-  if (field === undefined || parent === undefined) return undefined;
-  const isNumber = field.name === 'number' && parent === parent.element;
-  if (!isNumber && field.name !== 'path' && field.name !== 'basePath' && field.name !== 'templateReference')
+/** The name of the element that a path leads to, if any part of it is known. */
+export function nameOfPath(
+  { field, innerNumber }: ItemShape,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  root: DeviceElement,
+): string | undefined {
+  if (innerNumber !== InnerNumber.RelativeObjectIdentifier || !ABSOLUTE_PATHS.includes(field?.name ?? ''))
     return undefined;
-  const path = isNumber ? pathOf(parent).split('.').map(Number) : cursor.value();
+  const path = decodePrimitive(innerNumber, bytes, start, end);
   if (!Array.isArray(path) || path.length > MAX_PATH_LENGTH) return undefined;
   const element = root.descend(path);
-  if (isNumber) return element.identifier;
   return element.identifier || element.lineage().some(({ identifier }) => identifier) ? element.name : undefined;
+}
+
+/** For the current primitive, whose contents are at `start`: the name of a path, or the identifier of a `number`. */
+export function elementNameAt(cursor: GlowCursor, start: number, root: DeviceElement): string | undefined {
+  const { field, parent, ber, inner } = cursor;
+  if (field?.name !== 'number' || parent === undefined || parent !== parent.element) {
+    return nameOfPath(cursor, ber.buffer.buffer, start, start + inner.length, root);
+  }
+  const path = pathOf(parent).split('.').map(Number);
+  return path.length > MAX_PATH_LENGTH ? undefined : root.descend(path).identifier;
 }

@@ -4,7 +4,9 @@ import type { Problem } from '../../base/problem.js';
 import { decodeInteger } from '../../ber/integer.js';
 import { formatTag, TagClass, Universal, universalNumber, universalType } from '../../ber/tag.js';
 import { decodeEmberReal } from '../../ember/real.js';
-import type { GlowCursor } from '../../glow/cursor.js';
+import { isCommonValue } from '../../ember/value.js';
+import type { GlowCursor, ItemShape } from '../../glow/cursor.js';
+import type { Tape } from '../../glow/tape.js';
 import { type Message, type Place, receiverLabel, senderLabel } from '../../input/message.js';
 import {
   CONSTRUCTED,
@@ -15,7 +17,7 @@ import {
   VALUES,
   xmlText,
 } from '../../notation/lawo.js';
-import { isCommonValue, readReal, restores, toScalar } from '../../notation/value.js';
+import { readReal, restores, toScalar } from '../../notation/value.js';
 import type { S101Packet } from '../../s101/decoder.js';
 import { GLOW_DTD, glowVersionBytes } from '../../s101/message.js';
 import { forXml, forXmlLine } from '../escape.js';
@@ -36,7 +38,7 @@ const EMPTY = new Label(' />\n');
 const [FALSE, TRUE] = [new Label('false'), new Label('true')];
 const GREATER = 0x3e;
 
-function tagsOf({ outer, inner, field, type, innerNumber, sharesOuter }: GlowCursor): Tags {
+function tagsOf({ outer, inner, field, type, innerNumber, sharesOuter }: ItemShape): Tags {
   const number = universalNumber(inner);
   const universal = universalType(number);
   const form = inner.constructed ? CONSTRUCTED : PRIMITIVE;
@@ -65,6 +67,7 @@ function commandOf({ kind, s101, payload }: Message): string {
 }
 
 export class XmlDump implements DumpWriter {
+  readonly takesTape = true;
   private readonly tags = new LabelCache(tagsOf);
   private readonly openTags: Tags[] = [];
   private spaces = new Label('');
@@ -124,18 +127,33 @@ export class XmlDump implements DumpWriter {
   }
 
   primitive(cursor: GlowCursor, start: number, holdsBer: boolean): void {
-    const { out } = this;
     const { inner, ber, pairsTags } = cursor;
-    const [bytes, end, type] = [ber.buffer.buffer, start + inner.length, universalNumber(inner)];
     if (this.nestedDepth === 0) {
       const tags = this.startElement(cursor);
-      if (isCommonValue(type, bytes, start, end, pairsTags) && type !== Universal.Utf8String)
-        this.writeCommonValue(type, bytes, start, end);
-      else if (type !== Universal.Utf8String || !this.writePlainText(bytes, start, end))
-        this.writeValue(type, bytes.subarray(start, end), pairsTags);
-      out.put(tags.end);
+      this.writeContents(universalNumber(inner), ber.buffer.buffer, start, start + inner.length, pairsTags);
+      this.out.put(tags.end);
     }
     if (holdsBer) this.nestedDepth++;
+  }
+
+  items({ count, bytes, shapes, contents, lengths, levels }: Tape): void {
+    const { out, openTags } = this;
+    const base = openTags.length;
+    for (let index = 0; index < count; index++) {
+      const shape = shapes[index];
+      const tags = this.tags.ofShape(shape);
+      while (openTags.length > base + levels[index]) this.close();
+      this.indent();
+      out.put(tags.start);
+      if (shape.type === undefined) {
+        this.writeContents(shape.innerNumber, bytes, contents[index], contents[index] + lengths[index], true);
+        out.put(tags.end);
+      } else {
+        openTags.push(tags);
+        this.isStartOpen = true;
+      }
+    }
+    while (openTags.length > base) this.close();
   }
 
   close(): void {
@@ -200,20 +218,27 @@ export class XmlDump implements DumpWriter {
     return tags;
   }
 
+  private writeContents(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): void {
+    if (type !== Universal.Utf8String && isCommonValue(type, bytes, start, end, isEmber))
+      this.writeCommonValue(type, bytes, start, end);
+    else if (type !== Universal.Utf8String || !this.writePlainText(bytes, start, end))
+      this.writeValue(type, bytes.subarray(start, end), isEmber);
+  }
+
   private writeCommonValue(type: number, bytes: Uint8Array, start: number, end: number): void {
     const { out } = this;
     out.writeByte(GREATER);
     if (type === Universal.Integer) out.integer(decodeInteger(bytes, start, end) as number);
     else if (type === Universal.Boolean) out.put(bytes[start] === 0 ? FALSE : TRUE);
-    else if (type === Universal.Real) out.writeUtf8(String(decodeEmberReal(bytes, start, end)));
+    else if (type === Universal.Real) out.number(decodeEmberReal(bytes, start, end));
     else out.writeUtf8(toHex(bytes, start, end).toUpperCase());
   }
 
   private writePlainText(bytes: Uint8Array, start: number, end: number): boolean {
     const { out } = this;
-    out.reserve(Math.min(end - start, 4096) + 1);
+    out.reserve(Math.min(end - start, 4096) * 2 + 1);
     out.writeByte(GREATER);
-    if (out.plainText(bytes, start, end)) return true;
+    if (out.plainText(bytes, start, end, false)) return true;
     out.count--;
     return false;
   }

@@ -1,0 +1,45 @@
+import type { DeviceElement } from '../device/element.js';
+
+/** Up to this many, a search of a list beats building a table, and nearly all nodes have fewer children. */
+const FEW = 12;
+
+/** The numbers and identifiers that the children of one element have had. */
+export class Siblings {
+  /** In the collection being read. While they rise, none can be a repeat. */
+  private numbers: number[] = [];
+  private numberSet: Set<number> | undefined = undefined;
+  private readonly identifiers: string[] = [];
+  private readonly owners: DeviceElement[] = [];
+  private byIdentifier: Map<string, DeviceElement> | undefined = undefined;
+
+  /** Answers whether the number is a repeat. */
+  addNumber(number: number): boolean {
+    const { numbers } = this;
+    if (this.numberSet === undefined && (numbers.length === 0 || number > numbers[numbers.length - 1])) {
+      numbers.push(number);
+      return false;
+    }
+    this.numberSet ??= new Set(numbers);
+    return this.numberSet.size === this.numberSet.add(number).size;
+  }
+
+  endCollection(): void {
+    this.numbers = [];
+    this.numberSet = undefined;
+  }
+
+  /** Answers the element that last had the identifier. */
+  addIdentifier(identifier: string, element: DeviceElement): DeviceElement | undefined {
+    const { identifiers, owners } = this;
+    if (identifiers.length < FEW) {
+      const index = identifiers.lastIndexOf(identifier);
+      identifiers.push(identifier);
+      owners.push(element);
+      return index < 0 ? undefined : owners[index];
+    }
+    this.byIdentifier ??= new Map(identifiers.map((known, index) => [known, owners[index]]));
+    const other = this.byIdentifier.get(identifier);
+    this.byIdentifier.set(identifier, element);
+    return other;
+  }
+}
