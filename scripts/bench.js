@@ -21,7 +21,7 @@ function runOnce(command, mayFail) {
     ['-o', 'pipefail', '-c', '"$@" | cat >/dev/null', 'bash', ...command],
     {
       env,
-      stdio: ['ignore', 'ignore', mayFail ? 'ignore' : 'pipe', 'pipe'],
+      stdio: ['ignore', 'ignore', command[0] === node ? 'pipe' : 'ignore', 'pipe'],
     },
   );
   if (status !== 0 && !mayFail) throw new Error(`${command.join(' ')} failed: ${stderr}`);

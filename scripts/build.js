@@ -36,7 +36,18 @@ function writeTypes() {
   execFileSync(process.execPath, [compiler, '--project', 'tsconfig.types.json'], { cwd: root, stdio: 'inherit' });
 }
 
+/** The cache holds what a plain dump compiles. More would take longer to load than it saves. */
+function writeCodeCache() {
+  if (/\P{ASCII}/u.test(readFileSync(join(root, 'dist/cli.cjs'), 'utf8')))
+    throw new Error('the launcher reads the bundle as ASCII');
+  execFileSync(process.execPath, ['scripts/lib/write-code-cache.cjs', 'samples/console.ember'], {
+    cwd: root,
+    stdio: 'ignore',
+  });
+}
+
 export async function buildCode() {
+  rmSync(join(root, 'dist'), { recursive: true, force: true });
   const [{ metafile }] = await Promise.all([
     build({
       ...common,
@@ -45,17 +56,18 @@ export async function buildCode() {
       format: 'cjs',
       // With require in place of import(), Node never starts its ES module loader.
       supported: { 'dynamic-import': false },
-      minifyWhitespace: true,
+      minify: true,
+      legalComments: 'none',
       metafile: true,
       plugins: [withoutChildProcess],
     }),
     build({ ...common, entryPoints: ['src/index.ts'], outfile: 'dist/index.js', format: 'esm' }),
   ]);
   writeLicences(metafile);
+  writeCodeCache();
 }
 
 export async function buildAll() {
-  rmSync(join(root, 'dist'), { recursive: true, force: true });
   await buildCode();
   writeTypes();
 }

@@ -1,5 +1,7 @@
 /** Every fault that ember-dump can report, with its severity and the clause it breaks. The names are a promise. */
 
+export const RULE_SETS = ['ber', 'cer', 'der', 'ember', 'glow'] as const;
+export type RuleSet = (typeof RULE_SETS)[number];
 export type Severity = 'error' | 'warning';
 
 export interface Rule {

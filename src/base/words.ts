@@ -2,7 +2,7 @@
 
 /** `2035` as `2,035`, without the start-up cost of `Intl`. */
 export function grouped(value: number): string {
-  return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
+  return value >= 0 && value < 1000 ? String(value) : String(value).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
 export function counted(count: number, singular: string, plural = `${singular}s`): string {
@@ -15,8 +15,20 @@ export function byteSize(bytes: number): string {
   return `${Number((bytes / size).toFixed(1))} ${unit}`;
 }
 
+const SCALES = [1, 10, 100, 1000];
+
+/** As `toFixed`, and several times as fast for the small numbers that are not near a tie. */
+export function decimals(value: number, digits: number): string {
+  const scale = SCALES[digits];
+  const rounded = Math.round(value * scale);
+  if (!(value >= 0 && rounded < 1e9 && Math.abs(value * scale - rounded) < 0.499)) return value.toFixed(digits);
+  return digits === 0
+    ? String(rounded)
+    : `${Math.floor(rounded / scale)}.${String((rounded % scale) + scale).slice(1)}`;
+}
+
 export function duration(milliseconds: number): string {
-  if (milliseconds < 1000) return `${milliseconds.toFixed(milliseconds < 1 ? 2 : 1)} ms`;
+  if (milliseconds < 1000) return `${decimals(milliseconds, milliseconds < 1 ? 2 : 1)} ms`;
   const seconds = milliseconds / 1000;
   if (seconds < 120) return `${seconds.toFixed(1)} s`;
   return seconds < 7200 ? `${(seconds / 60).toFixed(1)} min` : `${(seconds / 3600).toFixed(1)} h`;

@@ -54,6 +54,7 @@ const IDLE_MICROSECONDS_OF_INTEREST = 6 * 3600e6;
 export class ConnectionTable {
   private readonly connections = new Map<string, Connection>();
   private readonly holes = new Map<Flow, Hole>();
+  private last = { transport: '', from: '', to: '', key: '' };
   private heldBytes = 0;
   private packets = 0;
   private now = 0;
@@ -86,7 +87,8 @@ export class ConnectionTable {
     const heldBefore = flow.heldBytes;
     flow.add(segment, time);
     this.track(connection, flow, heldBefore);
-    for (const [held, hole] of this.heldBytes > MAX_REORDER_IN_ALL ? this.holes : []) {
+    if (this.heldBytes <= MAX_REORDER_IN_ALL) return;
+    for (const [held, hole] of this.holes) {
       if (this.heldBytes > MAX_REORDER_IN_ALL / 2) this.giveUpAll(hole.connection, held, 'limit');
     }
   }
@@ -105,8 +107,8 @@ export class ConnectionTable {
   }
 
   private connectionOf(segment: Segment, time: number | undefined): Connection | undefined {
-    const { from, to, flags, transport } = segment;
-    const key = from < to ? transport + from + to : transport + to + from;
+    const { from, flags } = segment;
+    const key = this.keyOf(segment);
     const known = this.connections.get(key);
     if (known !== undefined) {
       const flow = known.flows[from === known.firstSender ? 0 : 1];
@@ -122,6 +124,15 @@ export class ConnectionTable {
     const connection = { key, firstSender: from, flows, handler, lastTime: this.now, lastPacket: this.packets };
     this.connections.set(key, connection);
     return connection;
+  }
+
+  /** Most packets belong to the connection of the one before, whose key has been made and hashed already. */
+  private keyOf({ transport, from, to }: Segment): string {
+    const { last } = this;
+    const isSame =
+      transport === last.transport && (from === last.from ? to === last.to : from === last.to && to === last.from);
+    if (!isSame) this.last = { transport, from, to, key: from < to ? transport + from + to : transport + to + from };
+    return this.last.key;
   }
 
   private track(connection: Connection, flow: Flow, heldBefore: number): void {

@@ -77,7 +77,8 @@ export class Flow {
       while (this.heldBytes > MAX_REORDER_PER_STREAM) this.giveUp('limit');
       return;
     }
-    if (offset + payload.length > this.next) this.deliver(payload.subarray(this.next - offset), time);
+    if (offset + payload.length > this.next)
+      this.deliver(offset === this.next ? payload : payload.subarray(this.next - offset), time);
     if (offset + size > this.next) this.skipTo(offset + size, 'snapLength', time);
     if (this.early !== undefined) this.drain(this.early, time);
   }

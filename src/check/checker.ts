@@ -1,6 +1,7 @@
 /** Holds the messages of one input to a set of rules. */
 import { MAX_PATH_LENGTH } from '../base/limits.js';
 import type { Problem } from '../base/problem.js';
+import type { RuleSet } from '../base/rules.js';
 import { inspectAll } from '../ber/inspector.js';
 import { type Device, Devices } from '../device/device.js';
 import { walkGlow } from '../device/walk.js';
@@ -12,9 +13,6 @@ import type { InputSink, Message, Place } from '../input/message.js';
 import type { ElementName, Findings } from './finding.js';
 import { MeaningChecker } from './meaning.js';
 import type { Schema } from './schema.js';
-
-export const RULE_SETS = ['ber', 'cer', 'der', 'ember', 'glow'] as const;
-export type RuleSet = (typeof RULE_SETS)[number];
 
 /** Shows each item to an inspector, whoever is reading. */
 class InspectedCursor extends GlowCursor {

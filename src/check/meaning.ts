@@ -7,7 +7,7 @@ import type { DeviceElement } from '../device/element.js';
 import type { Stream } from '../device/stream.js';
 import type { GlowVisitor } from '../device/walk.js';
 import type { Primitive } from '../ember/value.js';
-import { asInteger, asPrimitive, asRecord, asText, type GlowRecord, recordsIn } from '../glow/record.js';
+import { asInteger, asPrimitive, asRecord, type GlowRecord, recordsIn } from '../glow/record.js';
 import { CommandNumber } from '../glow/requests.js';
 import { type Place, placeOf } from '../input/message.js';
 import { connectionFault, totalFault } from './routes.js';

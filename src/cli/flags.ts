@@ -1,8 +1,7 @@
 /** Every flag, defined once so that it means the same on each command that has it. */
 import { InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_LIMITS, DEPTH_CEILING, type Limits } from '../base/limits.js';
-import { isRuleName, RULES } from '../base/rules.js';
-import { RULE_SETS, type RuleSet } from '../check/checker.js';
+import { isRuleName, RULE_SETS, RULES, type RuleSet } from '../base/rules.js';
 import { CONTAINERS, type Container } from '../input/dispatcher.js';
 import type { Role } from '../notation/record.js';
 import type { Lengths } from '../select/rewrite.js';

@@ -1,5 +1,5 @@
 /** What a command needs from its process. Tests put their own in its place. */
-import { fstatSync } from 'node:fs';
+import { fstatSync, statSync } from 'node:fs';
 import { copyOf } from '../base/bytes.js';
 import type { Source } from '../input/read.js';
 import type { WriteCallback } from '../io/write-buffer.js';
@@ -16,15 +16,18 @@ export interface Host {
   readonly stderr: Channel;
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly platform: string;
-  readonly isStdinTerminal: boolean;
+  isStdinTerminal(): Promise<boolean>;
   /** Stands in for the process's standard input. */
   readonly stdin?: Source;
 }
 
-/** `node:tty` takes milliseconds to load, so it is asked only about a character device. */
+/** `node:tty` takes milliseconds to load, so it is asked only about a device that may be one. */
 async function isTerminal(descriptor: number): Promise<boolean> {
   try {
-    return fstatSync(descriptor).isCharacterDevice() && (await import('node:tty')).isatty(descriptor);
+    const stats = fstatSync(descriptor);
+    if (!stats.isCharacterDevice() || (process.platform !== 'win32' && stats.rdev === statSync('/dev/null').rdev))
+      return false;
+    return (await import('node:tty')).isatty(descriptor);
   } catch {
     return false;
   }
@@ -43,7 +46,7 @@ async function channel(descriptor: 1 | 2): Promise<Channel> {
 
 export async function processHost(): Promise<Host> {
   const { env, platform } = process;
-  return { stdout: await channel(1), stderr: await channel(2), env, platform, isStdinTerminal: await isTerminal(0) };
+  return { stdout: await channel(1), stderr: await channel(2), env, platform, isStdinTerminal: () => isTerminal(0) };
 }
 
 export function writeText({ write }: Channel, text: string): void {

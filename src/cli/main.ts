@@ -25,7 +25,7 @@ function splitCommand(args: readonly string[]): [string | undefined, string[]] {
 }
 
 async function start(args: readonly string[], host: Host): Promise<[Run, string]> {
-  const [name, rest] = splitCommand(args.length === 0 && host.isStdinTerminal ? ['--help'] : args);
+  const [name, rest] = splitCommand(args.length === 0 && (await host.isStdinTerminal()) ? ['--help'] : args);
   const parser = parserFor(name)
     .exitOverride()
     .configureOutput({

@@ -1,7 +1,6 @@
 /** The commands, with their flags and their help. */
 import { Command, type Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { REPORT_FORMATS } from '../view/report.js';
 import * as flag from './flags.js';
 import type { Run } from './run.js';
 
@@ -104,7 +103,7 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
     summary: 'hold files, folders and captures to the rules, for CI',
     examples: ['fixtures', 'fixtures --strict --format junit -o report.xml', 'certificate.der --rules der'],
     flags: () => [
-      flag.formatFlag(...REPORT_FORMATS),
+      flag.formatFlag('text', 'json', 'junit', 'github'),
       flag.outputFlag(),
       ...flag.checkFlags(),
       ...flag.filterFlags(),

@@ -4,7 +4,6 @@ import { isError, type Problem, UsageError } from '../base/problem.js';
 import { counted } from '../base/words.js';
 import type { InputSink, Place } from '../input/message.js';
 import { readInput } from '../input/read.js';
-import { ElementFilter } from '../select/element-filter.js';
 import { type MessageFilter, passes } from '../select/selection.js';
 import { Selector } from '../select/selector.js';
 import { forTerminal } from '../view/escape.js';
@@ -67,7 +66,7 @@ export class Run implements Reading {
     const path = this.flags.output ?? STDIN;
     if (content === 'binary' && this.isShown)
       throw new UsageError('binary output never goes to a terminal; add -o FILE');
-    if (content === 'text' && this.inputs.some((input) => isSameFile(input, path))) {
+    if (content === 'text' && path !== STDIN && this.inputs.some((input) => isSameFile(input, path))) {
       throw new UsageError(`${path} is an input, and would be lost; name another output`);
     }
     this.output = output ?? (path === STDIN ? this.output : openOutput(path));
@@ -88,7 +87,7 @@ export class Run implements Reading {
     const options = { limits, container: flags.input, dialect: flags.as };
     let file: FileSource | undefined;
     try {
-      if (input === STDIN && host.isStdinTerminal)
+      if (input === STDIN && (await host.isStdinTerminal()))
         this.hint('reading from the terminal: paste hex or base64, then press Ctrl-D');
       if (!isAddress(input) && !(input === STDIN && host.stdin)) file = new FileSource(input, this);
       const source = file ?? (input === STDIN ? host.stdin : undefined);
@@ -186,7 +185,8 @@ export class Run implements Reading {
     const { flags } = this;
     return {
       // The walk has selectors of its own, so that its matches are not taken for the command's.
-      filter: new ElementFilter(selectorsOf(flags), this.limits),
+      selectors: selectorsOf(flags),
+      limits: this.limits,
       depth: flags.depth ?? Number.POSITIVE_INFINITY,
       timeout: (flags.timeout ?? DEFAULT_TIMEOUT) * 1000,
       settle: (flags.settle ?? DEFAULT_SETTLE) * 1000,

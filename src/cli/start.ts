@@ -6,4 +6,6 @@ processHost()
   .then((host) => main(process.argv.slice(2), host))
   .then((status) => {
     process.exitCode = status;
+    // All output has been written, except on Windows, where a console is written through a stream.
+    if (process.platform !== 'win32') process.exit();
   });

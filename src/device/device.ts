@@ -2,8 +2,8 @@
 import { toHex } from '../base/bytes.js';
 import type { Primitive } from '../ember/value.js';
 import { CONTENTS_TAG } from '../glow/dtd.js';
-import { asInteger, asRecord, GlowRecord, Raw } from '../glow/record.js';
-import type { Message } from '../input/message.js';
+import { asInteger, GlowRecord, Raw } from '../glow/record.js';
+import type { Link, Message } from '../input/message.js';
 import { DeviceElement, TreeState } from './element.js';
 import { Routing } from './routing.js';
 import { Stream } from './stream.js';
@@ -107,14 +107,24 @@ export function deviceKey({ link, s101 }: Message): string {
 
 export class Devices {
   private readonly known = new Map<string, Device>();
+  private last: { readonly link: Link | undefined; readonly device: Device } | undefined = undefined;
 
   of(message: Message): Device {
+    const { link, s101 } = message;
+    if (
+      this.last !== undefined &&
+      this.last.link === link &&
+      this.last.device.slot === (s101?.slot ?? 0) &&
+      link?.isCertain
+    )
+      return this.last.device;
     const key = deviceKey(message);
     let device = this.known.get(key);
     if (device === undefined) {
       device = new Device(message.link?.labelOf('provider'), message.s101?.slot ?? 0);
       this.known.set(key, device);
     }
+    this.last = { link, device };
     return device;
   }
 

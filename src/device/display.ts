@@ -1,33 +1,14 @@
 /** A parameter's values as the device means them. */
 import { toHex } from '../base/bytes.js';
+import { remembered } from '../base/remember.js';
 import { formatInteger } from '../ber/integer.js';
 import { formatReal } from '../ber/real.js';
 import { numeric, type Primitive, Real } from '../ember/value.js';
 import { contentsType } from '../glow/dtd.js';
 import { asInteger, asRecord, asText, type GlowRecord, recordsIn } from '../glow/record.js';
 import type { DeviceElement } from './element.js';
-import { compileFormat } from './format.js';
+import { compileFormat, type Display } from './format.js';
 import { compileFormula } from './formula.js';
-
-export interface Display {
-  readonly text: string;
-  /** Whether the raw value cannot be read off the text. */
-  readonly hidesRaw: boolean;
-}
-
-const MAX_REMEMBERED = 2000;
-
-/** Devices repeat a few formats and enumerations thousands of times. */
-function remembered<Key, Result>(compute: (key: Key) => Result): (key: Key) => Result {
-  const known = new Map<Key, Result>();
-  return (key) => {
-    if (!known.has(key)) {
-      if (known.size >= MAX_REMEMBERED) known.clear();
-      known.set(key, compute(key));
-    }
-    return known.get(key) as Result;
-  };
-}
 
 const formatFor = remembered(compileFormat);
 const formulaFor = remembered(compileFormula);
@@ -93,7 +74,12 @@ function scaled(parameter: DeviceElement, raw: number | bigint): number | bigint
   const formula = asText(parameter.field('formula'));
   if (formula) {
     const result = formulaFor(formula)?.(Number(raw));
-    return Number.isFinite(result) ? result : undefined;
+    // Twelve digits hide the rounding errors on the way.
+    return result !== undefined && Number.isFinite(result)
+      ? Number.isInteger(result)
+        ? result
+        : Number(result.toPrecision(12))
+      : undefined;
   }
   const factor = numeric(parameter.field('factor'));
   return factor && factor !== 1 ? Number(raw) / Number(factor) : raw;
@@ -101,18 +87,13 @@ function scaled(parameter: DeviceElement, raw: number | bigint): number | bigint
 
 /** Whatever cannot be applied leaves the raw value, and then no unit is put beside it. */
 export function display(parameter: DeviceElement, value: Primitive): Display {
-  const plain = { text: rawText(value), hidesRaw: false };
   const raw = numeric(value);
-  if (raw === undefined) return plain;
   const entry = typeof value === 'number' ? enumerationOf(parameter)?.get(value)?.replace(/^~/, '') : undefined;
   if (entry) return { text: entry, hidesRaw: true };
-  const shown = scaled(parameter, raw);
-  if (shown === undefined) return plain;
+  const shown = raw === undefined ? undefined : scaled(parameter, raw);
+  if (shown === undefined) return { text: rawText(value), hidesRaw: false };
   const format = asText(parameter.field('format'));
-  const isScaled = !Object.is(shown, raw);
-  // Twelve digits hide the rounding error of a formula.
-  const tidy = isScaled ? Number(Number(shown).toPrecision(12)) : shown;
-  const text = format ? formatFor(format)?.(isScaled && /%[^a-z]*[dis]/.test(format) ? tidy : shown) : undefined;
-  if (text === undefined) return isScaled ? { text: String(tidy), hidesRaw: true } : plain;
-  return { text, hidesRaw: isScaled || Number(/-?[\d.]+(e[-+]\d+)?|-?Infinity/.exec(text)?.[0]) !== Number(raw) };
+  const formatted = format ? formatFor(format)?.(shown) : undefined;
+  if (Object.is(shown, raw)) return formatted ?? { text: rawText(value), hidesRaw: false };
+  return { text: formatted?.text ?? String(shown), hidesRaw: true };
 }

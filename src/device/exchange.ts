@@ -14,7 +14,7 @@ import type { Message, Place } from '../input/message.js';
 import type { Device } from './device.js';
 import type { DeviceElement } from './element.js';
 import type { DeviceEvent, EventName } from './event.js';
-import type { PendingRequests } from './requests.js';
+import { Asked, type PendingRequests } from './requests.js';
 import { Disposition, fulfils, SIGNAL_SIDES, sameSignals, sourcesAfter } from './routing.js';
 import type { Stream } from './stream.js';
 import type { GlowVisitor } from './walk.js';
@@ -25,6 +25,9 @@ const COMMAND_EVENTS = new Map<GlowValue | undefined, EventName>([
   [CommandNumber.GetDirectory, 'getDirectory'],
   [CommandNumber.Invoke, 'invoke'],
 ]);
+
+const routeOf = (matrix: DeviceElement, connection: GlowRecord): string =>
+  `${matrix.path} ${asInteger(connection.get('target'))}`;
 
 function commonAncestor(a: DeviceElement, b: DeviceElement): DeviceElement {
   let [deeper, other] = a.depth >= b.depth ? [a, b] : [b, a];
@@ -72,8 +75,8 @@ export class Exchange implements GlowVisitor {
     const place: Place = this.place.sender === undefined ? { ...this.place, sender: 'consumer' } : this.place;
     const request = this.add({ event, place, element, record });
     const id = asInteger(record?.get('invocationId'));
-    if (event === 'getDirectory') this.pending.add(this.key('directory', element.path), request);
-    else if (event === 'invoke' && id !== undefined) this.pending.add(this.key('call', id), request);
+    if (event === 'getDirectory') this.pending.add(Asked.Directory + this.slot, element.path, request);
+    else if (event === 'invoke' && id !== undefined) this.pending.add(Asked.Call + this.slot, id, request);
   }
 
   streamEntry(streamIdentifier: number, value: Primitive, stream: Stream | undefined): void {
@@ -81,7 +84,7 @@ export class Exchange implements GlowVisitor {
   }
 
   result(record: GlowRecord): void {
-    const request = this.pending.take(this.key('call', String(asInteger(record.get('invocationId')))));
+    const request = this.pending.take(Asked.Call + this.slot, asInteger(record.get('invocationId')));
     this.add({ event: 'result', place: this.place, element: request?.element, request, record });
   }
 
@@ -100,11 +103,12 @@ export class Exchange implements GlowVisitor {
     if (value !== undefined) {
       this.device.streamOf(element)?.settle();
       const request = this.add({ event: 'set', place, element, value, previous: element.value });
-      this.pending.add(this.key('value', element.path), request);
+      this.pending.add(Asked.Value + this.slot, element.path, request);
     }
+    if (record.type.kind !== 'matrix') return;
     for (const connection of recordsIn(record.get('connections'))) {
       const route = this.route('connect', element, connection);
-      if (route !== undefined) this.pending.add(this.routeKey(element, connection), this.add(route));
+      if (route !== undefined) this.pending.add(Asked.Route + this.slot, routeOf(element, connection), this.add(route));
     }
   }
 
@@ -114,8 +118,9 @@ export class Exchange implements GlowVisitor {
       contents?.identifier !== undefined ||
       record.type.kind === 'template' ||
       (contents !== undefined && element.kind === undefined && this.isInListing(element));
-    const hasSignals = SIGNAL_SIDES.some((side) => record.get(side) !== undefined);
-    const hasRouting = hasSignals || record.get('connections') !== undefined;
+    const isMatrix = record.type.kind === 'matrix';
+    const hasSignals = isMatrix && SIGNAL_SIDES.some((side) => record.get(side) !== undefined);
+    const hasRouting = hasSignals || (isMatrix && record.get('connections') !== undefined);
     const isBare = contents === undefined && !hasRouting && !hasChildren;
     const parent = element.parent ?? element;
     const isChange = contents !== undefined && this.readChanges(element, contents, isDescribed);
@@ -148,15 +153,17 @@ export class Exchange implements GlowVisitor {
     const before = events.length;
     const fields: [string, GlowValue][] = [];
     this.device.streamOf(element)?.settle();
-    for (const { name, tag } of contents.type.fields) {
+    for (let tag = 0; tag < contents.values.length; tag++) {
       const field = contents.values[tag];
       if (field === undefined) continue;
-      const [value, previous] = [asPrimitive(field), asPrimitive(element.field(name))];
+      const { name } = contents.type.fields[tag];
+      const value = asPrimitive(field);
+      const previous = asPrimitive(element.field(name));
       const isNews = !isDescribed || (previous !== undefined && !sameValue(value, previous));
       if (name === 'value' && value !== undefined) {
         const request =
           this.pending.size > 0
-            ? this.pending.take(this.key('value', element.path), (set) => sameValue(set.value, value))
+            ? this.pending.take(Asked.Value + this.slot, element.path, (set) => sameValue(set.value, value))
             : undefined;
         if (isNews || request !== undefined) this.add({ event: 'value', place, element, value, previous, request });
       } else if (name === 'isOnline' && typeof value === 'boolean') {
@@ -178,7 +185,7 @@ export class Exchange implements GlowVisitor {
       connections.length > 0 &&
       connections.every(
         (connection) =>
-          this.pending.peek(this.routeKey(matrix, connection)) ||
+          this.pending.peek(Asked.Route + this.slot, routeOf(matrix, connection)) ||
           connection.get('disposition') === Disposition.Modified,
       )
     );
@@ -190,7 +197,9 @@ export class Exchange implements GlowVisitor {
       const route = this.route('connection', matrix, connection);
       if (route === undefined) continue;
       const { sources = [], sourcesBefore } = route;
-      route.request = this.pending.take(this.routeKey(matrix, connection), (asked) => fulfils(sources, asked.record));
+      route.request = this.pending.take(Asked.Route + this.slot, routeOf(matrix, connection), (asked) =>
+        fulfils(sources, asked.record),
+      );
       const isTally = (isListing || matrix === this.listing) && !(!isListing && connection.get('disposition'));
       if (isTally && route.request === undefined && sameSignals(sourcesBefore ?? sources, sources))
         this.count(matrix, 'connection');
@@ -216,13 +225,13 @@ export class Exchange implements GlowVisitor {
   private isAsked(element: DeviceElement): boolean {
     return (
       this.answers?.has(element) ||
-      (this.pending.size > 0 && this.pending.peek(this.key('directory', element.path)) !== undefined)
+      (this.pending.size > 0 && this.pending.peek(Asked.Directory + this.slot, element.path) !== undefined)
     );
   }
 
   /** With such a mask, the children of an answer come without their identifiers. */
   private asksForOneField(element: DeviceElement): boolean {
-    const request = this.pending.size > 0 ? this.pending.peek(this.key('directory', element.path)) : undefined;
+    const request = this.pending.size > 0 ? this.pending.peek(Asked.Directory + this.slot, element.path) : undefined;
     return (asInteger(request?.record?.get('dirFieldMask')) ?? 0) > 0;
   }
 
@@ -230,7 +239,7 @@ export class Exchange implements GlowVisitor {
   private answerTo(element: DeviceElement): DeviceEvent | undefined {
     const begun = this.answers?.get(element);
     if (begun !== undefined || this.pending.size === 0) return begun;
-    const request = this.pending.take(this.key('directory', element.path));
+    const request = this.pending.take(Asked.Directory + this.slot, element.path);
     if (request === undefined) return undefined;
     const answer = this.add({ event: 'directory', place: this.place, element, request, counts: new Map() });
     this.answers ??= new Map();
@@ -249,14 +258,6 @@ export class Exchange implements GlowVisitor {
       directory.element = commonAncestor(directory.element ?? owner, owner);
     }
     directory.counts?.set(thing, (directory.counts.get(thing) ?? 0) + count);
-  }
-
-  private key(kind: string, what: string | number): string {
-    return `${kind} ${this.slot} ${what}`;
-  }
-
-  private routeKey(matrix: DeviceElement, connection: GlowRecord): string {
-    return this.key('route', `${matrix.path} ${asInteger(connection.get('target'))}`);
   }
 
   private add(event: DeviceEvent): DeviceEvent {

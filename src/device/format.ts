@@ -1,6 +1,14 @@
 /** The C-style `format` of a parameter (C17 7.21.6.1), with one conversion in it. */
 
-export type Format = (value: number | bigint | string) => string | undefined;
+import { decimals } from '../base/words.js';
+
+export interface Display {
+  readonly text: string;
+  /** Whether the raw value cannot be read off the text. */
+  readonly hidesRaw: boolean;
+}
+
+export type Format = (value: number | bigint) => Display | undefined;
 
 const CONVERSION = /%%|%([-+ #0]{0,8})(\d*)(?:\.(\d*))?(?:hh?|ll?|L|I64)?([a-zA-Z])/g;
 /** A wider field or more digits than this is no format that a person was meant to read. */
@@ -11,9 +19,10 @@ const RADIXES: Readonly<Record<string, number>> = { d: 10, i: 10, u: 10, x: 16, 
 /** C rounds a tie to the even digit, where `toFixed` rounds it up. */
 function fixed(magnitude: number, digits: number): string {
   if (magnitude >= 1e21) return `${BigInt(magnitude)}${(0).toFixed(digits).slice(1)}`;
-  const isTie = (magnitude * 2 ** (digits + 1)) % 2 === 1;
+  const isTie =
+    digits < 30 && Number.isInteger(magnitude * (2 << digits)) && !Number.isInteger(magnitude * (1 << digits));
   const down = isTie ? magnitude.toFixed(digits + 1).replace(/\.?5$/, '') : undefined;
-  return down !== undefined && Number(down.at(-1)) % 2 === 0 ? down : magnitude.toFixed(digits);
+  return down !== undefined && Number(down.at(-1)) % 2 === 0 ? down : decimals(magnitude, digits);
 }
 
 function scientific(magnitude: number, digits: number): string {
@@ -49,7 +58,7 @@ function digitsOf(value: number | bigint, letter: string, precision: number | un
 
 /** In `%.1f°dB` the degree sign only marks where the unit starts. In `%2.1f °C`, and alone, it is the unit. */
 function unitOf(text: string): string {
-  return text.replace(/^°(?![CF]?$)\s*/, ' ').replace(/\s*[\r\n]\s*/g, ' ');
+  return text.replace(/^\u00b0(?![CF]?$)\s*/, ' ').replace(/\s*[\r\n]\s*/g, ' ');
 }
 
 export function compileFormat(text: string): Format | undefined {
@@ -63,18 +72,19 @@ export function compileFormat(text: string): Format | undefined {
   const before = text.slice(0, match.index).replaceAll('%%', '%').trimStart();
   const after = unitOf(text.slice(match.index + all.length).replaceAll('%%', '%')).trimEnd();
   const letter = conversion.toLowerCase();
+  const plus = flags.includes('+') ? '+' : '';
+  const prefix = flags.includes('#') && letter === 'x' ? '0x' : '';
+  const zerosTo = flags.includes('0') && !flags.includes('-') ? width : 0;
 
   // Spaces that pad to a width line up a column on the device's panel, and are left out.
   return (value) => {
-    if (typeof value === 'string') return letter === 's' ? before + value + after : undefined;
-    if (letter === 's') return `${before}${value}${after}`;
-    if (typeof value === 'number' && !Number.isFinite(value)) return `${before}${value}${after}`;
+    if (letter === 's' || !Number.isFinite(Number(value)))
+      return { text: `${before}${value}${after}`, hidesRaw: false };
     const digits = digitsOf(value, letter, precision);
     if (digits === undefined) return undefined;
-    const lead =
-      (value < 0 ? '-' : flags.includes('+') ? '+' : '') + (flags.includes('#') && letter === 'x' ? '0x' : '');
-    const number =
-      lead + (flags.includes('0') && !flags.includes('-') ? digits.padStart(width - lead.length, '0') : digits);
-    return before + (conversion === letter ? number : number.toUpperCase()) + after;
+    const lead = (value < 0 ? '-' : plus) + prefix;
+    const number = lead + (zerosTo > 0 ? digits.padStart(zerosTo - lead.length, '0') : digits);
+    const hidesRaw = letter === 'x' || letter === 'o' || Number(digits) !== Math.abs(Number(value));
+    return { text: before + (conversion === letter ? number : number.toUpperCase()) + after, hidesRaw };
   };
 }

@@ -1,5 +1,5 @@
 import type { ProblemHandler } from '../base/problem.js';
-import { FOREIGN } from '../ember/id.js';
+import { FOREIGN, InnerNumber } from '../ember/id.js';
 import { itemFault } from '../ember/inspector.js';
 import type { Primitive } from '../ember/value.js';
 import { GlowCursor } from '../glow/cursor.js';
@@ -36,6 +36,8 @@ export function mergeMessage(
 ): void {
   const { payload, sender } = message;
   if (!isGlowMessage(message) || (sender === 'consumer' && visitor === undefined)) return;
+  // Without the tag of a UTF8String there is no identifier, as in nearly all of a long capture.
+  if (namesOnly && payload.bytes?.includes(InnerNumber.Utf8String) === false) return;
   const cursor = new CarefulCursor(payload.open(), payload.dialect, payload.cutFrom);
   cursor.onProblem = onProblem;
   walkGlow(cursor, device, sender === 'consumer' ? 'look' : namesOnly ? 'names' : 'merge', visitor);

@@ -2,64 +2,90 @@
 import { MAX_PENDING_REQUESTS } from '../base/limits.js';
 import type { DeviceEvent } from './event.js';
 
+/** What is asked for. With the slot, this makes the group of a request. */
+export const Asked = { Directory: 0, Value: 256, Route: 512, Call: 768, KeepAlive: 1024 } as const;
+
+/** A path, a target of a matrix, an invocation's id, or the side that wants a sign of life. */
+type Subject = string | number | undefined;
+
 interface Waiting {
-  readonly key: string;
+  readonly serial: number;
+  readonly group: number;
+  readonly subject: Subject;
   readonly request: DeviceEvent;
   next: Waiting | undefined;
+  /** Of the first in a queue. */
+  last: Waiting | undefined;
 }
 
 /** How far down a queue an answer is compared with the requests. */
 const MAX_SEARCH = 64;
 
-/** Requests with the same key are answered in the order in which they were made. */
+/** Requests of one group and subject are answered in the order in which they were made. */
 export class PendingRequests {
-  private readonly queues = new Map<string, { first: Waiting; last: Waiting }>();
-  private readonly inOrder = new Set<Waiting>();
+  size = 0;
+  private readonly groups = new Map<number, Map<Subject, Waiting>>();
+  private serial = 0;
 
   constructor(private readonly onUnanswered: (request: DeviceEvent) => void) {}
 
-  get size(): number {
-    return this.inOrder.size;
+  add(group: number, subject: Subject, request: DeviceEvent): void {
+    if (this.size >= MAX_PENDING_REQUESTS) this.giveUp(MAX_PENDING_REQUESTS / 4);
+    let queues = this.groups.get(group);
+    if (queues === undefined) {
+      queues = new Map();
+      this.groups.set(group, queues);
+    }
+    const waiting: Waiting = { serial: this.serial++, group, subject, request, next: undefined, last: undefined };
+    const first = queues.get(subject);
+    this.size++;
+    if (first === undefined) {
+      queues.set(subject, waiting);
+      return;
+    }
+    (first.last ?? first).next = waiting;
+    first.last = waiting;
   }
 
-  add(key: string, request: DeviceEvent): void {
-    if (this.size >= MAX_PENDING_REQUESTS) this.giveUp(MAX_PENDING_REQUESTS / 10);
-    const waiting: Waiting = { key, request, next: undefined };
-    const queue = this.queues.get(key);
-    this.inOrder.add(waiting);
-    if (queue === undefined) this.queues.set(key, { first: waiting, last: waiting });
-    else queue.last = queue.last.next = waiting;
-  }
-
-  peek(key: string): DeviceEvent | undefined {
-    return this.queues.get(key)?.first.request;
+  peek(group: number, subject: Subject): DeviceEvent | undefined {
+    return this.size === 0 ? undefined : this.groups.get(group)?.get(subject)?.request;
   }
 
   /**
-   * Takes the oldest request with this key. If a later one `fits` the answer and the oldest does not, the provider has
-   * answered several at once, as it does when a fader moves quickly, and all up to that one are taken.
+   * Takes the oldest such request. If a later one `fits` the answer and the oldest does not, the provider has answered
+   * several at once, as it does when a fader moves quickly, and all up to that one are taken.
    */
-  take(key: string, fits?: (request: DeviceEvent) => boolean): DeviceEvent | undefined {
-    const queue = this.queues.get(key);
-    if (queue === undefined) return undefined;
-    let taken: Waiting | undefined = queue.first;
-    if (fits !== undefined && taken.next !== undefined) {
-      for (let left = MAX_SEARCH; taken !== undefined && !fits(taken.request); left--)
-        taken = left > 0 ? taken.next : undefined;
+  take(group: number, subject: Subject, fits?: (request: DeviceEvent) => boolean): DeviceEvent | undefined {
+    const queues = this.size === 0 ? undefined : this.groups.get(group);
+    const first = queues?.get(subject);
+    if (queues === undefined || first === undefined) return undefined;
+    let [taken, count] = [first, 1];
+    if (fits !== undefined && first.next !== undefined) {
+      let candidate: Waiting | undefined = first;
+      let passed = 0;
+      for (; candidate !== undefined && !fits(candidate.request); passed++)
+        candidate = passed < MAX_SEARCH ? candidate.next : undefined;
+      if (candidate !== undefined) [taken, count] = [candidate, passed + 1];
     }
-    taken ??= queue.first;
-    for (let waiting: Waiting | undefined = queue.first; waiting && waiting !== taken.next; waiting = waiting.next) {
-      this.inOrder.delete(waiting);
+    this.size -= count;
+    if (taken.next === undefined) {
+      queues.delete(subject);
+    } else {
+      taken.next.last = first.last;
+      queues.set(subject, taken.next);
     }
-    if (taken.next === undefined) this.queues.delete(key);
-    else queue.first = taken.next;
     return taken.request;
   }
 
   /** Counts the oldest `count` requests as unanswered. */
   giveUp(count = this.size): void {
-    for (const { key, request } of [...this.inOrder].slice(0, count)) {
-      this.take(key);
+    const all: Waiting[] = [];
+    for (const queues of this.groups.values()) {
+      for (const first of queues.values())
+        for (let waiting: Waiting | undefined = first; waiting; waiting = waiting.next) all.push(waiting);
+    }
+    for (const { group, subject, request } of all.sort((a, b) => a.serial - b.serial).slice(0, count)) {
+      this.take(group, subject);
       this.onUnanswered(request);
     }
   }

@@ -6,7 +6,7 @@ import type { DeviceElement } from './element.js';
 import type { DeviceEvent } from './event.js';
 import { Exchange } from './exchange.js';
 import { isGlowMessage, mergeMessage } from './merge.js';
-import { PendingRequests } from './requests.js';
+import { Asked, PendingRequests } from './requests.js';
 
 /** Parts of a directory that lie further apart than this are shown as separate answers. */
 const SAME_ANSWER_MICROSECONDS = 1e6;
@@ -29,10 +29,10 @@ export class Timeline implements InputSink {
     const place = placeOf(message);
     const pending = this.pendingOn(message.link);
     const { kind, side } = message;
-    if (kind === 'keepAliveRequest') pending.add(`keepAlive ${side}`, this.emit({ event: kind, place }));
+    if (kind === 'keepAliveRequest') pending.add(Asked.KeepAlive, side, this.emit({ event: kind, place }));
     if (kind === 'keepAliveResponse') {
       const asker = message.link?.isMixed ? side : 1 - (side ?? 0);
-      this.emit({ event: kind, place, request: pending.take(`keepAlive ${asker}`) });
+      this.emit({ event: kind, place, request: pending.take(Asked.KeepAlive, asker) });
     }
     if (kind === 'providerState') this.emit({ event: kind, place, value: message.payload.bytes?.[0] });
     if (!isGlowMessage(message)) return;

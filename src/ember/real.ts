@@ -21,7 +21,8 @@ import {
 const INFINITE_EXPONENT = 1024;
 const ZERO_EXPONENT = -1023;
 /** From 2^-64 up. `**` takes longer than all the rest of the decoding. */
-const POWERS_OF_TWO = Array.from({ length: 128 }, (_, index) => 2 ** (index - 64));
+const POWERS_OF_TWO = new Float64Array(128);
+for (let index = 0, power = 2 ** -64; index < 128; index++, power *= 2) POWERS_OF_TWO[index] = power;
 
 /** Whether the first byte says binary, base 2 and no scale factor: the only form with an Ember+ reading. */
 export const isEmberForm = (first: number): boolean => (first & 0xbc) === 0x80;
@@ -53,8 +54,7 @@ export function decodeEmberReal(bytes: Uint8Array, start: number, end: number): 
 /** The exact value as text, where `decodeEmberReal` has to round it. */
 export function exactEmberReal(bytes: Uint8Array, start: number, end: number): string | undefined {
   if (start === end || !isEmberForm(bytes[start])) return undefined;
-  const hasShortExponent = (bytes[start] & 3) === 0;
-  if (hasShortExponent && (end - start < 9 || (end - start === 9 && bytes[start + 2] < 0x20))) return undefined;
+  if (isShortEmberReal(bytes, start, end)) return undefined;
   const exponent = decodeInteger(bytes, exponentStart(bytes, start), mantissaStart(bytes, start));
   return exponent === INFINITE_EXPONENT ? undefined : beyondDouble(normalised(bytes, start, end));
 }
@@ -69,12 +69,18 @@ export function encodeEmberReal(value: number): Uint8Array {
   return packBinaryReal(negative, scaled, encodeInteger(wouldReadAsZero ? 2n : mantissa));
 }
 
+/** A quick test for a REAL that a double holds exactly, with an exponent of one byte and no zero in front. */
+export function isShortEmberReal(bytes: Uint8Array, start: number, end: number): boolean {
+  const size = end - start;
+  if (size < 3 || size > 9 || (bytes[start] & 0xbf) !== 0x80) return false;
+  return size < 9
+    ? bytes[start + 2] !== 0 || (size > 3 && bytes[start + 3] !== 0)
+    : bytes[start + 2] > 0 && bytes[start + 2] < 0x20;
+}
+
 /** A quick test that `encodeEmberReal` would write these very bytes. It says no to the rare long exponents. */
 export function isPlainEmberReal(bytes: Uint8Array, start: number, end: number): boolean {
-  const size = end - start;
-  if (size < 3) return size === 0 || (size === 1 && bytes[start] >= 0x40 && bytes[start] <= 0x43);
   const top = bytes[start + 2];
-  const isShortest = top === 0 ? size > 3 && bytes[start + 3] >= 0x80 : top < 0x80;
-  const fitsDouble = size < 9 || (size === 9 && top < 0x20);
-  return (bytes[start] & 0xbf) === 0x80 && isShortest && fitsDouble && bytes[end - 1] % 2 === 1;
+  const isShortest = top === 0 ? bytes[start + 3] >= 0x80 : top < 0x80;
+  return isShortEmberReal(bytes, start, end) && isShortest && bytes[end - 1] % 2 === 1;
 }

@@ -76,7 +76,8 @@ export function numeric(value: unknown): number | bigint | undefined {
 
 /** Whether two values mean the same. An INTEGER and a REAL of one size do. */
 export function sameValue(a: Primitive | undefined, b: Primitive | undefined): boolean {
-  const [x, y] = [numeric(a), numeric(b)];
+  const x = numeric(a);
+  const y = numeric(b);
   if (x !== undefined && y !== undefined) return Object.is(x, y) || (x <= y && x >= y);
   if (a instanceof Uint8Array && b instanceof Uint8Array) return sameBytes(a, b);
   if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((arc, index) => arc === b[index]);
@@ -90,7 +91,6 @@ export function isCommonValue(type: number, bytes: Uint8Array, start: number, en
   if (type === InnerNumber.Utf8String) return validUtf8End(bytes, start, end) === end;
   if (type === InnerNumber.Boolean) return size === 1 && (bytes[start] === 0 || bytes[start] === 0xff);
   return (
-    isEmber &&
-    (type === InnerNumber.Octetstring || (type === InnerNumber.Real && size > 1 && isPlainEmberReal(bytes, start, end)))
+    isEmber && (type === InnerNumber.Octetstring || (type === InnerNumber.Real && isPlainEmberReal(bytes, start, end)))
   );
 }

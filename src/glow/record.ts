@@ -1,7 +1,8 @@
 /** Glow containers as values: read from a cursor and written back, by the DTD, with nothing lost. */
+import { pooledCopy } from '../base/bytes.js';
 import { BerBuilder } from '../ber/builder.js';
 import { formatTag, makeTag, type Tag, TagClass } from '../ber/tag.js';
-import { innerTag } from '../ember/id.js';
+import { InnerNumber, innerTag } from '../ember/id.js';
 import { decodePrimitive, type Primitive } from '../ember/value.js';
 import { writePrimitive } from '../ember/writer.js';
 import type { GlowCursor } from './cursor.js';
@@ -84,7 +85,7 @@ export class GlowRecord {
   merge(later: GlowRecord): void {
     const { values } = later;
     for (let tag = 0; tag < values.length; tag++) if (values[tag] !== undefined) this.values[tag] = values[tag];
-    for (const [tag, raw] of later.unknown ?? []) this.addUnknown(tag, raw);
+    if (later.unknown !== undefined) for (const [tag, raw] of later.unknown) this.addUnknown(tag, raw);
   }
 
   addUnknown(tag: string, raw: Raw): void {
@@ -118,7 +119,8 @@ export function readAtOnce(cursor: GlowCursor, record: GlowRecord): boolean {
     const { values } = openRecords[levels[index]];
     const start = contents[index];
     let value: GlowValue | undefined;
-    if (type === undefined) value = decodePrimitive(innerNumber, bytes, start, start + lengths[index]);
+    if (innerNumber === InnerNumber.Octetstring) value = pooledCopy(bytes, start, start + lengths[index]);
+    else if (type === undefined) value = decodePrimitive(innerNumber, bytes, start, start + lengths[index]);
     else value = openRecords[levels[index] + 1] = new GlowRecord(type, origin + starts[index]);
     if (field.isItem === true) values.push(value);
     else values[field.tag] = value;

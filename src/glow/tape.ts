@@ -137,8 +137,8 @@ export class Tape {
         content + length <= (end === OPEN_END ? limit : end);
       if (!(fills || isIndefinite) || innerByte >= 0x80) return false;
 
+      if (SHAPES[type.id].length === 0) SHAPES[type.id] = new Array(type.fields.length << 7).fill(undefined);
       const known = SHAPES[type.id];
-      if (known.length === 0) for (let index = type.fields.length << 7; index > 0; index--) known.push(undefined);
       let shape = known[(tag << 7) | innerByte];
       if (shape === undefined) shape = known[(tag << 7) | innerByte] = makeShape(type, tag, innerByte);
       if (shape === null || (shape.isNumber && !takesNumbers)) return false;

@@ -3,12 +3,11 @@ import { concat, copyOf } from '../base/bytes.js';
 import { DataError } from '../base/problem.js';
 import { ReadBuffer, type ReadCallback } from '../io/read-buffer.js';
 import { readBare } from './bare.js';
-import { captureStage, type Stage, s101Stage } from './binary.js';
+import type { Stage } from './binary.js';
 import { type Chunk, type Chunks, gather, gunzip, prepend } from './chunks.js';
 import { Dispatcher, type InputOptions } from './dispatcher.js';
 import type { InputSink } from './message.js';
 import { type Format, HEAD_SIZE, isGzip, recognise, recogniseEarly } from './recognise.js';
-import { textStage } from './text/stage.js';
 
 export interface Source {
   readonly name: string;
@@ -80,14 +79,16 @@ async function readChunks(
   const chunks = prepend<Chunk>(head, rest);
   if (format === 'gzip') return readUnpacked(gunzip(chunks, limits), dispatcher, isLive);
   if (format === 'ber') return readBare(new ReadBuffer(await gather(chunks, limits)), dispatcher);
-  const stage =
-    format === 'pcap'
-      ? captureStage(head, dispatcher)
-      : format === 's101'
-        ? s101Stage(dispatcher)
-        : textStage(dispatcher);
+  const stage = await stageFor(format, head, dispatcher);
   const isSound = await reporting(dispatcher, () => feed(stage, chunks, dispatcher));
   stage.end(!isSound);
+}
+
+/** Loaded on demand: a plain BER file needs none of them. */
+async function stageFor(format: Format, head: Uint8Array, dispatcher: Dispatcher): Promise<Stage<Uint8Array>> {
+  if (format === 'text') return (await import('./text/stage.js')).textStage(dispatcher);
+  const { captureStage, s101Stage } = await import('./binary.js');
+  return format === 'pcap' ? captureStage(head, dispatcher) : s101Stage(dispatcher);
 }
 
 async function feed(stage: Stage<Uint8Array>, chunks: Chunks, dispatcher: Dispatcher): Promise<void> {

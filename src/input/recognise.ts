@@ -6,7 +6,7 @@ import { tryMeasureValue } from '../ber/extent.js';
 import { isPcap } from '../capture/pcap.js';
 import { isPcapng } from '../capture/pcapng.js';
 import { Deframer } from '../s101/deframer.js';
-import { BEGIN_FRAME } from '../s101/framing.js';
+import { BEGIN_FRAME, BEGIN_NON_ESCAPING } from '../s101/framing.js';
 import { MESSAGE_TYPE } from '../s101/message.js';
 import { isText } from './text/encoding.js';
 
@@ -19,6 +19,7 @@ export const isGzip = (head: Uint8Array): boolean => startsWith(head, [0x1f, 0x8
 
 /** The offset of the first S101 frame, whether or not its CRC is right. */
 function firstFrame(head: Uint8Array): number | undefined {
+  if (!head.includes(BEGIN_FRAME) && !head.includes(BEGIN_NON_ESCAPING)) return undefined;
   let first: number | undefined;
   const found = ({ offset }: { readonly offset?: number }): void => {
     first ??= offset;

@@ -7,6 +7,8 @@ export type WriteCallback = (buffer: Uint8Array, offset: number, count: number) 
 
 /** Up to this many bytes a loop beats the `subarray` that `set` needs. */
 const SHORT_COPY = 48;
+/** Up to this many characters a loop beats the call into the encoder. */
+const SHORT_TEXT = 96;
 const encoder = new TextEncoder();
 
 /**
@@ -57,14 +59,18 @@ export class WriteBuffer implements ByteSink {
   writeUtf8(text: string): void {
     this.reserve(text.length * 3);
     const { buffer } = this;
-    let index = 0;
     let at = this.count;
-    if (text.length <= SHORT_COPY) {
-      for (; index < text.length; index++) {
-        const code = text.charCodeAt(index);
-        if (code >= 0x80) break;
+    let index = 0;
+    for (const end = text.length <= SHORT_TEXT ? text.length : 0; index < end; index++) {
+      const code = text.charCodeAt(index);
+      if (code < 0x80) {
         buffer[at++] = code;
+        continue;
       }
+      if (code < 0x800 || code >= 0xd800) break;
+      buffer[at++] = 0xe0 | (code >> 12);
+      buffer[at++] = 0x80 | ((code >> 6) & 0x3f);
+      buffer[at++] = 0x80 | (code & 0x3f);
     }
     this.count = index < text.length ? at + encoder.encodeInto(text.slice(index), buffer.subarray(at)).written : at;
   }

@@ -2,7 +2,7 @@
  * Walks a live device with GetDirectory. It does no I/O: it is told the messages of both parties and the time, and
  * hands out the frames to send. Those are built in `frameOf` alone, from requests that cannot change a device.
  */
-import { MAX_PATH_LENGTH } from '../base/limits.js';
+import { type Limits, MAX_PATH_LENGTH } from '../base/limits.js';
 import { attempt, type Problem } from '../base/problem.js';
 import { duration } from '../base/words.js';
 import type { DeviceElement } from '../device/element.js';
@@ -12,10 +12,12 @@ import { asInteger, asPath, recordsIn } from '../glow/record.js';
 import { getDirectoryRequest, subscribeRequest, unsubscribeRequest } from '../glow/requests.js';
 import type { Message } from '../input/message.js';
 import { encodeS101 } from '../s101/message.js';
-import type { ElementFilter } from '../select/element-filter.js';
+import { ElementFilter } from '../select/element-filter.js';
+import type { Selector } from '../select/selector.js';
 
 export interface WalkOptions {
-  readonly filter: ElementFilter;
+  readonly selectors: readonly Selector[];
+  readonly limits: Limits;
   readonly depth: number;
   /** Milliseconds without any answer after which the open requests are given up. */
   readonly timeout: number;
@@ -49,6 +51,7 @@ export class DeviceWalk {
     () => undefined,
     (element) => this.consider(element),
   );
+  private readonly filter: ElementFilter;
   private readonly outgoing: Request[] = [];
   /** The elements to ask, in order, and how many of them have been. `undefined` is the root. */
   private readonly queue: (DeviceElement | undefined)[] = [undefined];
@@ -70,6 +73,7 @@ export class DeviceWalk {
     private readonly onProblem: (problem: Problem) => void,
     private now: number,
   ) {
+    this.filter = new ElementFilter(options.selectors, options.limits);
     this.lastAnswer = this.lastSent = now;
   }
 
@@ -122,7 +126,8 @@ export class DeviceWalk {
   }
 
   private consider(element: DeviceElement): void {
-    const { filter, depth, subscribesToStreams } = this.options;
+    const { filter } = this;
+    const { depth, subscribesToStreams } = this.options;
     const { kind, parent, state } = element;
     if (state.size > this.elementCount || (kind === 'matrix' && this.signalsGrew(element))) this.lastAnswer = this.now;
     this.elementCount = state.size;

@@ -12,13 +12,13 @@ import {
   TagClass,
   Universal,
   universalNumber,
-  universalNumbers,
   universalTag,
   universalType,
 } from '../ber/tag.js';
 import { InnerNumber, innerTag } from '../ember/id.js';
-import { containerType, GLOW_FIELDS, GLOW_TYPES, type GlowField, type GlowType, ROOT } from '../glow/dtd.js';
-import { CONSTRUCTED, LAWO_TYPES, PRIMITIVE } from './lawo.js';
+import { containerType, GLOW_FIELDS, type GlowField, type GlowType, ROOT } from '../glow/dtd.js';
+import { CONSTRUCTED, PRIMITIVE } from './lawo.js';
+import { namedType, normalised, typeTag } from './type-names.js';
 import { fromScalar, type Scalar, toScalar } from './value.js';
 
 export interface Item {
@@ -46,15 +46,6 @@ interface Container {
   isOuterOpen: boolean;
 }
 
-const normalised = (name: string): string => name.toLowerCase().replace(/[ _-]/g, '');
-
-const TYPE_TAGS = new Map<string, Tag>([
-  ...Array.from(universalNumbers(), ([name, number]) => [normalised(name), universalTag(number)] as const),
-  ...Array.from(LAWO_TYPES, ([number, name]) => [normalised(name), universalTag(number)] as const),
-  ...GLOW_TYPES.flatMap(({ name, innerNumber }) => (name ? [[normalised(name), innerTag(innerNumber)] as const] : [])),
-]);
-
-export const typeTag = (type: string): Tag | undefined => TYPE_TAGS.get(normalised(type)) ?? parseTag(type);
 const isFormWord = (type: string): boolean =>
   [CONSTRUCTED, PRIMITIVE].some((word) => normalised(word) === normalised(type));
 const innerNumberOf = (tag: Tag): number =>
@@ -144,7 +135,7 @@ export class ItemEncoder {
       return [tag, tag.tagClass === TagClass.Context ? type?.fields[Number(tag.tagNumber)] : undefined];
     }
     // The items of a collection, and the root, need no name: there is only one that they can have.
-    const isUnnamed = name === undefined || (inner !== undefined && TYPE_TAGS.get(normalised(name)) === inner);
+    const isUnnamed = name === undefined || (inner !== undefined && namedType(name) === inner);
     const field = byName ?? (isUnnamed && (isTop || type?.isCollection) ? fields[0] : undefined);
     if (field === undefined) {
       const choice =

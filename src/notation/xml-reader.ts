@@ -6,10 +6,11 @@ import { dataError, UsageError } from '../base/problem.js';
 import { quoted } from '../base/words.js';
 import { parseTag, TagClass, universalNumber, universalType } from '../ber/tag.js';
 import { formatGlowVersion, MESSAGE_KINDS } from '../s101/message.js';
-import { type Item, ItemEncoder, typeTag } from './item-encoder.js';
+import { type Item, ItemEncoder } from './item-encoder.js';
 import { CONSTRUCTED, LAWO_COMMANDS, LAWO_DIRECTIONS, VALUES, xmlText } from './lawo.js';
 import type { DumpRecord } from './record.js';
 import { parseTimestamp } from './time.js';
+import { typeTag } from './type-names.js';
 import type { Scalar } from './value.js';
 
 /** Who sent an event of a log, and when. */

@@ -1,4 +1,4 @@
-import { concat, copyOf, hexByte, NO_BYTES } from '../base/bytes.js';
+import { concat, copyOf, hexByte, NO_BYTES, pooledCopy } from '../base/bytes.js';
 import { DEFAULT_LIMITS, limitError } from '../base/limits.js';
 import type { Problem } from '../base/problem.js';
 import type { RuleName } from '../base/rules.js';
@@ -156,7 +156,9 @@ export class S101Decoder {
   }
 
   private readEmberPacket({ bytes, size, offset, framing, wireSize }: Frame, payloadStart: number): void {
-    const [slot, flags, payloadSize] = [bytes[0], bytes[4], size - payloadStart];
+    const slot = bytes[0];
+    const flags = bytes[4];
+    const payloadSize = size - payloadStart;
     if (payloadSize > 0 && bytes[5] !== GLOW_DTD) {
       this.report('s101/unknown-message', `the DTD is ${hexByte(bytes[5])}, and is read as Glow (01)`, offset);
     }
@@ -167,7 +169,7 @@ export class S101Decoder {
         offset,
       );
     }
-    let message = this.open.get(slot);
+    let message = this.open.size > 0 ? this.open.get(slot) : undefined;
     if (flags & Flag.First) {
       if (message !== undefined) {
         this.report('s101/flag-order', 'a message has no last packet, and is dropped', message.offset);
@@ -237,11 +239,4 @@ export class S101Decoder {
 /** An empty last packet may stop right after its flags. */
 function isBareEmptyPacket({ bytes, size }: Frame): boolean {
   return size > 4 && (bytes[4] & Flag.Empty) !== 0;
-}
-
-/** Node's pool makes a small copy several times cheaper than a Uint8Array of its own. */
-function pooledCopy(bytes: Uint8Array, start: number, end: number): Uint8Array {
-  const pooled = Buffer.allocUnsafe(end - start);
-  pooled.set(bytes.subarray(start, end));
-  return new Uint8Array(pooled.buffer, pooled.byteOffset, pooled.length);
 }

@@ -147,7 +147,13 @@ export class Deframer {
       buffer[count++] = bytes[at++] ^ ESCAPE_XOR;
       this.state = 'escaping';
     }
-    while (at < to && bytes[at] < BEGIN_NON_ESCAPING) buffer[count++] = bytes[at++];
+    for (; at < to; at++) {
+      const byte = bytes[at];
+      if (byte < BEGIN_NON_ESCAPING) buffer[count++] = byte;
+      else if (byte === ESCAPE && at + 1 < to && bytes[at + 1] < BEGIN_FRAME)
+        buffer[count++] = bytes[++at] ^ ESCAPE_XOR;
+      else break;
+    }
     body.count = count;
     if (count > this.maxFrame) this.refuseSize(origin + at);
     if (at === to || count > this.maxFrame) return at;

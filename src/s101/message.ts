@@ -1,6 +1,7 @@
 /** S101 messages, and how they are cut into packets. */
 import { concat } from '../base/bytes.js';
 import { UsageError } from '../base/problem.js';
+import { remembered } from '../base/remember.js';
 import { encodeFrame, type Framing } from './framing.js';
 
 export const MESSAGE_TYPE = 0x0e;
@@ -25,8 +26,10 @@ export interface S101Message {
   readonly framing?: Framing;
 }
 
+const versionText = remembered((word: number) => `${word >> 8}.${word & 0xff}`);
+
 export function formatGlowVersion(minor: number, major: number): string {
-  return `${major}.${minor}`;
+  return versionText((major << 8) | minor);
 }
 
 /** The application bytes of a packet: minor, then major. */

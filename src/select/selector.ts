@@ -4,7 +4,7 @@ import { UsageError } from '../base/problem.js';
 import { quoted } from '../base/words.js';
 import { parseTag, type Tag } from '../ber/tag.js';
 import { GLOW_FIELDS, GLOW_TYPES } from '../glow/dtd.js';
-import { typeTag } from '../notation/item-encoder.js';
+import { typeTag } from '../notation/type-names.js';
 import { Suggestions } from './suggestions.js';
 
 export type Action = 'copy' | 'skip';

@@ -3,7 +3,9 @@ import { hexByte } from '../base/bytes.js';
 import { rawByteOf, wellFormed } from '../base/utf8.js';
 
 /** Controls, line separators, direction marks and other invisible formatting, and bytes that were not UTF-8. */
-const UNSAFE = '\\p{Cc}\\p{Cs}\\u061c\\u200b\\u200e\\u200f\\u2028-\\u202e\\u2060-\\u2069\\ufeff\\ufff9-\\ufffb';
+const UNSAFE =
+  '\\0-\\x1f\\x7f-\\x9f\\u{d800}-\\u{dfff}\\u061c\\u200b\\u200e\\u200f\\u2028-\\u202e\\u2060-\\u2069\\ufeff\\ufff9-\\ufffb';
+const BEYOND_ASCII = /[^ -~]/;
 const ANY_UNSAFE = new RegExp(`[${UNSAFE}]`, 'gu');
 const UNSAFE_IN_QUOTES = new RegExp(`[${UNSAFE}"\\\\]`, 'gu');
 const UNSAFE_IN_XML = new RegExp(`[${UNSAFE}"&<>]`, 'gu');
@@ -24,7 +26,8 @@ function escapeOne(character: string): string {
   return SHORT_ESCAPES[character] ?? (byte === undefined ? unicodeEscape(character) : `\\x${hexByte(byte)}`);
 }
 
-export const forTerminal = (text: string): string => text.replace(ANY_UNSAFE, escapeOne);
+export const forTerminal = (text: string): string =>
+  BEYOND_ASCII.test(text) ? text.replace(ANY_UNSAFE, escapeOne) : text;
 export const inQuotes = (text: string): string => `"${text.replace(UNSAFE_IN_QUOTES, escapeOne)}"`;
 
 /** One line of JSON that is also safe to print. */
@@ -33,7 +36,7 @@ export function toJson(value: unknown): string {
   const valid = json.includes('\\ud')
     ? JSON.stringify(value, (_, part) => (typeof part === 'string' ? wellFormed(part) : part))
     : json;
-  return valid.replace(ANY_UNSAFE, unicodeEscape);
+  return BEYOND_ASCII.test(valid) ? valid.replace(ANY_UNSAFE, unicodeEscape) : valid;
 }
 
 /** For text that XML can hold. A carriage return must be a reference, or a parser would drop it. */

@@ -5,8 +5,8 @@ import { type Json, jsonOf } from '../device/fields.js';
 import { labellerOf } from '../device/matrix.js';
 import { sourcesOf } from '../device/routing.js';
 import { asInteger, asText, type GlowValue, itemsIn, recordsIn } from '../glow/record.js';
+import { timestampOf } from './clock.js';
 import { symbolIn } from './log.js';
-import { timestampOf } from './place.js';
 
 type Members = Record<string, Json | undefined>;
 

@@ -1,19 +1,21 @@
 /** Events as lines for people. */
+
+import { remembered } from '../base/remember.js';
 import { counted, duration, listed } from '../base/words.js';
-import type { DeviceElement } from '../device/element.js';
-import { answerTime, type DeviceEvent, isOverruled } from '../device/event.js';
+import { answerTime, type DeviceEvent, type EventName, isOverruled } from '../device/event.js';
 import { labellerOf } from '../device/matrix.js';
 import { Operation, sameSignals, sourcesOf } from '../device/routing.js';
 import { sameValue } from '../ember/value.js';
 import { asInteger, type GlowRecord } from '../glow/record.js';
 import type { Link } from '../input/message.js';
+import type { Role } from '../notation/record.js';
+import { clockOf } from './clock.js';
 import { stateWord } from './dump/headings.js';
 import { forTerminal } from './escape.js';
-import { clockOf } from './place.js';
-import type { Printer } from './printer.js';
+import { Label, type Printer } from './printer.js';
 import type { Wording } from './values.js';
 
-const EVENT_WIDTH = 12;
+const EVENT_PADDING = ' '.repeat('getDirectory'.length + 2);
 const ENDINGS: Readonly<Record<string, string>> = {
   reset: 'reset',
   idle: 'silent for hours, and let go',
@@ -26,7 +28,15 @@ export function symbolIn(record: GlowRecord | undefined, name: string): string |
   return number === undefined ? undefined : (record?.type.byName.get(name)?.symbols?.get(number) ?? String(number));
 }
 
+const spaced = (...parts: (string | false | undefined)[]): string => parts.filter((part) => part).join('  ');
+
 export class LogText {
+  private readonly heads = {
+    consumer: this.headsOf('consumer'),
+    provider: this.headsOf('provider'),
+    nobody: this.headsOf(undefined),
+  };
+  private readonly names = remembered((name: string) => new Label(this.wording.style.name(forTerminal(name))));
   private pathWidth = 7;
   private lastLink: Link | undefined = undefined;
   private hasSeveralLinks = false;
@@ -37,12 +47,10 @@ export class LogText {
   ) {}
 
   write(event: DeviceEvent): void {
+    const { out } = this;
     const { style } = this.wording;
     const { place, element } = event;
     const { link, sender } = place;
-    const clock = clockOf(place, 3);
-    const isTrouble = event.event === 'damage' || event.event === 'unanswered';
-    const word = event.event.padEnd(EVENT_WIDTH);
     const path = element?.path ?? '';
     this.pathWidth = Math.max(this.pathWidth, Math.min(path.length, 24));
     // Once a second connection shows, each line says whose it is.
@@ -50,68 +58,77 @@ export class LogText {
     this.lastLink = link ?? this.lastLink;
     const party = this.hasSeveralLinks && event.ending === undefined ? link?.labelOf('consumer') : undefined;
     const took = answerTime(event);
-    const line =
-      `${clock ? `${style.faint(clock)}  ` : ''}${sender ? style[sender](sender) : ' '.repeat(8)}  ${isTrouble ? style.error(word) : style.strong(word)}  ` +
-      `${element === undefined ? '' : `${style.faint(path.padEnd(this.pathWidth))}  `}${this.describe(event)}`;
-    this.out.line(
-      line.trimEnd() +
-        style.faint((took === undefined ? '' : `  (${duration(took)})`) + (party ? `  [${forTerminal(party)}]` : '')),
+    const detail = this.describe(event);
+
+    if (place.time !== undefined) out.writeUtf8(`${style.faint(clockOf(place, 3) ?? '')}  `);
+    out.put(this.heads[sender ?? 'nobody'](event.event));
+    if (element !== undefined || detail !== '')
+      out.writeUtf8(EVENT_PADDING.slice(Math.min(event.event.length, EVENT_PADDING.length - 2)));
+    if (element !== undefined) {
+      out.writeUtf8(style.faint(path.padEnd(this.pathWidth + 2)));
+      out.put(this.names(element.depth === 0 ? '(root)' : element.name));
+    }
+    out.writeUtf8(element !== undefined && detail !== '' && event.event !== 'invoke' ? `  ${detail}` : detail);
+    out.line(
+      style.faint((took === undefined ? '' : `  (${duration(took)})`) + (party ? `  [${forTerminal(party)}]` : '')),
     );
   }
 
-  private nameOf(element: DeviceElement | undefined): string {
-    return element === undefined
-      ? ''
-      : this.wording.style.name(element.depth === 0 ? '(root)' : forTerminal(element.name));
+  private headsOf(sender: Role | undefined): (event: EventName) => Label {
+    return remembered((event) => {
+      const { style } = this.wording;
+      const paint = event === 'damage' || event === 'unanswered' ? style.error : style.strong;
+      return new Label(`${sender ? style[sender](sender) : ' '.repeat(8)}  ${paint(event)}`);
+    });
   }
 
+  /** What follows the element's name. */
   private describe(event: DeviceEvent): string {
     const { wording } = this;
     const { style } = wording;
     const { element, record, request, place } = event;
-    const name = this.nameOf(element);
     switch (event.event) {
       case 'set':
       case 'value':
       case 'stream':
-        return `${name || `stream ${event.streamIdentifier}`}  ${this.change(event)}`;
+        return element === undefined ? `stream ${event.streamIdentifier}  ${this.change(event)}` : this.change(event);
       case 'connect':
       case 'connection':
-        return `${name}  ${this.route(event)}`;
+        return this.route(event);
       case 'invoke':
-        return `${name}(${style.value(wording.tuple(record?.get('arguments'), element?.field('arguments')))})`;
+        return `(${style.value(wording.tuple(record?.get('arguments'), element?.field('arguments')))})`;
       case 'result': {
         const result = style.value(wording.tuple(record?.get('result'), element?.field('result')));
-        const outcome =
-          record?.get('success') === false ? `${style.error('failed')}  ${result}` : result || style.good('ok');
-        return `${name || `call ${asInteger(record?.get('invocationId')) ?? '?'}`}  ${outcome}`;
+        const call = element === undefined && `call ${asInteger(record?.get('invocationId')) ?? '?'}`;
+        return spaced(
+          call,
+          record?.get('success') === false ? style.error('failed') : !result && style.good('ok'),
+          result,
+        );
       }
       case 'directory': {
         const counts = Array.from(event.counts ?? [], ([thing, count]) =>
           counted(count, thing, thing === 'matrix' ? 'matrices' : undefined),
         );
-        return `${name}  ${listed(counts, 'and') || (element?.kind === 'node' || element?.depth === 0 ? 'empty' : '')}`;
+        return listed(counts, 'and') || (element?.kind === 'node' || element?.depth === 0 ? 'empty' : '');
       }
       case 'update':
-        return `${name}  ${event.fields?.map(([field, value]) => `${field}: ${style.value(wording.raw(value))}`).join(', ')}`;
+        return event.fields?.map(([field, value]) => `${field}: ${style.value(wording.raw(value))}`).join(', ') ?? '';
       case 'command':
-        return `${name}  number ${symbolIn(record, 'number') ?? 'missing'}`;
+        return `number ${symbolIn(record, 'number') ?? 'missing'}`;
       case 'unanswered':
-        return request === undefined ? '' : `${request.event} ${this.describe(request)}`;
+        return request === undefined ? '' : `${request.event} ${this.describe(request)}`.trimEnd();
       case 'providerState':
         return stateWord(event.value);
       case 'open':
       case 'close': {
-        const parties = place.link?.labels
-          ? forTerminal(`${place.link.labelOf('consumer')} ${style.to} ${place.link.labelOf('provider')}`)
-          : '';
-        return `${parties}  ${style.warning(ENDINGS[event.ending ?? ''] ?? '')}`;
+        const parties =
+          place.link?.labels &&
+          forTerminal(`${place.link.labelOf('consumer')} ${style.to} ${place.link.labelOf('provider')}`);
+        return spaced(parties, style.warning(ENDINGS[event.ending ?? ''] ?? ''));
       }
-      case 'damage':
-      case 'note':
-        return forTerminal(event.problem?.message ?? '');
       default:
-        return name;
+        return forTerminal(event.problem?.message ?? '');
     }
   }
 
@@ -154,6 +171,6 @@ export class LogText {
         request?.record &&
         style.warning(`asked ${request.record.get('operation') ? 'to' : 'for'} ${spell(request.record)}`),
     ];
-    return parts.filter((part) => part).join('  ');
+    return spaced(...parts);
   }
 }

@@ -1,26 +1,10 @@
-/** Times, parties and problems as text. */
+/** Parties and problems as text. */
 import { spacedHex } from '../base/bytes.js';
 import { isError, type Problem } from '../base/problem.js';
 import { type Place, receiverLabel, senderLabel } from '../input/message.js';
-import { formatClock, formatTimestamp } from '../notation/time.js';
+import { clockOf } from './clock.js';
 import { forTerminal } from './escape.js';
 import type { Style } from './style.js';
-
-const MINUTE = 60e6;
-let zone = { minute: Number.NaN, ahead: 0 };
-
-/** A capture's times are shown on the local clock, as tcpdump shows them; a log's as they were written. */
-export function clockOf({ time, link }: Pick<Place, 'time' | 'link'>, digits: number): string | undefined {
-  if (time === undefined) return undefined;
-  const minute = Math.floor(time / MINUTE);
-  if (link?.hasDates && minute !== zone.minute)
-    zone = { minute, ahead: -new Date(time / 1000).getTimezoneOffset() * MINUTE };
-  return formatClock(link?.hasDates ? time + zone.ahead : time, digits);
-}
-
-export function timestampOf({ time, link }: Pick<Place, 'time' | 'link'>): string | undefined {
-  return time === undefined ? undefined : formatTimestamp(time, link?.hasDates ?? false);
-}
 
 export function routeOf(place: Place, style: Style): string | undefined {
   const from = senderLabel(place);

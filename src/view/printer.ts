@@ -1,6 +1,10 @@
 /** Output as bytes. A dump writes millions of lines, and building each as a string is several times slower. */
-import { HEX_DIGITS } from '../base/bytes.js';
 import { WriteBuffer } from '../io/write-buffer.js';
+
+const encoder = new TextEncoder();
+const scratchWords = new Float64Array(128);
+const scratchBytes = new Uint8Array(scratchWords.buffer);
+const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
 /** Text that is encoded once, and then copied eight bytes at a time. No eight bytes of printable UTF-8 are a NaN. */
 export class Label {
@@ -8,23 +12,35 @@ export class Label {
   readonly words: number[] = [];
 
   constructor(text: string) {
-    const bytes = Buffer.from(`${text}       `);
-    this.size = bytes.length - 7;
-    for (let at = 0; at < this.size; at += 8) this.words.push(bytes.readDoubleLE(at));
+    const room = text.length * 3 + 8;
+    const words = room > scratchWords.byteLength ? new Float64Array((room >> 3) + 1) : scratchWords;
+    this.size =
+      encoder.encodeInto(`${text}       `, words === scratchWords ? scratchBytes : new Uint8Array(words.buffer))
+        .written - 7;
+    for (let index = 0; index << 3 < this.size; index++) this.words.push(words[index]);
   }
 }
 
 const LARGEST_SMALL = 99_999_999;
-const SPACES = 0x2020_2020;
+export const SPACES = 0x2020_2020;
 const MINUS = 0x2d;
-const ZERO = 0x30;
+const DOT = 0x2e;
+export const ZERO = 0x30;
 const BACKSLASH = 0x5c;
 const LINE_FEED = 0x0a;
 /** The four digits of each number below 10,000 as a little-endian word, filled in as they are needed. */
 const QUADS = new Int32Array(10_000);
-const IS_PLAIN = Uint8Array.from({ length: 256 }, (_, byte) =>
-  Number(byte >= 0x20 && byte < 0x7f && !'"\\&<>'.includes(String.fromCharCode(byte))),
-);
+/** For each byte: its two hex digits and a space, and whether every format takes it as it is. */
+export const LOWER_HEX = new Int32Array(256);
+export const UPPER_HEX = new Int32Array(256);
+const IS_PLAIN = new Uint8Array(256).fill(1, 0x20, 0x7f);
+for (let byte = 0; byte < 256; byte++) {
+  const high = byte >> 4;
+  const low = byte & 15;
+  UPPER_HEX[byte] = 0x20_3030 + high + (high > 9 ? 7 : 0) + ((low + (low > 9 ? 7 : 0)) << 8);
+  LOWER_HEX[byte] = UPPER_HEX[byte] | 0x2020;
+}
+for (const character of '"\\&<>') IS_PLAIN[character.charCodeAt(0)] = 0;
 
 function fourDigits(value: number): number {
   if (QUADS[value] === 0)
@@ -33,18 +49,10 @@ function fourDigits(value: number): number {
   return QUADS[value];
 }
 
-const scratch = new DataView(new ArrayBuffer(8));
-
-/** Up to eight ASCII characters as one word. */
-export function wordOf(text: string): number {
-  for (let index = 0; index < 8; index++) scratch.setUint8(index, text.charCodeAt(index));
-  return scratch.getFloat64(0, true);
-}
-
 /** The `store…` functions write at `at`, may spoil eight bytes behind what they write, and answer where that ends. */
 export function storeLabel(view: DataView, at: number, { words }: Label, size: number): number {
   const end = (at + size) | 0;
-  for (let index = 0, to = at; to < end; to = (to + 8) | 0) view.setFloat64(to, words[index++], true);
+  for (let index = 0, to = at; to < end; to = (to + 8) | 0) view.setFloat64(to, words[index++], IS_LITTLE_ENDIAN);
   return end;
 }
 
@@ -99,20 +107,43 @@ export class Printer extends WriteBuffer {
 
   /** A finite number other than -0. */
   number(value: number): void {
-    if ((value | 0) === value) this.integer(value | 0);
-    else this.writeUtf8(String(value));
+    const scaled = Math.round(Math.abs(value) * 10_000);
+    if (scaled >= 1e9 || scaled / 10_000 !== Math.abs(value)) {
+      this.writeUtf8(String(value));
+      return;
+    }
+    // It has at most four decimals, as most settings do, and those are then its shortest spelling.
+    const whole = (scaled / 10_000) | 0;
+    const fraction = (scaled - whole * 10_000) | 0;
+    this.reserve(24);
+    if (value < 0) this.buffer[this.count++] = MINUS;
+    this.count = storeInteger(this.view, this.count, whole, 0);
+    if (fraction === 0) return;
+    this.buffer[this.count] = DOT;
+    this.view.setInt32(this.count + 1, fourDigits(fraction), true);
+    for (this.count += 5; this.buffer[this.count - 1] === ZERO; ) this.count--;
   }
 
-  hex(bytes: Uint8Array, start: number, end: number): void {
+  /** A RELATIVE-OID whose numbers are below 2^28. */
+  path(bytes: Uint8Array, start: number, end: number): void {
+    for (let at = start, number = 0; at < end; at++) {
+      number = (number << 7) | (bytes[at] & 0x7f);
+      if (bytes[at] >= 0x80) continue;
+      this.integer(number);
+      if (at + 1 < end) this.buffer[this.count++] = DOT;
+      number = 0;
+    }
+  }
+
+  /** Pairs of digits, each followed by a space if `isSpaced`. */
+  hex(bytes: Uint8Array, start: number, end: number, pairs = LOWER_HEX, isSpaced = false): void {
     for (let from = start; from < end; from += 4096) {
       const to = Math.min(end, from + 4096);
-      this.reserve((to - from) * 2);
-      const { buffer } = this;
+      const step = isSpaced ? 3 : 2;
+      this.reserve((to - from) * step);
+      const { view } = this;
       let at = this.count;
-      for (let index = from; index < to; index++) {
-        buffer[at++] = HEX_DIGITS[bytes[index] >> 4];
-        buffer[at++] = HEX_DIGITS[bytes[index] & 15];
-      }
+      for (let index = from; index < to; index++, at += step) view.setInt32(at, pairs[bytes[index]], true);
       this.count = at;
     }
   }

@@ -6,8 +6,7 @@ import { forTerminal, forXmlLine, toJson } from './escape.js';
 import type { Printer } from './printer.js';
 import type { Style } from './style.js';
 
-export const REPORT_FORMATS = ['text', 'json', 'junit', 'github'] as const;
-export type ReportFormat = (typeof REPORT_FORMATS)[number];
+export type ReportFormat = 'text' | 'json' | 'junit' | 'github';
 
 const positionOf = ({ messageNumber, offset }: Occurrence): string =>
   `${messageNumber === undefined ? '' : `#${messageNumber}`}${offset === undefined ? '' : `${messageNumber === undefined ? '' : ':'}${offset}`}`;

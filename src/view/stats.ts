@@ -2,9 +2,9 @@
 import { byteSize, counted, duration, grouped } from '../base/words.js';
 import type { Json } from '../device/fields.js';
 import type { ConnectionStats, SideStats } from '../device/stats.js';
+import { clockOf, timestampOf } from './clock.js';
 import { forTerminal } from './escape.js';
 import { subjectJson } from './log-json.js';
-import { clockOf, timestampOf } from './place.js';
 import type { Style } from './style.js';
 
 const BUSIEST = 5;

@@ -5,21 +5,25 @@ import { type InputSink, type Message, type Place, receiverLabel, senderLabel } 
 import type { S101Packet } from '../../s101/decoder.js';
 import { Selection } from '../../select/selection.js';
 import { dumpMessage } from '../../view/dump/dump.js';
-import { JsonDump } from '../../view/dump/json.js';
 import { TextDump } from '../../view/dump/text.js';
 import type { DumpWriter } from '../../view/dump/writer.js';
-import { XmlDump } from '../../view/dump/xml.js';
 import type { Run } from '../run.js';
 
-function writerFor({ flags: { format, hex = false, tlv = false, full = false }, out, style }: Run): DumpWriter {
-  if (format === 'json') return new JsonDump(out);
-  return format === 'xml' ? new XmlDump(out) : new TextDump(out, style, { hex, tlv, full });
+async function writerFor({
+  flags: { format, hex = false, tlv = false, full = false },
+  out,
+  style,
+}: Run): Promise<DumpWriter> {
+  if (format === 'json') return new (await import('../../view/dump/json.js')).JsonDump(out);
+  return format === 'xml'
+    ? new (await import('../../view/dump/xml.js')).XmlDump(out)
+    : new TextDump(out, style, { hex, tlv, full });
 }
 
 export async function dump(run: Run): Promise<void> {
   const { flags } = run;
   run.open('text');
-  const writer = writerFor(run);
+  const writer = await writerFor(run);
   const selection = new Selection(run.selectors, run.limits);
   const devices = new Devices();
   const depth = flags.depth ?? Number.POSITIVE_INFINITY;

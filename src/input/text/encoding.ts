@@ -18,6 +18,7 @@ function wideEncoding(head: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
 
 export function isText(head: Uint8Array): boolean {
   if (wideEncoding(head) !== undefined || startsWith(head, UTF8_BOM)) return true;
+  if (head.subarray(0, 32).some((byte) => byte < 9)) return false;
   const sample = new TextDecoder().decode(head.subarray(0, SAMPLE_SIZE));
   const undecodable = sample.split('\ufffd').length - 1;
   return head.length > 0 && !BINARY.test(sample) && undecodable * 10 < sample.length;

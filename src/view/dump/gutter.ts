@@ -2,23 +2,19 @@
 import { spacedHex } from '../../base/bytes.js';
 import { type Header, INDEFINITE, writeHeader } from '../../ber/header.js';
 import { WriteBuffer } from '../../io/write-buffer.js';
-import { Label, type Printer, storeInteger, storeLabel, wordOf } from '../printer.js';
+import { Label, type Printer, SPACES, storeInteger, storeLabel, ZERO } from '../printer.js';
 import type { Style } from '../style.js';
 
 const OFFSET_WIDTH = 6;
 const LENGTH_WIDTH = 5;
 const BYTES_PER_ROW = 16;
 const SHOWN_ROWS = 4;
-const SHORT_LENGTHS = 128;
 const SPACE = 0x20;
 
 export class Gutter {
   private readonly start: Label;
   private readonly colourEnd: string;
-  /** The column of lengths, from the indefinite one up. */
-  private readonly lengths = Array.from({ length: SHORT_LENGTHS + 1 }, (_, index) =>
-    wordOf(String(index - 1 === INDEFINITE ? 'inf' : index - 1).padStart(LENGTH_WIDTH + 1)),
-  );
+  private readonly indefinite = new Label('inf'.padStart(LENGTH_WIDTH + 1));
   /** The bytes of the current line, and whether they are only its first ones. */
   private readonly bytes = new WriteBuffer();
   private isCut = false;
@@ -46,9 +42,12 @@ export class Gutter {
       offset,
       OFFSET_WIDTH,
     );
-    if (length < SHORT_LENGTHS) {
-      view.setFloat64(at, this.lengths[length + 1], true);
+    if (length >= 0 && length < 10) {
+      view.setInt32(at, SPACES, true);
+      view.setInt32(at + 4, ((ZERO + length) << 8) | SPACE, true);
       at += LENGTH_WIDTH + 1;
+    } else if (length === INDEFINITE) {
+      at = storeLabel(view, at, this.indefinite, LENGTH_WIDTH + 1);
     } else {
       view.setUint8(at, SPACE);
       at = storeInteger(view, at + 1, length, LENGTH_WIDTH);

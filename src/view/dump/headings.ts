@@ -1,11 +1,15 @@
 /** The lines above a message in the text dump. */
 import { hexByte } from '../../base/bytes.js';
+import { remembered } from '../../base/remember.js';
 import { counted } from '../../base/words.js';
 import type { Message, Place } from '../../input/message.js';
 import { formatCrc, type S101Packet } from '../../s101/decoder.js';
 import { Flag, type S101Kind } from '../../s101/message.js';
-import { clockOf, routeOf } from '../place.js';
+import { clockOf } from '../clock.js';
+import { routeOf } from '../place.js';
+import { Label, type Printer } from '../printer.js';
 import type { Style } from '../style.js';
+import { PerSender } from './writer.js';
 
 export const KIND_WORDS: Readonly<Record<S101Kind, string>> = {
   ember: 'Ember',
@@ -22,17 +26,37 @@ export function flagNames(flags: number): string[] {
 }
 
 function partiesOf(place: Place, style: Style): string {
-  const [clock, route, { sender }] = [clockOf(place, 6), routeOf(place, style), place];
-  return `${clock ? `  ${clock}` : ''}${route ? `  ${route}` : ''}${sender ? `  ${style[sender](sender)}` : ''}`;
+  const [route, { sender }] = [routeOf(place, style), place];
+  return `${route ? `  ${route}` : ''}${sender ? `  ${style[sender](sender)}` : ''}`;
 }
 
-export function messageHeading(message: Message, style: Style): string {
-  const { number, kind, s101, payload } = message;
-  const slot = s101?.slot ? `  slot ${s101.slot}` : '';
-  const lead = `${style.strong(`#${number}`)}${partiesOf(message, style)}${slot}`;
-  if (kind === 'providerState') return `${lead}  ${KIND_WORDS[kind]}: ${stateWord(payload.bytes?.[0])}`;
-  if (kind !== 'ember' && kind !== 'ber') return `${lead}  ${KIND_WORDS[kind]}`;
-  return `${lead}${s101?.glowVersion ? `  Glow ${s101.glowVersion}` : ''}  ${counted(payload.bytes?.length ?? 0, 'byte')}`;
+function clockPart(place: Place): string {
+  return place.time === undefined ? '' : `  ${clockOf(place, 6)}`;
+}
+
+export class Headings {
+  private readonly middles = new PerSender((message) => new Label(this.middleOf(message)));
+  private readonly sizes = remembered((size: number) => new Label(`  ${counted(size, 'byte')}\n`));
+
+  constructor(
+    private readonly out: Printer,
+    private readonly style: Style,
+  ) {}
+
+  write(message: Message): void {
+    const { out, style } = this;
+    const { number, kind, payload } = message;
+    out.writeUtf8(style.strong(`#${number}`));
+    out.writeUtf8(clockPart(message));
+    out.put(this.middles.of(message));
+    if (kind === 'ember' || kind === 'ber') out.put(this.sizes(payload.bytes?.length ?? 0));
+    else out.line(`  ${KIND_WORDS[kind]}${kind === 'providerState' ? `: ${stateWord(payload.bytes?.[0])}` : ''}`);
+  }
+
+  private middleOf(message: Message): string {
+    const { slot, glowVersion } = message.s101 ?? {};
+    return `${partiesOf(message, this.style)}${slot ? `  slot ${slot}` : ''}${glowVersion ? `  Glow ${glowVersion}` : ''}`;
+  }
 }
 
 export function packetHeading(packet: S101Packet, place: Place, style: Style): string {
@@ -47,5 +71,5 @@ export function packetHeading(packet: S101Packet, place: Place, style: Style): s
   ];
   const verdict = crc === expectedCrc ? style.good('ok') : style.error(`bad, expected ${formatCrc(expectedCrc ?? 0)}`);
   const check = crc === undefined ? style.faint('no CRC') : `${style.faint(`CRC ${formatCrc(crc)}`)} ${verdict}`;
-  return `${style.faint(`frame at ${offset}`)}${partiesOf(place, style)}  ${style.faint(parts.join('  '))}  ${check}`;
+  return `${style.faint(`frame at ${offset}`)}${clockPart(place)}${partiesOf(place, style)}  ${style.faint(parts.join('  '))}  ${check}`;
 }

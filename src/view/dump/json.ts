@@ -1,11 +1,12 @@
 /** The dump as JSON Lines, with all that `encode` needs to restore the bytes. */
 import { toHex } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
+import { remembered } from '../../base/remember.js';
 import { type Header, INDEFINITE } from '../../ber/header.js';
 import { decodeInteger } from '../../ber/integer.js';
 import { formatTag, Universal, universalNumber, universalType } from '../../ber/tag.js';
 import type { DeviceElement } from '../../device/element.js';
-import { decodeEmberReal } from '../../ember/real.js';
+import { decodeEmberReal, isShortEmberReal } from '../../ember/real.js';
 import { isCommonValue } from '../../ember/value.js';
 import type { GlowCursor, ItemShape } from '../../glow/cursor.js';
 import { isShortPath, type Tape } from '../../glow/tape.js';
@@ -13,12 +14,12 @@ import { type Message, type Place, receiverLabel, senderLabel } from '../../inpu
 import { readReal, restores, toScalar } from '../../notation/value.js';
 import type { S101Packet } from '../../s101/decoder.js';
 import { crc16 } from '../../s101/framing.js';
+import { timestampOf } from '../clock.js';
 import { toJson } from '../escape.js';
-import { timestampOf } from '../place.js';
 import { Label, type Printer } from '../printer.js';
 import { flagNames } from './headings.js';
 import { printable } from './value-text.js';
-import { type DumpWriter, elementNameAt, LabelCache, nameOfPath } from './writer.js';
+import { type DumpWriter, elementNameAt, LabelCache, nameOfPath, PerSender } from './writer.js';
 
 const FIRST_ITEM = new Label('{"offset":');
 const NEXT_ITEM = new Label('},{"offset":');
@@ -61,6 +62,11 @@ function placeOf(place: Place): object {
 export class JsonDump implements DumpWriter {
   readonly takesTape = true;
   private readonly labels = new LabelCache(labelOf);
+  private readonly senders = new PerSender(({ s101, ...message }) => {
+    const framed = { slot: s101?.slot, glowVersion: s101?.glowVersion, framing: s101?.framing };
+    return new Label(`,${members({ ...placeOf(message), time: undefined, ...framed })}`);
+  });
+  private readonly names = remembered((name: string) => new Label(`,"element":${toJson(name)}`));
   private fileName: string | undefined = undefined;
   private root: DeviceElement | undefined = undefined;
   /** Whether the last item still lacks its closing brace, so that notes can be added to it. */
@@ -86,17 +92,15 @@ export class JsonDump implements DumpWriter {
   }
 
   begin(message: Message, root: DeviceElement | undefined): void {
-    const { number, kind, s101, payload } = message;
-    const state = kind === 'providerState' ? payload.bytes?.[0] : undefined;
-    const framed = s101 && {
-      ...placeOf(message),
-      slot: s101.slot,
-      glowVersion: s101.glowVersion,
-      framing: s101.framing,
-      state,
-    };
+    const { out } = this;
+    const { number, kind, s101, payload, time } = message;
     this.root = root;
-    this.out.writeUtf8(`{${members({ file: this.fileName, message: number, kind, ...framed })}`);
+    out.writeUtf8(
+      `{${this.fileName === undefined ? '' : `"file":${toJson(this.fileName)},`}"message":${number},"kind":"${kind}"`,
+    );
+    if (time !== undefined) out.writeUtf8(`,"time":"${timestampOf(message)}"`);
+    if (s101 !== undefined) out.put(this.senders.of(message));
+    if (kind === 'providerState' && payload.bytes?.length) out.writeUtf8(`,"state":${payload.bytes[0]}`);
     if (kind !== 'ember' && kind !== 'ber') return;
     this.out.writeUtf8(',"values":[');
     this.startList();
@@ -181,11 +185,13 @@ export class JsonDump implements DumpWriter {
     elementName: string | undefined,
   ): void {
     const { out } = this;
-    if (isCommonValue(type, bytes, start, end, isEmber)) this.writeCommonValue(type, bytes, start, end);
-    else if (type === Universal.RelativeOid && isShortPath(bytes, start, end))
-      out.writeUtf8(`,"value":"${toScalar(type, bytes, start, end, isEmber)}"`);
-    else out.writeUtf8(`,${members(detailsOf(type, bytes.subarray(start, end), isEmber))}`);
-    if (elementName) out.writeUtf8(`,"element":${toJson(elementName)}`);
+    const isPath = type === Universal.RelativeOid && isShortPath(bytes, start, end);
+    if (isPath || isCommonValue(type, bytes, start, end, isEmber)) this.writeCommonValue(type, bytes, start, end);
+    else if (type === Universal.Real && isEmber && isShortEmberReal(bytes, start, end)) {
+      this.writeCommonValue(type, bytes, start, end);
+      out.writeUtf8(`,"hex":"${toHex(bytes, start, end)}"`);
+    } else out.writeUtf8(`,${members(detailsOf(type, bytes.subarray(start, end), isEmber))}`);
+    if (elementName) out.put(this.names(elementName));
   }
 
   private writeNotes(): void {
@@ -218,6 +224,7 @@ export class JsonDump implements DumpWriter {
     else {
       out.writeByte(QUOTE);
       if (type === Universal.OctetString) out.hex(bytes, start, end);
+      else if (type === Universal.RelativeOid) out.path(bytes, start, end);
       else if (!out.plainText(bytes, start, end))
         out.writeUtf8(toJson(toScalar(type, bytes, start, end, true)).slice(1, -1));
       out.writeByte(QUOTE);

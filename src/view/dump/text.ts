@@ -1,23 +1,24 @@
 /** The default dump: one line an item, with offset, length, tags, names and value. */
 import { NO_BYTES } from '../../base/bytes.js';
 import { isError, type Problem } from '../../base/problem.js';
+import { remembered } from '../../base/remember.js';
 import { type Header, INDEFINITE } from '../../ber/header.js';
 import { decodeInteger } from '../../ber/integer.js';
 import { bracketTag, describeTag, Universal, universalNumber } from '../../ber/tag.js';
 import type { DeviceElement } from '../../device/element.js';
 import { InnerNumber } from '../../ember/id.js';
-import { decodeEmberReal, isPlainEmberReal } from '../../ember/real.js';
+import { decodeEmberReal, isShortEmberReal } from '../../ember/real.js';
 import type { GlowCursor, ItemShape } from '../../glow/cursor.js';
 import { type Dialect, GLOW } from '../../glow/dialect.js';
-import type { Tape } from '../../glow/tape.js';
+import { isShortPath, type Tape } from '../../glow/tape.js';
 import type { Message, Place } from '../../input/message.js';
 import type { S101Packet } from '../../s101/decoder.js';
 import { forTerminal } from '../escape.js';
-import { Label, type Printer } from '../printer.js';
+import { Label, LOWER_HEX, type Printer } from '../printer.js';
 import type { Style } from '../style.js';
 import { Gutter } from './gutter.js';
-import { messageHeading, packetHeading } from './headings.js';
-import { SHOWN_CHARACTERS, ValueText } from './value-text.js';
+import { Headings, packetHeading } from './headings.js';
+import { SHOWN_CHARACTERS, SHOWN_OCTETS, ValueText } from './value-text.js';
 import { type DumpWriter, elementNameAt, LabelCache, nameOfPath } from './writer.js';
 
 export interface TextOptions {
@@ -47,6 +48,9 @@ export class TextDump implements DumpWriter {
   private readonly values: ValueText;
   private readonly valueStart: Label;
   private readonly valueEnd: Label;
+  private readonly nameEnd: (name: string) => Label;
+  private readonly cutEnd: (size: number) => Label;
+  private readonly headings: Headings;
   /** True if a line is just offset, length and item. */
   readonly takesTape: boolean;
   private dialect: Dialect = GLOW;
@@ -65,6 +69,9 @@ export class TextDump implements DumpWriter {
     const [open, close] = style.value('\0').split('\0');
     this.valueStart = new Label(` ${open}`);
     this.valueEnd = new Label(`${close}\n`);
+    this.nameEnd = remembered((name) => new Label(`${close} (${style.name(forTerminal(name))})\n`));
+    this.cutEnd = remembered((size) => new Label(`${close} ${this.values.rest(size)}\n`));
+    this.headings = new Headings(out, style);
     this.takesTape = !options.hex && !options.tlv;
   }
 
@@ -80,7 +87,7 @@ export class TextDump implements DumpWriter {
   begin(message: Message, root: DeviceElement | undefined): void {
     this.dialect = message.payload.dialect;
     this.root = root;
-    if (message.s101 !== undefined) this.out.line(messageHeading(message, this.style));
+    if (message.s101 !== undefined) this.headings.write(message);
   }
 
   open(cursor: GlowCursor, isOmitted: boolean): void {
@@ -230,6 +237,16 @@ export class TextDump implements DumpWriter {
     end: number,
     elementName: string | undefined,
   ): void {
+    if (
+      shape.innerNumber === InnerNumber.RelativeObjectIdentifier &&
+      end - start < SHOWN_OCTETS &&
+      isShortPath(bytes, start, end)
+    ) {
+      this.out.put(this.valueStart);
+      this.out.path(bytes, start, end);
+      this.out.put(elementName === undefined ? this.valueEnd : this.nameEnd(elementName));
+      return;
+    }
     if (elementName === undefined && this.writeCommonValue(shape, line, bytes, start, end)) return;
     this.out.line(this.valueText(shape, bytes.subarray(start, end), elementName));
   }
@@ -245,6 +262,13 @@ export class TextDump implements DumpWriter {
       out.put(line.endings[bytes[start]] ?? NOTHING);
       return true;
     }
+    if (type === Universal.OctetString && size > SHOWN_OCTETS && dialect.isEmber && !this.options.full) {
+      out.put(this.valueStart);
+      out.hex(bytes, start, start + SHOWN_OCTETS, LOWER_HEX, true);
+      out.count--;
+      out.put(this.cutEnd(size));
+      return true;
+    }
     if (size === 0 || size > SHOWN_CHARACTERS) return false;
     // Nothing may be flushed while a value can still be taken back.
     out.reserve(SHOWN_CHARACTERS * 3);
@@ -256,13 +280,7 @@ export class TextDump implements DumpWriter {
       out.buffer[out.count++] = QUOTE;
     } else if (type === Universal.Integer && size <= 6 && cursor.field?.symbols === undefined) {
       out.integer(decodeInteger(bytes, start, end) as number);
-    } else if (
-      type === Universal.Real &&
-      dialect.isEmber &&
-      !dialect.isGuess &&
-      size > 1 &&
-      isPlainEmberReal(bytes, start, end)
-    ) {
+    } else if (type === Universal.Real && dialect.isEmber && !dialect.isGuess && isShortEmberReal(bytes, start, end)) {
       out.number(decodeEmberReal(bytes, start, end));
     } else {
       return this.takeBack(mark);

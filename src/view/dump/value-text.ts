@@ -74,7 +74,8 @@ export class ValueText {
     return this.style.value(wrap(shown)) + this.rest(size);
   }
 
-  private rest(size: number): string {
+  /** Says that a value of `size` bytes was cut. */
+  rest(size: number): string {
     return this.style.faint(`${this.style.ellipsis} (${counted(size, 'byte')})`);
   }
 

@@ -8,7 +8,7 @@ import { decodePrimitive } from '../../ember/value.js';
 import { type GlowCursor, type ItemShape, pathOf } from '../../glow/cursor.js';
 import { GLOW_FIELDS, GLOW_TYPES } from '../../glow/dtd.js';
 import type { Shape, Tape } from '../../glow/tape.js';
-import type { Message, Place } from '../../input/message.js';
+import type { Link, Message, Place } from '../../input/message.js';
 import type { S101Packet } from '../../s101/decoder.js';
 
 /** The calls come in the order of the input, each with the cursor on its item. */
@@ -74,6 +74,35 @@ export class LabelCache<Cached> {
     if (key < 0) return this.make(cursor);
     cache[key] ??= this.make(cursor);
     return cache[key] as Cached;
+  }
+}
+
+/** What a heading says about one direction of a connection, made again only when that changes. */
+export class PerSender<Cached> {
+  private readonly known = new WeakMap<
+    Link,
+    ({ readonly like: Pick<Message, 'sender' | 's101'>; readonly cached: Cached } | undefined)[]
+  >();
+
+  constructor(private readonly make: (message: Message) => Cached) {}
+
+  of(message: Message): Cached {
+    const { link, side = 0, sender, s101 } = message;
+    if (link === undefined) return this.make(message);
+    const sides = this.known.get(link) ?? [];
+    const { like, cached } = sides[side] ?? {};
+    const was = like?.s101;
+    const isSame =
+      like?.sender === sender &&
+      was?.slot === s101?.slot &&
+      was?.glowVersion === s101?.glowVersion &&
+      was?.framing === s101?.framing;
+    if (cached !== undefined && isSame) return cached;
+    const details = s101 && { slot: s101.slot, glowVersion: s101.glowVersion, framing: s101.framing };
+    const made = this.make(message);
+    sides[side] = { like: { sender, s101: details }, cached: made };
+    this.known.set(link, sides);
+    return made;
   }
 }
 

@@ -3,10 +3,10 @@ import { hexByte, spacedHex, toHex } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
 import { decodeInteger } from '../../ber/integer.js';
 import { formatTag, TagClass, Universal, universalNumber, universalType } from '../../ber/tag.js';
-import { decodeEmberReal } from '../../ember/real.js';
+import { decodeEmberReal, isShortEmberReal } from '../../ember/real.js';
 import { isCommonValue } from '../../ember/value.js';
 import type { GlowCursor, ItemShape } from '../../glow/cursor.js';
-import type { Tape } from '../../glow/tape.js';
+import { isShortPath, type Tape } from '../../glow/tape.js';
 import { type Message, type Place, receiverLabel, senderLabel } from '../../input/message.js';
 import {
   CONSTRUCTED,
@@ -20,12 +20,12 @@ import {
 import { readReal, restores, toScalar } from '../../notation/value.js';
 import type { S101Packet } from '../../s101/decoder.js';
 import { GLOW_DTD, glowVersionBytes } from '../../s101/message.js';
+import { timestampOf } from '../clock.js';
 import { forXml, forXmlLine } from '../escape.js';
-import { timestampOf } from '../place.js';
-import { Label, type Printer } from '../printer.js';
+import { Label, type Printer, UPPER_HEX } from '../printer.js';
 import { makeStyle } from '../style.js';
 import { packetHeading } from './headings.js';
-import { type DumpWriter, LabelCache } from './writer.js';
+import { type DumpWriter, LabelCache, PerSender } from './writer.js';
 
 interface Tags {
   /** The start tag without its `>`. */
@@ -66,7 +66,19 @@ function commandOf({ kind, s101, payload }: Message): string {
   return `${LAWO_COMMANDS.ember} ${spacedHex(Uint8Array.from(bytes)).toUpperCase()}`;
 }
 
+/** The rest of an event's start tag, its slot and its command. */
+function eventHead(message: Message): string {
+  const { sender, s101 } = message;
+  const parties = attributesOf({
+    direction: sender && LAWO_DIRECTIONS[sender],
+    from: senderLabel(message),
+    to: receiverLabel(message),
+  });
+  return `${parties}>\n    <Slot>${hexByte(s101?.slot ?? 0).toUpperCase()}</Slot>\n    <Command>${commandOf(message)}</Command>\n`;
+}
+
 export class XmlDump implements DumpWriter {
+  private readonly senders = new PerSender((message) => new Label(eventHead(message)));
   readonly takesTape = true;
   private readonly tags = new LabelCache(tagsOf);
   private readonly openTags: Tags[] = [];
@@ -94,22 +106,19 @@ export class XmlDump implements DumpWriter {
   }
 
   begin(message: Message): void {
-    const { s101, sender, number, kind } = message;
+    const { s101, number, kind } = message;
     this.wrap(s101 !== undefined ? 'S101Log' : this.wrapper === undefined && message.isOnly?.() ? '' : VALUES);
     if (s101 === undefined) return;
-    const [timeUtc, date] = timestampOf(message)?.replace('Z', '').split('T').reverse() ?? [];
-    const direction = sender && LAWO_DIRECTIONS[sender];
-    const attributes = attributesOf({
-      timeUtc,
-      direction,
-      number,
-      date,
-      from: senderLabel(message),
-      to: receiverLabel(message),
-    });
-    this.out.line(
-      `  <Event type="Message"${attributes}>\n    <Slot>${hexByte(s101.slot).toUpperCase()}</Slot>\n    <Command>${commandOf(message)}</Command>`,
-    );
+    const stamp = timestampOf(message);
+    const time =
+      stamp === undefined
+        ? ''
+        : stamp.endsWith('Z')
+          ? ` timeUtc="${stamp.slice(-16, -1)}" date="${stamp.slice(0, -17)}"`
+          : ` timeUtc="${stamp}"`;
+    this.out.writeUtf8(`  <Event type="Message"${time} number="${number}"`);
+    if (kind === 'ember') this.out.put(this.senders.of(message));
+    else this.out.writeUtf8(eventHead(message));
     const hasPayload = kind === 'ember' || kind === 'ber';
     if (hasPayload) this.out.line('    <Payload>');
     this.eventEnd = `${hasPayload ? '    </Payload>\n' : ''}  </Event>\n`;
@@ -219,8 +228,13 @@ export class XmlDump implements DumpWriter {
   }
 
   private writeContents(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): void {
-    if (type !== Universal.Utf8String && isCommonValue(type, bytes, start, end, isEmber))
-      this.writeCommonValue(type, bytes, start, end);
+    const isCommon =
+      type === Universal.RelativeOid
+        ? isShortPath(bytes, start, end)
+        : type === Universal.Real
+          ? isEmber && isShortEmberReal(bytes, start, end)
+          : type !== Universal.Utf8String && isCommonValue(type, bytes, start, end, isEmber);
+    if (isCommon) this.writeCommonValue(type, bytes, start, end);
     else if (type !== Universal.Utf8String || !this.writePlainText(bytes, start, end))
       this.writeValue(type, bytes.subarray(start, end), isEmber);
   }
@@ -231,7 +245,8 @@ export class XmlDump implements DumpWriter {
     if (type === Universal.Integer) out.integer(decodeInteger(bytes, start, end) as number);
     else if (type === Universal.Boolean) out.put(bytes[start] === 0 ? FALSE : TRUE);
     else if (type === Universal.Real) out.number(decodeEmberReal(bytes, start, end));
-    else out.writeUtf8(toHex(bytes, start, end).toUpperCase());
+    else if (type === Universal.RelativeOid) out.path(bytes, start, end);
+    else out.hex(bytes, start, end, UPPER_HEX);
   }
 
   private writePlainText(bytes: Uint8Array, start: number, end: number): boolean {
