@@ -1,0 +1,130 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import {
+  cat,
+  countedFrame,
+  frame,
+  getDirectory,
+  hex,
+  hexOf,
+  KEEP_ALIVE_REQUEST,
+  node,
+  octets,
+  parameter,
+  root,
+  s101,
+  tlv,
+  valueAt,
+} from './support/bytes.js';
+import { itemsOf, run } from './support/cli.js';
+import { anyBer } from './support/generated.js';
+
+const dumped = async (input, flags = '') => (await run(`--input ber --format json ${flags}`, input)).stdout;
+const encoded = async (text, flags = '') => hexOf((await run(`encode ${flags}`, text)).bytes);
+
+test.each(['', '--as ember', '--as ber'])('generated BER comes back byte for byte through JSON %s', async (flags) => {
+  await fc.assert(
+    fc.asyncProperty(anyBer, async (bytes) => {
+      expect(await encoded(await dumped(bytes, flags))).toBe(hexOf(bytes));
+    }),
+    { seed: 7, numRuns: 600 },
+  );
+});
+
+test.each(['--as ember', '--as ber'])('generated BER keeps its structure and values through XML %s', async (flags) => {
+  const xmlOf = async (bytes) =>
+    (await run(`--input ber --format xml ${flags}`, bytes)).stdout
+      .replace(/ *<!--.*-->\n/g, '')
+      .replace(/>\n *<\/[\w-]+>/g, ' />');
+  await fc.assert(
+    fc.asyncProperty(anyBer, async (bytes) => {
+      const xml = (await run(`--input ber --format xml ${flags}`, bytes)).stdout;
+      expect(await xmlOf(hex(await encoded(xml)))).toBe(await xmlOf(bytes));
+    }),
+    { seed: 8, numRuns: 400 },
+  );
+});
+
+test.each([
+  [hex('02020020'), 33, hex('020121')],
+  [hex('0909c0021a000000000000'), 625, hex('090480090271')],
+  [hex('010101'), false, false],
+  [tlv(0x0c, 'fc'), 'x'.repeat(200), 'x'.repeat(200)],
+  [1, '9223372036854775807', 2n ** 63n - 1n],
+])('after an edit of %o the new value wins, and lengths follow', async (before, edit, after) => {
+  const record = JSON.parse(await dumped(valueAt('1', before)));
+  itemsOf([record]).at(-1).value = edit;
+  expect(await encoded(JSON.stringify(record, null, 2))).toBe(hexOf(valueAt('1', after)));
+});
+
+test('an edit inside nested BER wins too', async () => {
+  const record = JSON.parse(await dumped(tlv(0x30, octets('3003020101'))));
+  itemsOf([record]).at(-1).value = 300;
+  expect(await encoded(JSON.stringify(record))).toBe(hexOf(tlv(0x30, octets('30040202012c'))));
+});
+
+test('hand-written JSON needs no tags or offsets', async () => {
+  const contents = {
+    name: 'contents',
+    children: [
+      { name: 'identifier', value: 'Mute' },
+      { name: 'value', value: true },
+      { name: 'access', value: 'readWrite' },
+    ],
+  };
+  const record = {
+    values: [
+      {
+        name: 'Root',
+        children: [{ type: 'QualifiedParameter', children: [{ name: 'path', value: '1.2' }, contents] }],
+      },
+    ],
+  };
+  expect(await encoded(JSON.stringify(record))).toBe(
+    hexOf(root(parameter('1.2', { identifier: 'Mute', value: true, access: 3 }))),
+  );
+});
+
+test('--s101 restores frames, slots and keep-alives', async () => {
+  const stream = cat(
+    s101(getDirectory(), 3),
+    KEEP_ALIVE_REQUEST,
+    s101(root(node(1, 'x'.repeat(2000))), 0, countedFrame),
+    frame('000e030101'),
+  );
+  expect(await encoded((await run('--format json', stream)).stdout, '--s101')).toBe(hexOf(stream));
+});
+
+test.each(['json', 'xml'])(
+  'the other commands read a %s dump of a capture as they read the capture',
+  async (format) => {
+    const { stdout } = await run(`samples/session.pcap --format ${format}`);
+    const events = (text) => text.split('\n').filter((line) => !/ (open|close) /.test(line));
+    expect(events((await run('log', stdout)).stdout)).toEqual(events((await run('log samples/session.pcap')).stdout));
+  },
+);
+
+test.each([
+  ['{"values": [\n{"tag": "U-2",}]}', /line 2, column 15/],
+  [
+    '{"values":[{"name":"Root","children":[{"type":"Node","children":[{"name":"numbre","value":1}]}]}]}',
+    /\.values\[0\]\.children\[0\]\.children\[0\]: unknown field "numbre"/,
+  ],
+  ['{"kind":"ber","values":[{"type":"INTEGER","value":1.5}]}', /\.values\[0\].*whole number/],
+  [
+    '<Root type="RootElementCollection">\n<RootElement type="Node">\n<number type="Integer">one</number></RootElement></Root>',
+    /line 3.*whole number/,
+  ],
+  ['<Root type="RootElementCollection">\n</Rot>', /line 2/],
+])('the mistake in %j is placed', async (text, place) => {
+  expect(await run('encode', text)).toMatchObject({ status: 1, stderr: expect.stringMatching(place) });
+});
+
+test.each(['json', 'xml'])('an incomplete %s dump is refused', async (format) => {
+  for (const { stdout } of [
+    await run(`--depth 1 --format ${format}`, getDirectory()),
+    await run(`--format ${format}`, getDirectory().subarray(0, -1)),
+  ]) {
+    expect(await run('encode', stdout)).toMatchObject({ status: 1, stdout: '' });
+  }
+});

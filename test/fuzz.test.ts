@@ -1,0 +1,321 @@
+/** Mutates valid inputs, and feeds them to every command. `npm run fuzz` runs this for longer, with other seeds. */
+import { readFileSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { SaxesParser } from 'saxes';
+import { expect, test } from 'vitest';
+import { compileFormat } from '../src/device/format.js';
+import { compileFormula } from '../src/device/formula.js';
+import { tape } from '../src/glow/tape.js';
+import {
+  app,
+  cat,
+  connection,
+  countedFrame,
+  descriptor,
+  field,
+  getDirectory,
+  hex,
+  hexOf,
+  indefinite,
+  invoke,
+  KEEP_ALIVE_REQUEST,
+  labels,
+  list,
+  matrix,
+  node,
+  octets,
+  parameter,
+  path,
+  real,
+  result,
+  root,
+  s101,
+  sequence,
+  streams,
+  template,
+  valueAt,
+} from './support/bytes.js';
+import { run } from './support/cli.js';
+import { anyBer } from './support/generated.js';
+
+const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
+const SEED = Number(process.env.FUZZ_SEED ?? 1);
+const budget = (numRuns: number, share: number) =>
+  SECONDS > 0 ? { seed: SEED, numRuns: 1e9, interruptAfterTimeLimit: SECONDS * 1000 * share } : { seed: SEED, numRuns };
+const TIMEOUT = 120_000 + SECONDS * 1000;
+
+const RICH = root(
+  template(
+    1,
+    node(1, 'T', [
+      parameter(1, {
+        identifier: 'g',
+        formula: '(20*log($,10))',
+        format: '%.1f°dB',
+        enumMap: list(0x68, [app(7, { 0: 'a', 1: 1 })]),
+      }),
+    ]),
+  ),
+  node(2, { identifier: 'n', templateReference: path('1'), schemaIdentifiers: 'com.lawo.emberplus.aes3in.v1.0' }, [
+    parameter(1, { value: real(2.5), streamIdentifier: 1, streamDescriptor: descriptor(21, 0) }),
+    matrix(2, { identifier: 'm', targetCount: 2, sourceCount: 2, labels: labels('2') }, [node(1)], {
+      3: sequence(app(14, { 0: 1 })),
+      5: sequence(connection(1, [0], 1, 2)),
+    }),
+  ]),
+);
+const LOOSE = indefinite(
+  0x60,
+  indefinite(
+    0x6b,
+    indefinite(0xa0, indefinite(0x63, field(0, 1), indefinite(0xa2, indefinite(0x64, field(0, parameter(1, 'p')))))),
+  ),
+);
+const BER = cat(RICH, LOOSE, streams([1, octets('0000803f')]), invoke('2.3', 1, 'x'), result(1, true, 1));
+const S101 = cat(
+  s101(getDirectory()),
+  s101(RICH, 0, countedFrame),
+  KEEP_ALIVE_REQUEST,
+  s101(valueAt('2.1', 'x'.repeat(1100))),
+);
+const PCAP = readFileSync('samples/session.pcap');
+
+function asPcapng(pcap: Buffer) {
+  const word = (value) => Buffer.from(Uint32Array.of(value).buffer);
+  const blocks = [
+    hex('0a0d0d0a1c0000004d3c2b1a01000000ffffffffffffffff1c000000 010000001400000001000000000004001400 0000'),
+  ];
+  for (let at = 24; at < pcap.length; at += 16 + pcap.readUInt32LE(at + 8)) {
+    const size = pcap.readUInt32LE(at + 8);
+    const total = word(32 + size + (-size & 3));
+    blocks.push(
+      cat(
+        word(6),
+        total,
+        word(0),
+        word(0),
+        word(at),
+        word(size),
+        word(size),
+        pcap.subarray(at + 16, at + 16 + size),
+        Buffer.alloc(-size & 3),
+        total,
+      ),
+    );
+  }
+  return Buffer.concat(blocks);
+}
+
+const dumped = async (format, input) => (await run(`--format ${format}`, input)).bytes;
+const SEEDS = {
+  Glow: [BER, RICH, LOOSE, readFileSync('samples/console.ember')],
+  BER: [readFileSync('samples/record.der'), ...fc.sample(anyBer, { seed: SEED, numRuns: 30 })],
+  S101: [S101],
+  pcap: [PCAP, PCAP, gzipSync(PCAP)],
+  pcapng: [asPcapng(PCAP)],
+  hex: [
+    readFileSync('samples/fader.hex'),
+    Buffer.from(
+      hexOf(LOOSE).replace(
+        /.{1,32}/g,
+        (row, at) => `${(at / 2).toString(16).padStart(8, '0')}: ${row.replace(/.{4}/g, '$& ')}\n`,
+      ),
+    ),
+    Buffer.from(`-----BEGIN X-----\n${RICH.toString('base64')}\n-----END X-----\n`),
+  ],
+  XML: [await dumped('xml', RICH), await dumped('xml', S101), await dumped('xml', readFileSync('samples/record.der'))],
+  JSON: [
+    await dumped('json', BER),
+    await dumped('json', PCAP),
+    await dumped('json', readFileSync('samples/record.der')),
+  ],
+};
+
+const byte = fc.oneof(
+  fc.nat(255),
+  fc.constantFrom(0, 1, 2, 0x30, 0x31, 0x39, 0x2d, 0x22, 0x7f, 0x80, 0x81, 0x84, 0xa0, 0xa1, 0xf8, 0xfd, 0xfe, 0xff),
+);
+const place = fc.noBias(fc.nat(1e6));
+const edit = fc.record({
+  kind: fc.constantFrom('set', 'set', 'set', 'add', 'insert', 'delete', 'repeat', 'cut'),
+  at: place,
+  byte,
+  size: fc.integer({ min: 1, max: 40 }),
+});
+
+function mutate(original: Buffer, edits) {
+  return edits.reduce((bytes, { kind, at: anywhere, byte, size }) => {
+    const at = anywhere % (bytes.length + 1);
+    if (kind === 'cut') return bytes.subarray(0, at);
+    const middle = {
+      set: [byte],
+      add: [bytes[at] + (byte & 1 ? 1 : -1)],
+      insert: [byte],
+      delete: [],
+      repeat: bytes.subarray(at, at + size),
+    }[kind];
+    return Buffer.concat([
+      bytes.subarray(0, at),
+      Buffer.from(middle),
+      bytes.subarray(at + { set: 1, add: 1, insert: 0, delete: size, repeat: 0 }[kind]),
+    ]);
+  }, original);
+}
+
+const COMMANDS = [
+  'dump',
+  'dump --hex --tlv --frames',
+  'dump --format json',
+  'dump --format xml',
+  'dump --skip tag:**/C-1 --format json',
+  'dump --copy 2.* --copy tag:**/U-2',
+  'tree',
+  'tree --format json',
+  'tree --format ber --keep-going',
+  'log --streams --keep-alives',
+  'log --format json --copy tag:**/value',
+  'stats',
+  'check --format json',
+  'check --rules der',
+  'extract --keep-going --lengths indefinite',
+  'extract --skip **/g --keep-going',
+  'extract --copy *.1 --bare --s101',
+  'diff - samples/console.ember',
+  'diff - samples/record.der',
+];
+const FOREIGN_ERROR = /internal error|for Node itself|Node's stack|cannot go on after/;
+
+async function withoutTape(action) {
+  tape.isEnabled = false;
+  try {
+    return await action();
+  } finally {
+    tape.isEnabled = true;
+  }
+}
+
+async function examine(input: Buffer, sizes: number[]) {
+  const statuses = {};
+  for (const command of COMMANDS) {
+    const { status, stdout, stderr, bytes } = await run(command, input);
+    const context = `${command} on ${hexOf(input)}`;
+    statuses[command] = status;
+    expect(stderr, context).not.toMatch(FOREIGN_ERROR);
+    if (status === 2 && !command.startsWith('diff')) expect(stderr, context).toContain('a Root holds one device');
+    const chunked = await (sizes.length % 2
+      ? run(command, input, { sizes })
+      : withoutTape(() => run(command, input, { sizes })));
+    expect([chunked.status, chunked.stderr, chunked.stdout], context).toEqual([status, stderr, stdout]);
+    if (command.includes('json')) for (const line of stdout.split('\n').filter(Boolean)) JSON.parse(line);
+    else if (command.includes('xml')) new SaxesParser().write(stdout).close();
+    if (!/extract|ber/.test(command))
+      expect(stdout + stderr, context).not.toMatch(/[^\t\n -~\u00a0-\u2027\u202f-\uffff]/);
+    else if (command.includes('--keep-going') && bytes.length > 0 && !command.includes('--skip')) {
+      expect((await run('extract --input ber', bytes)).stderr, context).not.toContain('error');
+    }
+  }
+  if (statuses.dump === 1) expect(statuses['check --format json'], hexOf(input)).toBe(1);
+}
+
+test.each(Object.entries(SEEDS))(
+  'mutated %s',
+  async (_, seeds) => {
+    const sizes = fc.array(fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 1, max: 3000 })), {
+      minLength: 1,
+      maxLength: 4,
+    });
+    const property = fc.asyncProperty(
+      fc.nat(seeds.length - 1),
+      fc.array(edit, { maxLength: 3 }),
+      sizes,
+      (index, edits, each) => examine(mutate(seeds[index], edits), each),
+    );
+    await fc.assert(property, { ...budget(40, 0.115), endOnFailure: true });
+  },
+  TIMEOUT,
+);
+
+const soup = (...pieces: string[]) =>
+  fc.array(fc.constantFrom(...pieces), { maxLength: 8 }).map((parts) => parts.join(''));
+
+test(
+  'selectors',
+  async () => {
+    const selector = fc
+      .tuple(
+        fc.constantFrom('', '', 'tag:', 'tag:**/', '@'),
+        soup('1', '2', '.', '/', '/', '*', '**', 'n', 'C-0', 'C-1', 'U-16', 'Node', 'contents', '[0]', '[', '0x'),
+      )
+      .map((parts) => parts.join(''));
+    const property = fc.asyncProperty(
+      fc.constantFrom('dump', 'tree', 'log', 'extract', 'extract --bare'),
+      selector,
+      selector,
+      fc.constantFrom(BER, PCAP),
+      async (command, copy, skip, input) => {
+        for (const args of [
+          ['--copy', copy],
+          ['--skip', skip],
+          ['--copy', copy, '--skip', skip],
+        ]) {
+          const { stderr, status, bytes } = await run([...command.split(' '), ...args], input);
+          expect(stderr).toMatch(
+            status === 0
+              ? /^(.*hidden.*\n)?$/
+              : /^(ember-dump: .*(is not a selector|matches nothing|nothing is left|hidden).*\n)+$/,
+          );
+          if (status === 0 && command.startsWith('extract'))
+            expect((await run('check --rules ember --input ber', bytes)).status).toBe(0);
+        }
+      },
+    );
+    await fc.assert(property, budget(200, 0.06));
+  },
+  TIMEOUT,
+);
+
+test(
+  'formulas and formats',
+  () => {
+    const formulas = soup(
+      '(',
+      ')',
+      '$',
+      '1',
+      '.5',
+      'e',
+      '+',
+      '-',
+      '*',
+      '/',
+      '\\',
+      '%',
+      '^',
+      ',',
+      'log',
+      'atan',
+      'pi',
+      ' ',
+      '__proto__',
+    );
+    const formats = soup('%', '%', '.', '0', '9', '64', '-', '+', '#', 'l', 'd', 'f', 'e', 'g', 'x', 's', 'c', '°');
+    const property = fc.property(
+      formulas,
+      formats,
+      fc.oneof(fc.double(), fc.integer(), fc.bigInt()),
+      (formula, format, value) => {
+        for (const text of [formula, `(${formula})`])
+          expect(['number', 'undefined']).toContain(typeof compileFormula(text)?.(Number(value)));
+        expect(compileFormat(format)?.(value)?.text ?? '').not.toMatch(/undefined|null/);
+      },
+    );
+    fc.assert(property, budget(3000, 0.02));
+  },
+  TIMEOUT,
+);
+
+/** Inputs that the fuzzer once failed on. */
+const FOUND: string[] = [];
+
+test.each(FOUND)('%s', (text) => examine(hex(text), [1, 2]));

@@ -1,0 +1,61 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, normalize, sep } from 'node:path';
+import { expect, test } from 'vitest';
+import * as library from '../src/index.js';
+import { folder } from './support/cli.js';
+
+const LAYERS = [
+  'base',
+  'io',
+  'ber',
+  'ember',
+  'glow',
+  's101',
+  'capture',
+  'notation',
+  'input',
+  'device',
+  'select',
+  'check',
+  'live',
+  'view',
+  'cli',
+  'index.ts',
+];
+const files = readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.ts'));
+const importsOf = (name: string) =>
+  [...readFileSync(join('src', name), 'utf8').matchAll(/(?:from |import\()'([^']+)'/g)].map(([, target]) => target);
+const layerOf = (name: string) => LAYERS.indexOf(normalize(name).split(sep)[0]);
+
+test('imports point one way', () => {
+  expect(files.filter((name) => layerOf(name) < 0)).toEqual([]);
+  const upwards = files.flatMap((name) =>
+    importsOf(name)
+      .filter((target) => target.startsWith('.') && layerOf(join(dirname(name), target)) > layerOf(name))
+      .map((target) => `${name}: ${target}`),
+  );
+  expect(upwards).toEqual([]);
+});
+
+test('only cli/ knows commander, the process, files and sockets', () => {
+  const knows = (name) =>
+    importsOf(name).some((target) => /^(commander|node:(?!zlib))/.test(target)) ||
+    /\bprocess\.\w/.test(readFileSync(join('src', name), 'utf8'));
+  expect(files.filter((name) => !name.startsWith('cli') && knows(name))).toEqual([]);
+});
+
+test('the library exports what it has promised', () => {
+  expect(Object.keys(library).sort().join(' ')).toBe(
+    'BerReader BerWriter DataError EmberId EmberReader EmberWriter InnerNumber ReadBuffer S101Decoder TagClass Universal UsageError WriteBuffer ' +
+      'encodeS101 getDirectoryRequest makeTag measureValue subscribeRequest unsubscribeRequest validateBer',
+  );
+});
+
+test('samples/ is what its script makes', () => {
+  const at = folder();
+  execFileSync(process.execPath, ['scripts/samples.js', at()]);
+  expect(readdirSync('samples')).toEqual(readdirSync(at()));
+  for (const name of readdirSync(at()))
+    expect(readFileSync(join('samples', name)).equals(readFileSync(at(name))), name).toBe(true);
+});

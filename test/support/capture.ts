@@ -1,0 +1,16 @@
+import { Connection, pcapHeader } from '../../scripts/lib/pcap.js';
+import { s101 } from './bytes.js';
+
+export const START = Date.UTC(2026, 0, 15, 12) * 1000;
+export const [CONSUMER, PROVIDER] = [0, 1];
+
+/** A capture of one connection. Each step is a side, a Glow payload or ready frames, and optionally its milliseconds. */
+export function captureOf(steps, connection = new Connection(), header = pcapHeader()) {
+  const records = [header, connection.open(START)];
+  let time = START;
+  for (const [side, bytes, milliseconds] of steps) {
+    time = milliseconds === undefined ? time + 1000 : START + milliseconds * 1000;
+    records.push(connection.send(side, bytes[0] === 0x60 ? s101(bytes) : bytes, time));
+  }
+  return Buffer.concat([...records, connection.close(time + 1000)]);
+}
