@@ -26,8 +26,6 @@ export const DEFAULT_LIMITS: Limits = {
   maxExpansion: 500,
 };
 
-/** The deepest `maxDepth` that the recursive readers of Glow can follow on Node's default stack. */
-export const DEPTH_CEILING = 2500;
 /** Bytes of a tag: room for a number of over 200 bits. */
 export const MAX_TAG_BYTES = 32;
 /** Numbers in an element's path. Each name is spelt out from the root, so this bounds the work for one. */

@@ -2,10 +2,10 @@
  * UTF-8 that loses nothing. A byte that is not part of a valid sequence becomes the lone surrogate U+DC00 + byte,
  * which no valid text holds, and is encoded back as that byte (the scheme of Python's PEP 383).
  */
-import { asBuffer, concat } from './bytes.js';
+import { asBuffer } from './bytes.js';
 
 const RAW_BYTE_BASE = 0xdc00;
-const RAW_BYTE = /([\udc80-\udcff])/u;
+const RAW_BYTE = /[\udc80-\udcff]/u;
 /** Up to this length a loop beats the call into Node's decoder. */
 const SHORT_TEXT = 12;
 const RECENT_SLOTS = 1024;
@@ -85,8 +85,14 @@ function decodeAfresh(bytes: Uint8Array, start: number, end: number): string {
 
 export function encodeUtf8(text: string): Uint8Array {
   if (!RAW_BYTE.test(text)) return Buffer.from(text);
-  const parts = text.split(RAW_BYTE);
-  return concat(parts.map((part, index) => (index % 2 ? Uint8Array.of(part.charCodeAt(0)) : Buffer.from(part))));
+  const bytes = Buffer.allocUnsafe(text.length * 3);
+  let [size, from] = [0, 0];
+  for (const { index } of text.matchAll(new RegExp(RAW_BYTE, 'gu'))) {
+    if (index > from) size += bytes.write(text.slice(from, index), size);
+    bytes[size++] = text.charCodeAt(index);
+    from = index + 1;
+  }
+  return bytes.subarray(0, size + bytes.write(text.slice(from), size));
 }
 
 /** The byte that a character of decoded text stands for, if it stands for one. */

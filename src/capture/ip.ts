@@ -98,9 +98,10 @@ function packEndpoint(bytes: Uint8Array, address: number, addressSize: number, p
 }
 
 export function unpackEndpoint(packed: string): Endpoint {
-  const [port, ...words] = packed.split('').map((unit) => unit.charCodeAt(0));
-  if (words.length === 2) return { host: words.flatMap((word) => [word >> 8, word & 0xff]).join('.'), port };
-  return { host: canonicalHost(words.map((word) => word.toString(16)).join(':')), port };
+  const [port, high, low] = [packed.charCodeAt(0), packed.charCodeAt(1), packed.charCodeAt(2)];
+  if (packed.length === 3) return { host: `${high >> 8}.${high & 0xff}.${low >> 8}.${low & 0xff}`, port };
+  const words = Array.from({ length: 8 }, (_, index) => packed.charCodeAt(index + 1).toString(16));
+  return { host: canonicalHost(words.join(':')), port };
 }
 
 /** A host without brackets, and an IPv6 address in the short form of RFC 5952. */

@@ -1,7 +1,7 @@
-import { concat, copyOf, NO_BYTES } from '../base/bytes.js';
 import { limitError, MAX_CAPTURE_RECORD } from '../base/limits.js';
 import { dataError } from '../base/problem.js';
 import { byteSize } from '../base/words.js';
+import { WriteBuffer } from '../io/write-buffer.js';
 
 export interface Packet {
   readonly linkType: number;
@@ -19,8 +19,8 @@ export type PacketHandler = (packet: Packet) => void;
 export abstract class RecordReader {
   /** The offset in the file of the record being read. */
   protected offset = 0;
-  private parts: Uint8Array[] = [];
-  private buffered = 0;
+  /** The start of a record that the next chunk goes on with. */
+  private readonly partial = new WriteBuffer();
   private wanted = 0;
 
   constructor(protected readonly onPacket: PacketHandler) {}
@@ -31,34 +31,37 @@ export abstract class RecordReader {
   protected abstract readRecord(bytes: Uint8Array, start: number, end: number): void;
 
   push(chunk: Uint8Array): void {
-    if (this.buffered + chunk.length < this.wanted) {
-      this.parts.push(copyOf(chunk));
-      this.buffered += chunk.length;
-      return;
-    }
-    const bytes = this.buffered > 0 ? concat([...this.parts, chunk]) : chunk;
+    const { partial } = this;
     let at = 0;
-    for (;;) {
+    while (partial.count > 0 && at < chunk.length) {
+      const end = Math.min(chunk.length, at + this.wanted - partial.count);
+      partial.write(chunk, at, end);
+      at = end;
+      if (this.readWhole(partial.buffer, 0, partial.count) > 0) partial.count = 0;
+    }
+    if (partial.count === 0) partial.write(chunk, this.readWhole(chunk, at, chunk.length), chunk.length);
+  }
+
+  end(): void {
+    if (this.partial.count === 0) return;
+    if (this.offset === 0) throw dataError('capture/damaged', 'the capture ends inside its file header', 0);
+    throw dataError('capture/cut-off', 'the capture ends inside a packet', this.offset);
+  }
+
+  /** Reads the records that lie whole between `start` and `end`, and answers where the first other one starts. */
+  private readWhole(bytes: Uint8Array, start: number, end: number): number {
+    for (let at = start; ; at += this.wanted) {
       this.wanted = this.headerSize;
-      if (bytes.length - at < this.wanted) break;
+      if (end - at < this.wanted) return at;
       this.wanted = this.recordSize(bytes, at);
       if (this.wanted > MAX_CAPTURE_RECORD) {
         const what = `a capture record claims ${byteSize(this.wanted)}, past the limit of ${byteSize(MAX_CAPTURE_RECORD)}`;
         throw limitError(what, undefined, this.offset);
       }
-      if (bytes.length - at < this.wanted) break;
+      if (end - at < this.wanted) return at;
       this.readRecord(bytes, at, at + this.wanted);
-      at += this.wanted;
       this.offset += this.wanted;
     }
-    this.parts = [at < bytes.length ? copyOf(bytes, at) : NO_BYTES];
-    this.buffered = bytes.length - at;
-  }
-
-  end(): void {
-    if (this.buffered === 0) return;
-    if (this.offset === 0) throw dataError('capture/damaged', 'the capture ends inside its file header', 0);
-    throw dataError('capture/cut-off', 'the capture ends inside a packet', this.offset);
   }
 
   protected damaged(message: string): never {

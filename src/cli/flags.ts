@@ -1,6 +1,6 @@
 /** Every flag, defined once so that it means the same on each command that has it. */
 import { InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_LIMITS, DEPTH_CEILING, type Limits } from '../base/limits.js';
+import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { isRuleName, RULE_SETS, RULES, type RuleSet } from '../base/rules.js';
 import { CONTAINERS, type Container } from '../input/dispatcher.js';
 import type { Role } from '../notation/record.js';
@@ -172,9 +172,7 @@ export const commonFlags = (): Option[] => [
     option('--ascii', 'draw lines and arrows in ASCII'),
   ]),
   ...inGroup('Limits:', [
-    option('--max-depth <n>', `levels of nesting (default: ${DEFAULT_LIMITS.maxDepth})`).argParser(
-      whole(1, DEPTH_CEILING),
-    ),
+    option('--max-depth <n>', `levels of nesting (default: ${DEFAULT_LIMITS.maxDepth})`).argParser(whole(1, 1e7)),
     option('--max-value <size>', `one value (default: ${DEFAULT_LIMITS.maxValue / 2 ** 20}M)`).argParser(
       size(LARGEST_BYTES),
     ),

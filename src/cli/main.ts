@@ -46,8 +46,11 @@ async function start(args: readonly string[], host: Host): Promise<[Run, string]
 function describe(error: unknown): string {
   const isOurs = error instanceof UsageError || error instanceof SystemError || error instanceof DataError;
   if (isOurs) return error.message;
+  if (error instanceof RangeError && error.message.includes('call stack')) {
+    return "values nest deeper than this command can follow on Node's stack; `dump` without selectors has no such limit";
+  }
   if (error instanceof RangeError || codeOf(error) === 'ERR_STRING_TOO_LONG') {
-    return `the input is too large or too deep for Node itself (${(error as Error).message}); lower the limits that were raised`;
+    return `the input is too large for Node itself (${(error as Error).message}); lower the limits that were raised`;
   }
   return `internal error, which is a bug in ember-dump: ${error instanceof Error ? error.message : error}`;
 }

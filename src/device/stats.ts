@@ -103,18 +103,34 @@ export class ConnectionStats {
   }
 }
 
+/** Keeps only a summary of each connection that has ended, since a capture may hold a hundred thousand. */
 export class Statistics {
-  private readonly connections = new Map<Link | string, ConnectionStats>();
+  private readonly open = new Map<Link | string, { readonly index: number; readonly stats: ConnectionStats }>();
+  private readonly summaries: (string | undefined)[] = [];
+
+  constructor(private readonly summarise: (stats: ConnectionStats) => string) {}
 
   of({ input, link }: Place): ConnectionStats {
-    const stats = this.connections.get(link ?? input) ?? new ConnectionStats(input, link);
-    this.connections.set(link ?? input, stats);
-    return stats;
+    const entry = this.open.get(link ?? input) ?? {
+      index: this.summaries.push(undefined) - 1,
+      stats: new ConnectionStats(input, link),
+    };
+    this.open.set(link ?? input, entry);
+    return entry.stats;
   }
 
-  all(): ConnectionStats[] {
-    return [...this.connections.values()].filter(
-      ({ sides, link, damage }) => sides.consumer.messages + sides.provider.messages > 0 || (link && damage.size > 0),
-    );
+  close(key: Link | string): void {
+    const { index = -1, stats } = this.open.get(key) ?? {};
+    this.open.delete(key);
+    if (stats === undefined) return;
+    const { sides, link, damage } = stats;
+    if (sides.consumer.messages + sides.provider.messages > 0 || (link && damage.size > 0))
+      this.summaries[index] = this.summarise(stats);
+  }
+
+  /** In the order in which the connections first showed. */
+  finish(): string[] {
+    for (const key of this.open.keys()) this.close(key);
+    return this.summaries.filter((summary) => summary !== undefined);
   }
 }

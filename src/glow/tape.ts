@@ -3,6 +3,7 @@
  * container that is in memory, which makes dumping and checking three times as fast. It never judges: at anything but
  * the plainest correct encoding it gives up, and the cursors read the container as if it had never looked.
  */
+import { decodeUtf8 } from '../base/utf8.js';
 import { CONSTRUCTED_BIT, Header, INDEFINITE, LONG_TAG } from '../ber/header.js';
 import { decodeInteger } from '../ber/integer.js';
 import { innerNumberOf } from '../ember/cursor.js';
@@ -92,9 +93,19 @@ export class Tape {
       cursor.stumbledAt = buffer.origin + this.at;
       return false;
     }
+    if (cursor.field?.name === 'contents') this.identify(cursor);
     buffer.index = this.at;
     cursor.skip();
     return true;
+  }
+
+  /** The cursor names the place of any later damage by the identifiers that it has passed. */
+  private identify({ element }: GlowCursor): void {
+    const { shapes, contents, lengths } = this;
+    for (let index = 0; index < this.count && element !== undefined; index++) {
+      if (shapes[index].field.name === 'identifier')
+        element.identifier = decodeUtf8(this.bytes, contents[index], contents[index] + lengths[index]);
+    }
   }
 
   private scan(

@@ -2,6 +2,7 @@
 import { attempt } from '../base/problem.js';
 import { BerCursor } from '../ber/cursor.js';
 import { tryMeasureValue } from '../ber/extent.js';
+import { EmberCursor } from '../ember/cursor.js';
 import { ReadBuffer, type ReadCallback } from '../io/read-buffer.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { Payload } from './message.js';
@@ -36,7 +37,7 @@ export function readBare(buffer: ReadBuffer, dispatcher: Dispatcher, options: Ba
     const cursor = new BerCursor(buffer, { maxDepth, maxValue, single: true });
     const payload: Payload = { dialect, bytes: undefined, open: () => cursor };
     const isOnly = (): boolean =>
-      isFirst && !options.hasSiblings && holdsOneValue(options.reread?.() ?? lookahead(buffer));
+      isFirst && !options.hasSiblings && holdsOneValue(options.reread?.() ?? lookahead(buffer), dialect.isEmber);
     if (
       !dispatcher.message({
         input,
@@ -88,15 +89,18 @@ function lookahead(buffer: ReadBuffer): ReadCallback {
   };
 }
 
-function holdsOneValue(read: ReadCallback): boolean {
+function holdsOneValue(read: ReadCallback, pairsTags: boolean): boolean {
   let isTooLong = false;
   const buffer = new ReadBuffer((target, offset, count) => {
     const size = read(target, offset, count);
     isTooLong ||= size < 0;
     return Math.max(size, 0);
   });
-  const cursor = new BerCursor(buffer);
-  const broken = attempt(() => cursor.read() && cursor.skip());
-  const hasMore = broken === undefined && buffer.tryFill(1) && !isFinalNewline(buffer);
+  const cursor = new EmberCursor(new BerCursor(buffer, { single: true }), pairsTags);
+  let items = 0;
+  const broken = attempt(() => {
+    while (cursor.read() && ++items < 2) cursor.skip();
+  });
+  const hasMore = items > 1 || (broken === undefined && buffer.tryFill(1) && !isFinalNewline(buffer));
   return !hasMore && !isTooLong && broken?.rule !== 'input/limit';
 }

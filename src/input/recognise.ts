@@ -3,6 +3,8 @@ import { startsWith } from '../base/bytes.js';
 import { attempt } from '../base/problem.js';
 import { BerCursor } from '../ber/cursor.js';
 import { tryMeasureValue } from '../ber/extent.js';
+import { CONSTRUCTED_BIT } from '../ber/header.js';
+import { Universal } from '../ber/tag.js';
 import { isPcap } from '../capture/pcap.js';
 import { isPcapng } from '../capture/pcapng.js';
 import { Deframer } from '../s101/deframer.js';
@@ -35,7 +37,10 @@ function readsAsBer(head: Uint8Array, isWhole: boolean): boolean {
   const broken = attempt(() => {
     while (cursor.read()) cursor.skip();
   });
-  return broken === undefined || (broken.rule === 'ber/truncated' && !isWhole && (head[0] & 0x20) !== 0);
+  const isContainer = (head[0] & CONSTRUCTED_BIT) !== 0;
+  return broken === undefined
+    ? isContainer || head[0] === Universal.OctetString
+    : broken.rule === 'ber/truncated' && !isWhole && isContainer;
 }
 
 /** `isWhole` says that the input ends with `head`. */

@@ -100,6 +100,7 @@ export class XmlReader {
   }
 
   end(): void {
+    if (this.open.length === 1 && this.open[0].role === 'wrapper') this.finishValue(false);
     if (!is(this.open[0]?.name, 'S101Log')) this.placed(() => this.parser.close());
     // A log that was still being written lacks its closing tag.
     else if (this.open.length > 1)
@@ -136,6 +137,7 @@ export class XmlReader {
     const parent = this.open.at(-1);
     const role = this.roleOf(name, parent);
     const attributes = Object.fromEntries(Object.entries(written).map(([key, value]) => [key.toLowerCase(), value]));
+    if (parent?.role === 'wrapper' && !is(attributes.sharesouter, 'true')) this.finishValue(false);
     if (attributes.omitted !== undefined || is(name, 'Damage')) {
       mistake('the dump is incomplete here, so its bytes cannot be restored');
     }
@@ -160,12 +162,18 @@ export class XmlReader {
     const element = this.open.pop();
     if (element?.role === 'field') this.fields.set(element.name.toLowerCase(), element.text);
     if (element?.role === 'event') this.closeEvent(element);
+    if (element?.role === 'wrapper') this.finishValue(false);
     if (element?.role !== 'item') return;
     if (!element.hasChildren && isContainer(element)) this.startContainer(element);
     if (element.hasChildren || isContainer(element)) this.encoder?.end();
     else this.encoder?.primitive(itemOf(element));
-    if (this.open.length > 0 && this.open.at(-1)?.role !== 'wrapper') return;
-    this.handler.record({ kind: this.isEmber ? 'ember' : 'ber', payload: this.takePayload() }, this.open.length === 0);
+    if (this.open.length === 0) this.finishValue(true);
+  }
+
+  /** A top-level value in a wrapper ends only when the next begins, since that may share its outer tag. */
+  private finishValue(isOnly: boolean): void {
+    if (this.encoder !== undefined)
+      this.handler.record({ kind: this.isEmber ? 'ember' : 'ber', payload: this.takePayload() }, isOnly);
   }
 
   private takePayload(): Uint8Array {

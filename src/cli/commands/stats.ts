@@ -1,7 +1,7 @@
 import type { Problem } from '../../base/problem.js';
 import { Statistics } from '../../device/stats.js';
 import { Timeline } from '../../device/timeline.js';
-import type { InputSink, Message, Place } from '../../input/message.js';
+import type { LinkChange, Message, Place } from '../../input/message.js';
 import { toJson } from '../../view/escape.js';
 import { statsJson, statsLines } from '../../view/stats.js';
 import type { Run } from '../run.js';
@@ -9,7 +9,11 @@ import type { Run } from '../run.js';
 export async function stats(run: Run): Promise<void> {
   const { out, flags } = run;
   run.open('text');
-  const statistics = new Statistics();
+  const statistics = new Statistics((connection) =>
+    flags.format === 'json'
+      ? toJson(statsJson(connection))
+      : statsLines(connection, run.style, flags.full === true).join('\n'),
+  );
   const problem = (found: Problem, place: Place): void => {
     timeline.problem(found, place);
     run.problem(found, place);
@@ -33,12 +37,15 @@ export async function stats(run: Run): Promise<void> {
     }
   }
 
-  const sink: InputSink = { message: count, problem, link: (change, place) => timeline.link(change, place) };
-  await run.readAll(sink);
-  timeline.idle();
-  for (const [index, connection] of statistics.all().entries()) {
-    if (flags.format === 'json') out.line(toJson(statsJson(connection)));
-    else out.line(`${index > 0 ? '\n' : ''}${statsLines(connection, run.style, flags.full === true).join('\n')}`);
+  function link(change: LinkChange, place: Place): void {
+    timeline.link(change, place);
+    timeline.idle();
+    if (change !== 'open' && place.link !== undefined) statistics.close(place.link);
   }
+
+  await run.readAll({ message: count, problem, link });
+  timeline.idle();
+  for (const [index, summary] of statistics.finish().entries())
+    out.line(index > 0 && flags.format !== 'json' ? `\n${summary}` : summary);
   run.finishText(run.checkSelectors());
 }

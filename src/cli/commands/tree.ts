@@ -80,7 +80,7 @@ export async function tree(run: Run): Promise<void> {
   const isWhole = run.checkSelectors();
   if ((why !== undefined && !reader.hasGlow) || (isBinary && trees.length === 0 && isWhole && run.status === Exit.Fine))
     run.fail(why ?? 'nothing is selected', Exit.Invalid);
-  else if (why !== undefined) run.hint(why);
+  else if (why !== undefined && run.selectors.length === 0) run.hint(why);
   if (isBinary) run.finishBinary(isWhole && trees.length > 0);
   else run.finishText(isWhole);
 }

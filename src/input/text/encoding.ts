@@ -5,7 +5,7 @@ import { dataError } from '../../base/problem.js';
 const SAMPLE_SIZE = 4096;
 const UTF8_BOM = [0xef, 0xbb, 0xbf];
 /** Any control character but tab, line feed, form feed, carriage return, and the Ctrl-Z that ends a DOS file. */
-const BINARY = /[^\t\n\f\r\cZ -\uffff]/;
+const BINARY = /[^\t\n\f\r\cZ -\uffff]|\cZ./s;
 
 function wideEncoding(head: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
   if (startsWith(head, [0xff, 0xfe])) return 'utf-16le';

@@ -1,7 +1,7 @@
 /** Dumps with an offset in front of each row: xxd, hexdump, od and Wireshark. */
 import { concat } from '../../base/bytes.js';
 import { textSizeError } from '../../base/limits.js';
-import { dataError } from '../../base/problem.js';
+import { DataError, dataError } from '../../base/problem.js';
 
 /** A run of bytes. Wireshark's "Follow TCP Stream" indents what the second party sent. */
 export interface Block {
@@ -15,88 +15,131 @@ interface Row {
   readonly line: number;
   readonly side: 0 | 1;
   readonly offset: string;
+  readonly hasColon: boolean;
   readonly rest: string;
   /** Whether a `*` follows, for repeats of this row. */
   isRepeated: boolean;
 }
 
-const ROW = /^(\s*)(?:0x)?([0-9a-f]{4,16})(:|(?=\s)|$)(.*)$/i;
+/** How the groups of a row spell its bytes: in hex as they come, or as numbers of `size` bytes, low byte first. */
+type Spelling = 'inOrder' | { readonly radix: 8 | 10 | 16; readonly size: number };
 
-/** Whether the first row looks like an offset and groups of hex, rather than like bytes alone. */
-export function isHexDump(lines: readonly string[]): boolean {
-  const [, , offset, colon, rest] = lines.map((line) => ROW.exec(line)).find((match) => match !== null) ?? [];
-  const group = rest === undefined ? undefined : /^\s+([0-9a-f]+)(\s|$)/i.exec(rest)?.[1];
-  return (
-    group !== undefined &&
-    (colon === ':' ||
-      (group.length !== offset.length && (/^0+$/.test(offset) || offset.length >= 7 || /^0/.test(offset))))
-  );
-}
+const ROW = /^(\s{0,16})(?:0x)?([0-9a-f]{4,16})(:|(?=\s)|$)(.*)$/i;
+const PREFIXES = { 8: '0o', 10: '', 16: '0x' };
+/** What od and hexdump mean by a group of so many digits. */
+const NUMBERS: Readonly<Record<number, Spelling>> = {
+  3: { radix: 8, size: 1 },
+  4: { radix: 16, size: 2 },
+  5: { radix: 10, size: 2 },
+  6: { radix: 8, size: 2 },
+  8: { radix: 16, size: 4 },
+  16: { radix: 16, size: 8 },
+};
 
 function rowsOf(lines: readonly string[]): Row[] {
   const rows: Row[] = [];
   for (const [index, line] of lines.entries()) {
-    const match = ROW.exec(line);
+    const [, indent, offset, colon, rest] = ROW.exec(line) ?? [];
     const last = rows.at(-1);
     if (line.trim() === '*' && last !== undefined) last.isRepeated = true;
-    if (match === null || !/^(\s+[0-9a-f]{2}|\s*$)/i.test(match[4])) continue;
+    if (offset === undefined || !/^(\s{1,16}[0-9a-f]+\b|\s*$)/i.test(rest)) continue;
     rows.push({
       line: index + 1,
-      side: match[1].length >= 4 ? 1 : 0,
-      offset: match[2],
-      rest: match[4],
+      side: indent.length >= 4 ? 1 : 0,
+      offset,
+      hasColon: colon === ':',
+      rest,
       isRepeated: false,
     });
   }
   return rows;
 }
 
-/** The hex groups of a row, without the column of characters behind them. */
-function groupsOf(rest: string, width: number): string[] {
+/** Whether the first row looks like an offset and groups of digits, rather than like bytes alone. */
+export function isHexDump(lines: readonly string[]): boolean {
+  const [row] = rowsOf(lines.slice(0, 200));
+  const [group] = row?.rest.trim().split(/\s/, 1) ?? [];
+  return (
+    Boolean(group) &&
+    (row.hasColon || (group.length !== row.offset.length && (row.offset.length >= 7 || row.offset[0] === '0')))
+  );
+}
+
+/** The groups of a row, without the column of characters behind them. */
+function groupsOf({ rest }: Row, hasWideGaps: boolean): string[] {
   const groups: string[] = [];
-  let digits = 0;
   for (const [, gap, group] of rest.matchAll(/(\s+)(\S+)/gy)) {
-    const isHex = /^[0-9a-f]+$/i.test(group) && group.length <= (groups[0] ?? group).length;
     // Two spaces part the halves of a row of single bytes; anywhere else they start the characters.
-    const isWideGap = groups.length > 0 && gap.length > (groups[0].length === 2 && groups.length % 8 === 0 ? 2 : 1);
-    if (!isHex || isWideGap || digits >= width * 2) break;
+    const widestGap = groups[0]?.length === 2 && groups.length % 16 === 8 ? 2 : 1;
+    const isPastDigits =
+      !hasWideGaps && groups.length > 0 && (gap.length > widestGap || group.length > groups[0].length);
+    if (isPastDigits || !/^[0-9a-f]+$/i.test(group)) break;
     groups.push(group);
-    digits += group.length;
   }
   return groups;
 }
 
-/** `od` and plain `hexdump` print 16-bit words in little-endian order, `od` in octal; `od -b` prints octal bytes. */
-function bytesOf(groups: readonly string[], areWords: boolean): Uint8Array | undefined {
-  const size = groups[0]?.length ?? 2;
-  if (size === 3) return Uint8Array.from(groups, (group) => Number.parseInt(group, 8));
-  if (areWords && size > 2) {
-    const words = groups.map((group) => Number.parseInt(group, size === 6 ? 8 : 16));
-    return size > 6 ? undefined : Uint8Array.from(words.flatMap((word) => [word, word >> 8]));
-  }
-  const digits = groups.join('');
-  return digits.length % 2 === 0 ? Buffer.from(digits, 'hex') : undefined;
+function bytesOf(row: Row, spelling: Spelling): Uint8Array {
+  // `xxd -e` pads a last short word on its left, in the 36 columns that four words take.
+  const isXxdWords = spelling !== 'inOrder' && row.hasColon;
+  const groups = groupsOf(isXxdWords ? { ...row, rest: row.rest.slice(0, 36) } : row, spelling !== 'inOrder');
+  const fail = (): never => {
+    throw dataError('input/format', `line ${row.line}: this row of the dump is not whole bytes`);
+  };
+  if (spelling === 'inOrder')
+    return groups.some((group) => group.length % 2) ? fail() : Buffer.from(groups.join(''), 'hex');
+  const { radix, size } = spelling;
+  const words = groups.map((group) => {
+    const digits =
+      [...group].every((digit) => Number.parseInt(digit, 16) < radix) && group.length <= 16
+        ? BigInt(PREFIXES[radix] + group).toString(16)
+        : fail();
+    return digits.length > size * 2
+      ? fail()
+      : Buffer.from(digits.padStart(row.hasColon ? group.length : size * 2, '0'), 'hex').reverse();
+  });
+  return Buffer.concat(words);
 }
 
-function readRows(rows: readonly Row[], radix: number, areWords: boolean, maxSize: number): Block[] {
+const printed = (bytes: Uint8Array): string =>
+  Buffer.from(bytes)
+    .toString('latin1')
+    .replace(/[^ -~]/g, '.');
+
+function spellingOf(rows: readonly Row[]): Spelling {
+  const [first] = rows;
+  if (first.hasColon) {
+    // Only its characters tell `xxd -e` from `xxd -g4`.
+    const words = { radix: 16, size: 4 } as const;
+    const shows = (spelling: Spelling): boolean => first.rest.endsWith(printed(bytesOf(first, spelling)));
+    return groupsOf(first, false)[0].length === 8 && !shows('inOrder') && shows(words) ? words : 'inOrder';
+  }
+  // Single bytes in hex stand three columns apart, and in octal or decimal four.
+  if (/^\s+[0-9a-f]{2}( [0-9a-f]{2}\b|\s*$)/i.test(first.rest)) return 'inOrder';
+  const widths = new Set(rows.slice(0, 200).flatMap((row) => groupsOf(row, true).map((group) => group.length)));
+  const [width] = widths;
+  return widths.size > 1 ? { radix: 10, size: 1 } : (NUMBERS[width] ?? 'inOrder');
+}
+
+function readRows(rows: readonly Row[], bytes: readonly Uint8Array[], radix: number, maxSize: number): Block[] {
   const blocks: { side: 0 | 1; isStart: boolean; parts: Uint8Array[] }[] = [];
   const ends: (number | undefined)[] = [undefined, undefined];
   let total = 0;
-  for (const [index, { line, side, offset: digits, rest, isRepeated }] of rows.entries()) {
-    const offset = Number.parseInt(digits, radix);
-    const next = rows[index + 1];
-    const span = next?.side === side ? Number.parseInt(next.offset, radix) - offset : 0;
-    const row = bytesOf(groupsOf(rest, span > 0 && !isRepeated ? span : 256), areWords);
-    if (row === undefined) throw dataError('input/format', `line ${line}: this row of the dump is not whole bytes`);
-    if (row.length === 0) continue;
+  for (const [index, { line, side, offset: digits, isRepeated }] of rows.entries()) {
+    const [offset, row, next] = [Number.parseInt(digits, radix), bytes[index], rows[index + 1]];
     const isStart = offset === 0 || ends[side] === undefined;
-    if (!isStart && offset !== ends[side]) {
+    if ((!isStart && offset !== ends[side]) || [...digits].some((digit) => Number.parseInt(digit, 16) >= radix)) {
       throw dataError(
         'input/format',
         `line ${line}: the offset ${digits} does not follow on from the row before; rows are missing or cut`,
       );
     }
-    const size = span > 0 && (isRepeated || span < row.length) ? span : row.length;
+    if (row.length === 0) continue;
+    const span = next?.side === side ? Number.parseInt(next.offset, radix) - offset : 0;
+    // The last number of a dump is padded to its full size, and the closing offset tells by how much.
+    const isPadded =
+      span > 0 && span < row.length && bytes[index + 1].length === 0 && row.subarray(span).every((byte) => byte === 0);
+    const size = isPadded || (isRepeated && span > 0 && span % row.length === 0) ? span : row.length;
     total += size;
     if (total > maxSize) throw textSizeError(maxSize);
     if (isStart || blocks.at(-1)?.side !== side) blocks.push({ side, isStart, parts: [] });
@@ -106,26 +149,21 @@ function readRows(rows: readonly Row[], radix: number, areWords: boolean, maxSiz
   return blocks.map(({ side, isStart, parts }) => ({ side, isStart, bytes: concat(parts) }));
 }
 
+/** Offsets may be in hex, octal or decimal, and are in the one in which they add up. */
 export function readHexDump(lines: readonly string[], maxSize: number): Block[] {
   const rows = rowsOf(lines);
-  const first = lines[rows[0].line - 1];
-  const areWords = !/^\s*\w+:/.test(first);
-  // od counts in octal unless told otherwise, and hexdump pads to the same seven digits in hex.
-  const width = bytesOf(groupsOf(rows[0].rest, 256), areWords)?.length ?? 0;
-  const fits = (radix: number): boolean =>
-    rows.every(({ offset, isRepeated }, index) => {
-      const span = Number.parseInt(rows[index + 1]?.offset ?? '0', radix) - Number.parseInt(offset, radix);
-      const isLast = rows[index + 1]?.rest.trim() === '';
-      const size = isLast ? (bytesOf(groupsOf(rows[index].rest, 256), areWords)?.length ?? 0) : width;
-      return (
-        index + 1 === rows.length || (isRepeated ? span % width === 0 : span === size || (isLast && span === size - 1))
-      );
-    });
-  const radixes =
-    rows[0].offset.length === 7
-      ? [8, 16, 10].filter((radix) =>
-          rows.every(({ offset }) => [...offset].every((digit) => Number.parseInt(digit, 16) < radix)),
-        )
-      : [];
-  return readRows(rows, radixes.find(fits) ?? 16, areWords, maxSize);
+  const spelling = spellingOf(rows);
+  const bytes = rows.map((row) => bytesOf(row, spelling));
+  // od counts in octal unless told otherwise, and hexdump, whose words are hex, pads to the same seven digits in hex.
+  const isOd = rows[0].offset.length === 7 && (spelling === 'inOrder' || spelling.radix !== 16);
+  let failure: unknown;
+  for (const radix of isOd ? [8, 16, 10] : [16, 8, 10]) {
+    try {
+      return readRows(rows, bytes, radix, maxSize);
+    } catch (error) {
+      if (!(error instanceof DataError)) throw error;
+      failure ??= error;
+    }
+  }
+  throw failure;
 }

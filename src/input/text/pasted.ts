@@ -1,6 +1,7 @@
 /** Text that holds bytes, and is read whole: PEM, hex in any dress, and base64. */
 import { concat } from '../../base/bytes.js';
 import { dataError } from '../../base/problem.js';
+import { tryMeasureValue } from '../../ber/extent.js';
 import { ReadBuffer } from '../../io/read-buffer.js';
 import { readBare } from '../bare.js';
 import { captureStage, plainConversation, s101Stage } from '../binary.js';
@@ -35,10 +36,10 @@ function bytesIn(lines: readonly string[], container: string | undefined): Uint8
   }
   const hex = container === 'base64' ? 'the text is not base64' : readHexList(text);
   if (typeof hex !== 'string') return hex;
-  // Hex with a slip in it is often valid base64, but base64 of anything real is never almost all hex digits.
+  // Hex with a slip in it is often valid base64, so base64 that is almost all hex digits must prove itself.
   const isMostlyHex = container === undefined && text.replace(/[0-9a-f\s:x-]/gi, '').length * 8 < text.trim().length;
-  const base64 = container === 'hex' || isMostlyHex ? undefined : readBase64(lines);
-  if (base64 !== undefined) return base64;
+  const base64 = container === 'hex' ? undefined : readBase64(lines);
+  if (base64 !== undefined && (!isMostlyHex || tryMeasureValue(base64) === base64.length)) return base64;
   const lead = container === undefined && !isMostlyHex ? 'this text is not hex, base64, PEM, JSON or XML: ' : '';
   throw dataError('input/format', lead + hex);
 }
