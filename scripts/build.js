@@ -1,6 +1,6 @@
 // Builds dist/: the command as one CommonJS file, the library as one module, its types, and the bundled licences.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -17,6 +17,16 @@ const withoutChildProcess = {
   },
 };
 
+/** A package may name its licence and leave out the text, which is then taken from one that has it. */
+function standardTerms(license) {
+  for (const name of readdirSync(join(root, 'node_modules'))) {
+    const file = join(root, 'node_modules', name, 'LICENSE');
+    const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
+    if (text.split('\n', 1)[0].includes(`${license} License`)) return text.slice(text.indexOf('Permission'));
+  }
+  throw new Error(`no text of the ${license} licence was found`);
+}
+
 function writeLicences(metafile) {
   const names = new Set(Object.keys(metafile.inputs).flatMap((path) => /node_modules\/([^/]+)/.exec(path)?.[1] ?? []));
   const notices = [...names].sort().map((name) => {
@@ -25,7 +35,7 @@ function writeLicences(metafile) {
     const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
     const text = file
       ? readFileSync(join(folder, file), 'utf8')
-      : `Copyright ${author}\nhttps://spdx.org/licenses/${license}.html`;
+      : `Copyright (c) ${author}\n\n${standardTerms(license)}`;
     return `${name} ${version} (${license})\n\n${text.trim()}\n`;
   });
   writeFileSync(join(root, 'dist/THIRD-PARTY-LICENSES.txt'), notices.join(`\n${'-'.repeat(80)}\n\n`));

@@ -2,7 +2,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BerWriter, encodeS101, getDirectoryRequest, makeTag, TagClass, Universal } from '../dist/index.js';
-import { desk, invocation, meters, node, real, result, root, route, valueAt } from './lib/desk.js';
+import { desk, invocation, meters, real, result, route, valueAt } from './lib/desk.js';
 import { Connection, pcapHeader } from './lib/pcap.js';
 
 const folder = process.argv[2] ?? 'samples';
@@ -58,7 +58,6 @@ const files = {
     .replace(/..(?!$)/g, '$& ')}\n`,
   'session.pcap': capture(),
   'record.der': record(),
-  'faulty.ember': root(node(1, { 0: 'Console' }, [node(1, { 0: 'Input', 3: 1 }), node(2, { 0: 'Input', 9: true })])),
 };
 mkdirSync(folder, { recursive: true });
 for (const [name, bytes] of Object.entries(files)) writeFileSync(join(folder, name), bytes);

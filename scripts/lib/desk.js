@@ -53,15 +53,15 @@ function documentOf(type, fields) {
   return writer.toBytes();
 }
 
-export const root = (...elements) => documentOf(Type.Root, elements);
-export const node = (number, contents, children) =>
+const root = (...elements) => documentOf(Type.Root, elements);
+const node = (number, contents, children) =>
   of(Type.Node, { 0: number, 1: set(contents), 2: children && of(Type.Elements, children) });
 const parameter = (number, contents) => of(Type.Parameter, { 0: number, 1: set(contents) });
 
 const SOURCES = ['Host', 'Guest', 'Phone', 'Playout', 'Bühne', 'Jingles'];
 export const METERS_PER_STREAM = 64;
 
-export function channel(number) {
+function channel(number) {
   const index = number - 1;
   const meter = of(Type.StreamDescription, { 0: 21, 1: (index % METERS_PER_STREAM) * 4 });
   return node(number, { 0: `Ch ${number}`, 1: `Channel ${number}` }, [
@@ -82,7 +82,7 @@ export function channel(number) {
   ]);
 }
 
-export function* channels(count) {
+function* channels(count) {
   for (let number = 1; number <= count; number++) yield channel(number);
 }
 
