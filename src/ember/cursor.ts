@@ -119,8 +119,10 @@ export class EmberCursor {
     const { tagClass, constructed, length } = ber.header;
     if (tagClass === TagClass.Universal || length === 0) return false;
     const next = ber.peek();
+    // At the end of the input, reading on reports that the inner tag is missing.
+    if (next < 0) return constructed;
     // An inner tag is of the universal or application class, and 00 is the end of an empty container.
-    if (next <= 0 || next >= 0x80) return false;
+    if (next === 0 || next >= 0x80) return false;
     if (constructed) return true;
 
     // The specification's own example flags its outer tag as primitive.

@@ -74,6 +74,7 @@ export class EventLog implements InputSink {
     const { run, hidden } = this;
     const { flags } = run;
     if (!run.passes(event.place) || !this.isWanted(event)) return;
+    if (event.ending !== undefined && (flags.sender !== undefined || flags.message !== undefined)) return;
     // An input that holds only one party's messages says nothing about answers.
     if (event.event === 'unanswered' && event.place.link?.endpoints === undefined && event.place.time === undefined)
       return;
