@@ -63,7 +63,9 @@ export class TagScope {
   }
 
   private spell(label: string): string {
-    return this.parent === undefined ? label : this.parent.spell(`${this.label}/${label}`);
+    const labels = [label];
+    for (let scope: TagScope = this; scope.parent !== undefined; scope = scope.parent) labels.push(scope.label);
+    return labels.reverse().join('/');
   }
 }
 
