@@ -315,7 +315,10 @@ test(
   TIMEOUT,
 );
 
-/** Inputs that the fuzzer once failed on. */
-const FOUND: string[] = [];
+/** Inputs that the fuzzer has failed on, cut down. */
+const FOUND = {
+  'damage right behind an element': root(node(1, 'a', [node(1, 'b'), hex(`6388${'ff'.repeat(8)}`)])),
+  'a row of a hex dump that starts with no group': Buffer.from('00000000: 608/ 6b80\n00000010: 80a0 1061\n'),
+};
 
-test.each(FOUND)('%s', (text) => examine(hex(text), [1, 2]));
+test.each(Object.entries(FOUND))('%s', (_, input) => examine(input, [1, 2]));

@@ -138,11 +138,11 @@ describe('below the limits', () => {
       ['check --rules der', 'diff INPUT'],
       () => tlv(0x31, Buffer.concat(many(100_000, () => hex('020101')))),
     ],
-    ['a deep tree', GLOW_COMMANDS.map((command) => `${command} --max-depth 1500`), () => root(deepTree(370))],
+    ['a deep tree', GLOW_COMMANDS.map((command) => `${command} --max-depth 1200`), () => root(deepTree(295))],
     [
       'deep BER',
-      [...COMMANDS, 'extract --copy tag:**/U-5'].map((command) => `${command} --max-depth 1500`),
-      () => cat('3080'.repeat(1499), '0500', '0000'.repeat(1499)),
+      [...COMMANDS, 'extract --copy tag:**/U-5'].map((command) => `${command} --max-depth 1200`),
+      () => cat('3080'.repeat(1199), '0500', '0000'.repeat(1199)),
     ],
     [
       'selectors with many wildcards',

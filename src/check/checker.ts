@@ -98,7 +98,7 @@ export class Checker implements InputSink {
     const device = this.devices.of(message);
     const cursor = new InspectedCursor(payload.open(), GLOW);
     cursor.inspector = new GlowInspector(cursor, report, s101 !== undefined || !payload.dialect.isGlow);
-    this.nameCurrent = () => nameElement(cursor.element, device);
+    this.nameCurrent = () => nameElement(cursor.ber.isOnValue ? cursor.element : cursor.openElement, device);
     const meaning =
       this.meanings.get(device) ??
       new MeaningChecker(

@@ -143,8 +143,10 @@ export class MeaningChecker implements GlowVisitor {
         identifier === '' ? 'is empty' : identifier.includes('/') ? 'holds a /' : 'does not start with a letter or _';
       this.report(fault('glow/identifier', `the identifier ${quoted(identifier)} ${why}`), offset, element);
     }
-    const other = this.siblingsOf(element).addIdentifier(identifier, element);
-    if (other === undefined || other === element || other.identifier !== identifier || identifier === '') return;
+    const number = this.siblingsOf(element).addIdentifier(identifier, element.number);
+    const other = number === undefined || number === element.number ? undefined : element.parent?.child(number);
+    // The other one may have been renamed since, or let go.
+    if (other === undefined || (other.identifier ?? identifier) !== identifier || identifier === '') return;
     const message = `the identifier ${quoted(identifier)} is also that of its sibling ${other.path}`;
     this.report(fault('glow/repeated-identifier', message), offset, element);
   }
@@ -179,6 +181,7 @@ export class MeaningChecker implements GlowVisitor {
     for (const child of element.children?.values() ?? []) this.device.streamOf(child)?.parameters.delete(child);
     this.siblings.delete(element);
     element.children = undefined;
+    if (element.routing === undefined) element.parent?.children?.delete(element.number);
   }
 
   private callKey(record: GlowRecord | undefined): string {

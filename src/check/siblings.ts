@@ -1,5 +1,3 @@
-import type { DeviceElement } from '../device/element.js';
-
 /** Up to this many, a search of a list beats building a table, and nearly all nodes have fewer children. */
 const FEW = 12;
 
@@ -9,8 +7,8 @@ export class Siblings {
   private numbers: number[] = [];
   private numberSet: Set<number> | undefined = undefined;
   private readonly identifiers: string[] = [];
-  private readonly owners: DeviceElement[] = [];
-  private byIdentifier: Map<string, DeviceElement> | undefined = undefined;
+  private readonly owners: number[] = [];
+  private byIdentifier: Map<string, number> | undefined = undefined;
 
   /** Answers whether the number is a repeat. */
   addNumber(number: number): boolean {
@@ -28,18 +26,18 @@ export class Siblings {
     this.numberSet = undefined;
   }
 
-  /** Answers the element that last had the identifier. */
-  addIdentifier(identifier: string, element: DeviceElement): DeviceElement | undefined {
+  /** Answers the number of the element that last had the identifier. */
+  addIdentifier(identifier: string, number: number): number | undefined {
     const { identifiers, owners } = this;
     if (identifiers.length < FEW) {
       const index = identifiers.lastIndexOf(identifier);
       identifiers.push(identifier);
-      owners.push(element);
+      owners.push(number);
       return index < 0 ? undefined : owners[index];
     }
     this.byIdentifier ??= new Map(identifiers.map((known, index) => [known, owners[index]]));
     const other = this.byIdentifier.get(identifier);
-    this.byIdentifier.set(identifier, element);
+    this.byIdentifier.set(identifier, number);
     return other;
   }
 }

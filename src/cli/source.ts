@@ -12,6 +12,7 @@ import type { Progress } from './progress.js';
 import { liveChunks } from './stream.js';
 
 export const STDIN = '-';
+const STEADY_AFTER = 8 * 1024 * 1024;
 const CHUNK_SIZE = 65_536;
 /** Chunks of a file between two turns of the event loop, in which Ctrl-C can be heard. */
 const CHUNKS_PER_TURN = 16;
@@ -22,6 +23,11 @@ export interface Reading {
   readonly progress: Progress;
   /** Called before waiting for input. */
   flush(): void;
+}
+
+/** V8 goes on doubling its nursery through a long run, up to 48 MB that a stream has no use for. */
+function holdYoungHeap(): void {
+  process.getBuiltinModule?.('node:v8').setFlagsFromString('--semi-space-growth-factor=1');
 }
 
 export class FileSource implements Source {
@@ -55,6 +61,7 @@ export class FileSource implements Source {
     if (this.hasEnded) return 0;
     if (this.isLive) reading.flush();
     const size = plainly(`cannot read ${name}`, () => readSome(this.descriptor, buffer, offset, count), InputError);
+    if (this.taken < STEADY_AFTER && this.taken + size >= STEADY_AFTER) holdYoungHeap();
     this.taken += size;
     this.hasEnded = size === 0;
     this.showProgress(stats.isFile() ? stats.size : 0);

@@ -74,6 +74,11 @@ export class GlowCursor extends EmberCursor {
     return this.isContainer || this.isEnd ? this.level.element : this.parent?.element;
   }
 
+  /** The innermost element that has not ended, which is where the next item, or the damage, lies. */
+  get openElement(): Level | undefined {
+    return this.levels[this.openLevels - 1]?.element;
+  }
+
   override read(): boolean {
     if (!super.read()) return false;
     this.openLevels = this.depth;
@@ -158,7 +163,7 @@ export class GlowCursor extends EmberCursor {
 
   private describePlace(): string {
     const open = this.levels.slice(0, this.openLevels);
-    const element = open.at(-1)?.element;
+    const element = this.openElement;
     const inner = open.slice(element === undefined ? 0 : open.indexOf(element) + 1);
     const parts = inner.map(({ field, type }) => field?.name ?? type?.name ?? 'an unknown container');
     if (element !== undefined) parts.unshift(`${element.type?.name} ${describeElement(element)}`);

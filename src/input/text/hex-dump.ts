@@ -112,7 +112,7 @@ function spellingOf(rows: readonly Row[]): Spelling {
     // Only its characters tell `xxd -e` from `xxd -g4`.
     const words = { radix: 16, size: 4 } as const;
     const shows = (spelling: Spelling): boolean => first.rest.endsWith(printed(bytesOf(first, spelling)));
-    return groupsOf(first, false)[0].length === 8 && !shows('inOrder') && shows(words) ? words : 'inOrder';
+    return groupsOf(first, false)[0]?.length === 8 && !shows('inOrder') && shows(words) ? words : 'inOrder';
   }
   // Single bytes in hex stand three columns apart, and in octal or decimal four.
   if (/^\s+[0-9a-f]{2}( [0-9a-f]{2}\b|\s*$)/i.test(first.rest)) return 'inOrder';
