@@ -128,3 +128,27 @@ test.each(['json', 'xml'])('an incomplete %s dump is refused', async (format) =>
     expect(await run('encode', stdout)).toMatchObject({ status: 1, stdout: '' });
   }
 });
+
+test('text in a code page is read where XML declares it, and refused anywhere else', async () => {
+  const expected = root(node(1, 'Bühne'));
+  for (const format of ['json', 'xml']) {
+    const { stdout } = await run(`--format ${format}`, expected);
+    expect(hexOf((await run('encode', stdout, { sizes: [1] })).bytes)).toBe(hexOf(expected));
+    expect(await run('encode', Buffer.from(stdout, 'latin1'))).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/line \d: this is not UTF-8/),
+    });
+  }
+  const declared = `<?xml version="1.0" encoding="ISO-8859-1"?>\n${(await run('--format xml', expected)).stdout}`;
+  expect(await encoded(Buffer.from(declared, 'latin1'))).toBe(hexOf(expected));
+});
+
+test('a character that straddles two chunks stays whole', async () => {
+  const expected = valueAt('1', '司🎚ü'.repeat(30_000));
+  expect((await run('encode', await dumped(expected), { sizes: [4093] })).bytes.equals(expected)).toBe(true);
+});
+
+test('a time may have a zone', async () => {
+  const { json } = await run('--format json', '{"kind":"keepAliveRequest","time":"2026-01-15 17:44:03.5+05:30"}');
+  expect(json[0].time).toBe('2026-01-15T12:14:03.500000Z');
+});

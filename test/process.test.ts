@@ -80,6 +80,14 @@ describe.skipIf(process.platform === 'win32')('on POSIX', () => {
     expect((await done).status).toBe(0);
   });
 
+  test('other traffic that never pauses does not hold a message back', async () => {
+    const [capture, { child, shows }] = [liveCapture(), start(['log'])];
+    const web = new Connection(undefined, { host: '192.0.2.80', port: 80 });
+    child.stdin.write(cat(capture.head, capture.send(1, TREE)));
+    const noise = setInterval(() => child.stdin.write(web.send(0, Buffer.from('noise'), START)), 3);
+    await expect(shows('3 nodes').finally(() => clearInterval(noise))).resolves.toBeUndefined();
+  });
+
   test('Ctrl-C prints what is pending', async () => {
     const [capture, { child, done }] = [liveCapture(), start(['tree'])];
     // Once more has been taken than a pipe holds, the command is reading.

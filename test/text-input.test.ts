@@ -45,6 +45,16 @@ const FORMS = {
       .map(([offset, row]) => `0x${pairs(row).join(', 0x')}, /* at ${offset}: ad be */`)
       .join('\n')} // end\n};`,
   escapes: (bytes) => `b"\\x${pairs(bytes).join('\\x')}"`,
+  'bare escapes': (bytes) => `\\x${pairs(bytes).join('\\x')}`,
+  'a Python literal': (bytes) =>
+    `b'${pairs(bytes)
+      .map((pair) => (/^[4-7]/.test(pair) && !/5c|7f/.test(pair) ? ascii(Buffer.from(pair, 'hex')) : `\\x${pair}`))
+      .join('')}'`,
+  'several C arrays': (bytes) =>
+    rowsOf(bytes)
+      .map(([offset, row]) => `char peer0_${offset}[] = { /* Packet 4 */\n0x${pairs(row).join(', 0x')}, };`)
+      .join('\n'),
+  semicolons: (bytes) => pairs(bytes).join(';'),
   'a Node Buffer': (bytes) => `<Buffer ${pairs(bytes).join(' ')}>`,
   'a decimal array': (bytes) => `[${[...bytes].join(', ')}]`,
   'a Buffer as JSON': (bytes) => JSON.stringify(bytes),

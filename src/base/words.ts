@@ -42,3 +42,10 @@ export function listed(items: readonly string[], conjunction: 'and' | 'or'): str
 export function quoted(text: string, limit = 60): string {
   return `"${text.length > limit ? `${text.slice(0, limit)}...` : text}"`;
 }
+
+/** The line feeds in front of `end`. */
+export function countLines(text: string, end = text.length): number {
+  let lines = 0;
+  for (let at = text.indexOf('\n'); at >= 0 && at < end; at = text.indexOf('\n', at + 1)) lines++;
+  return lines;
+}

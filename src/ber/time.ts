@@ -5,7 +5,7 @@ import { Universal } from './tag.js';
 const UTC_TIME = /^(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?()(Z|[-+]\d{4})$/;
 const GENERALIZED_TIME = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)?(\d\d)?(?:[.,](\d+))?(Z|[-+]\d\d(?:\d\d)?)?$/;
 /** RFC 5280 4.1.2.5.1: two-digit years run from 1950 to 2049. */
-export const TWO_DIGIT_YEAR_MAX = 2049;
+const TWO_DIGIT_YEAR_MAX = 2049;
 
 export interface Time {
   /** A time without a zone is taken as UTC. */

@@ -37,6 +37,7 @@ export class Run implements Reading {
   readonly selectors: readonly Selector[];
   /** Whether the output goes to a terminal. */
   readonly isShown: boolean;
+  readonly savesOutput: boolean;
   private readonly filter: MessageFilter;
   private output: Output;
   private isLive = false;
@@ -54,7 +55,8 @@ export class Run implements Reading {
     this.limits = limitsOf(flags);
     this.selectors = selectorsOf(flags);
     this.filter = { ...flags, messages: flags.message };
-    this.isShown = host.stdout.isTerminal && !writesFile(flags);
+    this.savesOutput = writesFile(flags);
+    this.isShown = host.stdout.isTerminal && !this.savesOutput;
     this.progress = new Progress(host.stderr.isTerminal && !this.isShown ? host.stderr : undefined);
     this.output = { write: host.stdout.write, commit: () => undefined };
     if (flags.follow && !inputs.some(isAddress))
@@ -171,8 +173,7 @@ export class Run implements Reading {
     this.out.flush();
     this.progress.clear();
     if (isSaved) this.output.commit();
-    else if (writesFile(this.flags))
-      this.hint(`nothing was saved to ${this.flags.split ?? this.flags.output}${advice}`);
+    else if (this.savesOutput) this.hint(`nothing was saved to ${this.flags.split ?? this.flags.output}${advice}`);
   }
 
   private say(text: string): void {

@@ -21,6 +21,7 @@ const CHUNKS_PER_TURN = 16;
 export interface Reading {
   readonly interrupt: Interrupt;
   readonly progress: Progress;
+  readonly savesOutput: boolean;
   /** Called before waiting for input. */
   flush(): void;
 }
@@ -112,6 +113,8 @@ export class FileSource implements Source {
   }
 
   private showProgress(total: number): void {
+    // The output of a live pipe is usually being watched, wherever it goes first.
+    if (this.taken <= CHUNK_SIZE || (this.isLive && !this.reading.savesOutput)) return;
     const share = (): string =>
       total > 0 ? ` of ${byteSize(total)} (${Math.floor((this.taken / total) * 100)}%)` : '';
     this.reading.progress.update(() => `${this.name}: ${byteSize(this.taken)}${share()}`);

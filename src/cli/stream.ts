@@ -2,9 +2,8 @@ import type { Readable } from 'node:stream';
 import type { Chunks } from '../input/chunks.js';
 import type { Interrupt } from './interrupt.js';
 
-/** Silence is reported soon, so that what is held back appears well within 100 ms, and then ever more rarely. */
-const FIRST_TICK = 20;
-const LONGEST_TICK = 100;
+/** Waiting is reported in such steps, so that what is held back appears well within 100 ms, however busy the input. */
+const TICK = 20;
 /** The writer of a pipe gets Ctrl-C too, and may have last words. */
 const DRAIN_MILLISECONDS = 100;
 
@@ -28,25 +27,27 @@ export async function* liveChunks(stream: Readable, interrupt: Interrupt, before
     deadline = Date.now() + DRAIN_MILLISECONDS;
   });
   try {
-    for (let tick = FIRST_TICK; Date.now() < deadline; ) {
+    for (let waited = 0; Date.now() < deadline; ) {
       const bytes: Uint8Array | null = stream.read();
       if (bytes !== null) {
-        tick = FIRST_TICK;
         yield bytes;
         continue;
       }
       if (isOver) break;
       beforeWait();
-      const isSilent = await new Promise<boolean>((resolve) => {
-        const timer = setTimeout(resolve, tick, true);
+      const since = performance.now();
+      await new Promise<void>((resolve) => {
+        const timer = setTimeout(resolve, TICK - waited);
         wake = () => {
           clearTimeout(timer);
-          resolve(false);
+          resolve();
         };
       });
-      if (!isSilent) continue;
-      yield tick;
-      tick = Math.min(tick * 2, LONGEST_TICK);
+      // A pipe that a file is poured into is empty for moments too, and those must not add up to a silence.
+      waited += Math.floor(performance.now() - since);
+      if (waited < TICK) continue;
+      yield waited;
+      waited = 0;
     }
     if (failure !== undefined) throw failure;
   } finally {

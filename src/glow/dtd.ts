@@ -270,7 +270,7 @@ export const GLOW_TYPES: readonly GlowType[] = allTypes;
 const applicationTypes: (GlowType | undefined)[] = [];
 for (const type of allTypes) if (type.name) applicationTypes[type.innerNumber - InnerNumber.FirstApplication] = type;
 
-export function applicationType(innerNumber: number): GlowType | undefined {
+function applicationType(innerNumber: number): GlowType | undefined {
   const number = innerNumber - InnerNumber.FirstApplication;
   return number >= 0 && number < applicationTypes.length ? applicationTypes[number] : undefined;
 }

@@ -4,7 +4,7 @@ import { type Limits, limitError, textSizeError } from '../base/limits.js';
 import { dataError } from '../base/problem.js';
 import { grouped } from '../base/words.js';
 
-/** Bytes, valid until the next chunk is asked for; or the milliseconds that a live input has just been silent. */
+/** Bytes, valid until the next chunk is asked for; or the milliseconds that a live input has been waited for. */
 export type Chunk = Uint8Array | number;
 export type Chunks = AsyncGenerator<Chunk, void>;
 

@@ -10,7 +10,7 @@ export interface ByteSink {
   write(bytes: Uint8Array, start?: number, end?: number): void;
 }
 
-export function requireRange(buffer: Uint8Array, offset: number, count: number): void {
+function requireRange(buffer: Uint8Array, offset: number, count: number): void {
   if (!Number.isInteger(offset) || !Number.isInteger(count) || offset < 0 || count < 0) {
     throw new UsageError('offset and count must be whole numbers, and not negative');
   }

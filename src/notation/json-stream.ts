@@ -1,11 +1,6 @@
 import { textSizeError } from '../base/limits.js';
 import { dataError } from '../base/problem.js';
-
-const countLines = (text: string, end: number): number => {
-  let lines = 0;
-  for (let at = text.indexOf('\n'); at >= 0 && at < end; at = text.indexOf('\n', at + 1)) lines++;
-  return lines;
-};
+import { countLines } from '../base/words.js';
 
 function isJsonSoFar(text: string): boolean {
   try {

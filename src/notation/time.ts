@@ -24,10 +24,12 @@ export function formatTimestamp(microseconds: number, hasDate: boolean): string 
 }
 
 export function parseTimestamp(text: string): Timestamp | undefined {
-  const match = /^(?:(\d{4}-\d\d-\d\d)T)?(\d\d?):(\d\d):(\d\d)(?:[.,](\d+))?Z?$/.exec(text.trim());
+  const match = /^(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d?):(\d\d):(\d\d)(?:[.,](\d+))?(?:Z|([-+]\d\d):?(\d\d))?$/.exec(
+    text.trim(),
+  );
   if (match === null) return undefined;
-  const [, date, hours, minutes, seconds, fraction = ''] = match;
-  const midnight = date === undefined ? 0 : Date.parse(date) * 1000;
+  const [, date, hours, minutes, seconds, fraction = '', zoneHours = '+00', zoneMinutes = '00'] = match;
+  const midnight = date === undefined ? 0 : Date.parse(`${date}T00:00${zoneHours}:${zoneMinutes}`) * 1000;
   const sinceMidnight = ((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1e6;
   const microseconds = midnight + sinceMidnight + Number(fraction.padEnd(6, '0').slice(0, 6));
   return Number.isNaN(microseconds) ? undefined : { microseconds, hasDate: date !== undefined };

@@ -32,7 +32,7 @@ const NO_FRAME = -2;
 const KEPT_BUFFER = 4096;
 
 /** Whether these bytes, from the slot on, start an Ember packet. Chance matches once in 2^32 places. */
-export function startsEmberPacket(bytes: Uint8Array, at: number, end: number): boolean {
+function startsEmberPacket(bytes: Uint8Array, at: number, end: number): boolean {
   const isEmber = end - at >= 6 && bytes[at + 1] === MESSAGE_TYPE && bytes[at + 2] === 0;
   return isEmber && bytes[at + 3] === VERSION && bytes[at + 5] === GLOW_DTD;
 }

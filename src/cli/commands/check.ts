@@ -5,7 +5,7 @@ import { grouped } from '../../base/words.js';
 import { Checker } from '../../check/checker.js';
 import { Findings, severityUnder } from '../../check/finding.js';
 import { builtInSchemas, readSchemas, type Schema } from '../../check/schema.js';
-import { TextReader } from '../../input/text/encoding.js';
+import { onlyUnicode, TextReader } from '../../input/text/encoding.js';
 import { parseJson } from '../../notation/json-stream.js';
 import { Report, type ReportFormat, writeRules } from '../../view/report.js';
 import { Exit, plainly } from '../failure.js';
@@ -17,7 +17,8 @@ function loadSchemas(path: string): Schema[] {
   const bytes = plainly(`cannot read the schema ${path}`, () => readFileSync(path));
   try {
     // A title may stand above the JSON.
-    const text = new TextReader().decode(bytes).replace(/^[^[{]*\n/, (title) => title.replace(/[^\n]/g, ''));
+    const text = new TextReader().decode(bytes, true).replace(/^[^[{]*\n/, (title) => title.replace(/[^\n]/g, ''));
+    onlyUnicode(() => undefined)(text);
     return readSchemas(parseJson(text));
   } catch (error) {
     throw error instanceof DataError ? new UsageError(`the schema ${path} is malformed: ${error.message}`) : error;

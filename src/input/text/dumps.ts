@@ -6,6 +6,7 @@ import { XmlReader } from '../../notation/xml-reader.js';
 import type { Stage } from '../binary.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { RecordPlayer } from '../records.js';
+import { onlyUnicode } from './encoding.js';
 import { LogPlayer } from './log.js';
 
 export function jsonStage(dispatcher: Dispatcher): Stage<string> {
@@ -32,7 +33,7 @@ export function jsonStage(dispatcher: Dispatcher): Stage<string> {
     }
   }, maxText);
   return {
-    push: (text) => splitter.push(text),
+    push: onlyUnicode((text) => splitter.push(text)),
     wait: () => playFirst(false),
     end: (isBroken) => {
       playFirst(true);
@@ -46,7 +47,7 @@ export function xmlStage(dispatcher: Dispatcher): Stage<string> {
   const player = new LogPlayer(dispatcher);
   const reader = new XmlReader(player, dispatcher.options.limits);
   return {
-    push: (text) => reader.push(text),
+    push: onlyUnicode((text) => reader.push(text)),
     end: (isBroken) => {
       player.end();
       if (!isBroken) reader.end();

@@ -1,6 +1,8 @@
 /** Text as editors and shells save it: UTF-8 or a code page, with or without a BOM, or UTF-16 in either byte order. */
-import { startsWith } from '../../base/bytes.js';
+import { concat, NO_BYTES, startsWith } from '../../base/bytes.js';
 import { dataError } from '../../base/problem.js';
+import { decodeUtf8 } from '../../base/utf8.js';
+import { countLines, quoted } from '../../base/words.js';
 
 const SAMPLE_SIZE = 4096;
 const UTF8_BOM = [0xef, 0xbb, 0xbf];
@@ -24,20 +26,61 @@ export function isText(head: Uint8Array): boolean {
   return head.length > 0 && !BINARY.test(sample) && undecodable * 10 < sample.length;
 }
 
-/** Decodes pushed bytes, in the encoding that the first of them show. */
-export class TextReader {
-  private decoder: InstanceType<typeof TextDecoder> | undefined = undefined;
-  private swapsBytes = false;
-  private oddByte: number[] = [];
+type Decode = (bytes: Uint8Array, isLast: boolean) => string;
 
-  decode(bytes: Uint8Array): string {
-    if (this.decoder !== undefined) return this.decoder.decode(this.ordered(bytes), { stream: true });
-    const wide = wideEncoding(bytes);
+/** Holds back the bytes that `unfinished` counts at the end of a chunk, until the next one. */
+function inWholeUnits(unfinished: (bytes: Uint8Array) => number, decode: Decode): Decode {
+  let held = NO_BYTES;
+  return (chunk, isLast) => {
+    const bytes = held.length > 0 ? concat([held, chunk]) : chunk;
+    const end = bytes.length - (isLast ? 0 : unfinished(bytes));
+    held = new Uint8Array(bytes.subarray(end));
+    return decode(bytes.subarray(0, end), isLast);
+  };
+}
+
+function unfinishedUtf8(bytes: Uint8Array): number {
+  for (let size = 1; size <= 3 && bytes[bytes.length - size] >= 0x80; size++) {
+    const byte = bytes[bytes.length - size];
+    if (byte >= 0xc0) return size < (byte < 0xe0 ? 2 : byte < 0xf0 ? 3 : 4) ? size : 0;
+  }
+  return 0;
+}
+
+function named(encoding: string): Decode {
+  try {
+    const decoder = new TextDecoder(encoding);
+    return (bytes, isLast) => decoder.decode(bytes, { stream: !isLast });
+  } catch {
+    throw dataError('input/format', `the encoding ${quoted(encoding)} is unknown; save the file as UTF-8`);
+  }
+}
+
+function decoderFor(head: Uint8Array): Decode {
+  const wide = wideEncoding(head);
+  if (wide === 'utf-16le') return named(wide);
+  if (wide !== undefined) {
     // Node builds without full ICU know only the little-endian form.
-    this.swapsBytes = wide === 'utf-16be';
-    this.decoder = new TextDecoder(wide === undefined ? 'utf-8' : 'utf-16le');
-    const text = this.decode(bytes);
-    if ((wide !== undefined || startsWith(bytes, UTF8_BOM)) && BINARY.test(text.slice(0, SAMPLE_SIZE))) {
+    const little = named('utf-16le');
+    return inWholeUnits(
+      (bytes) => bytes.length % 2,
+      (bytes, isLast) => little(Buffer.from(bytes.subarray(0, bytes.length & ~1)).swap16(), isLast),
+    );
+  }
+  const declared = /^\s*<\?xml[^>]*encoding=["']([\w-]+)/i.exec(decodeUtf8(head.subarray(0, 200)))?.[1];
+  if (declared !== undefined && !/^(utf|(us-)?ascii)/i.test(declared)) return named(declared);
+  return inWholeUnits(unfinishedUtf8, (bytes) => decodeUtf8(bytes));
+}
+
+/** Decodes pushed bytes, in the encoding that the first of them show. Bytes that are not UTF-8 stay recognisable. */
+export class TextReader {
+  private decoder: Decode | undefined = undefined;
+
+  decode(bytes: Uint8Array, isLast = false): string {
+    if (this.decoder !== undefined) return this.decoder(bytes, isLast);
+    this.decoder = decoderFor(bytes);
+    const text = this.decoder(bytes, isLast).replace(/^\ufeff/, '');
+    if ((wideEncoding(bytes) !== undefined || startsWith(bytes, UTF8_BOM)) && BINARY.test(text.slice(0, SAMPLE_SIZE))) {
       throw dataError(
         'input/format',
         "this is binary data that was saved as text, as PowerShell's `>` does, and bytes were lost; " +
@@ -46,12 +89,16 @@ export class TextReader {
     }
     return text;
   }
+}
 
-  private ordered(bytes: Uint8Array): Uint8Array {
-    if (!this.swapsBytes) return bytes;
-    const joined = Buffer.concat([Uint8Array.from(this.oddByte), bytes]);
-    const even = joined.length & ~1;
-    this.oddByte = [...joined.subarray(even)];
-    return joined.subarray(0, even).swap16();
-  }
+/** Passes text on up to the first byte that was not UTF-8. Which code page was meant cannot be told, so it is refused. */
+export function onlyUnicode(take: (text: string) => void): (text: string) => void {
+  let line = 1;
+  return (text) => {
+    const bad = text.search(/[\udc80-\udcff]/u);
+    const good = bad < 0 ? text : text.slice(0, bad);
+    take(good);
+    line += countLines(good);
+    if (bad >= 0) throw dataError('input/format', `line ${line}: this is not UTF-8; save the file as UTF-8`);
+  };
 }

@@ -1,4 +1,5 @@
 /** Text inputs: decodes the characters, and tells from the first lines which reader they are for. */
+import { NO_BYTES } from '../../base/bytes.js';
 import { textSizeError } from '../../base/limits.js';
 import { attempt } from '../../base/problem.js';
 import type { Stage } from '../binary.js';
@@ -50,13 +51,17 @@ export function textStage(dispatcher: Dispatcher): Stage<Uint8Array> {
     stage.push(chosen?.[1] ?? head);
     return stage;
   };
+  const take = (text: string): void => {
+    if (stage !== undefined) stage.push(text);
+    else head += text;
+    if (stage === undefined && head.length >= SAMPLE_SIZE) begin();
+  };
+  const takeLast = (): void => {
+    take(reader.decode(NO_BYTES, true));
+    if (stage === undefined) begin();
+  };
   return {
-    push: (bytes) => {
-      const text = reader.decode(bytes);
-      if (stage !== undefined) return stage.push(text);
-      head += text;
-      if (head.length >= SAMPLE_SIZE) begin();
-    },
+    push: (bytes) => take(reader.decode(bytes)),
     wait: (milliseconds) => {
       waited += milliseconds;
       const chosen = stage === undefined ? choose(head, dispatcher) : undefined;
@@ -72,7 +77,7 @@ export function textStage(dispatcher: Dispatcher): Stage<Uint8Array> {
       stage?.wait?.(milliseconds);
     },
     end: (isBroken) => {
-      const early = stage === undefined && !isBroken ? attempt(() => void begin()) : undefined;
+      const early = isBroken ? undefined : attempt(takeLast);
       const late = attempt(() => stage?.end(isBroken || early !== undefined));
       for (const problem of [early, late]) if (problem !== undefined) dispatcher.problem(problem);
     },

@@ -11,7 +11,7 @@ import { Label, type Printer } from '../printer.js';
 import type { Style } from '../style.js';
 import { PerSender } from './writer.js';
 
-export const KIND_WORDS: Readonly<Record<S101Kind, string>> = {
+const KIND_WORDS: Readonly<Record<S101Kind, string>> = {
   ember: 'Ember',
   keepAliveRequest: 'keep-alive request',
   keepAliveResponse: 'keep-alive response',
