@@ -28,34 +28,27 @@ function runOnce(command, mayFail) {
   return { seconds: (performance.now() - start) / 1000, megabytes: (Number(output[3]) * 1024) / 1e6 };
 }
 
-const measured = new Map();
-
-function measure(command, rounds = ROUNDS) {
-  const key = command.join(' ');
-  if (!measured.has(key)) {
-    // dumpasn1 counts errors in valid Ember+, and exits with their number.
-    const runs = Array.from({ length: rounds }, () => runOnce(command, command[0] === 'dumpasn1'));
-    measured.set(key, {
-      seconds: median(runs.map((run) => run.seconds)),
-      megabytes: Math.max(...runs.map((run) => run.megabytes)),
-    });
-  }
-  return measured.get(key);
-}
-
-function compare(name, command, peers, rounds) {
-  const { seconds, megabytes } = measure(command, rounds);
-  const ratios = Object.entries(peers).map(([peer, peerCommand]) => {
-    if (!isInstalled(peerCommand[0])) return `${peer} is not installed`;
-    const theirs = measure(peerCommand, rounds).seconds;
+/** Each round runs every command once, so that a slow spell of the machine falls on all of them. */
+function compare(name, command, peers, rounds = ROUNDS) {
+  const installed = Object.entries(peers).filter(([, [program]]) => isInstalled(program));
+  const commands = [command, ...installed.map(([, peer]) => peer)];
+  // dumpasn1 counts errors in valid Ember+, and exits with their number.
+  const runs = Array.from({ length: rounds }, () => commands.map((each) => runOnce(each, each[0] === 'dumpasn1')));
+  const [seconds, ...others] = commands.map((_, index) => median(runs.map((round) => round[index].seconds)));
+  const megabytes = Math.max(...runs.map(([run]) => run.megabytes));
+  const ratios = installed.map(([peer], index) => {
+    const theirs = others[index];
     const ratio =
       theirs >= seconds
         ? `${(theirs / seconds).toFixed(1)} times as fast as`
         : `${(seconds / theirs).toFixed(2)} times as long as`;
     return `${ratio} ${peer} (${theirs.toFixed(3)} s)`;
   });
+  const missing = Object.keys(peers)
+    .filter((peer) => !installed.some(([found]) => found === peer))
+    .map((peer) => `${peer} is not installed`);
   console.log(
-    `| ${name} | ${seconds.toFixed(3)} s | ${megabytes ? `${megabytes.toFixed(0)} MB` : ''} | ${ratios.join('; ')} |`,
+    `| ${name} | ${seconds.toFixed(3)} s | ${megabytes ? `${megabytes.toFixed(0)} MB` : ''} | ${[...ratios, ...missing].join('; ')} |`,
   );
 }
 

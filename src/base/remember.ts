@@ -1,4 +1,4 @@
-const MAX_REMEMBERED = 4000;
+const MAX_REMEMBERED = 16_384;
 
 /** A function that keeps its recent results. Devices repeat a few names, formats and enumerations thousands of times. */
 export function remembered<Key, Result>(compute: (key: Key) => Result): (key: Key) => Result {

@@ -56,6 +56,14 @@ function digitsOf(value: number | bigint, letter: string, precision: number | un
     .padStart(precision ?? 1, '0');
 }
 
+/** Whether the digits are the whole of the magnitude. Reading them back is slow, so a few decimals are worked out. */
+function shows(digits: string, magnitude: number, places: number | undefined): boolean {
+  const scale = places === 0 ? 1 : places === 1 ? 10 : places === 2 ? 100 : 0;
+  return scale > 0 && magnitude < 1e9
+    ? Math.round(magnitude * scale) / scale === magnitude
+    : Number(digits) === magnitude;
+}
+
 /** In `%.1f°dB` the degree sign only marks where the unit starts. In `%2.1f °C`, and alone, it is the unit. */
 function unitOf(text: string): string {
   return text.replace(/^\u00b0(?![CF]?$)\s*/, ' ').replace(/\s*[\r\n]\s*/g, ' ');
@@ -84,7 +92,10 @@ export function compileFormat(text: string): Format | undefined {
     if (digits === undefined) return undefined;
     const lead = (value < 0 ? '-' : plus) + prefix;
     const number = lead + (zerosTo > 0 ? digits.padStart(zerosTo - lead.length, '0') : digits);
-    const hidesRaw = letter === 'x' || letter === 'o' || Number(digits) !== Math.abs(Number(value));
+    const hidesRaw =
+      letter === 'x' ||
+      letter === 'o' ||
+      !shows(digits, Math.abs(Number(value)), letter === 'f' ? (precision ?? 6) : undefined);
     return { text: before + (conversion === letter ? number : number.toUpperCase()) + after, hidesRaw };
   };
 }

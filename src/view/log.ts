@@ -15,7 +15,9 @@ import { forTerminal } from './escape.js';
 import { Label, type Printer } from './printer.js';
 import type { Wording } from './values.js';
 
-const EVENT_PADDING = ' '.repeat('getDirectory'.length + 2);
+const EVENT_WIDTH = 'getDirectory'.length;
+const WIDEST_PATH = 24;
+const PADDING = new Label(' '.repeat(WIDEST_PATH + 2));
 const ENDINGS: Readonly<Record<string, string>> = {
   reset: 'reset',
   idle: 'silent for hours, and let go',
@@ -31,15 +33,15 @@ export function symbolIn(record: GlowRecord | undefined, name: string): string |
 const spaced = (...parts: (string | false | undefined)[]): string => parts.filter((part) => part).join('  ');
 
 export class LogText {
-  private readonly heads = {
-    consumer: this.headsOf('consumer'),
-    provider: this.headsOf('provider'),
-    nobody: this.headsOf(undefined),
-  };
+  private readonly consumerHead = this.headsOf('consumer');
+  private readonly providerHead = this.headsOf('provider');
+  private readonly plainHead = this.headsOf(undefined);
+  private readonly paths = remembered((path: string) => new Label(this.wording.style.faint(path)));
   private readonly names = remembered((name: string) => new Label(this.wording.style.name(forTerminal(name))));
   private pathWidth = 7;
   private lastLink: Link | undefined = undefined;
   private hasSeveralLinks = false;
+  private lastChange: { readonly event: DeviceEvent; readonly text: string } | undefined = undefined;
 
   constructor(
     private readonly out: Printer,
@@ -52,7 +54,7 @@ export class LogText {
     const { place, element } = event;
     const { link, sender } = place;
     const path = element?.path ?? '';
-    this.pathWidth = Math.max(this.pathWidth, Math.min(path.length, 24));
+    this.pathWidth = Math.max(this.pathWidth, Math.min(path.length, WIDEST_PATH));
     // Once a second connection shows, each line says whose it is.
     this.hasSeveralLinks ||= link !== undefined && this.lastLink !== undefined && link !== this.lastLink;
     this.lastLink = link ?? this.lastLink;
@@ -60,15 +62,23 @@ export class LogText {
     const took = answerTime(event);
     const detail = this.describe(event);
 
-    if (place.time !== undefined) out.writeUtf8(`${style.faint(clockOf(place, 3) ?? '')}  `);
-    out.put(this.heads[sender ?? 'nobody'](event.event));
-    if (element !== undefined || detail !== '')
-      out.writeUtf8(EVENT_PADDING.slice(Math.min(event.event.length, EVENT_PADDING.length - 2)));
-    if (element !== undefined) {
-      out.writeUtf8(style.faint(path.padEnd(this.pathWidth + 2)));
-      out.put(this.names(element.depth === 0 ? '(root)' : element.name));
+    if (place.time !== undefined) {
+      out.writeUtf8(style.faint(clockOf(place, 3) ?? ''));
+      out.put(PADDING, 2);
     }
-    out.writeUtf8(element !== undefined && detail !== '' && event.event !== 'invoke' ? `  ${detail}` : detail);
+    out.put(
+      (sender === 'consumer' ? this.consumerHead : sender === 'provider' ? this.providerHead : this.plainHead)(
+        event.event,
+      ),
+    );
+    if (element !== undefined || detail !== '') out.put(PADDING, Math.max(EVENT_WIDTH - event.event.length, 0) + 2);
+    if (element !== undefined) {
+      out.put(this.paths(path));
+      out.put(PADDING, Math.max(this.pathWidth - path.length, 0) + 2);
+      out.put(this.names(element.depth === 0 ? '(root)' : element.name));
+      if (detail !== '' && event.event !== 'invoke') out.put(PADDING, 2);
+    }
+    out.writeUtf8(detail);
     out.line(
       style.faint((took === undefined ? '' : `  (${duration(took)})`) + (party ? `  [${forTerminal(party)}]` : '')),
     );
@@ -136,6 +146,14 @@ export class LogText {
     const { wording } = this;
     const { style } = wording;
     const { element, value = null, previous, request } = event;
+    // An echo reads just like its set, and half of a busy log is echoes.
+    if (
+      request !== undefined &&
+      request === this.lastChange?.event &&
+      sameValue(request.value, value) &&
+      sameValue(request.previous, previous)
+    )
+      return this.lastChange.text;
     const withRaw = event.event !== 'stream';
     const before =
       previous === undefined || sameValue(previous, value)
@@ -144,7 +162,9 @@ export class LogText {
     const asked = isOverruled(event)
       ? `  ${style.warning(`asked for ${wording.value(element, request?.value ?? null)}`)}`
       : '';
-    return before + style.value(wording.value(element, value, withRaw)) + asked;
+    const text = before + style.value(wording.value(element, value, withRaw)) + asked;
+    this.lastChange = { event, text };
+    return text;
   }
 
   private route(event: DeviceEvent): string {

@@ -79,7 +79,8 @@ export class EventLog implements InputSink {
     if (event.event === 'unanswered' && event.place.link?.endpoints === undefined && event.place.time === undefined)
       return;
     if (event.event === 'stream' && !flags.streams) hidden.streams++;
-    else if (event.event.startsWith('keepAlive') && !flags.keepAlives) hidden.keepAlives++;
+    else if ((event.event === 'keepAliveRequest' || event.event === 'keepAliveResponse') && !flags.keepAlives)
+      hidden.keepAlives++;
     else
       for (const part of event.event === 'stream' ? unpackEvent(event) : [event])
         if (this.isSelected(part)) this.print(part);
