@@ -16,11 +16,13 @@ import {
   node,
   octets,
   parameter,
+  path,
   real,
   root,
   s101,
   sequence,
   streams,
+  template,
   tlv,
   valueAt,
 } from './support/bytes.js';
@@ -278,4 +280,74 @@ test('--keep-going saves what is intact, and still fails', async () => {
     s101(valueAt('1', 2)),
   );
   expect(await saved(damaged, '--keep-going')).toEqual([1, hexOf(cat(valueAt('1', 1), valueAt('1', 2)))]);
+});
+
+describe('names that are not in front of their element', () => {
+  const secret = parameter(1, { value: 'hunter2' });
+
+  test.each([
+    [
+      'a template',
+      root(
+        template(9, node(9, 'T', [parameter(1, 'password')])),
+        node(1, { identifier: 'admin', templateReference: path('9') }, [secret]),
+      ),
+    ],
+    ['a later element', root(parameter('1.1', { identifier: 'password', value: 'hunter2' }), node('1', 'admin'))],
+    [
+      'fields in reverse order',
+      root(
+        tlv(
+          0x63,
+          field(2, list(0x64, [parameter(1, { identifier: 'password', value: 'hunter2' })])),
+          field(1, tlv(0x31, field(0, 'admin'))),
+          field(0, 1),
+        ),
+      ),
+    ],
+  ])('are found in %s', async (_, input) => {
+    for (const selector of ['admin/password', '1.1']) {
+      expect(await run(['--skip', selector], input)).toMatchObject({
+        status: 0,
+        stdout: expect.not.stringContaining('hunter2'),
+      });
+      expect(await extracted(['--copy', selector], input)).toContain(hexOf('hunter2'));
+    }
+  });
+
+  test('a --skip that came too late says so', async () => {
+    const input = captureOf([
+      [PROVIDER, valueAt('1.1', 'hunter2')],
+      [PROVIDER, root(node(1, 'admin', [parameter(1, 'password')]))],
+    ]);
+    expect((await run('extract --skip admin/password', input)).stderr).toContain('may have missed');
+  });
+
+  test('ancestors from earlier messages are written once, with the first description', async () => {
+    const [top, channel, described] = [node('1', 'Desk'), node('1.2', 'Ch 2'), parameter('1.2.1', 'Fader')];
+    const input = captureOf([top, channel, described, described].map((element) => [PROVIDER, root(element)]));
+    expect(await extracted(['--copy', '**/Fader'], input)).toBe(
+      hexOf(cat(root(top, channel, described), root(described))),
+    );
+  });
+
+  test.each([
+    ['--copy', '1.*.2'],
+    ['--copy', '**/Fader', '--bare'],
+    ['--copy', 'Desk/Ch 2', '--skip', '**/Mute'],
+    ['--skip', 'Desk/M'],
+  ])('%s %s selects the same from a tree that is read only once', async (...args) => {
+    const filler = parameter(9, { identifier: 'big', value: octets(Buffer.alloc(9e6)) });
+    expect(await extracted([...args, '--skip', '1.9'], desk(strip(1), strip(2), grid, filler))).toBe(
+      await extracted(args),
+    );
+  });
+
+  test('a tree too large to read twice is selected as it streams', async () => {
+    const filler = parameter(9, { identifier: 'big', value: octets(Buffer.alloc(9e6)) });
+    const input = root(node(1, 'Desk', [strip(2), filler]), parameter('1.2.1', { value: 1 }));
+    expect(await extracted(['--copy', 'Desk/Ch 2/Fader'], input)).toBe(
+      hexOf(root(node(1, 'Desk', [strip(2, [fader(2)])]), parameter('1.2.1', { value: 1 }))),
+    );
+  });
 });

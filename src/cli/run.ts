@@ -1,7 +1,7 @@
 /** One run of a command: its inputs, its output, what it has to say on stderr, and its exit status. */
 import type { Limits } from '../base/limits.js';
 import { isError, type Problem, UsageError } from '../base/problem.js';
-import { counted } from '../base/words.js';
+import { counted, quoted } from '../base/words.js';
 import type { InputSink, Place } from '../input/message.js';
 import { readInput } from '../input/read.js';
 import { type MessageFilter, passes } from '../select/selection.js';
@@ -150,6 +150,12 @@ export class Run implements Reading {
         ? []
         : this.selectors.filter(({ isMatched }) => !isMatched);
     if (this.hasSeenMessage && !this.hasPassedMessage) this.hint('no message passes the filters');
+    for (const { action, text, isMatched, hasMetUnknown } of this.selectors) {
+      if (action === 'skip' && isMatched && hasMetUnknown)
+        this.hint(
+          `--skip ${quoted(text, 200)} may have missed elements whose name or number was not known yet; a path of numbers needs no names`,
+        );
+    }
     for (const selector of missed) this.fail(selector.describeMiss(), Exit.Invalid);
     return missed.length === 0;
   }

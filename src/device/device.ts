@@ -4,6 +4,7 @@ import type { Primitive } from '../ember/value.js';
 import { CONTENTS_TAG } from '../glow/dtd.js';
 import { asInteger, GlowRecord, Raw } from '../glow/record.js';
 import type { Link, Message } from '../input/message.js';
+import { branchesOf, forEachBranch } from './branch.js';
 import { DeviceElement, TreeState } from './element.js';
 import { Routing } from './routing.js';
 import { Stream } from './stream.js';
@@ -11,6 +12,8 @@ import { Stream } from './stream.js';
 export class Device {
   readonly root = new DeviceElement(new TreeState());
   readonly streams = new Map<number, Stream>();
+  private hasStreamedTemplates = false;
+  private joinedAt = -1;
 
   constructor(
     /** The provider's address, where the input has one. */
@@ -53,6 +56,7 @@ export class Device {
   }
 
   addStreamEntry(identifier: number, value: Primitive): Stream | undefined {
+    if (this.hasStreamedTemplates && this.joinedAt !== this.root.state.version) this.joinInheritedStreams();
     const stream = this.streams.get(identifier);
     if (stream === undefined) return undefined;
     // A shorter entry leaves the parameters beyond its end as they were.
@@ -69,7 +73,7 @@ export class Device {
   }
 
   streamOf(element: DeviceElement): Stream | undefined {
-    const identifier = this.streams.size > 0 ? asInteger(element.contents?.get('streamIdentifier')) : undefined;
+    const identifier = this.streams.size > 0 ? asInteger(element.field('streamIdentifier')) : undefined;
     return identifier === undefined ? undefined : this.streams.get(identifier);
   }
 
@@ -86,10 +90,28 @@ export class Device {
     else earlier.merge(contents);
     if (streamIdentifier === undefined || streamIdentifier === current?.identifier) return;
     current?.parameters.delete(element);
-    const stream = this.streams.get(streamIdentifier) ?? new Stream(streamIdentifier);
-    this.streams.set(streamIdentifier, stream);
+    if (element.state.hasTemplates && element.isInTemplate) this.hasStreamedTemplates = true;
+    else this.join(element, streamIdentifier);
+  }
+
+  private join(parameter: DeviceElement, identifier: number): void {
+    const stream = this.streams.get(identifier) ?? new Stream(identifier);
+    this.streams.set(identifier, stream);
     stream.settle();
-    stream.parameters.add(element);
+    stream.parameters.add(parameter);
+  }
+
+  /** A parameter that only a template describes becomes an element of its own once it has a value of its own. */
+  private joinInheritedStreams(): void {
+    forEachBranch(branchesOf(this.root), ({ element }) => {
+      const identifier = asInteger(element.field('streamIdentifier'));
+      if (identifier === undefined || element.isInTemplate) return;
+      this.join(
+        element.numbers.reduce((parent, number) => parent.addChild(number), this.root),
+        identifier,
+      );
+    });
+    this.joinedAt = this.root.state.version;
   }
 
   private mergeUnknown(element: DeviceElement, { values, unknown }: GlowRecord): void {
@@ -101,7 +123,7 @@ export class Device {
 }
 
 /** Tells devices apart: one for each provider address and slot. */
-export function deviceKey({ link, s101 }: Message): string {
+function deviceKey({ link, s101 }: Message): string {
   return `${link?.labelOf('provider') ?? ''} ${s101?.slot ?? 0}`;
 }
 

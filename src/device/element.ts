@@ -31,6 +31,8 @@ export class DeviceElement {
   unknownChildren: Map<string, Raw> | undefined = undefined;
   /** The identifier, from a message that was otherwise left out. */
   learntIdentifier: string | undefined = undefined;
+  /** The number of the message that last mentioned it, where someone keeps track. */
+  lastMention = 0;
   readonly depth: number;
   readonly root: DeviceElement;
 
@@ -85,6 +87,14 @@ export class DeviceElement {
   /** An offline node takes its children with it. */
   get isOffline(): boolean {
     return this.field('isOnline') === false || this.parent?.isOffline === true;
+  }
+
+  get numbers(): number[] {
+    return this.lineage().map(({ number }) => number);
+  }
+
+  get isInTemplate(): boolean {
+    return this.template !== undefined || this.parent?.isInTemplate === true;
   }
 
   /** From the top-level element down to this one. */

@@ -3,6 +3,7 @@ import { FOREIGN, InnerNumber } from '../ember/id.js';
 import { itemFault } from '../ember/inspector.js';
 import type { Primitive } from '../ember/value.js';
 import { GlowCursor } from '../glow/cursor.js';
+import type { GlowRecord } from '../glow/record.js';
 import type { Message } from '../input/message.js';
 import type { Device } from './device.js';
 import { type GlowVisitor, walkGlow } from './walk.js';
@@ -21,6 +22,19 @@ class CarefulCursor extends GlowCursor {
 
 export const isGlowMessage = ({ kind, payload }: Message): boolean => kind === 'ember' && payload.dialect.isGlow;
 
+function hasReference(bytes: Uint8Array): boolean {
+  const tag = InnerNumber.RelativeObjectIdentifier;
+  // The outer tag of a `path` or of `sources` is [0] or [1].
+  for (let at = bytes.indexOf(tag); at >= 0; at = bytes.indexOf(tag, at + 1))
+    if (bytes[at - 2] !== 0xa0 && bytes[at - 2] !== 0xa1) return true;
+  return false;
+}
+
+/** Without the byte that tags a UTF8String or a `templateReference` there is no name, as in most of a long capture. */
+export function mayName({ payload: { bytes } }: Message): boolean {
+  return bytes === undefined || bytes.includes(InnerNumber.Utf8String) || hasReference(bytes);
+}
+
 export interface MergeOptions {
   readonly visitor?: GlowVisitor;
   readonly onProblem?: ProblemHandler;
@@ -36,9 +50,13 @@ export function mergeMessage(
 ): void {
   const { payload, sender } = message;
   if (!isGlowMessage(message) || (sender === 'consumer' && visitor === undefined)) return;
-  // Without the tag of a UTF8String there is no identifier, as in nearly all of a long capture.
-  if (namesOnly && payload.bytes?.includes(InnerNumber.Utf8String) === false) return;
   const cursor = new CarefulCursor(payload.open(), payload.dialect, payload.cutFrom);
   cursor.onProblem = onProblem;
-  walkGlow(cursor, device, sender === 'consumer' ? 'look' : namesOnly ? 'names' : 'merge', visitor);
+  const onUnplaced = ({ type, offset }: GlowRecord): void =>
+    onProblem?.({
+      rule: 'glow/missing-field',
+      message: `a ${type.name} has no usable ${type.fields[0].name}, and is left out`,
+      offset,
+    });
+  walkGlow(cursor, device, sender === 'consumer' ? 'look' : namesOnly ? 'names' : 'merge', visitor, onUnplaced);
 }

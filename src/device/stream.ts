@@ -1,7 +1,8 @@
 /** Stream entries, and how a parameter's value is found in one. */
 import { narrow } from '../ber/tag.js';
 import { type Primitive, Real } from '../ember/value.js';
-import { asInteger, asRecord } from '../glow/record.js';
+import { CONTENTS_TAG, ELEMENT_TYPES } from '../glow/dtd.js';
+import { asInteger, asRecord, GlowRecord } from '../glow/record.js';
 import type { DeviceElement } from './element.js';
 
 /** Where a value lies in the octets of a stream. */
@@ -11,6 +12,7 @@ export interface StreamSlot {
   readonly format: number;
 }
 
+const [PARAMETER_CONTENTS] = ELEMENT_TYPES.parameter[0].fields[CONTENTS_TAG].containers;
 const SIGNED = 1;
 const FLOAT = 2;
 
@@ -52,7 +54,10 @@ export class Stream {
     this.latest = undefined;
     for (const parameter of this.parameters) {
       const value = unpack(parameter, latest);
-      if (value !== undefined) parameter.contents?.set('value', value);
+      if (value === undefined) continue;
+      parameter.ownKind ??= 'parameter';
+      parameter.contents ??= new GlowRecord(PARAMETER_CONTENTS);
+      parameter.contents.set('value', value);
     }
   }
 }

@@ -41,8 +41,14 @@ export interface GlowVisitor {
 /** `merge`: the message tells the state. `names`: only its identifiers count. `look`: it is a request. */
 export type Effect = 'merge' | 'names' | 'look';
 
-export function walkGlow(cursor: GlowCursor, device: Device, effect: Effect, visitor: GlowVisitor = {}): void {
-  new Walk(cursor, device, effect, visitor).run();
+export function walkGlow(
+  cursor: GlowCursor,
+  device: Device,
+  effect: Effect,
+  visitor: GlowVisitor = {},
+  onUnplaced?: (record: GlowRecord) => void,
+): void {
+  new Walk(cursor, device, effect, visitor, onUnplaced).run();
 }
 
 /** Moves the fields from `tag` on into a record of their own, so that they are visited as if read one by one. */
@@ -61,6 +67,8 @@ class Walk {
     private readonly device: Device,
     private readonly effect: Effect,
     private readonly visitor: GlowVisitor,
+    /** Hears of an element that lacks its number or path. */
+    private readonly onUnplaced: ((record: GlowRecord) => void) | undefined,
   ) {}
 
   run(): void {
@@ -133,6 +141,7 @@ class Walk {
     if (!(item instanceof GlowRecord)) return;
     if (item.type === Glow.Command) this.visitor.command?.(parent, item);
     const element = item.type.kind === undefined ? undefined : this.locate(item, parent);
+    if (element === undefined && item.type.kind !== undefined) this.onUnplaced?.(item);
     if (element === undefined) return;
     const inner = item.type.kind === 'template' ? asRecord(item.get('element')) : undefined;
     if (inner !== undefined) item.set('element', undefined);

@@ -4,7 +4,17 @@ import { BerCursor } from '../ber/cursor.js';
 import { TagClass } from '../ber/tag.js';
 import { EmberCursor } from '../ember/cursor.js';
 import { InnerNumber } from '../ember/id.js';
-import { allows, containerType, contentsType, GLOW_FIELDS, type GlowField, type GlowType, ROOT } from './dtd.js';
+import {
+  allows,
+  CONTENTS_TAG,
+  containerType,
+  contentsType,
+  ELEMENT_TYPES,
+  GLOW_FIELDS,
+  type GlowField,
+  type GlowType,
+  ROOT,
+} from './dtd.js';
 
 /** Enough of an unnamed container to tell which one it is. */
 const SAMPLE_SIZE = 512;
@@ -45,7 +55,8 @@ export function fragmentField(item: EmberCursor): GlowField | undefined {
     const field = parameterContents && fieldAt(parameterContents, item);
     return field !== undefined && holdsItem(field, item) ? field : undefined;
   }
-  return GLOW_FIELDS.find(
+  // The contents of a boolean parameter would fit a node too, as `isRoot`.
+  return [ELEMENT_TYPES.parameter[0].fields[CONTENTS_TAG], ...GLOW_FIELDS].find(
     (field) =>
       field !== ROOT &&
       field.tag === outer.tagNumber &&

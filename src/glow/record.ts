@@ -161,7 +161,7 @@ function writeValue(builder: BerBuilder, outer: Tag, value: GlowValue): void {
   else writePrimitive(builder, outer, value);
 }
 
-function writeRecord(builder: BerBuilder, outer: Tag, { type, values, unknown }: GlowRecord): void {
+export function writeRecord(builder: BerBuilder, outer: Tag, { type, values, unknown }: GlowRecord): void {
   builder.start(outer);
   builder.start(innerTag(type.innerNumber));
   for (const [index, value] of values.entries()) {

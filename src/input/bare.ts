@@ -18,6 +18,8 @@ export interface BareOptions {
 
 /** Enough for the first tags, and for the sample that names a fragment. */
 const HEAD_SIZE = 640;
+/** Larger than any real tree. */
+const MAX_SMALL = 8 * 1024 * 1024;
 /** How far a pipe is read ahead to see whether its first value is its only one. */
 const MAX_LOOKAHEAD = 16 * 1024 * 1024;
 
@@ -35,7 +37,7 @@ export function readBare(buffer: ReadBuffer, dispatcher: Dispatcher, options: Ba
     }
     const dialect = dispatcher.dialectOf(headOfValue(buffer), options.origin ?? 'bare');
     const cursor = new BerCursor(buffer, { maxDepth, maxValue, single: true });
-    const payload: Payload = { dialect, bytes: undefined, open: () => cursor };
+    const payload: Payload = { dialect, bytes: undefined, open: () => cursor, isSmall: () => isSmall(buffer) };
     const isOnly = (): boolean =>
       isFirst && !options.hasSiblings && holdsOneValue(options.reread?.() ?? lookahead(buffer), dialect.isEmber);
     if (
@@ -66,6 +68,13 @@ function headOfValue(buffer: ReadBuffer): Uint8Array {
     if (head.length === HEAD_SIZE || tryMeasureValue(head) !== 'incomplete') return head;
     if (!buffer.read()) return buffer.buffer.subarray(buffer.index, buffer.count);
   }
+}
+
+function isSmall(buffer: ReadBuffer): boolean {
+  const read = lookahead(buffer);
+  const cursor = new BerCursor((target, offset, count) => Math.max(0, read(target, offset, count)));
+  attempt(() => cursor.read() && cursor.header.length <= MAX_SMALL && cursor.skip());
+  return cursor.ancestor(0).length <= MAX_SMALL && cursor.buffer.position <= MAX_SMALL;
 }
 
 /** Editors and `echo` add one. */

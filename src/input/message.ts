@@ -53,6 +53,8 @@ export interface Payload {
   readonly bytes: Uint8Array | undefined;
   /** The field that it was, if it was cut out of a Glow document. */
   readonly cutFrom?: GlowField | undefined;
+  /** Of one that is being pulled: whether it is small enough to hold. May read ahead. */
+  readonly isSmall?: () => boolean;
   open(): BerCursor;
 }
 

@@ -1,9 +1,10 @@
 /**
- * Applies selectors to one message in one pass. An element is recorded before its name is known, and taken back if
+ * Applies selectors to one message in one pass. Where its name is not known in advance, an element is recorded, and taken back if
  * nothing in it is wanted, so memory follows what is kept.
  */
 import { attempt } from '../base/problem.js';
 import { nestedValueStart } from '../ber/extent.js';
+import type { DeviceElement } from '../device/element.js';
 import type { GlowCursor } from '../glow/cursor.js';
 import { Glow } from '../glow/dtd.js';
 import { ElementScope, type NameMemory } from './element-scope.js';
@@ -21,6 +22,8 @@ export interface CutOptions {
   readonly elements: Shape;
   readonly values: 'bare' | 'rooted';
   readonly names: NameMemory;
+  /** The elements by offset, if the message has been read once already. */
+  readonly known: ReadonlyMap<number, DeviceElement> | undefined;
   /** Whether a Root that has lost all its elements is left out. */
   readonly dropsEmptied: boolean;
 }
@@ -82,11 +85,13 @@ export class Cutter {
     let shape: Shape | undefined = mode === Mode.Keep && inherited < Mode.Keep ? options.values : undefined;
     this.hasRootedMatch ||= shape === 'rooted';
 
-    let holdsMatch = false;
     const isElement = cursor.isContainer && level !== undefined && level === cursor.level;
-    const scope = isElement ? around.enter(level) : around;
-    if (!this.mustDescend(mode, inner, scope)) this.pass(mode);
-    else holdsMatch = this.descend(mode, inner, scope);
+    const known = isElement ? options.known?.get(cursor.first.offset) : undefined;
+    const scope = isElement ? around.enter(level, known) : around;
+    const before = known === undefined ? mode : Math.max(mode, this.modeOf(scope));
+    let holdsMatch = false;
+    if (this.mustDescend(before, inner, scope)) holdsMatch = this.descend(before, inner, scope);
+    else this.pass(before);
     if (isElement) {
       if (mode < Mode.Keep && this.modeOf(scope) === Mode.Keep) shape = options.elements;
       mode = Math.max(mode, this.modeOf(scope));

@@ -1,20 +1,21 @@
 /** Where the element selectors stand at each element of a message, nested or qualified. */
+import { DeviceElement } from '../device/element.js';
 import type { GlowCursor, Level } from '../glow/cursor.js';
-import { advanceToElement, NOWHERE, type Progress } from './match.js';
+import { advanceToElement, type Identity, NOWHERE, type Progress } from './match.js';
 import { fits, type Selector, type Step } from './selector.js';
 
-/** The identifiers of one device by path, for later messages that carry only numbers. */
+/** The identifiers by path of a tree that is too large to read twice, for later qualified elements. */
 export class NameMemory {
   private readonly identifiers = new Map<string, string>();
   private readonly steps: readonly Step[];
   private readonly keepsAll: boolean;
 
-  /** Unless `keepsAll`, only identifiers that a selector asks for are kept, so that memory stays small. */
-  constructor(selectors: readonly Selector[], keepsAll: boolean) {
+  /** Only identifiers that a selector asks for are kept, so that memory stays small. */
+  constructor(selectors: readonly Selector[]) {
     this.steps = selectors.flatMap(({ form, steps }) =>
       form === 'names' ? steps.filter(({ text }) => /[^*]/.test(text)) : [],
     );
-    this.keepsAll = keepsAll || this.steps.some(({ text }) => /^[\d*]+$/.test(text));
+    this.keepsAll = this.steps.some(({ text }) => /^[\d*]+$/.test(text));
   }
 
   get(path: string): string | undefined {
@@ -37,6 +38,7 @@ export class ElementScope {
     private readonly start: Progress,
     private parent: ElementScope | undefined,
     private readonly level: Level | undefined,
+    private readonly known: DeviceElement | undefined = undefined,
   ) {}
 
   static root(start: Progress, names: NameMemory): ElementScope {
@@ -59,9 +61,9 @@ export class ElementScope {
     return (this.progress ?? (this.level?.type?.isQualified ? this.start : this.parent?.progress) ?? NOWHERE).steps;
   }
 
-  enter(level: Level): ElementScope {
+  enter(level: Level, known: DeviceElement | undefined): ElementScope {
     this.decide();
-    return new ElementScope(this.names, this.start, this, level);
+    return new ElementScope(this.names, this.start, this, level, known);
   }
 
   /** Whether the current container may hold this element's identifier or further elements. */
@@ -76,26 +78,38 @@ export class ElementScope {
 
   /** Settles what the element is, from the fields read so far. A match of an ancestor counts for it too. */
   decide(): Progress {
-    const { level } = this;
+    const { level, known } = this;
     if (this.progress !== undefined || level === undefined) return this.progress ?? NOWHERE;
-    const numbers = level.path ?? (level.number === undefined ? [] : [level.number]);
-    if (level.path !== undefined) this.parent = ElementScope.root(this.start, this.names);
-    for (const number of numbers.slice(0, -1)) {
+    const isQualified = level.type?.isQualified === true;
+    const stated = level.path ?? (level.number === undefined ? [] : [level.number]);
+    const lineage = known && (isQualified ? known.lineage() : [known]);
+    const identities =
+      lineage ??
+      stated.map((number, index) => ({
+        number,
+        identifier: index === stated.length - 1 ? level.identifier : undefined,
+      }));
+    if (identities.length === 0)
+      for (const { selector } of this.parent?.progress?.steps ?? []) selector.hasMetUnknown = true;
+    if (isQualified) this.parent = ElementScope.root(this.start, this.names);
+    for (const identity of identities.slice(0, -1)) {
       const ancestor = new ElementScope(this.names, this.start, this.parent, undefined);
-      ancestor.step(number, undefined, true);
+      ancestor.step(identity, true);
       this.parent = ancestor;
     }
     this.progress = NOWHERE;
-    if (numbers.length > 0) this.step(numbers[numbers.length - 1], level.identifier, level.path !== undefined);
+    if (identities.length > 0) this.step(identities[identities.length - 1], isQualified);
     return this.progress;
   }
 
-  private step(number: number, stated: string | undefined, inherits: boolean): void {
+  private step(identity: Identity, inherits: boolean): void {
+    const { number, identifier: stated } = identity;
     const { parent, names } = this;
     const above = parent?.progress ?? NOWHERE;
     this.path = parent?.path ? `${parent.path}.${number}` : String(number);
-    if (stated !== undefined) names.learn(this.path, stated);
-    const identifier = stated ?? names.get(this.path);
+    const isFromDevice = identity instanceof DeviceElement;
+    if (stated !== undefined && !isFromDevice) names.learn(this.path, stated);
+    const identifier = isFromDevice ? stated : (stated ?? names.get(this.path));
     this.label = identifier || String(number);
     const own = advanceToElement(above.steps, { number, identifier }, (form) =>
       form === 'numbers' ? this.path : this.name,

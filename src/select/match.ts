@@ -54,6 +54,7 @@ export function advanceToElement(
     const { form, isMatched, suggestions } = step.selector;
     const text = (form === 'names' && identifier) || String(number);
     const isTaken = fits(step, text);
+    if (!isTaken && form === 'names' && identifier === undefined) step.selector.hasMetUnknown = true;
     if (isMatched) return isTaken;
     const reach = step.position + (isTaken ? 0.5 : 0);
     if (form === 'numbers') suggestions.offer(reach, Math.abs(Number(step.text) - number) || 0, () => describe(form));

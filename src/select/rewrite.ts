@@ -2,19 +2,28 @@
 import { attempt } from '../base/problem.js';
 import { BerBuilder } from '../ber/builder.js';
 import { INDEFINITE } from '../ber/header.js';
+import { makeTag, TagClass } from '../ber/tag.js';
+import { type GlowRecord, writeRecord } from '../glow/record.js';
 import { itemsOf, type Payload } from '../input/message.js';
 import type { WriteBuffer } from '../io/write-buffer.js';
 import { Excerpt } from './excerpt.js';
 
 export type Lengths = 'definite' | 'indefinite';
 
-/** Writes the payload up to `stopAt`, and ends the containers that are open there. */
-export function rewrite(
-  payload: Payload,
-  out: WriteBuffer,
-  lengths?: Lengths,
-  stopAt = payload instanceof Excerpt ? payload.stopAt : undefined,
-): void {
+export interface RewriteOptions {
+  readonly lengths?: Lengths | undefined;
+  /** Where to stop reading, and end the containers that are open. */
+  readonly stopAt?: number | undefined;
+  /** Elements to put first in the Root. */
+  readonly leading?: readonly GlowRecord[];
+}
+
+/** The first byte of a RootElementCollection. */
+const ROOT_ELEMENTS = 0x6b;
+
+export function rewrite(payload: Payload, out: WriteBuffer, options: RewriteOptions): void {
+  const { lengths, stopAt = payload instanceof Excerpt ? payload.stopAt : undefined } = options;
+  let { leading = [] } = options;
   const builder = new BerBuilder(out);
   const cursor = payload.open();
   const { buffer } = cursor;
@@ -28,7 +37,7 @@ export function rewrite(
     if (isEnd) {
       builder.end();
       open.pop();
-    } else if (!isContainer || (isWhole && lengths === undefined)) {
+    } else if (!isContainer || (isWhole && lengths === undefined && leading.length === 0)) {
       cursor.copy(builder);
     } else {
       // EmBER gives an outer tag the length form of its inner tag, and a primitive has only the definite one.
@@ -38,6 +47,9 @@ export function rewrite(
       const { form } = header;
       builder.start(header, lengths === undefined ? form : { ...form, indefinite });
       open.push(isOuter);
+      if (header.firstByte !== ROOT_ELEMENTS) continue;
+      for (const record of leading) writeRecord(builder, makeTag(TagClass.Context, 0), record);
+      leading = [];
     }
   }
   for (const _ of open) builder.end();

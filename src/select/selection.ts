@@ -2,12 +2,15 @@
 import type { Limits } from '../base/limits.js';
 import { attempt, DataError } from '../base/problem.js';
 import { canonicalHost } from '../capture/ip.js';
-import { deviceKey } from '../device/device.js';
+import { Devices } from '../device/device.js';
+import type { DeviceElement } from '../device/element.js';
+import { isGlowMessage, mergeMessage } from '../device/merge.js';
+import type { GlowVisitor } from '../device/walk.js';
 import { itemsOf, type Message, type Place } from '../input/message.js';
 import type { Role } from '../notation/record.js';
 import { type CutOptions, Cutter } from './cutter.js';
 import { NameMemory } from './element-scope.js';
-import { Excerpt } from './excerpt.js';
+import { Excerpt, hold } from './excerpt.js';
 import type { Selector } from './selector.js';
 
 export interface MessageFilter {
@@ -40,25 +43,60 @@ export function passes({ sender, host, port, messages }: MessageFilter, place: P
 export type Shapes = Pick<CutOptions, 'elements' | 'values'>;
 
 export class Selection {
-  private readonly names = new Map<string, NameMemory>();
+  /** What the messages that are in memory have described. */
+  readonly devices = new Devices();
+  private readonly names: NameMemory;
 
   constructor(
     readonly selectors: readonly Selector[],
     private readonly limits: Limits,
-  ) {}
+  ) {
+    this.names = new NameMemory(selectors);
+  }
 
   /** Hands `take` each selected part of the message. Damage is thrown after all that came before it. */
   apply(message: Message, shapes: Shapes, take: (part: Message) => void): void {
     const { selectors } = this;
-    const { payload, kind, link } = message;
-    if (selectors.length === 0 || (kind !== 'ember' && kind !== 'ber')) {
+    if (selectors.length === 0 || (message.kind !== 'ember' && message.kind !== 'ber')) {
       if (selectors.every(({ action }) => action === 'skip')) take(message);
-      return;
+    } else if (this.mayLearnFrom(message)) {
+      hold(message, this.limits, (held) => this.cut(held, this.learn(held), shapes, take));
+    } else {
+      this.cut(message, undefined, shapes, take);
     }
-    const key = deviceKey(message);
-    const names = this.names.get(key) ?? new NameMemory(selectors, link !== undefined);
-    this.names.set(key, names);
-    const options = { ...shapes, selectors, names, dropsEmptied: link !== undefined };
+  }
+
+  /** Learns the names in a message that is not shown. */
+  learnFrom(message: Message): void {
+    if (this.mayLearnFrom(message)) hold(message, this.limits, (held) => this.learn(held));
+  }
+
+  private mayLearnFrom(message: Message): boolean {
+    const { bytes, isSmall } = message.payload;
+    return (
+      isGlowMessage(message) &&
+      this.selectors.some(({ picksElements }) => picksElements) &&
+      (bytes !== undefined || isSmall?.() === true)
+    );
+  }
+
+  /** Reading a message first finds each element's name wherever it stands: later, in a template, or in another message. */
+  private learn(message: Message): Map<number, DeviceElement> {
+    const byOffset = new Map<number, DeviceElement>();
+    const visitor: GlowVisitor = { element: (element, { offset }) => byOffset.set(offset, element) };
+    attempt(() => mergeMessage(message, this.devices.of(message), { visitor }));
+    return byOffset;
+  }
+
+  private cut(
+    message: Message,
+    known: Map<number, DeviceElement> | undefined,
+    shapes: Shapes,
+    take: (part: Message) => void,
+  ): void {
+    const { selectors, names } = this;
+    const { payload, link } = message;
+    const options = { ...shapes, selectors, names, known, dropsEmptied: link !== undefined };
     const { cuts, failure } = new Cutter(itemsOf(payload), options).run();
     for (const cut of cuts) {
       const isOnly = cuts.length === 1 ? message.isOnly : undefined;
@@ -67,13 +105,5 @@ export class Selection {
       else attempt(() => take(part));
     }
     if (failure !== undefined) throw new DataError(failure);
-  }
-
-  /** Learns the names in a message that is not shown. */
-  learnFrom(message: Message): void {
-    if (!this.selectors.some(({ form }) => form === 'names')) return;
-    const matched = this.selectors.map(({ isMatched }) => isMatched);
-    attempt(() => this.apply(message, { elements: 'bare', values: 'bare' }, () => undefined));
-    for (const [index, selector] of this.selectors.entries()) selector.isMatched = matched[index];
   }
 }

@@ -33,6 +33,8 @@ export class Selector {
   readonly steps: readonly Step[] = [];
   readonly offset: number | undefined = undefined;
   isMatched = false;
+  /** Whether an element went by whose name or number was not known, and which may have been meant. */
+  hasMetUnknown = false;
   readonly suggestions = new Suggestions();
 
   /** A malformed `text` is a UsageError. */

@@ -1,6 +1,6 @@
 import { attempt } from '../../base/problem.js';
 import { Devices } from '../../device/device.js';
-import { isGlowMessage, mergeMessage } from '../../device/merge.js';
+import { isGlowMessage, mayName, mergeMessage } from '../../device/merge.js';
 import { type InputSink, type Message, type Place, receiverLabel, senderLabel } from '../../input/message.js';
 import type { S101Packet } from '../../s101/decoder.js';
 import { Selection } from '../../select/selection.js';
@@ -50,7 +50,7 @@ export async function dump(run: Run): Promise<void> {
     }
     const hasNames = message.link !== undefined && isGlowMessage(message) && flags.format !== 'xml';
     const device = hasNames ? devices.of(message) : undefined;
-    if (device !== undefined) attempt(() => mergeMessage(message, device, { namesOnly: true }));
+    if (device !== undefined) attempt(() => mayName(message) && mergeMessage(message, device));
     if (!run.passes(message)) {
       selection.learnFrom(message);
       return;

@@ -1,8 +1,12 @@
 /** `extract`, and `encode`, which is `extract` of a JSON or XML dump without selectors. */
 import { attempt, DataError } from '../../base/problem.js';
+import type { DeviceElement } from '../../device/element.js';
+import { isGlowMessage } from '../../device/merge.js';
+import type { GlowRecord } from '../../glow/record.js';
 import type { Message } from '../../input/message.js';
 import { WriteBuffer } from '../../io/write-buffer.js';
 import { encodeS101, type S101Message } from '../../s101/message.js';
+import { missingAncestors } from '../../select/ancestors.js';
 import { hold } from '../../select/excerpt.js';
 import { intactEnd, rewrite } from '../../select/rewrite.js';
 import { Selection, type Shapes } from '../../select/selection.js';
@@ -13,6 +17,7 @@ import { SplitOutput } from '../split.js';
 class Extraction {
   written = 0;
   private readonly selection: Selection;
+  private readonly described = new Set<DeviceElement>();
 
   constructor(
     private readonly run: Run,
@@ -45,17 +50,40 @@ class Extraction {
     }
     // What is in memory is rewritten aside, so that damage in it leaves no part of it in the output.
     const aside = flags.s101 || payload.bytes !== undefined ? new WriteBuffer() : undefined;
-    const failure = attempt(() => rewrite(payload, aside ?? out, flags.lengths));
+    const options = { lengths: flags.lengths, leading: this.ancestorsFor(message) };
+    const failure = attempt(() => rewrite(payload, aside ?? out, options));
     const end = failure !== undefined && flags.keepGoing ? intactEnd(payload) : undefined;
     if (aside !== undefined && end !== undefined) {
       aside.count = 0;
-      rewrite(payload, aside, flags.lengths, end);
+      rewrite(payload, aside, { ...options, stopAt: end });
     }
     if (failure === undefined || end !== undefined) {
       if (flags.s101) this.frame({ ...s101, kind: 'ember', payload: aside?.toBytes() });
       else this.emit(aside?.buffer.subarray(0, aside.count), payload.dialect.isEmber ? 'ember' : 'ber');
     }
     if (failure !== undefined) throw new DataError(failure);
+  }
+
+  /** Each ancestor is written once into a file, in the first message that describes something below it. */
+  private ancestorsFor(message: Message): GlowRecord[] {
+    const { selectors, flags } = this.run;
+    const copiesElements = selectors.some(({ action, picksElements }) => action === 'copy' && picksElements);
+    // What is skipped by tag may be in an ancestor's contents, which are not read again here.
+    const skipsValues = selectors.some(({ action, picksElements }) => action === 'skip' && !picksElements);
+    if (
+      !copiesElements ||
+      skipsValues ||
+      flags.bare ||
+      message.sender === 'consumer' ||
+      message.payload.cutFrom ||
+      !isGlowMessage(message)
+    )
+      return [];
+    return missingAncestors(
+      message.payload,
+      this.selection.devices.of(message),
+      this.split ? new Set() : this.described,
+    );
   }
 
   /** Every peer reads escaping frames, so only `encode` keeps the framing that a message had. */

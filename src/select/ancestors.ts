@@ -1,0 +1,27 @@
+/** A qualified element carries its path but not the names on it, which earlier messages gave. */
+import { attempt } from '../base/problem.js';
+import type { Device } from '../device/device.js';
+import type { DeviceElement } from '../device/element.js';
+import { walkGlow } from '../device/walk.js';
+import { ELEMENT_TYPES } from '../glow/dtd.js';
+import { GlowRecord } from '../glow/record.js';
+import { itemsOf, type Payload } from '../input/message.js';
+
+/** The ancestors of what `payload` describes, as qualified elements, except those in `written`; adds to that. */
+export function missingAncestors(payload: Payload, device: Device, written: Set<DeviceElement>): GlowRecord[] {
+  const qualified: DeviceElement[] = [];
+  const element = (found: DeviceElement, { contents, type }: GlowRecord): void => {
+    if (contents?.identifier === undefined) return;
+    written.add(found);
+    if (type.isQualified) qualified.push(found);
+  };
+  attempt(() => walkGlow(itemsOf(payload), device, 'look', { element }));
+  const records: GlowRecord[] = [];
+  for (const ancestor of qualified.flatMap((found) => found.lineage())) {
+    const { contents, ownKind } = ancestor;
+    if (written.has(ancestor) || contents === undefined || ownKind === undefined) continue;
+    written.add(ancestor);
+    records.push(GlowRecord.of(ELEMENT_TYPES[ownKind][1], { path: ancestor.numbers, contents }));
+  }
+  return records;
+}
