@@ -361,3 +361,28 @@ test('a fault late in a tree too large to keep is still found', async () => {
     'schema/missing',
   ]);
 });
+
+test('renaming in turn is no repeat, and one number under two names or kinds is', async () => {
+  expect(await rulesOf('', cat(root(node(1, 'a'), node(2, 'b')), root(node(1, 'b'), node(2, 'c'))))).toEqual([[], 0]);
+  for (const input of [
+    root(node(1, 'n', [node(1, 'x')]), node('1.1', 'y')),
+    root(matrix(1, { targetCount: 1 }), parameter(1, 'p')),
+  ]) {
+    expect(await rulesOf('', input)).toEqual([['glow/repeated-number'], 1]);
+  }
+});
+
+test('in a capture, a child is missing only if the children were asked for', async () => {
+  const steps = [
+    [PROVIDER, aes3(undefined)],
+    [CONSUMER, getDirectory('1')],
+    [PROVIDER, root(flag('1.1', 'Src'))],
+  ];
+  expect(await rulesOf('', captureOf(steps))).toEqual([['schema/missing'], 1]);
+  expect(await rulesOf('', captureOf([steps[0], steps[2]]))).toEqual([[], 0]);
+});
+
+test('a .ember file with a wrong Root does not pass as plain BER', async () => {
+  const at = folder({ 'a.ember': tlv(0x60, list(0x64, [node(1)])) });
+  expect((await run(['check', at()])).status).toBe(1);
+});

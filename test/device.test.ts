@@ -257,6 +257,22 @@ describe('templates', () => {
     expect(tree['2.2']).toMatchObject({ name: 'Ch/Mute', kind: 'parameter' });
   });
 
+  test('a stream reaches the parameters that inherit it', async () => {
+    const meter = template(1, node(1, 'T', [parameter(1, { identifier: 'Peak', value: 0, streamIdentifier: 7 })]));
+    const tree = await treeOf(
+      cat(root(meter, node(2, { identifier: 'Ch', templateReference: path('1') })), streams([7, 42])),
+    );
+    expect([tree['1.1'].value, tree['2.1'].value]).toEqual([0, 42]);
+  });
+
+  test('a saved selection keeps its templates', async () => {
+    const { bytes } = await run(
+      'tree --copy Ch --format ber',
+      root(STRIP, node(2, { identifier: 'Ch', templateReference: path('1') })),
+    );
+    expect((await treeOf(bytes))['2.2'].name).toBe('Ch/Mute');
+  });
+
   test('loops and dangling references end', async () => {
     const refers = (number, to, children?) =>
       node(number, { identifier: `n${number}`, templateReference: path(to) }, children);
@@ -303,5 +319,13 @@ test('other BER has no tree, and a value that cannot be read is not passed over'
   expect(await run('tree', valueAt('1', tlv(0x09, 'b0')))).toMatchObject({
     status: 1,
     stderr: expect.stringContaining('REAL'),
+  });
+});
+
+test('an element without a number is not dropped in silence', async () => {
+  expect(await run('tree', root(app(1, {}), node(2, 'n')))).toMatchObject({
+    status: 1,
+    stdout: '2  n\n',
+    stderr: expect.stringContaining('no usable number'),
   });
 });

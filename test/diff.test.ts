@@ -7,6 +7,7 @@ import {
   getDirectory,
   hex,
   indefinite,
+  invoke,
   matrix,
   node,
   parameter,
@@ -95,4 +96,12 @@ test('a side that cannot be read is status 2', async () => {
   expect((await diff('', desk())).status).toBe(2);
   expect((await run('diff samples/console.ember missing.ember')).status).toBe(2);
   expect((await run('diff samples/console.ember')).status).toBe(2);
+});
+
+test.each([
+  ['the arguments of a call', invoke('1.2', 1, 5), invoke('1.2', 1, 6)],
+  ['a child of an unknown type', desk(), desk(app(28, { 0: 1 }))],
+  ['a lock', desk(grid(connection(0, [1]))), desk(grid(connection(0, [1], undefined, 3)))],
+])('%s is a difference', async (_, a, b) => {
+  expect((await diff(a, b)).status).toBe(1);
 });

@@ -201,3 +201,23 @@ test.each(['log', 'tree'])('%s --follow prints changes, and every byte that it s
     expect([...allowed, '000e0101', '000e0201']).toContain(body);
   }
 });
+
+test('the walk ends although every read ends inside a meter frame', async () => {
+  const meter = s101(streams([7, 1]));
+  const { address } = await scripted({
+    [asking('')]: (socket) => {
+      socket.write(Buffer.concat([s101(root(parameter(1, 'p'))), meter.subarray(0, 5)]));
+      const timer = setInterval(() => socket.write(Buffer.concat([meter.subarray(5), meter.subarray(0, 5)])), 5);
+      socket.on('close', () => clearInterval(timer));
+    },
+  });
+  expect(await run(['tree', address])).toMatchObject({ status: 0, stderr: '' });
+});
+
+test('a small device may send its whole tree, and answer nothing else', async () => {
+  const { address } = await scripted({ [asking('')]: root(node(1, 'Box', [node(1, 'Empty'), matrix(2, 'M')])) });
+  expect(await run(['tree', '--timeout', '1', address])).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('Empty'),
+  });
+});

@@ -200,3 +200,12 @@ test('stats counts, times, and lists what was never answered', async () => {
   expect(stats.bytes).toBe(input.length - 24 - 210 * 70);
   expect((await run('stats', input)).stdout).toMatch(/unanswered +4 requests\n.*getDirectory {2}1\.9 {2}Desk\/9/);
 });
+
+test('a lost set is not covered by one that is answered much later', async () => {
+  const events = await eventsOf([
+    [CONSUMER, valueAt('1.1', 5), 10],
+    [CONSUMER, valueAt('1.1', 7), 600_000],
+    [PROVIDER, valueAt('1.1', 7)],
+  ]);
+  expect(events.map(({ event }) => event)).toEqual(['set', 'set', 'unanswered', 'value']);
+});

@@ -67,7 +67,9 @@ export class Checker implements InputSink {
     const isWanted = this.isWanted(message);
     this[isWanted ? 'checked' : 'passedOver']++;
     if (kind !== 'ember' && kind !== 'ber') return;
-    const rules = this.rules ?? (payload.dialect.isGlow ? 'glow' : 'ber');
+    // A file that is named as Ember+ must not pass just because its Root is too wrong to be recognised.
+    const isMeantAsGlow = !payload.dialect.isEmber && payload.dialect.isGuess && /\.ember$/i.test(message.input);
+    const rules = this.rules ?? (payload.dialect.isGlow || isMeantAsGlow ? 'glow' : 'ber');
     const report = (problem: Problem): void => {
       if (isWanted) this.findings.add(problem, message, this.nameCurrent);
     };

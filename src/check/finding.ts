@@ -37,7 +37,7 @@ const patternOf = (message: string): string => message.replace(/"[^"]*"|-?\d[\w.
 
 /** The findings of one file. */
 export class Findings {
-  readonly all: Finding[] = [];
+  private readonly found: Finding[] = [];
   private readonly byRule = new Map<RuleName, Map<string, Finding>>();
   private last: { readonly message: string; readonly finding: Finding } | undefined = undefined;
 
@@ -45,6 +45,15 @@ export class Findings {
     readonly file: string,
     private readonly severityOf: (rule: RuleName) => Severity | undefined,
   ) {}
+
+  /** Those of a single document by offset; others as they were found, since some rules are judged late. */
+  get all(): Finding[] {
+    const isOneDocument = this.found.every(
+      ({ sender, places }) => sender === undefined && places[0].messageNumber === undefined,
+    );
+    const offsetOf = ({ places }: Finding): number => places[0].offset ?? Number.MAX_SAFE_INTEGER;
+    return isOneDocument ? this.found.toSorted((a, b) => offsetOf(a) - offsetOf(b)) : this.found;
+  }
 
   add({ rule, message, offset }: Problem, place: Place, nameElement?: () => ElementName | undefined): void {
     const severity = this.severityOf(rule);
@@ -67,7 +76,7 @@ export class Findings {
     if (finding === undefined) {
       finding = { file: this.file, rule, severity, sender, places: [], count: 0 };
       ofRule.set(key, finding);
-      this.all.push(finding);
+      this.found.push(finding);
     }
     return finding;
   }

@@ -25,8 +25,12 @@ const WELL_FORMED = /^[\p{L}_][^/]*$/u;
 export class MeaningChecker implements GlowVisitor {
   private place: Place = { input: '' };
   private readonly siblings = new Map<DeviceElement, Siblings>();
-  /** The identifiers that qualified elements have had in this message. */
-  private readonly qualified = new Map<DeviceElement, string>();
+  /** Pairs with one identifier. The rest of the message may yet rename one of them. */
+  private readonly namesakes: [DeviceElement, DeviceElement, string, number][] = [];
+  /** Elements with a schema whose children a capture has listed, rather than just updated. */
+  private readonly listed = new Set<DeviceElement>();
+  private messages = 0;
+  private isRedefined = false;
   /** Elements that are judged once all is known, with where they were last described. */
   private readonly deferred = new Map<DeviceElement, [Place, number]>();
   private readonly calls = new Map<string, DeviceElement>();
@@ -39,8 +43,21 @@ export class MeaningChecker implements GlowVisitor {
   ) {}
 
   begin(place: Place): void {
+    this.reportNamesakes();
     this.place = placeOf(place);
-    if (this.qualified.size > 0) this.qualified.clear();
+    this.messages++;
+  }
+
+  /** One element may well be reported twice in a message, but not under two names or as two kinds. */
+  element(element: DeviceElement, { contents, type }: GlowRecord): void {
+    const earlier = element.lastMention === this.messages ? element.contents : undefined;
+    const before = earlier?.identifier;
+    const now = contents?.identifier;
+    this.isRedefined =
+      earlier !== undefined &&
+      contents !== undefined &&
+      (element.ownKind !== type.kind || (before ?? now) !== (now ?? before));
+    if (contents !== undefined) element.lastMention = this.messages;
   }
 
   merged(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
@@ -53,7 +70,7 @@ export class MeaningChecker implements GlowVisitor {
     if (contents !== undefined) this.checkContents(element, contents, isRequest);
     if (record.type.kind === 'matrix') {
       for (const connection of recordsIn(record.get('connections'))) {
-        this.report(connectionFault(element, connection), connection.offset, element);
+        this.report(connectionFault(element, connection, isRequest), connection.offset, element);
       }
     }
     if (isRequest) return;
@@ -63,6 +80,7 @@ export class MeaningChecker implements GlowVisitor {
       (mayHaveSchema && (contents?.get('schemaIdentifiers') || contents?.get('templateReference')))
     ) {
       this.deferred.set(element, [this.place, record.offset]);
+      if (hasChildren || this.place.link?.endpoints === undefined) this.listed.add(element);
     }
     // An empty node answers GetDirectory with itself and no contents.
     if (this.asked.size > 0 && this.asked.delete(element.path) && contents === undefined)
@@ -77,7 +95,10 @@ export class MeaningChecker implements GlowVisitor {
 
   command(element: DeviceElement, command: GlowRecord): void {
     const number = command.get('number');
-    if (number === CommandNumber.GetDirectory && this.deferred.has(element)) this.asked.add(element.path);
+    if (number === CommandNumber.GetDirectory && this.deferred.has(element)) {
+      this.asked.add(element.path);
+      this.listed.add(element);
+    }
     if (number !== CommandNumber.Invoke) return;
     const invocation = asRecord(command.get('invocation'));
     this.report(tupleFault(element, 'arguments', invocation?.get('arguments')), command.offset, element);
@@ -99,6 +120,7 @@ export class MeaningChecker implements GlowVisitor {
 
   /** Call at the end of the input. */
   finish(): void {
+    this.reportNamesakes();
     this.device.settle();
     for (const element of this.deferred.keys()) this.judge(element);
   }
@@ -109,15 +131,9 @@ export class MeaningChecker implements GlowVisitor {
     contents: GlowRecord | undefined,
     hasChildren: boolean,
   ): void {
-    let isRepeated = false;
-    if (record.type.isQualified) {
-      // One element may well be reported twice in a message, but not under two names.
-      const identifier = contents?.identifier;
-      isRepeated = identifier !== undefined && (this.qualified.get(element) ?? identifier) !== identifier;
-      if (identifier !== undefined) this.qualified.set(element, identifier);
-    } else if (contents?.identifier !== undefined || !(hasChildren || record.type.kind === 'matrix')) {
-      isRepeated = this.siblingsOf(element).addNumber(element.number);
-    }
+    const isWhole = contents?.identifier !== undefined || !(hasChildren || record.type.kind === 'matrix');
+    const isRepeated =
+      (isWhole && !record.type.isQualified && this.siblingsOf(element).addNumber(element.number)) || this.isRedefined;
     if (isRepeated)
       this.report(
         fault('glow/repeated-number', `two siblings have the number ${element.number}`),
@@ -145,10 +161,16 @@ export class MeaningChecker implements GlowVisitor {
     }
     const number = this.siblingsOf(element).addIdentifier(identifier, element.number);
     const other = number === undefined || number === element.number ? undefined : element.parent?.child(number);
-    // The other one may have been renamed since, or let go.
-    if (other === undefined || (other.identifier ?? identifier) !== identifier || identifier === '') return;
-    const message = `the identifier ${quoted(identifier)} is also that of its sibling ${other.path}`;
-    this.report(fault('glow/repeated-identifier', message), offset, element);
+    if (other !== undefined && identifier !== '') this.namesakes.push([element, other, identifier, offset]);
+  }
+
+  private reportNamesakes(): void {
+    for (const [element, other, identifier, offset] of this.namesakes.splice(0)) {
+      // One that has been let go has no identifier any more.
+      if (element.identifier !== identifier || (other.identifier ?? identifier) !== identifier) continue;
+      const message = `the identifier ${quoted(identifier)} is also that of its sibling ${other.path}`;
+      this.report(fault('glow/repeated-identifier', message), offset, element);
+    }
   }
 
   private siblingsOf({ parent = this.device.root }: DeviceElement): Siblings {
@@ -165,7 +187,10 @@ export class MeaningChecker implements GlowVisitor {
     this.deferred.delete(element);
     const found = element.routing && totalFault(element);
     if (found !== undefined) this.onFault(found, place, offset, element);
-    checkSchemas(element, this.schemas, (broken, culprit) => this.onFault(broken, place, offset, culprit));
+    const isListed = this.listed.delete(element);
+    checkSchemas(element, this.schemas, (broken, culprit) => {
+      if (isListed || broken.rule !== 'schema/missing') this.onFault(broken, place, offset, culprit);
+    });
   }
 
   private release(element: DeviceElement): void {

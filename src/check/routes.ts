@@ -10,12 +10,13 @@ import { asInteger, type GlowRecord } from '../glow/record.js';
 const typeOf = (matrix: DeviceElement): number | undefined =>
   asInteger(matrix.field('type')) ?? (matrix.identifier === undefined ? undefined : MatrixType.OneToN);
 
-export function connectionFault(matrix: DeviceElement, connection: GlowRecord): Fault | undefined {
+export function connectionFault(matrix: DeviceElement, connection: GlowRecord, isRequest: boolean): Fault | undefined {
   const target = asInteger(connection.get('target'));
   if (target === undefined || target < 0) return undefined;
   if (hasSignal(matrix, 'targets', target) === false)
     return fault('glow/matrix-signal', `the matrix has no target ${target}`);
-  const sources = sourcesOf(connection);
+  const isAdded = !isRequest && connection.get('operation') === Operation.Connect;
+  const sources = (isAdded && matrix.routing?.sourcesOf(target)) || sourcesOf(connection);
   const lacking = sources.find((source) => hasSignal(matrix, 'sources', source) === false);
   if (lacking !== undefined) return fault('glow/matrix-signal', `the matrix has no source ${lacking}`);
   const type = typeOf(matrix);

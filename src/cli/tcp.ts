@@ -71,10 +71,13 @@ export async function readDevice(
   const link = linkOf(socket);
   const walk = new DeviceWalk(options, (problem) => dispatcher.problem(problem), performance.now());
   let answersKeepAlives = false;
+  /** Whether a message has ended with the walk done. Among meters, no read may ever end between two messages. */
+  let hasSettled = false;
   const both: InputSink = {
     message: (message) => {
       answersKeepAlives ||= message.kind === 'keepAliveResponse' && message.sender === 'provider';
       walk.message(message, performance.now());
+      hasSettled ||= walk.isDone && message.sender === 'provider';
       sink.message(message);
     },
     problem: (problem, place) => sink.problem(problem, place),
@@ -101,7 +104,7 @@ export async function readDevice(
       }
       send(walk.poll(performance.now()));
       if (!isWalked) reading.progress.update(() => `${address}: ${counted(walk.elementCount, 'element')}`);
-      if (!isWalked && walk.isDone && !conversation.isMidMessage(1)) {
+      if (!isWalked && walk.isDone && (hasSettled || !conversation.isMidMessage(1))) {
         isWalked = true;
         reading.progress.clear();
         sink.walked?.();
@@ -124,7 +127,8 @@ export async function readDevice(
     socket.unref();
   }
   const isComplete = !options.follow && !walk.hasOpenRequests && !conversation.isMidMessage(1);
-  conversation.end('closed', microseconds());
+  if (loss === undefined) dispatcher.link('closed', { input: address, link, time: microseconds() });
+  else conversation.end('closed', microseconds());
   if (loss !== undefined && !isComplete) {
     dispatcher.problem({
       rule: 'input/unreadable',

@@ -5,8 +5,8 @@ import type { Branch } from './branch.js';
 import { typeOfValue } from './display.js';
 import type { DeviceElement } from './element.js';
 import { entriesOf, fieldsOf, type Json, jsonOf } from './fields.js';
-import { signalCount } from './matrix.js';
-import { SIGNAL_SIDES, type SignalSide, sameSignals } from './routing.js';
+import { listedSignals, signalCount } from './matrix.js';
+import { SIGNAL_SIDES, type SignalSide, sameSignals, statesOf } from './routing.js';
 
 export interface Difference {
   readonly change: 'added' | 'removed' | 'changed';
@@ -78,8 +78,8 @@ function pair(before: readonly Branch[], after: readonly Branch[]): Map<Branch, 
 }
 
 /** A list that only counts up to the stated number says no more than the count does. */
-function listedSignals(matrix: DeviceElement, side: SignalSide): number[] | undefined {
-  const signals = [...(matrix.routing?.[side]?.keys() ?? [])].sort((a, b) => a - b);
+function statedSignals(matrix: DeviceElement, side: SignalSide): number[] | undefined {
+  const signals = [...(listedSignals(matrix, side)?.keys() ?? [])].sort((a, b) => a - b);
   const isImplied = signals.length === signalCount(matrix, side) && signals.every((signal, index) => signal === index);
   return signals.length === 0 || isImplied ? undefined : signals;
 }
@@ -87,8 +87,13 @@ function listedSignals(matrix: DeviceElement, side: SignalSide): number[] | unde
 function compareRouting(elements: readonly [DeviceElement, DeviceElement], report: Report): void {
   const { path, name } = elements[1];
   for (const field of SIGNAL_SIDES) {
-    const [before, after] = elements.map((matrix) => listedSignals(matrix, field));
+    const [before, after] = elements.map((matrix) => statedSignals(matrix, field));
     if (!sameSignals(before ?? [], after ?? [])) report({ change: 'changed', path, name, field, before, after });
+  }
+  for (const field of ['locked', 'pending'] as const) {
+    const [before, after] = elements.map(({ routing }) => statesOf(routing)[field]);
+    if (JSON.stringify(before) !== JSON.stringify(after))
+      report({ change: 'changed', path, name, field, before, after });
   }
   const targets = new Set(elements.flatMap(({ routing }) => [...(routing?.connections.keys() ?? [])]));
   for (const target of [...targets].sort((a, b) => a - b)) {

@@ -117,7 +117,10 @@ export class Exchange implements GlowVisitor {
     const isDescribed =
       contents?.identifier !== undefined ||
       record.type.kind === 'template' ||
-      (contents !== undefined && element.kind === undefined && this.isInListing(element));
+      (contents !== undefined &&
+        element.kind === undefined &&
+        (this.isInListing(element) ||
+          (contents.get('value') === undefined && this.isAsked(element.parent ?? element))));
     const isMatrix = record.type.kind === 'matrix';
     const hasSignals = isMatrix && SIGNAL_SIDES.some((side) => record.get(side) !== undefined);
     const hasRouting = hasSignals || (isMatrix && record.get('connections') !== undefined);

@@ -1,5 +1,5 @@
 /** Glow fields as JSON, which is also how two of them are compared. */
-import { toHex } from '../base/bytes.js';
+import { concat, toHex } from '../base/bytes.js';
 import { wellFormed } from '../base/utf8.js';
 import { Real } from '../ember/value.js';
 import { contentsType } from '../glow/dtd.js';
@@ -38,6 +38,10 @@ export function fieldsOf(element: DeviceElement): Map<string, GlowValue> {
   }
   for (const [tag, raw] of element.contents?.unknown ?? []) fields.set(tag, raw);
   for (const [tag, raw] of element.unknownFields ?? []) fields.set(`element ${tag}`, raw);
+  const strangers = [...(element.unknownChildren ?? [])]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([, { bytes }]) => bytes);
+  if (strangers.length > 0) fields.set('unknownChildren', new Raw(concat(strangers)));
   const description = element.template?.get('description');
   if (description !== undefined)
     fields.set(fields.has('description') ? 'templateDescription' : 'description', description);

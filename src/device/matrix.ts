@@ -14,9 +14,14 @@ export function signalCount(matrix: DeviceElement, side: SignalSide): number | u
   return asInteger(matrix.field(side === 'targets' ? 'targetCount' : 'sourceCount'));
 }
 
+/** The signals that the matrix, or its template, has listed. */
+export function listedSignals(matrix: DeviceElement, side: SignalSide): ReadonlyMap<number, unknown> | undefined {
+  return matrix.routing?.[side] ?? matrix.bases().find(({ routing }) => routing?.[side])?.routing?.[side];
+}
+
 /** Whether the matrix has this signal; `undefined` while that cannot be told. */
 export function hasSignal(matrix: DeviceElement, side: SignalSide, number: number): boolean | undefined {
-  const listed = matrix.routing?.[side];
+  const listed = listedSignals(matrix, side);
   const count = signalCount(matrix, side);
   if (listed?.has(number)) return true;
   if (count === undefined) return undefined;
@@ -26,7 +31,7 @@ export function hasSignal(matrix: DeviceElement, side: SignalSide, number: numbe
 
 /** The numbers of all signals in order, unless they are unknown or more than `most`. */
 export function signalsOf(matrix: DeviceElement, side: SignalSide, most: number): number[] | undefined {
-  const listed = matrix.routing?.[side];
+  const listed = listedSignals(matrix, side);
   if (listed?.size) return listed.size <= most ? [...listed.keys()].sort((a, b) => a - b) : undefined;
   const count = signalCount(matrix, side);
   if (count === undefined || count > most || matrix.field('addressingMode') === NON_LINEAR) return undefined;

@@ -20,6 +20,8 @@ interface Waiting {
 
 /** How far down a queue an answer is compared with the requests. */
 const MAX_SEARCH = 64;
+/** A request that had been open for longer when the next was made is not answered along with that one. */
+const SAME_GESTURE_MICROSECONDS = 1e6;
 
 /** Requests of one group and subject are answered in the order in which they were made. */
 export class PendingRequests {
@@ -68,6 +70,10 @@ export class PendingRequests {
       if (candidate !== undefined) [taken, count] = [candidate, passed + 1];
     }
     this.size -= count;
+    for (let passed: Waiting | undefined = first; passed && passed !== taken; passed = passed.next) {
+      const age = (taken.request.place.time ?? 0) - (passed.request.place.time ?? 0);
+      if (age > SAME_GESTURE_MICROSECONDS) this.onUnanswered(passed.request);
+    }
     if (taken.next === undefined) {
       queues.delete(subject);
     } else {

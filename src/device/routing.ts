@@ -72,3 +72,20 @@ export function fulfils(sources: readonly number[], request: GlowRecord | undefi
   if (request === undefined) return true;
   return sameSignals(sourcesAfter(request, sources), sources);
 }
+
+export const routesOf = (connections: ReadonlyMap<number, GlowRecord>): Record<number, readonly number[]> =>
+  Object.fromEntries(Array.from(connections, ([target, connection]) => [target, sourcesOf(connection)]));
+
+/** The routes that are announced and the targets that are locked, each only if there are any. */
+export function statesOf(routing: Routing | undefined): {
+  pending?: Record<number, readonly number[]>;
+  locked?: number[];
+} {
+  const locked = [...(routing?.connections ?? [])].flatMap(([target, connection]) =>
+    connection.get('disposition') === Disposition.Locked ? target : [],
+  );
+  return {
+    pending: routing?.pending.size ? routesOf(routing.pending) : undefined,
+    locked: locked.length > 0 ? locked.sort((a, b) => a - b) : undefined,
+  };
+}

@@ -38,7 +38,7 @@ const BUILDERS = { getDirectory: getDirectoryRequest, subscribe: subscribeReques
 
 function frameOf(request: Request): Uint8Array {
   if (!('element' in request)) return encodeS101({ kind: request.kind });
-  const path = request.element?.lineage().map(({ number }) => number) ?? [];
+  const path = request.element?.numbers ?? [];
   return encodeS101({ kind: 'ember', payload: BUILDERS[request.kind](path, request.element?.ownKind) });
 }
 
@@ -65,6 +65,8 @@ export class DeviceWalk {
   /** The labels and templates that selected elements refer to. */
   private readonly needed = new Set<string>();
   private readonly signalCounts = new Map<DeviceElement, number>();
+  private answersBelowRoot = false;
+  private sendsSubtrees = false;
   private lastAnswer: number;
   private lastSent: number;
 
@@ -121,14 +123,22 @@ export class DeviceWalk {
   }
 
   private onEvent({ event, element, request }: DeviceEvent): void {
-    if (event === 'directory' && request !== undefined && this.inFlight.delete(element?.path ?? ''))
+    if (event === 'directory' && request !== undefined && this.inFlight.delete(element?.path ?? '')) {
       this.lastAnswer = this.now;
+      this.answersBelowRoot ||= element?.depth !== 0;
+    }
+    // A node that comes online may have children that it did not have, or did not tell.
+    if (event === 'online' && element !== undefined && !this.inFlight.has(element.path) && this.queued.delete(element))
+      this.consider(element);
   }
 
   private consider(element: DeviceElement): void {
     const { filter } = this;
     const { depth, subscribesToStreams } = this.options;
-    const { kind, parent, state } = element;
+    const { kind, state } = element;
+    let { parent } = element;
+    while (parent?.kind === 'parameter' || parent?.kind === 'function') parent = parent.parent;
+    this.sendsSubtrees ||= element.depth > 1 && element.identifier !== undefined && this.asked === 1;
     if (state.size > this.elementCount || (kind === 'matrix' && this.signalsGrew(element))) this.lastAnswer = this.now;
     this.elementCount = state.size;
     // What arrives unasked from below is considered again once its parent is listed, and its name known.
@@ -162,7 +172,8 @@ export class DeviceWalk {
 
   private needReferences(element: DeviceElement): void {
     const labels = recordsIn(element.field('labels')).map((label) => asPath(label.get('basePath')));
-    for (const path of [...labels, asPath(element.field('templateReference'))]) {
+    const relative = labels.map((path) => path && [...(element.parent?.numbers ?? []), ...path]);
+    for (const path of [...labels, ...relative, asPath(element.field('templateReference'))]) {
       if (!path?.length || path.length > MAX_PATH_LENGTH || this.needed.has(path.join('.'))) continue;
       this.needed.add(path.join('.'));
       for (const step of element.root.descend(path).lineage()) if (step.kind !== undefined) this.consider(step);
@@ -171,6 +182,7 @@ export class DeviceWalk {
 
   /** An offline node need not answer, and a small device may have sent its whole tree unasked. */
   private reportSilence(element: DeviceElement | undefined): void {
+    if (this.sendsSubtrees && !this.answersBelowRoot && element !== undefined) return;
     const children = [...(element?.children?.values() ?? [])];
     if (
       element?.isOffline ||

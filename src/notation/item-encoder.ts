@@ -132,7 +132,10 @@ export class ItemEncoder {
           fields.find((field) => normalised(field.name) === normalised(name)));
     if (tag !== undefined) {
       if (isTop) return [tag, tag.tagClass === TagClass.Application && tag.tagNumber === 0 ? ROOT : byName];
-      return [tag, tag.tagClass === TagClass.Context ? type?.fields[Number(tag.tagNumber)] : undefined];
+      const byTag = tag.tagClass === TagClass.Context ? type?.fields[Number(tag.tagNumber)] : undefined;
+      if (byName !== undefined && byName !== byTag)
+        mistake(`"name" is ${byName.name} and "tag" is not C-${byName.tag}; delete the one that is out of date`);
+      return [tag, byTag];
     }
     // The items of a collection, and the root, need no name: there is only one that they can have.
     const isUnnamed = name === undefined || (inner !== undefined && namedType(name) === inner);

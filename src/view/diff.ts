@@ -1,5 +1,6 @@
 /** Differences, for people and as JSON. */
 import type { Difference } from '../device/diff.js';
+import { typeOfValue } from '../device/display.js';
 import type { Json } from '../device/fields.js';
 import { labellerOf } from '../device/matrix.js';
 import { forTerminal } from './escape.js';
@@ -21,7 +22,10 @@ export function differenceLine(difference: Difference, wording: Wording): string
   const { style } = wording;
   const { change, path, name, kind, field, target, elements } = difference;
   const sign = change === 'added' ? style.good('+') : change === 'removed' ? style.error('-') : style.warning('~');
-  const [before, after] = [sideText(difference, 0, wording), sideText(difference, 1, wording)];
+  const texts = [sideText(difference, 0, wording), sideText(difference, 1, wording)];
+  const types = difference.values?.map((value) => (value === undefined ? '' : ` (${typeOfValue(value)})`));
+  const [before, after] =
+    texts[0] !== undefined && texts[0] === texts[1] && types ? texts.map((text, side) => text + types[side]) : texts;
   const what =
     target !== undefined && elements
       ? `target ${wording.signal(labellerOf(elements[1]), 'targets', target)}`

@@ -3,30 +3,22 @@ import type { Branch } from '../device/branch.js';
 import { display } from '../device/display.js';
 import type { DeviceElement } from '../device/element.js';
 import { fieldsOf, type Json, jsonOf } from '../device/fields.js';
-import { labellerOf, signalsOf } from '../device/matrix.js';
-import { Disposition, type Routing, SIGNAL_SIDES, sourcesOf } from '../device/routing.js';
-import type { GlowRecord } from '../glow/record.js';
+import { labellerOf, listedSignals, signalsOf } from '../device/matrix.js';
+import { type Routing, routesOf, SIGNAL_SIDES, sourcesOf, statesOf } from '../device/routing.js';
 
 /** Labels are listed for matrices of up to this many signals a side, and otherwise for the signals in use. */
 const MAX_LABELLED = 10_000;
 
-const routesOf = (connections: ReadonlyMap<number, GlowRecord>): Json =>
-  Object.fromEntries(Array.from(connections, ([target, connection]) => [target, sourcesOf(connection)]));
-
 function routingOf(matrix: DeviceElement, routing: Routing): Record<string, Json | undefined> {
-  const { connections, pending } = routing;
-  const locked = [...connections].filter(([, connection]) => connection.get('disposition') === Disposition.Locked);
-  const json: Record<string, Json | undefined> = {
-    connections: routesOf(connections),
-    pending: pending.size > 0 ? routesOf(pending) : undefined,
-    locked: locked.length > 0 ? locked.map(([target]) => target) : undefined,
-  };
+  const { connections } = routing;
+  const json: Record<string, Json | undefined> = { connections: routesOf(connections), ...statesOf(routing) };
   const labeller = labellerOf(matrix);
   for (const side of SIGNAL_SIDES) {
     const used = side === 'targets' ? [...connections.keys()] : [...connections.values()].flatMap(sourcesOf);
     const signals = (matrix.field('labels') && signalsOf(matrix, side, MAX_LABELLED)) || used;
     const labels = signals.map((signal) => [signal, labeller(side, signal)] as const).filter(([, label]) => label);
-    json[side] = routing[side] && [...routing[side].keys()].sort((a, b) => a - b);
+    const listed = listedSignals(matrix, side);
+    json[side] = listed && [...listed.keys()].sort((a, b) => a - b);
     if (labels.length > 0) json[side === 'targets' ? 'targetLabels' : 'sourceLabels'] = Object.fromEntries(labels);
   }
   return json;

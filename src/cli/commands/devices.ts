@@ -2,23 +2,44 @@
 
 import type { Problem } from '../../base/problem.js';
 import { attempt } from '../../base/problem.js';
-import { type Branch, branchesOf } from '../../device/branch.js';
+import { type Branch, branchesOf, type Verdict } from '../../device/branch.js';
 import { type Device, Devices } from '../../device/device.js';
+import type { DeviceElement } from '../../device/element.js';
 import { isGlowMessage, mergeMessage } from '../../device/merge.js';
+import type { GlowVisitor } from '../../device/walk.js';
 import type { InputSink, Message, Place } from '../../input/message.js';
 import { ElementFilter } from '../../select/element-filter.js';
 import type { Run } from '../run.js';
+
+const usesTemplates = (branches: readonly Branch[]): boolean =>
+  branches.some(({ element, children }) => element.bases().length > 0 || usesTemplates(children));
 
 export class DeviceReader implements InputSink {
   readonly filter: ElementFilter;
   hasGlow = false;
   hasOtherBer = false;
+  private hasCommand = false;
+  private hasContents = false;
+  /** Watches messages whose sender is unknown. */
+  private readonly visitor: GlowVisitor = {
+    command: () => {
+      this.hasCommand = true;
+    },
+    element: (_, { contents }) => {
+      this.hasContents ||= contents !== undefined;
+    },
+  };
 
   constructor(
     private readonly run: Run,
     readonly devices = new Devices(),
   ) {
     this.filter = new ElementFilter(run.selectors, run.limits);
+  }
+
+  /** The elements on the path of a lone request are no device. */
+  get hasDevice(): boolean {
+    return this.devices.all().length > 0 && (this.hasContents || !this.hasCommand);
   }
 
   message(message: Message): void {
@@ -32,7 +53,10 @@ export class DeviceReader implements InputSink {
     if (!run.passes(message)) attempt(() => mergeMessage(message, device, { namesOnly: true }));
     else
       this.filter.prepare(message, (kept) =>
-        mergeMessage(kept, device, { onProblem: (problem) => run.problem(problem, message) }),
+        mergeMessage(kept, device, {
+          visitor: message.sender === undefined ? this.visitor : undefined,
+          onProblem: (problem) => run.problem(problem, message),
+        }),
       );
   }
 
@@ -40,12 +64,20 @@ export class DeviceReader implements InputSink {
     this.run.problem(problem, place);
   }
 
-  /** Each device of which something is selected. */
+  /** Each device of which something is selected. `ownOnly` leaves templates unapplied, and so keeps them. */
   trees(ownOnly = false): [Device, readonly Branch[]][] {
     const { run, filter } = this;
     const judge = run.selectors.length > 0 ? filter.judge.bind(filter) : undefined;
     return this.devices.all().flatMap((device): [Device, readonly Branch[]][] => {
-      const branches = branchesOf(device.root, { judge, maxDepth: run.flags.depth, ownOnly });
+      const options = { judge, maxDepth: run.flags.depth, ownOnly };
+      let branches = branchesOf(device.root, options);
+      if (ownOnly && filter.hasCopy && usesTemplates(branches)) {
+        const withTemplates = (element: DeviceElement): Verdict => {
+          const verdict = filter.judge(element);
+          return verdict === 'search' && element.isInTemplate ? 'keep' : verdict;
+        };
+        branches = branchesOf(device.root, { ...options, judge: withTemplates });
+      }
       if (run.selectors.some(({ isMatched }) => !isMatched)) filter.searchAll(device.root);
       return branches.length > 0 ? [[device, branches]] : [];
     });

@@ -33,9 +33,7 @@ async function readSide(run: Run, input: string, valueReader: ValueReader): Prom
         const { kind, payload } = held;
         reader.message(held);
         if (hasDevice || (kind !== 'ember' && kind !== 'ber') || !run.passes(held)) return;
-        hasDevice =
-          payload.dialect.isGlow &&
-          ((payload.bytes?.length ?? 0) > LARGEST_LONE_MESSAGE || reader.devices.all().length > 0);
+        hasDevice = payload.dialect.isGlow && ((payload.bytes?.length ?? 0) > LARGEST_LONE_MESSAGE || reader.hasDevice);
         if (hasDevice) return;
         selection.apply(held, { elements: 'rooted', values: 'bare' }, (part) => {
           for (const value of valueReader.readAll(itemsOf(part.payload))) values.push(value);
@@ -89,7 +87,7 @@ export async function diff(run: Run): Promise<void> {
     if (flags.format === 'json') out.line(toJson({ ...differenceJson(difference), provider: device }));
     else out.line(differenceLine(difference, wording) + (device === undefined ? '' : run.style.faint(`  [${device}]`)));
   };
-  const hasDevice = sides.map(({ reader }) => reader.devices.all().length > 0);
+  const hasDevice = sides.map(({ reader }) => reader.hasDevice);
   if (hasDevice.includes(true)) diffDevices(sides, report);
   // Beside a device, a side that is other BER counts as removed or added whole.
   const [before, after] = sides.map(({ values, reader }, index) =>
