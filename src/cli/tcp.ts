@@ -1,13 +1,14 @@
 /** A live device as an input. */
 import type { Socket } from 'node:net';
-import { UsageError } from '../base/problem.js';
+import { type Problem, UsageError } from '../base/problem.js';
 import { counted, duration } from '../base/words.js';
 import { canonicalHost } from '../capture/ip.js';
 import { Conversation } from '../input/conversation.js';
 import { Dispatcher, type InputOptions } from '../input/dispatcher.js';
-import { type InputSink, Link } from '../input/message.js';
+import { type InputSink, Link, type LinkChange, type Message, type Place } from '../input/message.js';
 import { DeviceWalk, type WalkOptions } from '../live/walk.js';
 import { codeOf, InputError, reasonOf } from './failure.js';
+import type { Progress } from './progress.js';
 import type { Reading } from './source.js';
 import { liveChunks } from './stream.js';
 
@@ -16,6 +17,7 @@ export interface LiveOptions extends WalkOptions {
 }
 
 const DEFAULT_PORT = 9000;
+const [CONSUMER, PROVIDER] = [0, 1] as const;
 /** A provider that has answered keep-alives and then stays silent for this long is gone. */
 const DEAD_AFTER = 15_000;
 
@@ -53,14 +55,116 @@ function linkOf({ localAddress = '', localPort = 0, remoteAddress = '', remotePo
     { host: canonicalHost(localAddress), port: localPort },
     { host: canonicalHost(remoteAddress), port: remotePort },
   ]);
-  link.provider = 1;
+  link.provider = PROVIDER;
   link.isCertain = true;
   return link;
 }
 
 const microseconds = (): number => Math.round((performance.timeOrigin + performance.now()) * 1000);
 
-/** The sink sees the conversation as a capture would show it, the walk's own requests included. */
+/** One connection to a device. The sink sees it as a capture would show it, the walk's own requests included. */
+class Session implements InputSink {
+  readonly packet: InputSink['packet'];
+  private readonly place: Place;
+  private readonly walk: DeviceWalk;
+  private readonly dispatcher: Dispatcher;
+  private readonly conversation: Conversation;
+  private lastHeard = performance.now();
+  private answersKeepAlives = false;
+  /** Whether a message has ended with the walk done. Among meters, no read may ever end between two messages. */
+  private hasSettled = false;
+  private isWalked = false;
+
+  constructor(
+    address: string,
+    private readonly socket: Socket,
+    private readonly sink: InputSink,
+    private readonly options: InputOptions & LiveOptions,
+  ) {
+    const link = linkOf(socket);
+    this.packet = sink.packet?.bind(sink);
+    this.place = { input: address, link };
+    this.dispatcher = new Dispatcher(address, this, options);
+    this.conversation = new Conversation(this.dispatcher, () => link, { fromStart: true, isUnproven: false });
+    this.walk = new DeviceWalk(options, (problem) => this.dispatcher.problem(problem), performance.now());
+  }
+
+  message(message: Message): void {
+    this.walk.message(message, performance.now());
+    if (message.sender === 'provider') {
+      this.answersKeepAlives ||= message.kind === 'keepAliveResponse';
+      this.hasSettled ||= this.walk.isDone;
+    }
+    this.sink.message(message);
+  }
+
+  problem(problem: Problem, place: Place): void {
+    this.sink.problem(problem, place);
+  }
+
+  link(change: LinkChange, place: Place): void {
+    this.sink.link?.(change, place);
+  }
+
+  async run(reading: Reading): Promise<void> {
+    const { walk, conversation, options } = this;
+    this.link('open', { ...this.place, time: microseconds() });
+    const loss = await this.converse(reading).catch((error: unknown) => {
+      if (codeOf(error) === undefined) throw error;
+      return `the connection was lost: ${reasonOf(error)}`;
+    });
+    if (loss === undefined) {
+      this.send(walk.leave());
+      this.link('closed', { ...this.place, time: microseconds() });
+      return;
+    }
+    const isComplete = !options.follow && !walk.hasOpenRequests && !conversation.isMidMessage(PROVIDER);
+    conversation.end('closed', microseconds());
+    const message = walk.hasOpenRequests ? `${loss} before the walk was done` : loss;
+    if (!isComplete) this.dispatcher.problem({ rule: 'input/unreadable', message });
+  }
+
+  /** Answers why the connection ended, unless the end was ours. */
+  private async converse(reading: Reading): Promise<string | undefined> {
+    const { walk, sink, conversation, options } = this;
+    this.send(walk.poll(performance.now()));
+    for await (const chunk of liveChunks(this.socket, reading.interrupt, () => reading.flush())) {
+      if (typeof chunk === 'number') {
+        sink.idle?.();
+      } else {
+        this.lastHeard = performance.now();
+        conversation.streams[PROVIDER].data(chunk, microseconds());
+      }
+      this.send(walk.poll(performance.now()));
+      if (!this.isWalked) this.followWalk(reading.progress);
+      if (this.isWalked && !options.follow) return undefined;
+      const silence = performance.now() - this.lastHeard;
+      if (this.isTooLong(silence)) return `the device has sent nothing for ${duration(silence)}`;
+    }
+    return reading.interrupt.isRaised ? undefined : 'the device closed the connection';
+  }
+
+  private followWalk(progress: Progress): void {
+    const { walk } = this;
+    progress.update(() => `${this.place.input}: ${counted(walk.elementCount, 'element')}`);
+    this.isWalked = walk.isDone && (this.hasSettled || !this.conversation.isMidMessage(PROVIDER));
+    if (!this.isWalked) return;
+    progress.clear();
+    this.sink.walked?.();
+  }
+
+  /** The walk has time-outs of its own, so before its end this is only about a last message that never ends. */
+  private isTooLong(silence: number): boolean {
+    if (silence <= this.options.timeout) return false;
+    return this.isWalked ? this.answersKeepAlives && silence > DEAD_AFTER : this.walk.isDone;
+  }
+
+  private send(frames: readonly Uint8Array[]): void {
+    if (frames.length > 0) this.socket.write(Buffer.concat(frames));
+    for (const frame of frames) this.conversation.streams[CONSUMER].data(frame, microseconds());
+  }
+}
+
 export async function readDevice(
   address: string,
   sink: InputSink,
@@ -68,71 +172,10 @@ export async function readDevice(
   reading: Reading,
 ): Promise<void> {
   const socket = await connect(address, options.timeout);
-  const link = linkOf(socket);
-  const walk = new DeviceWalk(options, (problem) => dispatcher.problem(problem), performance.now());
-  let answersKeepAlives = false;
-  /** Whether a message has ended with the walk done. Among meters, no read may ever end between two messages. */
-  let hasSettled = false;
-  const both: InputSink = {
-    message: (message) => {
-      answersKeepAlives ||= message.kind === 'keepAliveResponse' && message.sender === 'provider';
-      walk.message(message, performance.now());
-      hasSettled ||= walk.isDone && message.sender === 'provider';
-      sink.message(message);
-    },
-    problem: (problem, place) => sink.problem(problem, place),
-    link: (change, place) => sink.link?.(change, place),
-    packet: sink.packet?.bind(sink),
-  };
-  const dispatcher = new Dispatcher(address, both, options);
-  const conversation = new Conversation(dispatcher, () => link, { fromStart: true, isUnproven: false });
-  const send = (frames: readonly Uint8Array[]): void => {
-    if (frames.length > 0) socket.write(Buffer.concat(frames));
-    for (const frame of frames) conversation.streams[0].data(frame, microseconds());
-  };
-
-  let loss: string | undefined = 'the device closed the connection';
-  let [isWalked, lastHeard] = [false, performance.now()];
   try {
-    dispatcher.link('open', { input: address, link, time: microseconds() });
-    send(walk.poll(performance.now()));
-    for await (const chunk of liveChunks(socket, reading.interrupt, () => reading.flush())) {
-      if (typeof chunk === 'number') sink.idle?.();
-      else {
-        lastHeard = performance.now();
-        conversation.streams[1].data(chunk, microseconds());
-      }
-      send(walk.poll(performance.now()));
-      if (!isWalked) reading.progress.update(() => `${address}: ${counted(walk.elementCount, 'element')}`);
-      if (!isWalked && walk.isDone && (hasSettled || !conversation.isMidMessage(1))) {
-        isWalked = true;
-        reading.progress.clear();
-        sink.walked?.();
-      }
-      const silence = performance.now() - lastHeard;
-      const isDead =
-        silence > Math.max(options.timeout, isWalked ? DEAD_AFTER : 0) &&
-        (isWalked ? answersKeepAlives : !walk.hasOpenRequests && walk.isDone);
-      if (isDead) loss = `the device has sent nothing for ${duration(silence)}`;
-      else if (isWalked && !options.follow) loss = undefined;
-      if (isDead || loss === undefined) break;
-    }
-    if (reading.interrupt.isRaised) loss = undefined;
-    if (loss === undefined) send(walk.leave());
-  } catch (error) {
-    if (codeOf(error) === undefined) throw error;
-    loss = `the connection was lost: ${reasonOf(error)}`;
+    await new Session(address, socket, sink, options).run(reading);
   } finally {
     socket.destroySoon();
     socket.unref();
-  }
-  const isComplete = !options.follow && !walk.hasOpenRequests && !conversation.isMidMessage(1);
-  if (loss === undefined) dispatcher.link('closed', { input: address, link, time: microseconds() });
-  else conversation.end('closed', microseconds());
-  if (loss !== undefined && !isComplete) {
-    dispatcher.problem({
-      rule: 'input/unreadable',
-      message: `${loss}${walk.hasOpenRequests ? ' before the walk was done' : ''}`,
-    });
   }
 }

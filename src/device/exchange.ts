@@ -12,6 +12,7 @@ import {
 import { CommandNumber } from '../glow/requests.js';
 import type { Message, Place } from '../input/message.js';
 import type { Device } from './device.js';
+import { Directories } from './directories.js';
 import type { DeviceElement } from './element.js';
 import type { DeviceEvent, EventName } from './event.js';
 import { Asked, type PendingRequests } from './requests.js';
@@ -29,23 +30,11 @@ const COMMAND_EVENTS = new Map<GlowValue | undefined, EventName>([
 const routeOf = (matrix: DeviceElement, connection: GlowRecord): string =>
   `${matrix.path} ${asInteger(connection.get('target'))}`;
 
-function commonAncestor(a: DeviceElement, b: DeviceElement): DeviceElement {
-  let [deeper, other] = a.depth >= b.depth ? [a, b] : [b, a];
-  while (deeper !== other && deeper.parent !== undefined) {
-    deeper = deeper.parent;
-    if (other.depth > deeper.depth) [deeper, other] = [other, deeper];
-  }
-  return deeper;
-}
-
 export class Exchange implements GlowVisitor {
   merged: GlowVisitor['merged'] = undefined;
   private readonly events: DeviceEvent[] = [];
-  /** The directory events of this message that answer a request, by the element that was asked. */
-  private answers: Map<DeviceElement, DeviceEvent> | undefined = undefined;
-  /** What was described without being asked for, or after an answer had begun in an earlier message. */
-  private unasked: DeviceEvent | undefined = undefined;
-  /** Stands in for `unasked` if that turns out to be one parameter with its value. */
+  private readonly directories: Directories;
+  /** Stands in for an unasked directory that turns out to be one parameter with its value. */
   private loneValue: DeviceEvent | undefined = undefined;
   private readonly slot: number;
 
@@ -58,6 +47,7 @@ export class Exchange implements GlowVisitor {
     private readonly listing: DeviceElement | undefined,
   ) {
     this.slot = s101?.slot ?? 0;
+    this.directories = new Directories(this.events, place, pending, Asked.Directory + this.slot);
   }
 
   element(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
@@ -66,7 +56,7 @@ export class Exchange implements GlowVisitor {
   }
 
   childrenEnd(element: DeviceElement, count: number): void {
-    if (count === 0 && this.place.sender !== 'consumer') this.answerTo(element);
+    if (count === 0 && this.place.sender !== 'consumer') this.directories.answer(element);
   }
 
   command(element: DeviceElement, command: GlowRecord): void {
@@ -90,7 +80,8 @@ export class Exchange implements GlowVisitor {
 
   /** Call once the message has been read. */
   finish(): DeviceEvent[] {
-    const { unasked, loneValue, events } = this;
+    const { loneValue, events } = this;
+    const { unasked } = this.directories;
     const isLone =
       unasked?.counts?.size === 1 && unasked.counts.get('parameter') === 1 && unasked.element !== this.listing;
     if (isLone && loneValue !== undefined) events[events.indexOf(unasked)] = loneValue;
@@ -112,42 +103,57 @@ export class Exchange implements GlowVisitor {
     }
   }
 
+  /** Nothing on the wire says whether an element answers a request or reports a change, so its shape must. */
   private readReport(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
-    const { contents } = record;
-    const isDescribed =
-      contents?.identifier !== undefined ||
-      record.type.kind === 'template' ||
-      (contents !== undefined &&
-        element.kind === undefined &&
-        (this.isInListing(element) ||
-          (contents.get('value') === undefined && this.isAsked(element.parent ?? element))));
-    const isMatrix = record.type.kind === 'matrix';
-    const hasSignals = isMatrix && SIGNAL_SIDES.some((side) => record.get(side) !== undefined);
-    const hasRouting = hasSignals || (isMatrix && record.get('connections') !== undefined);
-    const isBare = contents === undefined && !hasRouting && !hasChildren;
+    const { directories } = this;
+    const { contents, type } = record;
     const parent = element.parent ?? element;
+    const isDescribed = this.describes(element, record);
     const isChange = contents !== undefined && this.readChanges(element, contents, isDescribed);
+    const hasRouting =
+      type.kind === 'matrix' && [...SIGNAL_SIDES, 'connections'].some((name) => record.get(name) !== undefined);
 
-    const listsParent = isDescribed ? this.answerTo(parent) : undefined;
-    const mayAnswer =
-      hasRouting ||
-      isBare ||
-      (!hasChildren && listsParent === undefined && (isDescribed || !isChange || record.type.kind === 'parameter'));
-    const isRouteAnswer = hasRouting && !hasSignals && !isDescribed && this.answersConnect(element, record);
-    const own = mayAnswer && !isRouteAnswer ? this.answerTo(element) : undefined;
-    if (own === undefined && isBare) {
-      if (element.kind === undefined || this.isAsked(parent)) this.count(parent, record.type.kind);
-    } else if (own === undefined && isDescribed && !(isChange && listsParent === undefined)) {
-      const isHeading =
-        listsParent === undefined &&
-        ((hasChildren && this.isAsked(element)) || ((hasChildren || hasRouting) && element.identifier !== undefined));
-      if (!isHeading) this.count(parent, record.type.kind);
-      const value = asPrimitive(contents?.get('value'));
-      if (value !== undefined) this.loneValue = { event: 'value', place: this.place, element, value };
-    } else if (contents !== undefined && !isDescribed && this.asksForOneField(parent)) {
-      this.count(parent, record.type.kind);
+    if (isDescribed) {
+      this.readDescription(element, record, hasChildren, hasRouting, isChange);
+    } else if (contents === undefined && !hasRouting && !hasChildren) {
+      // An empty node answers with itself, and some providers list children with nothing but their numbers.
+      const isListed = !directories.answer(element) && (element.kind === undefined || directories.isAsked(parent));
+      if (isListed) directories.count(parent, type.kind);
+    } else if (contents !== undefined) {
+      if (!hasChildren && (!isChange || type.kind === 'parameter')) directories.answer(element);
+      if (directories.isAskedForOneField(parent)) directories.count(parent, type.kind);
     }
-    if (hasRouting) this.readRouting(element, record, own !== undefined || isDescribed || hasSignals);
+    if (hasRouting) this.readRouting(element, record, isDescribed);
+  }
+
+  /** An identifier makes a description. Some providers leave it out, and then only the first sight of an element does. */
+  private describes(element: DeviceElement, { contents, type }: GlowRecord): boolean {
+    if (contents?.identifier !== undefined || type.kind === 'template') return true;
+    if (contents === undefined || element.kind !== undefined) return false;
+    const { directories } = this;
+    return (
+      directories.isListing(element) ||
+      (contents.get('value') === undefined && directories.isAsked(element.parent ?? element))
+    );
+  }
+
+  private readDescription(
+    element: DeviceElement,
+    record: GlowRecord,
+    hasChildren: boolean,
+    hasRouting: boolean,
+    isChange: boolean,
+  ): void {
+    const { directories, place } = this;
+    const parent = element.parent ?? element;
+    const answersParent = directories.answer(parent);
+    const answersItself = (hasRouting || !(hasChildren || answersParent)) && directories.answer(element);
+    // A known element in front of its children or routes only says whose they are.
+    const isHeading = (hasChildren || hasRouting) && (element.identifier !== undefined || directories.isAsked(element));
+    if (answersItself || (!answersParent && (isChange || isHeading))) return;
+    directories.count(parent, record.type.kind);
+    const value = asPrimitive(record.contents?.get('value'));
+    if (value !== undefined) this.loneValue = { event: 'value', place, element, value };
   }
 
   /** Answers whether the contents made an event of their own. */
@@ -164,10 +170,7 @@ export class Exchange implements GlowVisitor {
       const previous = asPrimitive(element.field(name));
       const isNews = !isDescribed || (previous !== undefined && !sameValue(value, previous));
       if (name === 'value' && value !== undefined) {
-        const request =
-          this.pending.size > 0
-            ? this.pending.take(Asked.Value + this.slot, element.path, (set) => sameValue(set.value, value))
-            : undefined;
+        const request = this.pending.take(Asked.Value + this.slot, element.path, (set) => sameValue(set.value, value));
         if (isNews || request !== undefined) this.add({ event: 'value', place, element, value, previous, request });
       } else if (name === 'isOnline' && typeof value === 'boolean') {
         if (value !== (previous ?? true) || (!isDescribed && previous === undefined))
@@ -182,6 +185,7 @@ export class Exchange implements GlowVisitor {
     );
   }
 
+  /** Whether the routes are all answers to requests to connect, or changes, and so no answer to GetDirectory. */
   private answersConnect(matrix: DeviceElement, record: GlowRecord): boolean {
     const connections = recordsIn(record.get('connections'));
     return (
@@ -194,8 +198,12 @@ export class Exchange implements GlowVisitor {
     );
   }
 
-  private readRouting(matrix: DeviceElement, record: GlowRecord, isListing: boolean): void {
-    for (const side of SIGNAL_SIDES) this.count(matrix, side.slice(0, -1), itemsIn(record.get(side)).length);
+  private readRouting(matrix: DeviceElement, record: GlowRecord, isDescribed: boolean): void {
+    const { directories } = this;
+    const hasSignals = SIGNAL_SIDES.some((side) => record.get(side) !== undefined);
+    const isAnswer = (hasSignals || isDescribed || !this.answersConnect(matrix, record)) && directories.answer(matrix);
+    const isListing = isAnswer || hasSignals || isDescribed;
+    for (const side of SIGNAL_SIDES) directories.count(matrix, side.slice(0, -1), itemsIn(record.get(side)).length);
     for (const connection of recordsIn(record.get('connections'))) {
       const route = this.route('connection', matrix, connection);
       if (route === undefined) continue;
@@ -203,9 +211,9 @@ export class Exchange implements GlowVisitor {
       route.request = this.pending.take(Asked.Route + this.slot, routeOf(matrix, connection), (asked) =>
         fulfils(sources, asked.record),
       );
-      const isTally = (isListing || matrix === this.listing) && !(!isListing && connection.get('disposition'));
-      if (isTally && route.request === undefined && sameSignals(sourcesBefore ?? sources, sources))
-        this.count(matrix, 'connection');
+      const isTally = isListing || (matrix === this.listing && !connection.get('disposition'));
+      const isNews = route.request !== undefined || !sameSignals(sourcesBefore ?? sources, sources);
+      if (isTally && !isNews) directories.count(matrix, 'connection');
       else this.add(route);
     }
   }
@@ -215,52 +223,6 @@ export class Exchange implements GlowVisitor {
     if (target === undefined) return undefined;
     const sourcesBefore = element.routing?.sourcesOf(target);
     return { event, place: this.place, element, record, sourcesBefore, sources: sourcesAfter(record, sourcesBefore) };
-  }
-
-  /** Whether this message has begun to list something above the element. */
-  private isInListing({ parent }: DeviceElement): boolean {
-    for (let above = this.answers || this.unasked ? parent : undefined; above; above = above.parent) {
-      if (this.answers?.has(above) || above === this.unasked?.element) return true;
-    }
-    return false;
-  }
-
-  private isAsked(element: DeviceElement): boolean {
-    return (
-      this.answers?.has(element) ||
-      (this.pending.size > 0 && this.pending.peek(Asked.Directory + this.slot, element.path) !== undefined)
-    );
-  }
-
-  /** With such a mask, the children of an answer come without their identifiers. */
-  private asksForOneField(element: DeviceElement): boolean {
-    const request = this.pending.size > 0 ? this.pending.peek(Asked.Directory + this.slot, element.path) : undefined;
-    return (asInteger(request?.record?.get('dirFieldMask')) ?? 0) > 0;
-  }
-
-  /** The directory event for `element`, if its directory was asked for. */
-  private answerTo(element: DeviceElement): DeviceEvent | undefined {
-    const begun = this.answers?.get(element);
-    if (begun !== undefined || this.pending.size === 0) return begun;
-    const request = this.pending.take(Asked.Directory + this.slot, element.path);
-    if (request === undefined) return undefined;
-    const answer = this.add({ event: 'directory', place: this.place, element, request, counts: new Map() });
-    this.answers ??= new Map();
-    this.answers.set(element, answer);
-    return answer;
-  }
-
-  private count(owner: DeviceElement, thing = 'element', count = 1): void {
-    if (count === 0) return;
-    let directory = this.answerTo(owner);
-    for (let above = owner.parent; this.answers && !directory && above; above = above.parent)
-      directory = this.answers.get(above);
-    if (directory === undefined) {
-      this.unasked ??= this.add({ event: 'directory', place: this.place, element: owner, counts: new Map() });
-      directory = this.unasked;
-      directory.element = commonAncestor(directory.element ?? owner, owner);
-    }
-    directory.counts?.set(thing, (directory.counts.get(thing) ?? 0) + count);
   }
 
   private add(event: DeviceEvent): DeviceEvent {

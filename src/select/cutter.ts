@@ -82,6 +82,7 @@ export class Cutter {
     const inner = tags.enter(cursor);
     const hit = this.withOffsets(inner.progress);
     let mode = hit.skip ? Mode.Drop : hit.copy ? Math.max(inherited, Mode.Keep) : inherited;
+    // Set where this very item is a match, to what becomes of it.
     let shape: Shape | undefined = mode === Mode.Keep && inherited < Mode.Keep ? options.values : undefined;
     this.hasRootedMatch ||= shape === 'rooted';
 
@@ -97,12 +98,10 @@ export class Cutter {
       mode = Math.max(mode, this.modeOf(scope));
     }
 
+    // Matches inside a dropped item go with it, and those inside a match are part of it.
     if (mode === Mode.Drop || shape !== undefined) this.cuts.length = cutCount;
     if (mode === Mode.Keep && (shape === 'bare' || shape === 'each')) {
-      const runs = recorder.runsSince(shape === 'bare' ? mark : 0);
-      const end = cursor.ber.buffer.position;
-      if (runs.length > 0)
-        this.cuts.push({ runs, end, isOpen: shape === 'each', cutFrom: shape === 'bare' ? field : undefined });
+      this.cutOut(shape === 'bare' ? { from: mark, cutFrom: field } : { from: 0, isOpen: true });
       if (inherited !== Mode.Context) recorder.rollBack(mark);
       return false;
     }
@@ -110,6 +109,12 @@ export class Cutter {
     if (isElement && depth === 1 && mode !== Mode.Drop) this.noteTopLevel(scope, mark, isKept);
     if (!isKept && mode !== Mode.Context) recorder.rollBack(mark);
     return isKept;
+  }
+
+  /** Makes a cut of its own of what has been recorded since the mark `from`. */
+  private cutOut({ from, ...traits }: { readonly from: number } & Pick<Cut, 'cutFrom' | 'isOpen'>): void {
+    const runs = this.recorder.runsSince(from);
+    if (runs.length > 0) this.cuts.push({ runs, end: this.cursor.ber.buffer.position, ...traits });
   }
 
   private descend(mode: number, tags: TagScope, scope: ElementScope): boolean {
