@@ -7,6 +7,7 @@ import type { DeviceElement } from '../device/element.js';
 import type { Stream } from '../device/stream.js';
 import type { GlowVisitor } from '../device/walk.js';
 import type { Primitive } from '../ember/value.js';
+import { Key } from '../glow/dtd.js';
 import { asInteger, asPrimitive, asRecord, type GlowRecord, recordsIn } from '../glow/record.js';
 import { CommandNumber } from '../glow/requests.js';
 import { type Place, placeOf } from '../input/message.js';
@@ -19,12 +20,18 @@ export type MeaningReport = (found: Fault, place: Place, offset: number, element
 
 /** Past this many elements in a bare file, a finished subtree is checked and let go, so that memory stays flat. */
 const KEPT_ELEMENTS = 20_000;
-const WELL_FORMED = /^[\p{L}_][^/]*$/u;
+const LETTER_FIRST = /^[\p{L}_]/u;
+
+function isWellFormed(identifier: string): boolean {
+  const lowerCase = identifier.charCodeAt(0) | 0x20;
+  return ((lowerCase >= 0x61 && lowerCase <= 0x7a) || LETTER_FIRST.test(identifier)) && !identifier.includes('/');
+}
 
 /** Checks the messages of one device. */
 export class MeaningChecker implements GlowVisitor {
   private place: Place = { input: '' };
   private readonly siblings = new Map<DeviceElement, Siblings>();
+  private lastSiblings: Siblings | undefined = undefined;
   /** Pairs with one identifier. The rest of the message may yet rename one of them. */
   private readonly namesakes: [DeviceElement, DeviceElement, string, number][] = [];
   /** Elements with a schema whose children a capture has listed, rather than just updated. */
@@ -77,7 +84,7 @@ export class MeaningChecker implements GlowVisitor {
     const mayHaveSchema = hasChildren || record.type.kind !== 'parameter';
     if (
       record.type.kind === 'matrix' ||
-      (mayHaveSchema && (contents?.get('schemaIdentifiers') || contents?.get('templateReference')))
+      (mayHaveSchema && (contents?.get('schemaIdentifiers') || contents?.get(Key.templateReference)))
     ) {
       this.deferred.set(element, [this.place, record.offset]);
       if (hasChildren || this.place.link?.endpoints === undefined) this.listed.add(element);
@@ -147,14 +154,14 @@ export class MeaningChecker implements GlowVisitor {
     const identifier = contents.identifier;
     if (identifier !== undefined && !isRequest) this.checkIdentifier(element, identifier, offset);
     if (element.kind !== 'parameter') return;
-    const value = asPrimitive(contents.get('value'));
+    const value = asPrimitive(contents.get(Key.value));
     if (value !== undefined) this.report(valueFault(element, value, isRequest), offset, element);
-    if (element.field('formula') !== undefined && (contents.get('formula') || contents.get('factor')))
+    if (element.field(Key.formula) !== undefined && (contents.get(Key.formula) || contents.get('factor')))
       this.report(scalingFault(element), offset, element);
   }
 
   private checkIdentifier(element: DeviceElement, identifier: string, offset: number): void {
-    if (!WELL_FORMED.test(identifier)) {
+    if (!isWellFormed(identifier)) {
       const why =
         identifier === '' ? 'is empty' : identifier.includes('/') ? 'holds a /' : 'does not start with a letter or _';
       this.report(fault('glow/identifier', `the identifier ${quoted(identifier)} ${why}`), offset, element);
@@ -174,11 +181,13 @@ export class MeaningChecker implements GlowVisitor {
   }
 
   private siblingsOf({ parent = this.device.root }: DeviceElement): Siblings {
+    if (this.lastSiblings?.parent === parent) return this.lastSiblings;
     let siblings = this.siblings.get(parent);
     if (siblings === undefined) {
-      siblings = new Siblings();
+      siblings = new Siblings(parent);
       this.siblings.set(parent, siblings);
     }
+    this.lastSiblings = siblings;
     return siblings;
   }
 
@@ -205,6 +214,7 @@ export class MeaningChecker implements GlowVisitor {
     if (this.deferred.has(element) && element.routing === undefined) this.judge(element);
     for (const child of element.children?.values() ?? []) this.device.streamOf(child)?.parameters.delete(child);
     this.siblings.delete(element);
+    this.lastSiblings = undefined;
     element.children = undefined;
     if (element.routing === undefined) element.parent?.children?.delete(element.number);
   }

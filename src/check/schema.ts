@@ -5,7 +5,7 @@ import { type Fault, fault } from '../ber/contents.js';
 import { childNumbers } from '../device/branch.js';
 import { parameterType, symbolOf } from '../device/display.js';
 import type { DeviceElement } from '../device/element.js';
-import { contentsType } from '../glow/dtd.js';
+import { contentsType, Key } from '../glow/dtd.js';
 import { asText } from '../glow/record.js';
 import aes3in from './schemas/aes3in.json' with { type: 'json' };
 
@@ -142,7 +142,7 @@ function checkChildren(element: DeviceElement, rules: Children, schema: Schema, 
       report(fault('schema/missing', `${schema.identifier} requires the child ${quoted(identifier)}`), element);
       continue;
     }
-    const traits = { kind: child.kind, type: parameterType(child), access: symbolOf(child, 'access') ?? 'read' };
+    const traits = { kind: child.kind, type: parameterType(child), access: symbolOf(child, Key.access) ?? 'read' };
     for (const trait of child.kind === 'parameter' ? (['kind', 'type', 'access'] as const) : (['kind'] as const)) {
       const [allowed, actual] = [rule[trait], traits[trait]];
       if (allowed === undefined || actual === undefined || allowed.includes(actual)) continue;

@@ -1,3 +1,5 @@
+import type { DeviceElement } from '../device/element.js';
+
 /** Up to this many, a search of a list beats building a table, and nearly all nodes have fewer children. */
 const FEW = 12;
 
@@ -9,6 +11,8 @@ export class Siblings {
   private readonly identifiers: string[] = [];
   private readonly owners: number[] = [];
   private byIdentifier: Map<string, number> | undefined = undefined;
+
+  constructor(readonly parent: DeviceElement) {}
 
   /** Answers whether the number is a repeat. */
   addNumber(number: number): boolean {

@@ -5,6 +5,7 @@ import { enumerationOf, rawText, symbolOf, typeOfValue } from '../device/display
 import type { DeviceElement } from '../device/element.js';
 import { type Stream, streamSlot } from '../device/stream.js';
 import { numeric, type Primitive } from '../ember/value.js';
+import { Key } from '../glow/dtd.js';
 import { asInteger, asPrimitive, asText, type GlowValue, itemsIn, recordsIn } from '../glow/record.js';
 
 function isOfType(value: Primitive, type: string): boolean {
@@ -21,7 +22,7 @@ function isOfType(value: Primitive, type: string): boolean {
 /** `isRequest`: a consumer asks for the value, so the provider's own one tells the type too. */
 export function valueFault(parameter: DeviceElement, value: Primitive, isRequest: boolean): Fault | undefined {
   const entries = enumerationOf(parameter);
-  const stated = symbolOf(parameter, 'type');
+  const stated = symbolOf(parameter, Key.type);
   const current = isRequest ? (parameter.value ?? undefined) : undefined;
   const type = stated === 'trigger' ? stated : entries ? 'enum' : current === undefined ? stated : typeOfValue(current);
   if (type !== undefined && !isOfType(value, type)) {
@@ -31,7 +32,8 @@ export function valueFault(parameter: DeviceElement, value: Primitive, isRequest
   if (size === undefined || type === 'trigger') return undefined;
   if (entries?.has(Number(size)) === false)
     return fault('glow/value-enum', `the value ${rawText(value)} is not in the enumeration`);
-  const [minimum, maximum] = [numeric(parameter.field('minimum')), numeric(parameter.field('maximum'))];
+  const minimum = numeric(parameter.field(Key.minimum));
+  const maximum = numeric(parameter.field(Key.maximum));
   if (minimum !== undefined && size < minimum)
     return fault('glow/value-range', `the value ${rawText(value)} is below the minimum ${rawText(minimum)}`);
   if (maximum !== undefined && size > maximum)
@@ -41,7 +43,7 @@ export function valueFault(parameter: DeviceElement, value: Primitive, isRequest
 
 export function scalingFault(parameter: DeviceElement): Fault | undefined {
   // Providers that send every field fill an unused factor with 0 or 1.
-  const hasBoth = asText(parameter.field('formula')) && (asInteger(parameter.field('factor')) ?? 0) >>> 1 !== 0;
+  const hasBoth = asText(parameter.field(Key.formula)) && (asInteger(parameter.field('factor')) ?? 0) >>> 1 !== 0;
   return hasBoth ? fault('glow/factor-with-formula', 'the parameter has both a factor and a formula') : undefined;
 }
 
@@ -59,7 +61,7 @@ export function streamFault({ parameters }: Stream, entry: Primitive): [Fault, D
     } else if (parameter.field('streamDescriptor') === undefined) {
       const type =
         parameter.value === undefined || parameter.value === null
-          ? symbolOf(parameter, 'type')
+          ? symbolOf(parameter, Key.type)
           : typeOfValue(parameter.value);
       if (entry instanceof Uint8Array && type !== undefined && type !== 'octets')
         return found(`the stream entry is octets, and the ${type} parameter has no descriptor`);

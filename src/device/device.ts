@@ -1,7 +1,7 @@
 /** One device, merged from what its provider has said. */
 import { toHex } from '../base/bytes.js';
 import type { Primitive } from '../ember/value.js';
-import { CONTENTS_TAG } from '../glow/dtd.js';
+import { CONTENTS_TAG, Key } from '../glow/dtd.js';
 import { asInteger, GlowRecord, Raw } from '../glow/record.js';
 import type { Link, Message } from '../input/message.js';
 import { branchesOf, forEachBranch } from './branch.js';
@@ -73,17 +73,17 @@ export class Device {
   }
 
   streamOf(element: DeviceElement): Stream | undefined {
-    const identifier = this.streams.size > 0 ? asInteger(element.field('streamIdentifier')) : undefined;
+    const identifier = this.streams.size > 0 ? asInteger(element.field(Key.streamIdentifier)) : undefined;
     return identifier === undefined ? undefined : this.streams.get(identifier);
   }
 
   private mergeContents(element: DeviceElement, contents: GlowRecord): void {
     const earlier = element.contents;
     const identifier = contents.identifier;
-    const hasReference = contents.get('templateReference') !== undefined;
+    const hasReference = contents.get(Key.templateReference) !== undefined;
     if (hasReference) element.state.hasTemplates = true;
     if (hasReference || (identifier !== undefined && identifier !== earlier?.identifier)) element.state.version++;
-    const streamIdentifier = asInteger(contents.get('streamIdentifier'));
+    const streamIdentifier = asInteger(contents.get(Key.streamIdentifier));
     const current = earlier && this.streamOf(element);
     current?.settle();
     if (earlier === undefined) element.contents = contents;
@@ -104,7 +104,7 @@ export class Device {
   /** A parameter that only a template describes becomes an element of its own once it has a value of its own. */
   private joinInheritedStreams(): void {
     forEachBranch(branchesOf(this.root), ({ element }) => {
-      const identifier = asInteger(element.field('streamIdentifier'));
+      const identifier = asInteger(element.field(Key.streamIdentifier));
       if (identifier === undefined || element.isInTemplate) return;
       this.join(
         element.numbers.reduce((parent, number) => parent.addChild(number), this.root),

@@ -4,7 +4,7 @@ import { remembered } from '../base/remember.js';
 import { formatInteger } from '../ber/integer.js';
 import { formatReal } from '../ber/real.js';
 import { numeric, type Primitive, Real } from '../ember/value.js';
-import { contentsType } from '../glow/dtd.js';
+import { contentsType, type FieldKey, Key } from '../glow/dtd.js';
 import { asInteger, asRecord, asText, type GlowRecord, recordsIn } from '../glow/record.js';
 import type { DeviceElement } from './element.js';
 import { compileFormat, type Display } from './format.js';
@@ -32,9 +32,9 @@ const pairsOf = remembered((map: GlowRecord) => {
 
 /** The entries by value, if the parameter is enumerated. A leading `~` hides an entry from a list of choices. */
 export function enumerationOf(parameter: DeviceElement): ReadonlyMap<number, string> | undefined {
-  const map = asRecord(parameter.field('enumMap'));
+  const map = asRecord(parameter.field(Key.enumMap));
   if (map?.values.length) return pairsOf(map);
-  const lines = asText(parameter.field('enumeration'));
+  const lines = asText(parameter.field(Key.enumeration));
   return lines ? linesOf(lines) : undefined;
 }
 
@@ -46,17 +46,16 @@ export function typeOfValue(value: Primitive): string {
 }
 
 /** The name that the DTD gives the number in a field of the element's contents. */
-export function symbolOf(element: DeviceElement, name: string): string | undefined {
-  const number = asInteger(element.field(name));
+export function symbolOf(element: DeviceElement, key: FieldKey): string | undefined {
+  const number = asInteger(element.field(key));
   const kind = element.ownKind ?? element.kind;
-  return number === undefined || kind === undefined
-    ? undefined
-    : contentsType(kind)?.byName.get(name)?.symbols?.get(number);
+  const type = element.contents?.type ?? (kind && contentsType(kind));
+  return number === undefined ? undefined : type?.fields[key.tags[type.id]]?.symbols?.get(number);
 }
 
 /** The type of a parameter, by the specification's order of precedence. */
 export function parameterType(parameter: DeviceElement): string | undefined {
-  const stated = symbolOf(parameter, 'type');
+  const stated = symbolOf(parameter, Key.type);
   if (stated === 'trigger') return stated;
   if (enumerationOf(parameter) !== undefined) return 'enum';
   const { value } = parameter;
@@ -71,7 +70,7 @@ export function rawText(value: Primitive): string {
 }
 
 function scaled(parameter: DeviceElement, raw: number | bigint): number | bigint | undefined {
-  const formula = asText(parameter.field('formula'));
+  const formula = asText(parameter.field(Key.formula));
   if (formula) {
     const result = formulaFor(formula)?.(Number(raw));
     // Twelve digits hide the rounding errors on the way.

@@ -1,5 +1,5 @@
 import type { Primitive } from '../ember/value.js';
-import type { ElementKind } from '../glow/dtd.js';
+import { type ElementKind, type FieldKey, Key } from '../glow/dtd.js';
 import { asPath, asPrimitive, asText, type GlowRecord, type GlowValue, type Raw } from '../glow/record.js';
 import type { Routing } from './routing.js';
 
@@ -81,7 +81,7 @@ export class DeviceElement {
   }
 
   get value(): Primitive | undefined {
-    return asPrimitive(this.field('value'));
+    return asPrimitive(this.field(Key.value));
   }
 
   /** An offline node takes its children with it. */
@@ -105,9 +105,10 @@ export class DeviceElement {
   }
 
   /** A field of the contents, taken from a template if the element does not state it. */
-  field(name: string): GlowValue | undefined {
+  field(name: string | FieldKey): GlowValue | undefined {
     const own = this.contents?.get(name);
-    if (own !== undefined || !this.state.hasTemplates || name === 'templateReference') return own;
+    if (own !== undefined || !this.state.hasTemplates || name === 'templateReference' || name === Key.templateReference)
+      return own;
     for (const { contents } of this.bases()) {
       const inherited = contents?.get(name);
       if (inherited !== undefined) return inherited;
@@ -156,7 +157,7 @@ export class DeviceElement {
     if (this.cachedBases !== undefined) return this.cachedBases;
     // A template loop comes back to this element, and finds nothing more.
     this.cachedBases = NONE;
-    const referenced = asPath(this.contents?.get('templateReference'))?.reduce<DeviceElement | undefined>(
+    const referenced = asPath(this.contents?.get(Key.templateReference))?.reduce<DeviceElement | undefined>(
       (element, number) => element?.children?.get(number),
       this.root,
     );

@@ -275,6 +275,29 @@ function applicationType(innerNumber: number): GlowType | undefined {
   return number >= 0 && number < applicationTypes.length ? applicationTypes[number] : undefined;
 }
 
+/** A name with its tag in each type, or -1, so that reading the field needs no lookup. */
+export class FieldKey {
+  readonly tags: readonly number[];
+
+  constructor(name: string) {
+    this.tags = allTypes.map(({ byName }) => byName.get(name)?.tag ?? -1);
+  }
+}
+
+/** The fields that are read for every parameter of a tree. Any other is read by its name. */
+export const Key = {
+  value: new FieldKey('value'),
+  minimum: new FieldKey('minimum'),
+  maximum: new FieldKey('maximum'),
+  access: new FieldKey('access'),
+  type: new FieldKey('type'),
+  enumeration: new FieldKey('enumeration'),
+  enumMap: new FieldKey('enumMap'),
+  formula: new FieldKey('formula'),
+  streamIdentifier: new FieldKey('streamIdentifier'),
+  templateReference: new FieldKey('templateReference'),
+} as const;
+
 /** In every element but a template. */
 export const CONTENTS_TAG = 1;
 export const CHILDREN_TAG = 2;

@@ -6,7 +6,7 @@ import { InnerNumber, innerTag } from '../ember/id.js';
 import { decodePrimitive, type Primitive } from '../ember/value.js';
 import { writePrimitive } from '../ember/writer.js';
 import type { GlowCursor } from './cursor.js';
-import { CONTENTS_TAG, type GlowType } from './dtd.js';
+import { CONTENTS_TAG, type FieldKey, type GlowType } from './dtd.js';
 import { tape } from './tape.js';
 
 /** An item that Glow has no reading for, as BER. */
@@ -71,9 +71,9 @@ export class GlowRecord {
     return asText(this.values[0]);
   }
 
-  get(name: string): GlowValue | undefined {
-    const field = this.type.byName.get(name);
-    return field === undefined ? undefined : this.values[field.tag];
+  get(name: string | FieldKey): GlowValue | undefined {
+    const tag = typeof name === 'string' ? (this.type.byName.get(name)?.tag ?? -1) : name.tags[this.type.id];
+    return tag < 0 ? undefined : this.values[tag];
   }
 
   set(name: string, value: GlowValue | undefined): void {

@@ -117,7 +117,12 @@ export class Tape {
     takesNumbers: boolean,
   ): boolean {
     const { bytes, types, ends, seen, shapes, starts, contents, outerLengths, lengths, levels } = this;
-    let [at, count, level, type, end, fields] = [start, 0, 0, top, topEnd, 0];
+    let at = start;
+    let count = 0;
+    let level = 0;
+    let type = top;
+    let end = topEnd;
+    let fields = 0;
     for (;;) {
       this.at = at;
       if (at === end || (end === OPEN_END && bytes[at] === 0)) {

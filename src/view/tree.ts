@@ -4,6 +4,7 @@ import { type Branch, forEachBranch } from '../device/branch.js';
 import { parameterType, symbolOf } from '../device/display.js';
 import type { DeviceElement } from '../device/element.js';
 import { signalCount } from '../device/matrix.js';
+import { Key } from '../glow/dtd.js';
 import { asInteger, asPath, asPrimitive, asText, type GlowValue, recordsIn } from '../glow/record.js';
 import { forTerminal } from './escape.js';
 import type { Printer } from './printer.js';
@@ -92,7 +93,7 @@ export class TreeText {
           : ''
         : ` = ${style.value(wording.value(parameter, value))}`;
     // Read-only is the default, and can be told only of a parameter that has been described.
-    const access = symbolOf(parameter, 'access') ?? (parameter.identifier === undefined ? '' : 'read');
+    const access = symbolOf(parameter, Key.access) ?? (parameter.identifier === undefined ? '' : 'read');
     const [minimum, maximum] = ['minimum', 'maximum'].map((name) => {
       const bound = asPrimitive(parameter.field(name)) ?? undefined;
       return bound === undefined ? '' : wording.value(type === 'enum' ? undefined : parameter, bound, false);
@@ -109,7 +110,7 @@ export class TreeText {
 
   private matrix(matrix: DeviceElement): string {
     const { style } = this.wording;
-    const type = MATRIX_TYPES[symbolOf(matrix, 'type') ?? (matrix.identifier === undefined ? '' : 'oneToN')];
+    const type = MATRIX_TYPES[symbolOf(matrix, Key.type) ?? (matrix.identifier === undefined ? '' : 'oneToN')];
     const [targets, sources] = [signalCount(matrix, 'targets'), signalCount(matrix, 'sources')];
     const size =
       targets === undefined || sources === undefined
