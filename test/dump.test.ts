@@ -16,6 +16,7 @@ import {
   path,
   real,
   root,
+  streams,
   template,
   tlv,
   valueAt,
@@ -204,6 +205,14 @@ test('a capture shows headers, and the names that it has learnt, also from messa
     'RELATIVE-OID 1.3 (Desk/3)',
     'RELATIVE-OID 4',
   ]);
+});
+
+test('learns the names in a second document behind a stream collection', async () => {
+  const input = captureOf([
+    [PROVIDER, cat(streams([1, -20]), root(node(1, 'Desk')))],
+    [CONSUMER, valueAt('1.2', 5)],
+  ]);
+  expect((await run('', input)).stdout).toContain('RELATIVE-OID 1.2 (Desk/2)');
 });
 
 test('colour follows the terminal, the environment and --color, and changes no text', async () => {

@@ -1,4 +1,5 @@
 import type { ProblemHandler } from '../base/problem.js';
+import { tryMeasureValue } from '../ber/extent.js';
 import { FOREIGN, InnerNumber } from '../ember/id.js';
 import { itemFault } from '../ember/inspector.js';
 import type { Primitive } from '../ember/value.js';
@@ -7,6 +8,9 @@ import type { GlowRecord } from '../glow/record.js';
 import type { Message } from '../input/message.js';
 import type { Device } from './device.js';
 import { type GlowVisitor, walkGlow } from './walk.js';
+
+const ROOT_BYTE = 0x60;
+const STREAMS_BYTE = 0x66;
 
 /** Reports the values that cannot be decoded, which would otherwise be left out in silence. */
 class CarefulCursor extends GlowCursor {
@@ -30,9 +34,16 @@ function hasReference(bytes: Uint8Array): boolean {
   return false;
 }
 
+/** The octets of meters hold any byte by chance. */
+function isStreamsAlone(bytes: Uint8Array): boolean {
+  const inner = 2 + (bytes[1] > 0x80 ? bytes[1] & 0x7f : 0);
+  return bytes[0] === ROOT_BYTE && bytes[inner] === STREAMS_BYTE && tryMeasureValue(bytes) === bytes.length;
+}
+
 /** Without the byte that tags a UTF8String or a `templateReference` there is no name, as in most of a long capture. */
 export function mayName({ payload: { bytes } }: Message): boolean {
-  return bytes === undefined || bytes.includes(InnerNumber.Utf8String) || hasReference(bytes);
+  if (bytes === undefined) return true;
+  return !isStreamsAlone(bytes) && (bytes.includes(InnerNumber.Utf8String) || hasReference(bytes));
 }
 
 export interface MergeOptions {

@@ -9,10 +9,10 @@ import { sameValue } from '../ember/value.js';
 import { asInteger, type GlowRecord } from '../glow/record.js';
 import type { Link } from '../input/message.js';
 import type { Role } from '../notation/record.js';
-import { clockOf } from './clock.js';
+import { writeClock } from './clock.js';
 import { stateWord } from './dump/headings.js';
 import { forTerminal } from './escape.js';
-import { Label, type Printer } from './printer.js';
+import { Label, labelsAround, type Printer } from './printer.js';
 import type { Wording } from './values.js';
 
 const EVENT_WIDTH = 'getDirectory'.length;
@@ -38,6 +38,7 @@ export class LogText {
   private readonly plainHead = this.headsOf(undefined);
   private readonly paths = remembered((path: string) => new Label(this.wording.style.faint(path)));
   private readonly names = remembered((name: string) => new Label(this.wording.style.name(forTerminal(name))));
+  private readonly aroundClock = labelsAround(`${this.wording.style.faint('\0')}  `);
   private pathWidth = 7;
   private lastLink: Link | undefined = undefined;
   private hasSeveralLinks = false;
@@ -63,8 +64,9 @@ export class LogText {
     const detail = this.describe(event);
 
     if (place.time !== undefined) {
-      out.writeUtf8(style.faint(clockOf(place, 3) ?? ''));
-      out.put(PADDING, 2);
+      out.put(this.aroundClock[0]);
+      writeClock(out, place, 3);
+      out.put(this.aroundClock[1]);
     }
     out.put(
       (sender === 'consumer' ? this.consumerHead : sender === 'provider' ? this.providerHead : this.plainHead)(

@@ -21,6 +21,12 @@ export class Label {
   }
 }
 
+/** The two parts of `text` around the U+0000 that stands for what is written between them. */
+export function labelsAround(text: string): [Label, Label] {
+  const [before, after] = text.split('\0');
+  return [new Label(before), new Label(after)];
+}
+
 const LARGEST_SMALL = 99_999_999;
 export const SPACES = 0x2020_2020;
 const MINUS = 0x2d;
@@ -103,6 +109,13 @@ export class Printer extends WriteBuffer {
     this.reserve(24);
     if (value < 0) this.buffer[this.count++] = MINUS;
     this.count = storeInteger(this.view, this.count, Math.abs(value), 0);
+  }
+
+  /** A number below 1,000, with zeros in front. */
+  threeDigits(value: number): void {
+    this.reserve(3);
+    this.view.setInt32(this.count, fourDigits(value) >> 8, true);
+    this.count += 3;
   }
 
   /** A finite number other than -0. */

@@ -5,12 +5,13 @@ import { counted } from '../../base/words.js';
 import type { Message, Place } from '../../input/message.js';
 import { formatCrc, type S101Packet } from '../../s101/decoder.js';
 import { Flag, type S101Kind } from '../../s101/message.js';
-import { clockOf } from '../clock.js';
+import { clockOf, writeClock } from '../clock.js';
 import { routeOf } from '../place.js';
-import { Label, type Printer } from '../printer.js';
+import { Label, labelsAround, type Printer } from '../printer.js';
 import type { Style } from '../style.js';
 import { PerSender } from './writer.js';
 
+const GAP = new Label('  ');
 const KIND_WORDS: Readonly<Record<S101Kind, string>> = {
   ember: 'Ember',
   keepAliveRequest: 'keep-alive request',
@@ -36,18 +37,24 @@ function clockPart(place: Place): string {
 
 export class Headings {
   private readonly middles = new PerSender((message) => new Label(this.middleOf(message)));
+  private readonly aroundNumber: readonly [Label, Label];
   private readonly sizes = remembered((size: number) => new Label(`  ${counted(size, 'byte')}\n`));
 
   constructor(
     private readonly out: Printer,
     private readonly style: Style,
-  ) {}
+  ) {
+    this.aroundNumber = labelsAround(style.strong('#\0'));
+  }
 
   write(message: Message): void {
-    const { out, style } = this;
-    const { number, kind, payload } = message;
-    out.writeUtf8(style.strong(`#${number}`));
-    out.writeUtf8(clockPart(message));
+    const { out, aroundNumber } = this;
+    const { number, kind, payload, time } = message;
+    out.put(aroundNumber[0]);
+    out.integer(number);
+    out.put(aroundNumber[1]);
+    if (time !== undefined) out.put(GAP);
+    writeClock(out, message, 6);
     out.put(this.middles.of(message));
     if (kind === 'ember' || kind === 'ber') out.put(this.sizes(payload.bytes?.length ?? 0));
     else out.line(`  ${KIND_WORDS[kind]}${kind === 'providerState' ? `: ${stateWord(payload.bytes?.[0])}` : ''}`);
