@@ -127,6 +127,61 @@ describe.each([
   test.each(Object.entries(FORMS))('as %s', (_name, form) => expectPayload(form(bytes)));
 });
 
+test.each([
+  ['indented', (text) => text.replace(/^/gm, '    ')],
+  ['indented, but for its first row', (text) => text.replaceAll('\n', '\n    ')],
+  ['indented with tabs', (text) => text.replace(/^/gm, '\t')],
+])('a dump that is %s is still one stream', (_, paste) => expectPayload(paste(FORMS.xxd(s101(PAYLOAD)))));
+
+test('a ruler under the title is passed over', () => expectPayload(`The fader\n=========\n${FORMS.spaced(PAYLOAD)}`));
+
+describe('a followed stream, in which a request falls inside an answer', () => {
+  const [request, answer] = [s101(getDirectory()), s101(PAYLOAD)];
+  const segments = [
+    [0, 0, request],
+    [1, 0, answer.subarray(0, 21)],
+    [0, request.length, request],
+    [1, 21, answer.subarray(21)],
+  ];
+  const expected = cat(getDirectory(), getDirectory(), PAYLOAD);
+  const asRows = (indents) =>
+    segments
+      .flatMap(([side, start, bytes]) =>
+        rowsOf(bytes).map(
+          ([offset, row]) => `${indents[side]}${at(start + offset, 8)}  ${halves(row).padEnd(48)}  ${ascii(row)}`,
+        ),
+      )
+      .join('\n');
+  const asLines = segments.map(([side, , bytes]) => '\t'.repeat(side) + hexOf(bytes)).join('\n');
+  const ruler = '='.repeat(67);
+  const ofTshark = (mode, body) =>
+    `\n${ruler}\nFollow: tcp,${mode}\nFilter: tcp.stream eq 0\nNode 0: 192.0.2.20:45908\nNode 1: 192.0.2.10:9000\n${body}\n${ruler}`;
+
+  test('from Wireshark', () => expectPayload(asRows(['', '    ']), expected));
+  test('from Wireshark, indented as a whole', () => expectPayload(asRows(['    ', '        ']), expected));
+  test('from tshark, as hex', () => expectPayload(ofTshark('hex', asRows(['', '\t'])), expected));
+  test('from tshark, raw', () => expectPayload(ofTshark('raw', asLines), expected));
+  test('with a slip in it is refused', async () => {
+    const { status, stderr } = await run('', ofTshark('raw', `${asLines}0`));
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/line 10: .* is not whole bytes/)]);
+  });
+});
+
+test.each([
+  ['zstd', '28b52ffd 64d88fa5fd009a6c'],
+  ['xz', 'fd377a585a00 0004e6d6b446'],
+  ['bzip2', '425a6839 314159265359 8fa50001'],
+  ['zip', '504b0304 1400 00000800'],
+  ['7-Zip', '377abcaf271c 0004 8fa50001'],
+])('a file packed with %s is named as such', async (packer, start) => {
+  expect(await run('', cat(start))).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringContaining(`packed with ${packer},`),
+  });
+  expect((await run('--input ber', cat(start))).stderr).not.toContain('packed');
+});
+
 const segment = {
   from: { host: '192.0.2.20', port: 50_000 },
   to: { host: '192.0.2.10', port: 9000 },

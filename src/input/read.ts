@@ -1,13 +1,13 @@
 /** The way in: any input, recognised by its content, becomes messages and problems. */
 import { concat, copyOf } from '../base/bytes.js';
-import { DataError } from '../base/problem.js';
+import { DataError, dataError } from '../base/problem.js';
 import { ReadBuffer, type ReadCallback } from '../io/read-buffer.js';
 import { readBare } from './bare.js';
 import type { Stage } from './binary.js';
 import { type Chunk, type Chunks, gather, gunzip, prepend } from './chunks.js';
 import { Dispatcher, type InputOptions } from './dispatcher.js';
 import type { InputSink } from './message.js';
-import { type Format, HEAD_SIZE, isGzip, recognise, recogniseEarly } from './recognise.js';
+import { type Format, HEAD_SIZE, isGzip, otherPacker, recognise, recogniseEarly } from './recognise.js';
 
 export interface Source {
   readonly name: string;
@@ -32,6 +32,9 @@ export async function readInput(source: Source, sink: InputSink, options: InputO
   }
   const head = buffer.buffer.subarray(0, buffer.count);
   await reporting(dispatcher, async () => {
+    const packer = options.container === undefined ? otherPacker(head) : undefined;
+    if (packer !== undefined)
+      throw dataError('input/format', `this is packed with ${packer}, and only gzip is read; unpack it first`);
     if (format === 'ber') readBare(buffer, dispatcher, { reread: source.reread });
     else await readChunks(format, head, source.rest(), dispatcher, source.isLive);
   });

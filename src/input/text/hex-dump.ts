@@ -13,7 +13,8 @@ export interface Block {
 
 interface Row {
   readonly line: number;
-  readonly side: 0 | 1;
+  /** In columns. */
+  readonly indent: number;
   readonly offset: string;
   readonly hasColon: boolean;
   readonly rest: string;
@@ -45,7 +46,7 @@ function rowsOf(lines: readonly string[]): Row[] {
     if (offset === undefined || !/^(\s{1,16}[0-9a-f]+\b|\s*$)/i.test(rest)) continue;
     rows.push({
       line: index + 1,
-      side: indent.length >= 4 ? 1 : 0,
+      indent: indent.replaceAll('\t', '    ').length,
       offset,
       hasColon: colon === ':',
       rest,
@@ -53,6 +54,14 @@ function rowsOf(lines: readonly string[]): Row[] {
     });
   }
   return rows;
+}
+
+/** The second party's rows stand four columns or a tab further in. A paste may lose the indentation of its first row. */
+function sidesOf(rows: readonly Row[]): (0 | 1)[] {
+  const goesOn = rows.length > 1 && /^0+$/.test(rows[0].offset) && /[^0]/.test(rows[1].offset);
+  const indents = rows.map(({ indent }, index) => (index === 0 && goesOn ? Math.max(indent, rows[1].indent) : indent));
+  const least = indents.reduce((a, b) => Math.min(a, b));
+  return indents.map((indent) => (indent >= least + 4 ? 1 : 0));
 }
 
 /** Whether the first row looks like an offset and groups of digits, rather than like bytes alone. */
@@ -124,8 +133,10 @@ function spellingOf(rows: readonly Row[]): Spelling {
 function readRows(rows: readonly Row[], bytes: readonly Uint8Array[], radix: number, maxSize: number): Block[] {
   const blocks: { side: 0 | 1; isStart: boolean; parts: Uint8Array[] }[] = [];
   const ends: (number | undefined)[] = [undefined, undefined];
+  const sides = sidesOf(rows);
   let total = 0;
-  for (const [index, { line, side, offset: digits, isRepeated }] of rows.entries()) {
+  for (const [index, { line, offset: digits, isRepeated }] of rows.entries()) {
+    const side = sides[index];
     const [offset, row, next] = [Number.parseInt(digits, radix), bytes[index], rows[index + 1]];
     const isStart = offset === 0 || ends[side] === undefined;
     if ((!isStart && offset !== ends[side]) || [...digits].some((digit) => Number.parseInt(digit, 16) >= radix)) {
@@ -135,7 +146,7 @@ function readRows(rows: readonly Row[], bytes: readonly Uint8Array[], radix: num
       );
     }
     if (row.length === 0) continue;
-    const span = next?.side === side ? Number.parseInt(next.offset, radix) - offset : 0;
+    const span = sides[index + 1] === side ? Number.parseInt(next.offset, radix) - offset : 0;
     // The last number of a dump is padded to its full size, and the closing offset tells by how much.
     const isPadded =
       span > 0 && span < row.length && bytes[index + 1].length === 0 && row.subarray(span).every((byte) => byte === 0);

@@ -4,6 +4,7 @@ import { quoted } from '../../base/words.js';
 
 const COMMENT = /\/\*[\s\S]*?(\*\/|$)|(\/\/|#|(?<!\S);|-- ).*/g;
 const SEPARATORS = /[\s,:;'"`+[\]{}()<>|.-]+/;
+const RULER = /^\s*[=_~]{4,}\s*$/;
 const PREFIX = /^(0x|\$)/i;
 const ESCAPES: Readonly<Record<string, number>> = { n: 10, r: 13, t: 9, '\\': 0x5c, "'": 0x27, '"': 0x22 };
 
@@ -65,6 +66,7 @@ function digitsOf(token: string): string | undefined {
 
 /** A line of words, as opposed to a line of bytes with a slip in it, which must not be passed over. */
 function isProse(line: string): boolean {
+  if (RULER.test(line)) return true;
   const tokens = line.split(/[\s,:]+/).filter((token) => token !== '');
   const words = tokens.filter((token) => token.length > 2 && token.length < 24 && /[g-wyz\u00c0-\uffff]/i.test(token));
   const bytes = tokens.filter((token) => /^(0x)?([0-9a-f]{2}|[0-9a-f]{12,})$/i.test(token));

@@ -1,6 +1,7 @@
 /** Text that holds bytes, and is read whole: PEM, hex in any dress, and base64. */
-import { concat } from '../../base/bytes.js';
+import { concat, fromHex } from '../../base/bytes.js';
 import { dataError } from '../../base/problem.js';
+import { quoted } from '../../base/words.js';
 import { tryMeasureValue } from '../../ber/extent.js';
 import { ReadBuffer } from '../../io/read-buffer.js';
 import { readBare } from '../bare.js';
@@ -13,6 +14,9 @@ import { type Block, isHexDump, readHexDump } from './hex-dump.js';
 import { readHexList } from './hex-list.js';
 import { guessPacket, hasTcpdumpSummary } from './tcpdump.js';
 
+/** The heading of `tshark -z follow,tcp,raw,N`. */
+const FOLLOWED_RAW = /^Follow: (tcp|udp),raw/im;
+
 export function readPasted(text: string, dispatcher: Dispatcher): void {
   const { container, limits } = dispatcher.options;
   const lines = text.replaceAll('\x1a', '').split(/\r\n?|\n/);
@@ -21,9 +25,23 @@ export function readPasted(text: string, dispatcher: Dispatcher): void {
     for (const bytes of readPem(lines)) readBytes(bytes, dispatcher, hasSiblings);
   } else if (container !== 'base64' && isHexDump(lines)) {
     readBlocks(readHexDump(lines, limits.maxText), dispatcher);
+  } else if (container !== 'base64' && FOLLOWED_RAW.test(text.slice(0, HEAD_SIZE))) {
+    readBlocks(followedSegments(lines), dispatcher);
   } else if (text.trim() !== '') {
     readBlocks([{ side: 0, isStart: true, bytes: bytesIn(lines, container) }], dispatcher);
   }
+}
+
+/** A line of hex for each segment, with a tab in front of those of the second party. */
+function followedSegments(lines: readonly string[]): Block[] {
+  const first = lines.findIndex((line) => FOLLOWED_RAW.test(line));
+  return lines.flatMap((line, index) => {
+    if (index < first || /^\s*(=*\s*$|(Follow|Filter|Node \d):)/i.test(line)) return [];
+    const bytes = fromHex(line);
+    if (bytes === undefined)
+      throw dataError('input/format', `line ${index + 1}: ${quoted(line.trim(), 20)} is not whole bytes in hex`);
+    return { side: /^\s/.test(line) ? 1 : 0, isStart: false, bytes };
+  });
 }
 
 function bytesIn(lines: readonly string[], container: string | undefined): Uint8Array {
