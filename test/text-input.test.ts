@@ -97,6 +97,20 @@ const FORMS = {
     rowsOf(bytes)
       .map(([offset, row]) => `${at(offset, 4)}   ${pairs(row).join(' ').padEnd(47)}   ${ascii(row)}`)
       .join('\n'),
+  'Wireshark, under the fields of the packet': (bytes) =>
+    `    0100 .... = Version: 4\n        0000 00.. = Services\n    0000 0000 0001 1000 = Flags\n\n${FORMS.Wireshark(bytes)}`,
+  openssl: (bytes) =>
+    rowsOf(bytes)
+      .map(
+        ([offset, row]) =>
+          `      ${at(offset, 4)} - ${halves(row).trim().replace('  ', '-').padEnd(47)}   ${ascii(row)}`,
+      )
+      .join('\n'),
+  gdb: (bytes) =>
+    rowsOf(bytes)
+      .map(([offset, row]) => `0x${at(0x4010 + offset, 4)} <buf+${offset}>:\t0x${pairs(row).join('\t0x')}`)
+      .join('\n'),
+  'hexdump -C, quoted in a mail': (bytes) => FORMS['hexdump -C'](bytes).replace(/^/gm, '> '),
   base64: (bytes) =>
     bytes
       .toString('base64')

@@ -1,4 +1,4 @@
-/** Dumps with an offset in front of each row: xxd, hexdump, od and Wireshark. */
+/** Dumps with an offset in front of each row: xxd, hexdump, od, Wireshark, openssl and gdb. */
 import { concat } from '../../base/bytes.js';
 import { textSizeError } from '../../base/limits.js';
 import { DataError, dataError } from '../../base/problem.js';
@@ -25,7 +25,10 @@ interface Row {
 /** How the groups of a row spell its bytes: in hex as they come, or as numbers of `size` bytes, low byte first. */
 type Spelling = 'inOrder' | { readonly radix: 8 | 10 | 16; readonly size: number };
 
-const ROW = /^(\s{0,16})(?:0x)?([0-9a-f]{4,16})(:|(?=\s)|$)(.*)$/i;
+/** Indentation or a mail's quote marks; the offset; openssl's dash or gdb's symbol; a colon; the rest. */
+const ROW = /^([\s>]{0,16})(?:0x)?([0-9a-f]{4,16})(?: -(?= )| <[^<>]*>(?=:))?(:|(?=\s)|$)(.*)$/i;
+/** Between the rows of `tshark -V -x`, such as `0000 00.. = Differentiated Services`. */
+const BIT_FIELD = /^[\s>]{0,16}[01.]{4}( [01.]{4}){0,15} = /;
 const PREFIXES = { 8: '0o', 10: '', 16: '0x' };
 /** What od and hexdump mean by a group of so many digits. */
 const NUMBERS: Readonly<Record<number, Spelling>> = {
@@ -37,12 +40,19 @@ const NUMBERS: Readonly<Record<number, Spelling>> = {
   16: { radix: 16, size: 8 },
 };
 
+/** gdb writes `0x` in front of each byte, and openssl a dash between the halves of a row. */
+function plainGroups(rest: string): string {
+  if (/^(\s0x[0-9a-f]{2}){1,64}\s*$/i.test(rest)) return rest.replace(/\s0x/gi, ' ');
+  return rest.replace(/^((?: [0-9a-f]{2}){8})-/i, '$1 ');
+}
+
 function rowsOf(lines: readonly string[]): Row[] {
   const rows: Row[] = [];
   for (const [index, line] of lines.entries()) {
-    const [, indent, offset, colon, rest] = ROW.exec(line) ?? [];
+    const [, indent, offset, colon, groups = ''] = (BIT_FIELD.test(line) ? null : ROW.exec(line)) ?? [];
+    const rest = plainGroups(groups);
     const last = rows.at(-1);
-    if (line.trim() === '*' && last !== undefined) last.isRepeated = true;
+    if (/^[\s>]*\*\s*$/.test(line) && last !== undefined) last.isRepeated = true;
     if (offset === undefined || !/^(\s{1,16}[0-9a-f]+\b|\s*$)/i.test(rest)) continue;
     rows.push({
       line: index + 1,
