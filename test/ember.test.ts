@@ -87,6 +87,12 @@ describe.each(Object.entries(WAYS))('read %s', (_, source) => {
     expect(other.read() && String(other.outerId)).toBe('C-2');
   });
 
+  test('skip has no effect on a primitive', () => {
+    const reader = at(hex('a0 03 02 01 01'), 1);
+    reader.skip();
+    expect([reader.readContentsAsInt64(), reader.read()]).toEqual([1n, false]);
+  });
+
   test('copy keeps the very bytes', () => {
     const [reader, writer] = [at(DOCUMENT, 3), new EmberWriter()];
     reader.copy(writer);

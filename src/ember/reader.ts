@@ -98,10 +98,9 @@ export class EmberReader {
     return typeof value === 'number' ? BigInt(value) : (value as EmberValue);
   }
 
-  /** Moves past the current value; from the start of a container, to its end. */
+  /** Moves from the start of a container to its end. Anywhere else it does nothing: `read` passes unread contents. */
   skip(): void {
-    this.current.skip();
-    this.isConsumed = true;
+    if (this.current.isContainer) this.cursor.skip();
   }
 
   /** Moves to the end of the container that holds the next value, or to the end of the input. */
