@@ -56,6 +56,16 @@ const flag = (number, identifier, access = 3) => parameter(number, { identifier,
 const aes3 = (children, version = 'v1.0') =>
   root(node(1, { identifier: 'In', schemaIdentifiers: `other.v1.0\ncom.lawo.emberplus.aes3in.${version}` }, children));
 const [SRC, MUTE] = [flag(1, 'Src'), flag(2, 'Mute', 1)];
+const LEVEL = one({ value: 0, maximum: 10, streamIdentifier: 7 });
+const withTargets = (...numbers) =>
+  root(
+    matrix(1, { identifier: 'm', targetCount: 2 }, undefined, {
+      3: sequence(...numbers.map((number) => app(14, { 0: number }))),
+    }),
+  );
+const STRIPS = Array.from({ length: 7000 }, (_, index) => node(index + 1, `Ch ${index}`, [SRC, MUTE]));
+/** More elements than `check` keeps, and then `later` in the same Root. */
+const largeTree = (...later) => root(node(1, 'Desk', STRIPS), ...later);
 const cerString = (...sizes) => indefinite(0x24, ...sizes.map((size) => octets(Buffer.alloc(size))));
 
 function withSecondRecord(change) {
@@ -199,6 +209,12 @@ const CASES = [
     cat(METER, streams([7, octets(Buffer.alloc(7))])),
     cat(METER, streams([7, octets(Buffer.alloc(8))])),
   ],
+  ['glow/value-type', '', one({ value: 1, default: 'a' }), one({ value: 1, default: 2 })],
+  ['glow/value-range', '', cat(LEVEL, streams([7, 11])), cat(LEVEL, streams([7, 10]))],
+  ['glow/value-type', '', cat(LEVEL, streams([7, 'a'])), cat(LEVEL, streams([7, 1]))],
+  ['glow/matrix-signal', '', withTargets(1, 1), withTargets(0, 1)],
+  ['glow/matrix-signal', '', withTargets(0, 1, 2), withTargets(1)],
+  ['glow/unchecked', '', largeTree(parameter('1.1.1', { value: 1 })), largeTree(parameter('2.1', { value: 1 }))],
   ['glow/call', '', cat(ADD, invoke('1', 1, 'a')), cat(ADD, invoke('1', 1, 1))],
   ['glow/call', '', cat(ADD, invoke('1', 1, 1), result(1, true)), cat(ADD, invoke('1', 1, 1), result(1, false))],
   ['schema/missing', '', aes3([SRC]), aes3([SRC, MUTE, flag(3, 'Extra')])],
@@ -385,4 +401,26 @@ test('in a capture, a child is missing only if the children were asked for', asy
 test('a .ember file with a wrong Root does not pass as plain BER', async () => {
   const at = folder({ 'a.ember': tlv(0x60, list(0x64, [node(1)])) });
   expect((await run(['check', at()])).status).toBe(1);
+});
+
+describe('a tree that is too large to keep', () => {
+  const input = node(2, { identifier: 'In', schemaIdentifiers: 'com.lawo.emberplus.aes3in.v1.0' }, [SRC]);
+  const rulesInFile = async (tree) =>
+    (await run(['check', '--format', 'json', folder({ tree })('tree')])).json.map(({ rule }) => rule);
+
+  test.each([
+    ['a child that comes later', [input, flag('2.2', 'Mute')], []],
+    ['a child that never comes', [input], ['schema/missing']],
+    ['a qualified namesake', [flag('1.6999.3', 'Src')], ['glow/repeated-identifier']],
+    [
+      'a nested namesake',
+      [node(1, undefined, [node(6999, undefined, [flag(3, 'Src')])])],
+      ['glow/repeated-identifier'],
+    ],
+  ])('has the verdict of a small one, with %s', async (_, later, expected) =>
+    expect(await rulesInFile(largeTree(...later))).toEqual(expected),
+  );
+
+  test('on a pipe, a child that comes later is not called missing', async () =>
+    expect(await rulesOf('', largeTree(input, flag('2.2', 'Mute')))).toEqual([['glow/unchecked'], 0]));
 });

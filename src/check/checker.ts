@@ -59,7 +59,13 @@ export class Checker implements InputSink {
     private readonly schemas: readonly Schema[],
     /** Findings elsewhere are left out. The device is still learnt from all messages. */
     private readonly isWanted: (place: Place) => boolean,
+    private readonly keptElements: number,
   ) {}
+
+  /** Whether a large tree came back to a part that had been let go, so that only a check that keeps all is exact. */
+  get isInexact(): boolean {
+    return [...this.meanings.values()].some(({ hasReturned }) => hasReturned);
+  }
 
   message(message: Message): void {
     const { kind, payload } = message;
@@ -108,6 +114,7 @@ export class Checker implements InputSink {
         this.schemas,
         (found, place, offset, element) =>
           this.isWanted(place) && this.findings.add({ ...found, offset }, place, () => element),
+        this.keptElements,
       );
     this.meanings.set(device, meaning);
     meaning.begin(message);

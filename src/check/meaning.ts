@@ -11,15 +11,13 @@ import { Key } from '../glow/dtd.js';
 import { asInteger, asPrimitive, asRecord, type GlowRecord, recordsIn } from '../glow/record.js';
 import { CommandNumber } from '../glow/requests.js';
 import { type Place, placeOf } from '../input/message.js';
-import { connectionFault, totalFault } from './routes.js';
+import { connectionFault, signalsFault, totalFault } from './routes.js';
 import { checkSchemas, type Schema } from './schema.js';
 import { Siblings } from './siblings.js';
 import { scalingFault, streamFault, tupleFault, valueFault } from './values.js';
 
 export type MeaningReport = (found: Fault, place: Place, offset: number, element: DeviceElement | undefined) => void;
 
-/** Past this many elements in a bare file, a finished subtree is checked and let go, so that memory stays flat. */
-const KEPT_ELEMENTS = 20_000;
 const LETTER_FIRST = /^[\p{L}_]/u;
 
 function isWellFormed(identifier: string): boolean {
@@ -29,6 +27,11 @@ function isWellFormed(identifier: string): boolean {
 
 /** Checks the messages of one device. */
 export class MeaningChecker implements GlowVisitor {
+  /** Whether the input has come back to a subtree that was let go, so that findings may be missing. */
+  hasReturned = false;
+  private hasReleased = false;
+  /** Children that a subtree lacked when it was let go. They are missing only if the input never returns. */
+  private readonly lacking: Parameters<MeaningReport>[] = [];
   private place: Place = { input: '' };
   private readonly siblings = new Map<DeviceElement, Siblings>();
   private lastSiblings: Siblings | undefined = undefined;
@@ -47,12 +50,15 @@ export class MeaningChecker implements GlowVisitor {
     readonly device: Device,
     private readonly schemas: readonly Schema[],
     private readonly onFault: MeaningReport,
+    /** Past this many elements in a bare file, a finished subtree is checked and let go, so that memory stays flat. */
+    private readonly keptElements: number,
   ) {}
 
   begin(place: Place): void {
     this.reportNamesakes();
     this.place = placeOf(place);
     this.messages++;
+    this.hasReturned ||= this.hasReleased;
   }
 
   /** One element may well be reported twice in a message, but not under two names or as two kinds. */
@@ -65,6 +71,11 @@ export class MeaningChecker implements GlowVisitor {
       contents !== undefined &&
       (element.ownKind !== type.kind || (before ?? now) !== (now ?? before));
     if (contents !== undefined) element.lastMention = this.messages;
+    // The routes of a matrix follow its children, and are no return to it.
+    if (this.hasReleased && (type.isQualified || (now === undefined && element.routing === undefined))) {
+      const steps = type.isQualified ? element.lineage() : [element];
+      this.hasReturned ||= steps.some((step) => this.siblingsOf(step).mayBeReleased(step.number));
+    }
   }
 
   merged(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
@@ -76,6 +87,7 @@ export class MeaningChecker implements GlowVisitor {
       this.checkNumber(element, record, contents, hasChildren);
     if (contents !== undefined) this.checkContents(element, contents, isRequest);
     if (record.type.kind === 'matrix') {
+      this.report(signalsFault(element, record), record.offset, element);
       for (const connection of recordsIn(record.get('connections'))) {
         this.report(connectionFault(element, connection, isRequest), connection.offset, element);
       }
@@ -96,7 +108,7 @@ export class MeaningChecker implements GlowVisitor {
 
   childrenEnd(element: DeviceElement): void {
     this.siblings.get(element)?.endCollection();
-    if (this.place.link === undefined && element.state.size > KEPT_ELEMENTS && !element.state.hasTemplates)
+    if (this.place.link === undefined && element.state.size > this.keptElements && !element.state.hasTemplates)
       this.release(element);
   }
 
@@ -129,7 +141,8 @@ export class MeaningChecker implements GlowVisitor {
   finish(): void {
     this.reportNamesakes();
     this.device.settle();
-    for (const element of this.deferred.keys()) this.judge(element);
+    if (!this.hasReturned) for (const finding of this.lacking) this.onFault(...finding);
+    for (const element of this.deferred.keys()) this.judge(element, false);
   }
 
   private checkNumber(
@@ -156,6 +169,8 @@ export class MeaningChecker implements GlowVisitor {
     if (element.kind !== 'parameter') return;
     const value = asPrimitive(contents.get(Key.value));
     if (value !== undefined) this.report(valueFault(element, value, isRequest), offset, element);
+    const preset = asPrimitive(contents.get(Key.default));
+    if (preset !== undefined) this.report(valueFault(element, preset, true, 'default'), offset, element);
     if (element.field(Key.formula) !== undefined && (contents.get(Key.formula) || contents.get('factor')))
       this.report(scalingFault(element), offset, element);
   }
@@ -191,14 +206,16 @@ export class MeaningChecker implements GlowVisitor {
     return siblings;
   }
 
-  private judge(element: DeviceElement): void {
+  private judge(element: DeviceElement, isEarly: boolean): void {
     const [place, offset] = this.deferred.get(element) ?? [this.place, 0];
     this.deferred.delete(element);
     const found = element.routing && totalFault(element);
     if (found !== undefined) this.onFault(found, place, offset, element);
     const isListed = this.listed.delete(element);
     checkSchemas(element, this.schemas, (broken, culprit) => {
-      if (isListed || broken.rule !== 'schema/missing') this.onFault(broken, place, offset, culprit);
+      if (broken.rule !== 'schema/missing') this.onFault(broken, place, offset, culprit);
+      else if (isListed && isEarly) this.lacking.push([broken, place, offset, culprit]);
+      else if (isListed) this.onFault(broken, place, offset, culprit);
     });
   }
 
@@ -211,10 +228,12 @@ export class MeaningChecker implements GlowVisitor {
         .some((above) => this.deferred.has(above))
     )
       return;
-    if (this.deferred.has(element) && element.routing === undefined) this.judge(element);
+    if (this.deferred.has(element) && element.routing === undefined) this.judge(element, true);
     for (const child of element.children?.values() ?? []) this.device.streamOf(child)?.parameters.delete(child);
     this.siblings.delete(element);
-    this.lastSiblings = undefined;
+    if (this.lastSiblings?.parent === element) this.lastSiblings = undefined;
+    if (element.parent !== undefined) this.siblingsOf(element).addReleased(element.number);
+    this.hasReleased = true;
     element.children = undefined;
     if (element.routing === undefined) element.parent?.children?.delete(element.number);
   }

@@ -2,9 +2,9 @@
 import { counted } from '../base/words.js';
 import { type Fault, fault } from '../ber/contents.js';
 import type { DeviceElement } from '../device/element.js';
-import { hasSignal, MatrixType } from '../device/matrix.js';
-import { Operation, sourcesOf } from '../device/routing.js';
-import { asInteger, type GlowRecord } from '../glow/record.js';
+import { hasSignal, MatrixType, signalCount } from '../device/matrix.js';
+import { Operation, SIGNAL_SIDES, sourcesOf } from '../device/routing.js';
+import { asInteger, type GlowRecord, recordsIn } from '../glow/record.js';
 
 /** A matrix that has been described and states no type is 1:N. */
 const typeOf = (matrix: DeviceElement): number | undefined =>
@@ -28,6 +28,22 @@ export function connectionFault(matrix: DeviceElement, connection: GlowRecord, i
     'glow/matrix-routes',
     `target ${target} has ${counted(sources.length, 'source')}, and the matrix allows ${most}`,
   );
+}
+
+/** The targets and sources that one mention of a matrix lists. */
+export function signalsFault(matrix: DeviceElement, record: GlowRecord): Fault | undefined {
+  for (const side of SIGNAL_SIDES) {
+    const [noun, seen] = [side.slice(0, -1), new Set<number>()];
+    for (const signal of recordsIn(record.get(side))) {
+      const number = asInteger(signal.get('number'));
+      if (number !== undefined && seen.size === seen.add(number).size)
+        return fault('glow/matrix-signal', `${noun} ${number} is listed twice`);
+    }
+    const count = signalCount(matrix, side);
+    if (count !== undefined && count >= 0 && seen.size > count)
+      return fault('glow/matrix-signal', `the matrix lists ${counted(seen.size, noun)}, and its count is ${count}`);
+  }
+  return undefined;
 }
 
 /** Judged on the final state: on the way there, a provider may report the new route before it clears the old one. */

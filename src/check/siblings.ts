@@ -11,6 +11,8 @@ export class Siblings {
   private readonly identifiers: string[] = [];
   private readonly owners: number[] = [];
   private byIdentifier: Map<string, number> | undefined = undefined;
+  private lowestReleased = Number.POSITIVE_INFINITY;
+  private highestReleased = Number.NEGATIVE_INFINITY;
 
   constructor(readonly parent: DeviceElement) {}
 
@@ -23,6 +25,16 @@ export class Siblings {
     }
     this.numberSet ??= new Set(numbers);
     return this.numberSet.size === this.numberSet.add(number).size;
+  }
+
+  addReleased(number: number): void {
+    this.lowestReleased = Math.min(this.lowestReleased, number);
+    this.highestReleased = Math.max(this.highestReleased, number);
+  }
+
+  /** Only the range of the children that were let go is kept, so the answer errs towards yes. */
+  mayBeReleased(number: number): boolean {
+    return number >= this.lowestReleased && number <= this.highestReleased;
   }
 
   endCollection(): void {

@@ -19,25 +19,30 @@ function isOfType(value: Primitive, type: string): boolean {
   );
 }
 
-/** `isRequest`: a consumer asks for the value, so the provider's own one tells the type too. */
-export function valueFault(parameter: DeviceElement, value: Primitive, isRequest: boolean): Fault | undefined {
+/** `isOther`: the value is not the parameter's own, so that one tells the type too. */
+export function valueFault(
+  parameter: DeviceElement,
+  value: Primitive,
+  isOther: boolean,
+  noun = 'value',
+): Fault | undefined {
   const entries = enumerationOf(parameter);
   const stated = symbolOf(parameter, Key.type);
-  const current = isRequest ? (parameter.value ?? undefined) : undefined;
+  const current = isOther ? (parameter.value ?? undefined) : undefined;
   const type = stated === 'trigger' ? stated : entries ? 'enum' : current === undefined ? stated : typeOfValue(current);
   if (type !== undefined && !isOfType(value, type)) {
-    return fault('glow/value-type', `the value is of type ${typeOfValue(value)}, and the parameter of type ${type}`);
+    return fault('glow/value-type', `the ${noun} is of type ${typeOfValue(value)}, and the parameter of type ${type}`);
   }
   const size = numeric(value);
   if (size === undefined || type === 'trigger') return undefined;
   if (entries?.has(Number(size)) === false)
-    return fault('glow/value-enum', `the value ${rawText(value)} is not in the enumeration`);
+    return fault('glow/value-enum', `the ${noun} ${rawText(value)} is not in the enumeration`);
   const minimum = numeric(parameter.field(Key.minimum));
   const maximum = numeric(parameter.field(Key.maximum));
   if (minimum !== undefined && size < minimum)
-    return fault('glow/value-range', `the value ${rawText(value)} is below the minimum ${rawText(minimum)}`);
+    return fault('glow/value-range', `the ${noun} ${rawText(value)} is below the minimum ${rawText(minimum)}`);
   if (maximum !== undefined && size > maximum)
-    return fault('glow/value-range', `the value ${rawText(value)} is above the maximum ${rawText(maximum)}`);
+    return fault('glow/value-range', `the ${noun} ${rawText(value)} is above the maximum ${rawText(maximum)}`);
   return undefined;
 }
 
@@ -65,6 +70,8 @@ export function streamFault({ parameters }: Stream, entry: Primitive): [Fault, D
           : typeOfValue(parameter.value);
       if (entry instanceof Uint8Array && type !== undefined && type !== 'octets')
         return found(`the stream entry is octets, and the ${type} parameter has no descriptor`);
+      const misfit = entry instanceof Uint8Array ? undefined : valueFault(parameter, entry, true, 'streamed value');
+      if (misfit !== undefined) return [misfit, parameter];
     }
   }
   return undefined;

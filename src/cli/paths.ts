@@ -1,5 +1,5 @@
 /** From the inputs on the command line to files: wildcards where the shell leaves them, and folders. */
-import { closeSync, existsSync, openSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { extname, join, parse, sep } from 'node:path';
 import { fitsPattern } from '../base/pattern.js';
 import { TextReader } from '../input/text/encoding.js';
@@ -27,13 +27,16 @@ export const CHECKED_EXTENSIONS = [
 
 export const isAddress = (input: string): boolean => /^tcp:\/\//i.test(input);
 
-export function isFolder(path: string): boolean {
+function statsOf(path: string): Stats | undefined {
   try {
-    return statSync(path).isDirectory();
+    return statSync(path);
   } catch {
-    return false;
+    return undefined;
   }
 }
+
+export const isFolder = (path: string): boolean => statsOf(path)?.isDirectory() ?? false;
+export const isFile = (path: string): boolean => statsOf(path)?.isFile() ?? false;
 
 export function isSameFile(a: string, b: string): boolean {
   try {

@@ -287,6 +287,7 @@ export class FieldKey {
 /** The fields that are read for every parameter of a tree. Any other is read by its name. */
 export const Key = {
   value: new FieldKey('value'),
+  default: new FieldKey('default'),
   minimum: new FieldKey('minimum'),
   maximum: new FieldKey('maximum'),
   access: new FieldKey('access'),

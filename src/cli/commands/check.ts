@@ -9,9 +9,11 @@ import { onlyUnicode, TextReader } from '../../input/text/encoding.js';
 import { parseJson } from '../../notation/json-stream.js';
 import { Report, type ReportFormat, writeRules } from '../../view/report.js';
 import { Exit, plainly } from '../failure.js';
-import { CHECKED_EXTENSIONS, filesIn, isFolder } from '../paths.js';
+import { CHECKED_EXTENSIONS, filesIn, isFile, isFolder } from '../paths.js';
 import type { Run } from '../run.js';
 import { STDIN } from '../source.js';
+
+const KEPT_ELEMENTS = 20_000;
 
 function loadSchemas(path: string): Schema[] {
   const bytes = plainly(`cannot read the schema ${path}`, () => readFileSync(path));
@@ -49,15 +51,7 @@ export async function check(run: Run): Promise<void> {
   for (const [index, path] of paths.entries()) {
     if (run.interrupt.isRaised) break;
     run.progress.update(() => `${grouped(index + 1)} of ${grouped(paths.length)}: ${path}`);
-    const findings = new Findings(path === STDIN ? 'stdin' : path, severityOf);
-    const checker = new Checker(findings, flags.rules, schemas, (place) => run.passes(place));
-    if (isFolder(path)) {
-      const message = `the folder holds nothing to check: no ${CHECKED_EXTENSIONS.join(' ')} file, and no XML or JSON dump`;
-      findings.add({ rule: 'input/empty', message }, { input: path });
-    } else {
-      await checkInput(run, path, checker, findings);
-    }
-    report.add(findings);
+    report.add(await checkInput(run, path, schemas, severityOf));
     if (report.hasFailed) run.raise(Exit.Invalid);
     if (run.isShown) run.flush();
   }
@@ -65,13 +59,34 @@ export async function check(run: Run): Promise<void> {
   run.finish(!run.interrupt.isRaised || flags.follow === true);
 }
 
-async function checkInput(run: Run, path: string, checker: Checker, findings: Findings): Promise<void> {
+async function checkInput(
+  run: Run,
+  path: string,
+  schemas: readonly Schema[],
+  severityOf: (rule: RuleName) => Severity | undefined,
+  keptElements = KEPT_ELEMENTS,
+): Promise<Findings> {
+  const findings = new Findings(path === STDIN ? 'stdin' : path, severityOf);
+  const add = (rule: RuleName, message: string): void => findings.add({ rule, message }, { input: path });
+  if (isFolder(path)) {
+    const extensions = CHECKED_EXTENSIONS.join(' ');
+    add('input/empty', `the folder holds nothing to check: no ${extensions} file, and no XML or JSON dump`);
+    return findings;
+  }
+  const checker = new Checker(findings, run.flags.rules, schemas, (place) => run.passes(place), keptElements);
   const failure = await run.read(path, checker);
   checker.finish();
   if (failure !== undefined) {
-    findings.add({ rule: 'input/unreadable', message: failure }, { input: path });
+    add('input/unreadable', failure);
     run.fail(failure, Exit.Trouble);
   } else if (checker.passedOver > 0 && checker.checked === 0) {
-    findings.add({ rule: 'input/empty', message: 'no message passes the filters' }, { input: path });
+    add('input/empty', 'no message passes the filters');
+  } else if (checker.isInexact) {
+    if (path !== STDIN && isFile(path)) return checkInput(run, path, schemas, severityOf, Number.POSITIVE_INFINITY);
+    add(
+      'glow/unchecked',
+      'the tree returns to a part that was too large to keep; check it from a file, which can be read twice',
+    );
   }
+  return findings;
 }
