@@ -13,12 +13,15 @@ import {
   node,
   octets,
   parameter,
+  path,
   result,
   root,
   routes,
+  s101,
   sequence,
   signature,
   streams,
+  template,
   valueAt,
 } from './support/bytes.js';
 import { CONSUMER, captureOf, PROVIDER } from './support/capture.js';
@@ -208,4 +211,49 @@ test('a lost set is not covered by one that is answered much later', async () =>
     [PROVIDER, valueAt('1.1', 7)],
   ]);
   expect(events.map(({ event }) => event)).toEqual(['set', 'set', 'unanswered', 'value']);
+});
+
+test('an answer is that of a retry, and the request that was given up goes unanswered', async () => {
+  const answer = root(parameter('1.9', 'New'));
+  const steps = [
+    [CONSUMER, getDirectory('1'), 1000],
+    [CONSUMER, getDirectory('1'), 61_000],
+    [PROVIDER, answer, 61_010],
+  ];
+  expect((await eventsOf(steps)).slice(2)).toMatchObject([
+    { event: 'directory', answerMs: 10 },
+    { event: 'unanswered', time: '2026-01-15T12:00:01.000000Z' },
+  ]);
+  const late = await eventsOf([...steps, [PROVIDER, answer, 61_020]]);
+  expect(late.slice(2).map(({ answerMs }) => answerMs)).toEqual([10, 60_020]);
+});
+
+test("a template's value is not an earlier value of the element that takes from it", async () => {
+  const strip = template(1, node(1, 'Strip', [parameter(1, { identifier: 'Gain', value: 0 })]));
+  const instance = (number, contents) =>
+    node(number, { identifier: `Ch ${number}`, templateReference: path('1') }, [parameter(1, contents)]);
+  const tree = root(strip, instance(2, { identifier: 'Gain', value: 7 }), instance(3, { value: 8 }));
+  const input = captureOf([
+    [CONSUMER, getDirectory()],
+    [PROVIDER, tree],
+  ]);
+  const { json } = await run('log --format json', input);
+  expect(json.map(({ event }) => event)).toEqual(['open', 'getDirectory', 'directory', 'close']);
+});
+
+test('an event says its slot, unless that is 0', async () => {
+  const steps = [0, 3].map((slot) => [PROVIDER, s101(valueAt('1.1', 4), slot)]);
+  expect((await eventsOf(steps)).map(({ slot }) => slot)).toEqual([undefined, 3]);
+  expect((await run('log', session(steps))).stdout.match(/\[slot.*/g)).toEqual(['[slot 3]']);
+});
+
+test('the tree of a few messages takes descriptions from the others, and no values', async () => {
+  const described = (number, value) => parameter(number, { identifier: `G${number}`, value, factor: 2, access: 3 });
+  const input = captureOf([
+    [PROVIDER, root(described(1, 0), described(2, 0))],
+    [PROVIDER, root(parameter('1', { value: 5 }), parameter('2', { minimum: 0 }))],
+  ]);
+  const { json } = await run('tree --format json --message 2', input);
+  expect(json).toMatchObject([{ name: 'G1', display: '2.5', access: 3 }, { name: 'G2' }]);
+  expect(json[1]).not.toHaveProperty('value');
 });

@@ -9,6 +9,8 @@ import { DeviceElement, TreeState } from './element.js';
 import { Routing } from './routing.js';
 import { Stream } from './stream.js';
 
+const STATE_FIELDS = ['value', 'isOnline', 'streamIdentifier'];
+
 export class Device {
   readonly root = new DeviceElement(new TreeState());
   readonly streams = new Map<number, Stream>();
@@ -47,6 +49,15 @@ export class Device {
       element.routing.merge(record);
     }
     this.mergeUnknown(element, record);
+  }
+
+  /** Takes in how an element is named and displayed, from a message that is otherwise left out. */
+  learn(element: DeviceElement, { contents }: GlowRecord): void {
+    if (contents?.identifier === undefined) return;
+    if (element.learnt?.type !== contents.type) element.learnt = new GlowRecord(contents.type);
+    element.learnt.merge(contents);
+    for (const name of STATE_FIELDS) element.learnt.set(name, undefined);
+    element.state.version++;
   }
 
   /** Keeps a child that is no element of Glow 2.50. */

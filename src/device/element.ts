@@ -29,8 +29,8 @@ export class DeviceElement {
   /** Fields beside `contents`, and children, that Glow has no reading for. */
   unknownFields: Map<string, Raw> | undefined = undefined;
   unknownChildren: Map<string, Raw> | undefined = undefined;
-  /** The identifier, from a message that was otherwise left out. */
-  learntIdentifier: string | undefined = undefined;
+  /** The description, without any state, from messages that were otherwise left out. */
+  learnt: GlowRecord | undefined = undefined;
   /** The number of the message that last mentioned it, where someone keeps track. */
   lastMention = 0;
   readonly depth: number;
@@ -56,7 +56,7 @@ export class DeviceElement {
 
   get identifier(): string | undefined {
     const own = this.contents?.identifier;
-    return own ?? (this.state.hasTemplates ? asText(this.field('identifier')) : undefined) ?? this.learntIdentifier;
+    return own ?? (this.state.hasTemplates ? asText(this.field('identifier')) : undefined) ?? this.learnt?.identifier;
   }
 
   /** The identifier, or the number where there is none. */
@@ -107,8 +107,9 @@ export class DeviceElement {
   /** A field of the contents, taken from a template if the element does not state it. */
   field(name: string | FieldKey): GlowValue | undefined {
     const own = this.contents?.get(name);
-    if (own !== undefined || !this.state.hasTemplates || name === 'templateReference' || name === Key.templateReference)
-      return own;
+    if (own !== undefined || name === 'templateReference' || name === Key.templateReference) return own;
+    const learnt = this.learnt?.get(name);
+    if (learnt !== undefined || !this.state.hasTemplates) return learnt;
     for (const { contents } of this.bases()) {
       const inherited = contents?.get(name);
       if (inherited !== undefined) return inherited;

@@ -10,7 +10,7 @@ import {
   recordsIn,
 } from '../glow/record.js';
 import { CommandNumber } from '../glow/requests.js';
-import type { Message, Place } from '../input/message.js';
+import type { Place } from '../input/message.js';
 import type { Device } from './device.js';
 import { Directories } from './directories.js';
 import type { DeviceElement } from './element.js';
@@ -41,12 +41,11 @@ export class Exchange implements GlowVisitor {
   /** `listing` is the element whose directory the previous message was a part of. */
   constructor(
     private readonly place: Place,
-    { s101 }: Message,
     private readonly device: Device,
     private readonly pending: PendingRequests,
     private readonly listing: DeviceElement | undefined,
   ) {
-    this.slot = s101?.slot ?? 0;
+    this.slot = place.slot ?? 0;
     this.directories = new Directories(this.events, place, pending, Asked.Directory + this.slot);
   }
 
@@ -129,7 +128,7 @@ export class Exchange implements GlowVisitor {
   /** An identifier makes a description. Some providers leave it out, and then only the first sight of an element does. */
   private describes(element: DeviceElement, { contents, type }: GlowRecord): boolean {
     if (contents?.identifier !== undefined || type.kind === 'template') return true;
-    if (contents === undefined || element.kind !== undefined) return false;
+    if (contents === undefined || element.ownKind !== undefined) return false;
     const { directories } = this;
     return (
       directories.isListing(element) ||
@@ -167,7 +166,8 @@ export class Exchange implements GlowVisitor {
       if (field === undefined) continue;
       const { name } = contents.type.fields[tag];
       const value = asPrimitive(field);
-      const previous = asPrimitive(element.field(name));
+      // What a template says is not what an element had before its own description.
+      const previous = asPrimitive(isDescribed ? element.contents?.get(name) : element.field(name));
       const isNews = !isDescribed || (previous !== undefined && !sameValue(value, previous));
       if (name === 'value' && value !== undefined) {
         const request = this.pending.take(Asked.Value + this.slot, element.path, (set) => sameValue(set.value, value));

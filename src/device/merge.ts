@@ -49,7 +49,7 @@ export function mayName({ payload: { bytes } }: Message): boolean {
 export interface MergeOptions {
   readonly visitor?: GlowVisitor;
   readonly onProblem?: ProblemHandler;
-  /** Take nothing but identifiers from the message. */
+  /** Take names and descriptions from the message, and no state. */
   readonly namesOnly?: boolean;
 }
 

@@ -1,6 +1,8 @@
 /** The requests of one connection that are still owed an answer. */
 import { MAX_PENDING_REQUESTS } from '../base/limits.js';
+import { sameValue } from '../ember/value.js';
 import type { DeviceEvent } from './event.js';
+import { sameSignals } from './routing.js';
 
 /** What is asked for. With the slot, this makes the group of a request. */
 export const Asked = { Directory: 0, Value: 256, Route: 512, Call: 768, KeepAlive: 1024 } as const;
@@ -23,7 +25,19 @@ const MAX_SEARCH = 64;
 /** A request that had been open for longer when the next was made is not answered along with that one. */
 const SAME_GESTURE_MICROSECONDS = 1e6;
 
-/** Requests of one group and subject are answered in the order in which they were made. */
+/** A consumer that asks the same again after this long has given up on the answer. */
+const RETRY_MICROSECONDS = 3e6;
+
+function isRetry(request: DeviceEvent, earlier: DeviceEvent): boolean {
+  const age = (request.place.time ?? 0) - (earlier.place.time ?? 0);
+  return (
+    age > RETRY_MICROSECONDS &&
+    sameValue(request.value, earlier.value) &&
+    sameSignals(request.sources ?? [], earlier.sources ?? [])
+  );
+}
+
+/** Requests of one group and subject are answered in the order in which they were made, but a retry goes first. */
 export class PendingRequests {
   size = 0;
   private readonly groups = new Map<number, Map<Subject, Waiting>>();
@@ -45,7 +59,13 @@ export class PendingRequests {
       queues.set(subject, waiting);
       return;
     }
-    (first.last ?? first).next = waiting;
+    const last = first.last ?? first;
+    if (isRetry(request, first.request) && isRetry(request, last.request)) {
+      [waiting.next, waiting.last] = [first, last];
+      queues.set(subject, waiting);
+      return;
+    }
+    last.next = waiting;
     first.last = waiting;
   }
 
@@ -90,9 +110,10 @@ export class PendingRequests {
       for (const first of queues.values())
         for (let waiting: Waiting | undefined = first; waiting; waiting = waiting.next) all.push(waiting);
     }
-    for (const { group, subject, request } of all.sort((a, b) => a.serial - b.serial).slice(0, count)) {
-      this.take(group, subject);
-      this.onUnanswered(request);
-    }
+    all.sort((a, b) => a.serial - b.serial);
+    this.groups.clear();
+    this.size = 0;
+    for (const { group, subject, request } of all.slice(count)) this.add(group, subject, request);
+    for (const { request } of all.slice(0, count)) this.onUnanswered(request);
   }
 }

@@ -39,7 +39,7 @@ export class Timeline implements InputSink {
 
     const device = this.devices.of(message);
     const listed = this.listing?.place.link === message.link ? this.listing?.element : undefined;
-    const visitor = new Exchange(place, message, device, pending, listed);
+    const visitor = new Exchange(place, device, pending, listed);
     if (message.sender !== 'consumer') visitor.merged = this.onElement;
     try {
       mergeMessage(message, device, { visitor, onProblem: (problem) => this.onProblem(problem, place) });

@@ -38,7 +38,7 @@ export interface GlowVisitor {
   result?(result: GlowRecord): void;
 }
 
-/** `merge`: the message tells the state. `names`: only its identifiers count. `look`: it is a request. */
+/** `merge`: the message tells the state. `names`: only what describes its elements counts. `look`: it is a request. */
 export type Effect = 'merge' | 'names' | 'look';
 
 export function walkGlow(
@@ -176,11 +176,7 @@ class Walk {
   private visitFields(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
     this.visitor.element?.(element, record, hasChildren);
     if (this.effect === 'merge') this.device.merge(element, record);
-    const identifier = this.effect === 'names' ? record.contents?.identifier : undefined;
-    if (typeof identifier === 'string') {
-      element.learntIdentifier = identifier;
-      element.state.version++;
-    }
+    if (this.effect === 'names') this.device.learn(element, record);
     this.visitor.merged?.(element, record, hasChildren);
   }
 

@@ -45,6 +45,8 @@ export interface Place {
   sender?: Role | undefined;
   /** Of the message, counted from 1 in each input. */
   number?: number | undefined;
+  /** Of a message that is kept as a place. */
+  readonly slot?: number | undefined;
 }
 
 export interface Payload {
@@ -103,8 +105,9 @@ export class HeldPayload implements Payload {
 }
 
 /** The place alone, for keeping: a message would keep its bytes with it. */
-export function placeOf({ input, link, side, time, sender, number }: Place): Place {
-  return { input, link, side, time, sender, number };
+export function placeOf(place: Place & Partial<Pick<Message, 's101'>>): Place {
+  const { input, link, side, time, sender, number, slot = place.s101?.slot } = place;
+  return { input, link, side, time, sender, number, slot };
 }
 
 export function itemsOf(payload: Payload): GlowCursor {

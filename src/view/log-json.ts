@@ -76,5 +76,6 @@ export function eventJson(event: DeviceEvent): Members {
     message: place.number,
     consumer: place.link?.labelOf('consumer'),
     provider: place.link?.labelOf('provider'),
+    slot: place.slot || undefined,
   };
 }

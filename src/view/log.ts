@@ -81,9 +81,8 @@ export class LogText {
       if (detail !== '' && event.event !== 'invoke') out.put(PADDING, 2);
     }
     out.writeUtf8(detail);
-    out.line(
-      style.faint((took === undefined ? '' : `  (${duration(took)})`) + (party ? `  [${forTerminal(party)}]` : '')),
-    );
+    const whose = (party ? `  [${forTerminal(party)}]` : '') + (place.slot ? `  [slot ${place.slot}]` : '');
+    out.line(style.faint((took === undefined ? '' : `  (${duration(took)})`) + whose));
   }
 
   private headsOf(sender: Role | undefined): (event: EventName) => Label {
