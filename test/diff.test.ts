@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import {
   app,
   cat,
+  command,
   connection,
   field,
   getDirectory,
@@ -104,4 +105,12 @@ test.each([
   ['a lock', desk(grid(connection(0, [1]))), desk(grid(connection(0, [1], undefined, 3)))],
 ])('%s is a difference', async (_, a, b) => {
   expect((await diff(a, b)).status).toBe(1);
+});
+
+test('requests are the same nested and qualified, and differ in what they ask for', async () => {
+  const nested = root(node(1, undefined, [node(2, undefined, [command(32)])]));
+  const disconnect = (source) => root(matrix('1', undefined, undefined, { 5: sequence(connection(0, [source], 2)) }));
+  expect((await diff(nested, getDirectory('1.2'))).status).toBe(0);
+  expect((await diff(nested, getDirectory('1.3'))).status).toBe(1);
+  expect((await diff(disconnect(1), disconnect(7))).json).toMatchObject([{ before: '1', after: '7' }]);
 });

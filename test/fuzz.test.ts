@@ -263,7 +263,7 @@ test(
           expect(stderr).toMatch(
             status === 0
               ? /^(.*hidden.*\n)?$/
-              : /^(ember-dump: .*(is not a selector|matches nothing|nothing is left|hidden).*\n)+$/,
+              : /^(ember-dump: .*(is not a selector|matches nothing|nothing is left|hidden).*\n|.*has no usable (number|path).*\n)+$/,
           );
           if (status === 0 && command.startsWith('extract'))
             expect((await run('check --rules ember --input ber', bytes)).status).toBe(0);

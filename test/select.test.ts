@@ -351,3 +351,30 @@ describe('names that are not in front of their element', () => {
     );
   });
 });
+
+test.each([
+  ['--copy', 'Ch/Gain', ['Ch', 'Ch/Gain']],
+  ['--skip', 'Ch/Gain', ['Strip', 'Strip/Gain', 'Strip/Mute', 'Ch', 'Ch/Mute']],
+])('a saved tree holds what %s %s selects of the children that a template describes', async (flag, selector, names) => {
+  const input = root(
+    template(1, node(1, 'Strip', [parameter(1, { identifier: 'Gain', value: 3 }), mute])),
+    node(2, { identifier: 'Ch', templateReference: path('1') }),
+  );
+  const { bytes } = await run(['tree', '--format', 'ber', flag, selector], input);
+  const { json } = await run('tree --format json', bytes);
+  expect(json.map(({ name }) => name)).toEqual(names);
+  expect(json.at(-1)).toMatchObject(flag === '--copy' ? { kind: 'parameter', value: 3 } : { description: 'Cut' });
+});
+
+test('a qualified update that is split out of a file keeps its ancestors', async () => {
+  const at = folder();
+  const input = root(node('1', 'Desk'), parameter('1.1', { value: 5 }));
+  await run(['extract', '--copy', '1.1', '--split', at('parts')], input);
+  const { json } = await run(['tree', '--format', 'json', at('parts/0001.ember')]);
+  expect(json.map(({ name }) => name)).toEqual(['Desk', 'Desk/1']);
+});
+
+test('an element whose number is skipped is reported, and not placed by guess', async () => {
+  const { status, stderr } = await run(['tree', '--skip', 'tag:**/*2'], DESK);
+  expect([status, stderr]).toEqual([1, expect.stringContaining('a Node has no usable number')]);
+});

@@ -7,11 +7,19 @@ import { ELEMENT_TYPES } from '../glow/dtd.js';
 import { GlowRecord } from '../glow/record.js';
 import { itemsOf, type Payload } from '../input/message.js';
 
-/** The ancestors of what `payload` describes, as qualified elements, except those in `written`; adds to that. */
-export function missingAncestors(payload: Payload, device: Device, written: Set<DeviceElement>): GlowRecord[] {
+/**
+ * The ancestors of what `payload` describes, and with `namesUpdates` of what it only updates, as qualified elements.
+ * Leaves out those in `written`, and adds to that.
+ */
+export function missingAncestors(
+  payload: Payload,
+  device: Device,
+  written: Set<DeviceElement>,
+  namesUpdates: boolean,
+): GlowRecord[] {
   const qualified: DeviceElement[] = [];
   const element = (found: DeviceElement, { contents, type }: GlowRecord): void => {
-    if (contents?.identifier === undefined) return;
+    if (contents?.identifier === undefined && !namesUpdates) return;
     written.add(found);
     if (type.isQualified) qualified.push(found);
   };

@@ -2,11 +2,11 @@
 
 import type { Problem } from '../../base/problem.js';
 import { attempt } from '../../base/problem.js';
-import { type Branch, branchesOf, type Verdict } from '../../device/branch.js';
+import { type Branch, branchesOf, childNumbers, type Verdict } from '../../device/branch.js';
 import { type Device, Devices } from '../../device/device.js';
 import type { DeviceElement } from '../../device/element.js';
+import { LoneRequests } from '../../device/lone-requests.js';
 import { isGlowMessage, mergeMessage } from '../../device/merge.js';
-import type { GlowVisitor } from '../../device/walk.js';
 import type { InputSink, Message, Place } from '../../input/message.js';
 import { ElementFilter } from '../../select/element-filter.js';
 import type { Run } from '../run.js';
@@ -14,21 +14,19 @@ import type { Run } from '../run.js';
 const usesTemplates = (branches: readonly Branch[]): boolean =>
   branches.some(({ element, children }) => element.bases().length > 0 || usesTemplates(children));
 
+const cutsInstance = (branches: readonly Branch[]): boolean =>
+  branches.some(
+    ({ element, children, isAncestor, omitted }) =>
+      (element.bases().length > 0 && (isAncestor || children.length + omitted < childNumbers(element).length)) ||
+      cutsInstance(children),
+  );
+
 export class DeviceReader implements InputSink {
   readonly filter: ElementFilter;
   hasGlow = false;
   hasOtherBer = false;
-  private hasCommand = false;
-  private hasContents = false;
   /** Watches messages whose sender is unknown. */
-  private readonly visitor: GlowVisitor = {
-    command: () => {
-      this.hasCommand = true;
-    },
-    element: (_, { contents }) => {
-      this.hasContents ||= contents !== undefined;
-    },
-  };
+  readonly requests = new LoneRequests();
 
   constructor(
     private readonly run: Run,
@@ -39,7 +37,7 @@ export class DeviceReader implements InputSink {
 
   /** The elements on the path of a lone request are no device. */
   get hasDevice(): boolean {
-    return this.devices.all().length > 0 && (this.hasContents || !this.hasCommand);
+    return this.devices.all().length > 0 && !this.requests.isNoDevice;
   }
 
   message(message: Message): void {
@@ -54,7 +52,7 @@ export class DeviceReader implements InputSink {
     else
       this.filter.prepare(message, (kept) =>
         mergeMessage(kept, device, {
-          visitor: message.sender === undefined ? this.visitor : undefined,
+          visitor: message.sender === undefined ? this.requests : undefined,
           onProblem: (problem) => run.problem(problem, message),
         }),
       );
@@ -81,6 +79,11 @@ export class DeviceReader implements InputSink {
       if (run.selectors.some(({ isMatched }) => !isMatched)) filter.searchAll(device.root);
       return branches.length > 0 ? [[device, branches]] : [];
     });
+  }
+
+  /** Whether the selection takes only a part of what a template describes, which a reference to it cannot say. */
+  cutsTemplates(): boolean {
+    return this.run.selectors.length > 0 && this.trees().some(([, branches]) => cutsInstance(branches));
   }
 
   /** Why there is no device, if the input has none. */

@@ -93,7 +93,8 @@ export async function diff(run: Run): Promise<void> {
   const [before, after] = sides.map(({ values, reader }, index) =>
     hasDevice[index] || (hasDevice.includes(true) && !reader.hasOtherBer) ? [] : values,
   );
-  diffValues(before, after, report);
+  const [asked, askedAfter] = sides.map(({ reader }) => (reader.hasOtherBer ? undefined : reader.requests.meaning));
+  if (asked === undefined || asked !== askedAfter) diffValues(before, after, report);
   if (count > 0) run.raise(Exit.Invalid);
   if (count > 0 && flags.format === 'text') run.hint(counted(count, 'difference'));
   run.finishText(run.checkSelectors());

@@ -83,6 +83,7 @@ class Extraction {
       message.payload,
       this.selection.devices.of(message),
       this.split ? new Set() : this.described,
+      this.split !== undefined && message.s101 === undefined,
     );
   }
 

@@ -32,7 +32,7 @@ function print(run: Run, trees: Trees): void {
   }
 }
 
-function save(run: Run, trees: Trees): void {
+function save(run: Run, trees: Trees, isApplied: boolean): void {
   if (trees.length > 1) {
     const titles = listed(
       trees.slice(0, 5).map(([device]) => deviceTitle(device)),
@@ -42,7 +42,7 @@ function save(run: Run, trees: Trees): void {
       `a Root holds one device, and the input has ${trees.length}: ${titles}; pick one with --host, --port or --message`,
     );
   }
-  for (const [{ root }, branches] of trees) run.out.write(encodeDevice(root, branches));
+  for (const [{ root }, branches] of trees) run.out.write(encodeDevice(root, branches, isApplied));
 }
 
 /** The tree once the walk is done, and then a log of what changes. */
@@ -74,8 +74,10 @@ export async function tree(run: Run): Promise<void> {
   run.open(isBinary ? 'binary' : 'text');
   const reader = new DeviceReader(run);
   await run.readAll(reader);
-  const trees = reader.trees(isBinary);
-  (isBinary ? save : print)(run, trees);
+  const isApplied = !isBinary || reader.cutsTemplates();
+  const trees = reader.trees(!isApplied);
+  if (isBinary) save(run, trees, isApplied);
+  else print(run, trees);
   const why = run.status === Exit.Fine ? reader.whyEmpty() : undefined;
   const isWhole = run.checkSelectors();
   if ((why !== undefined && !reader.hasGlow) || (isBinary && trees.length === 0 && isWhole && run.status === Exit.Fine))
