@@ -46,7 +46,8 @@ export class Siblings {
   addIdentifier(identifier: string, number: number): number | undefined {
     const { identifiers, owners } = this;
     if (identifiers.length < FEW) {
-      const index = identifiers.lastIndexOf(identifier);
+      let index = identifiers.length - 1;
+      while (index >= 0 && identifiers[index] !== identifier) index--;
       identifiers.push(identifier);
       owners.push(number);
       return index < 0 ? undefined : owners[index];

@@ -6,7 +6,7 @@ import { decodeRelativeOid, encodeRelativeOid } from '../ber/oid.js';
 import { encodeText } from '../ber/strings.js';
 import type { EmberCursor } from './cursor.js';
 import { InnerNumber } from './id.js';
-import { decodeEmberReal, encodeEmberReal, isPlainEmberReal } from './real.js';
+import { decodeEmberReal, encodeEmberReal, isPlainEmberReal, isShortEmberReal } from './real.js';
 
 /** A REAL, kept apart from an INTEGER of the same size. */
 export class Real {
@@ -41,7 +41,7 @@ export function decodePrimitive(
     case InnerNumber.Boolean:
       return end > start ? isTrue(bytes, start, end) : undefined;
     case InnerNumber.Real:
-      return isDecodable(InnerNumber.Real, bytes, start, end)
+      return isShortEmberReal(bytes, start, end) || isDecodable(InnerNumber.Real, bytes, start, end)
         ? new Real(decodeEmberReal(bytes, start, end))
         : undefined;
     case InnerNumber.Octetstring:

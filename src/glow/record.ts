@@ -1,6 +1,7 @@
 /** Glow containers as values: read from a cursor and written back, by the DTD, with nothing lost. */
 import { pooledCopy } from '../base/bytes.js';
 import { BerBuilder } from '../ber/builder.js';
+import { decodeInteger } from '../ber/integer.js';
 import { formatTag, makeTag, type Tag, TagClass } from '../ber/tag.js';
 import { InnerNumber, innerTag } from '../ember/id.js';
 import { decodePrimitive, type Primitive } from '../ember/value.js';
@@ -118,9 +119,11 @@ export function readAtOnce(cursor: GlowCursor, record: GlowRecord): boolean {
     const { field, type, innerNumber } = shapes[index];
     const { values } = openRecords[levels[index]];
     const start = contents[index];
+    const end = start + lengths[index];
     let value: GlowValue | undefined;
-    if (innerNumber === InnerNumber.Octetstring) value = pooledCopy(bytes, start, start + lengths[index]);
-    else if (type === undefined) value = decodePrimitive(innerNumber, bytes, start, start + lengths[index]);
+    if (innerNumber === InnerNumber.Integer) value = decodeInteger(bytes, start, end);
+    else if (innerNumber === InnerNumber.Octetstring) value = pooledCopy(bytes, start, end);
+    else if (type === undefined) value = decodePrimitive(innerNumber, bytes, start, end);
     else value = openRecords[levels[index] + 1] = new GlowRecord(type, origin + starts[index]);
     if (field.isItem === true) values.push(value);
     else values[field.tag] = value;

@@ -21,6 +21,8 @@ export interface Shape extends ItemShape {
   readonly field: GlowField;
   /** Whether it is the `number` of an element. */
   readonly isNumber: boolean;
+  /** Most values are one byte. 1 for each that has been found sound. */
+  readonly soundBytes: Uint8Array;
 }
 
 const CAPACITY = 2048;
@@ -31,6 +33,11 @@ const OPEN_END = -1;
 /** For each type, by context tag and the first byte of the inner tag. `null` where the DTD allows nothing. */
 const SHAPES: (Shape | null | undefined)[][] = GLOW_TYPES.map(() => []);
 let shapeCount = 0;
+
+function shapesOf({ id, fields }: GlowType): (Shape | null | undefined)[] {
+  if (SHAPES[id].length === 0) SHAPES[id] = new Array(fields.length << 7).fill(undefined);
+  return SHAPES[id];
+}
 
 function headerOf(firstByte: number): Header {
   const header = new Header();
@@ -45,7 +52,19 @@ function makeShape(parent: GlowType, tag: number, innerByte: number): Shape | nu
   const isExact = inner.constructed ? type?.innerNumber === innerNumber : innerNumber === innerByte;
   if ((innerByte & LONG_TAG) === LONG_TAG || !isExact || !allows(field, innerNumber, type)) return null;
   const isNumber = parent.kind !== undefined && field.name === 'number';
-  return { id: shapeCount++, field, type, outer, inner, innerNumber, sharesOuter: false, pairsTags: true, isNumber };
+  const soundBytes = new Uint8Array(256);
+  return {
+    id: shapeCount++,
+    field,
+    type,
+    outer,
+    inner,
+    innerNumber,
+    sharesOuter: false,
+    pairsTags: true,
+    isNumber,
+    soundBytes,
+  };
 }
 
 export class Tape {
@@ -123,6 +142,7 @@ export class Tape {
     let type = top;
     let end = topEnd;
     let fields = 0;
+    let known = shapesOf(type);
     for (;;) {
       this.at = at;
       if (at === end || (end === OPEN_END && bytes[at] === 0)) {
@@ -133,17 +153,24 @@ export class Tape {
         if (end === OPEN_END) at += 4;
         level--;
         type = types[level];
+        known = SHAPES[type.id];
         end = ends[level];
         fields = seen[level];
         continue;
       }
       const tag = bytes[at] - FIRST_CONTEXT_BYTE;
       if (count === CAPACITY || at + 4 > limit || tag < 0 || tag >= type.fields.length) return false;
-      const innerAt = at + 2 + sizeAfter(bytes[at + 1]);
-      const outerLength = lengthAt(bytes, at + 1);
-      const content = innerAt + 2 + sizeAfter(bytes[innerAt + 1]);
-      if (content > limit) return false;
-      const length = lengthAt(bytes, innerAt + 1);
+      let innerAt = at + 2;
+      let outerLength = bytes[at + 1];
+      let content = at + 4;
+      let length = bytes[at + 3];
+      if ((outerLength | length) >= 0x80) {
+        innerAt += sizeAfter(outerLength);
+        outerLength = lengthAt(bytes, at + 1);
+        content = innerAt + 2 + sizeAfter(bytes[innerAt + 1]);
+        if (content > limit) return false;
+        length = lengthAt(bytes, innerAt + 1);
+      }
       const innerByte = bytes[innerAt];
       const isIndefinite =
         outerLength === INDEFINITE && length === INDEFINITE && end === OPEN_END && (innerByte & CONSTRUCTED_BIT) !== 0;
@@ -153,8 +180,6 @@ export class Tape {
         content + length <= (end === OPEN_END ? limit : end);
       if (!(fills || isIndefinite) || innerByte >= 0x80) return false;
 
-      if (SHAPES[type.id].length === 0) SHAPES[type.id] = new Array(type.fields.length << 7).fill(undefined);
-      const known = SHAPES[type.id];
       let shape = known[(tag << 7) | innerByte];
       if (shape === undefined) shape = known[(tag << 7) | innerByte] = makeShape(type, tag, innerByte);
       if (shape === null || (shape.isNumber && !takesNumbers)) return false;
@@ -170,7 +195,9 @@ export class Tape {
       levels[count++] = level;
       if (shape.type === undefined) {
         at = content + length;
+        if (length === 1 && shape.soundBytes[bytes[content]] === 1) continue;
         if (!isSound(shape, bytes, content, at, allowsPadding)) return false;
+        if (length === 1) shape.soundBytes[bytes[content]] = 1;
         continue;
       }
       if (level + 1 === MAX_LEVELS) return false;
@@ -178,6 +205,7 @@ export class Tape {
       ends[level] = end;
       seen[level++] = fields;
       type = shape.type;
+      known = shapesOf(type);
       end = isIndefinite ? OPEN_END : content + length;
       fields = 0;
       at = content;
