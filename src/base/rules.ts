@@ -97,7 +97,7 @@ export const RULES = {
   ),
   'glow/matrix-routes': warning('Ember+ 2.50, Matrix Extensions', 'Routes exceed the type or limits of the matrix'),
   'glow/stream': warning(GLOW, 'A stream entry does not fit the descriptors of its parameters'),
-  'glow/unchecked': warning(OWN, 'A large tree on a pipe returns to a part that has been let go'),
+  'glow/unchecked': warning(OWN, 'A tree too large to keep returns to a part that was let go'),
   'glow/call': warning('Ember+ 2.50, Function Extensions', 'Arguments or results do not fit the signature'),
   'schema/missing': error('Ember+ 2.50, Schema Extensions', 'A child that the schema requires is missing'),
   'schema/mismatch': error('Ember+ 2.50, Schema Extensions', 'The kind, type or access of a child breaks the schema'),

@@ -36,7 +36,12 @@ function statsOf(path: string): Stats | undefined {
 }
 
 export const isFolder = (path: string): boolean => statsOf(path)?.isDirectory() ?? false;
-export const isFile = (path: string): boolean => statsOf(path)?.isFile() ?? false;
+
+/** Only of a regular file. */
+export function fileSize(path: string): number | undefined {
+  const stats = statsOf(path);
+  return stats?.isFile() ? stats.size : undefined;
+}
 
 export function isSameFile(a: string, b: string): boolean {
   try {

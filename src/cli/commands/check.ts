@@ -9,11 +9,13 @@ import { onlyUnicode, TextReader } from '../../input/text/encoding.js';
 import { parseJson } from '../../notation/json-stream.js';
 import { Report, type ReportFormat, writeRules } from '../../view/report.js';
 import { Exit, plainly } from '../failure.js';
-import { CHECKED_EXTENSIONS, filesIn, isFile, isFolder } from '../paths.js';
+import { CHECKED_EXTENSIONS, fileSize, filesIn, isFolder } from '../paths.js';
 import type { Run } from '../run.js';
 import { STDIN } from '../source.js';
 
-const KEPT_ELEMENTS = 20_000;
+/** How many elements are kept before finished subtrees are let go. A large file would get there anyway. */
+const Kept = { Usually: 20_000, OfLargeFile: 0, OnSecondReading: 2_000_000 } as const;
+const LARGE_FILE = 4 * 1024 * 1024;
 
 function loadSchemas(path: string): Schema[] {
   const bytes = plainly(`cannot read the schema ${path}`, () => readFileSync(path));
@@ -64,8 +66,14 @@ async function checkInput(
   path: string,
   schemas: readonly Schema[],
   severityOf: (rule: RuleName) => Severity | undefined,
-  keptElements = KEPT_ELEMENTS,
+  isSecondReading = false,
 ): Promise<Findings> {
+  const size = path === STDIN ? undefined : fileSize(path);
+  const keptElements = isSecondReading
+    ? Kept.OnSecondReading
+    : (size ?? 0) > LARGE_FILE
+      ? Kept.OfLargeFile
+      : Kept.Usually;
   const findings = new Findings(path === STDIN ? 'stdin' : path, severityOf);
   const add = (rule: RuleName, message: string): void => findings.add({ rule, message }, { input: path });
   if (isFolder(path)) {
@@ -82,11 +90,9 @@ async function checkInput(
   } else if (checker.passedOver > 0 && checker.checked === 0) {
     add('input/empty', 'no message passes the filters');
   } else if (checker.isInexact) {
-    if (path !== STDIN && isFile(path)) return checkInput(run, path, schemas, severityOf, Number.POSITIVE_INFINITY);
-    add(
-      'glow/unchecked',
-      'the tree returns to a part that was too large to keep; check it from a file, which can be read twice',
-    );
+    if (size !== undefined && !isSecondReading) return checkInput(run, path, schemas, severityOf, true);
+    const cure = size === undefined ? '; check it from a file, which can be read twice' : '';
+    add('glow/unchecked', `the tree returns to a part that was let go past ${grouped(keptElements)} elements${cure}`);
   }
   return findings;
 }
