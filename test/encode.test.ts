@@ -152,3 +152,16 @@ test('a time may have a zone', async () => {
   const { json } = await run('--format json', '{"kind":"keepAliveRequest","time":"2026-01-15 17:44:03.5+05:30"}');
   expect(json[0].time).toBe('2026-01-15T12:14:03.500000Z');
 });
+
+test.each(['json', 'xml'])('offsets run on through the values of a %s dump, as in the file', async (format) => {
+  const { stdout } = await run(`--format ${format}`, hex('02 01 05  02 01 06  02 01 07'));
+  expect((await run('--format json', stdout)).json.map(({ values }) => values[0].offset)).toEqual([0, 3, 6]);
+  expect((await run('--copy @3 --format json', stdout)).json).toMatchObject([{ values: [{ offset: 3, value: 6 }] }]);
+});
+
+test('offsets start again where JSON dumps are joined', async () => {
+  const { stdout } = await run('--format json', hex('02 01 05  02 01 06'));
+  expect((await run('--format json', stdout + stdout)).json.map(({ values }) => values[0].offset)).toEqual([
+    0, 3, 0, 3,
+  ]);
+});

@@ -12,6 +12,8 @@ export type RecordPlace = Pick<DumpRecord, 'sender' | 'side' | 'from' | 'to' | '
 export class RecordPlayer {
   private readonly links = new Map<string, Link>();
   private lastClock = 0;
+  /** Where the next value that had no framing begins. */
+  private bareOffset = 0;
 
   constructor(private readonly dispatcher: Dispatcher) {}
 
@@ -19,7 +21,10 @@ export class RecordPlayer {
     const { dispatcher } = this;
     const { kind, payload: bytes, slot, sender } = record;
     if ((kind === 'ember' || kind === 'ber') && slot === undefined && sender === undefined) {
-      readBare(new ReadBuffer(bytes), dispatcher, { origin: kind, hasSiblings: !isOnly });
+      const buffer = new ReadBuffer(bytes);
+      buffer.origin = record.isAtStart ? 0 : this.bareOffset;
+      this.bareOffset = buffer.origin + bytes.length;
+      readBare(buffer, dispatcher, { origin: kind, hasSiblings: !isOnly });
       return;
     }
     const [link, side] = this.linkOf(record);

@@ -147,6 +147,7 @@ function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefin
       : state === undefined
         ? NO_BYTES
         : Uint8Array.of(state),
+    isAtStart: isObject(first) && first.offset === 0,
     slot: whole(record, 'slot', 0, 255),
     glowVersion,
     framing: oneOf(record, 'framing', ['escaping', 'nonEscaping']),

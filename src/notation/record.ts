@@ -9,6 +9,8 @@ export type MessageKind = S101Kind | 'ber';
 export interface DumpRecord {
   readonly kind: MessageKind;
   readonly payload: Uint8Array;
+  /** Whether it was the first value of its file or PEM block; a dump may hold several of those. */
+  readonly isAtStart?: boolean;
   /** Present if the message came through S101. */
   readonly slot?: number;
   readonly glowVersion?: string;
