@@ -114,3 +114,16 @@ test('requests are the same nested and qualified, and differ in what they ask fo
   expect((await diff(nested, getDirectory('1.3'))).status).toBe(1);
   expect((await diff(disconnect(1), disconnect(7))).json).toMatchObject([{ before: '1', after: '7' }]);
 });
+
+test('a request is never the same as a report on the same element', async () => {
+  const route = (operation) => root(matrix('1', undefined, undefined, { 5: sequence(connection(0, [1], operation)) }));
+  for (const [request, report] of [
+    [getDirectory('1.2'), root(node('1.2'))],
+    [route(1), route(undefined)],
+  ]) {
+    const [forth, back] = [await diff(request, report), await diff(report, request)];
+    expect([forth.status, back.status]).toEqual([1, 1]);
+    expect(forth.json.filter(({ change }) => change === 'removed')).toHaveLength(1);
+    expect(back.json.filter(({ change }) => change === 'added')).toHaveLength(1);
+  }
+});

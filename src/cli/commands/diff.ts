@@ -47,11 +47,8 @@ async function readSide(run: Run, input: string, valueReader: ValueReader): Prom
 }
 
 /** Devices are paired by address, and those that are left in the order in which they appear. */
-function diffDevices(
-  [first, second]: readonly Side[],
-  report: (difference: Difference, device?: string) => void,
-): void {
-  const [before, after] = [first.reader.trees(), second.reader.trees()];
+function diffDevices(sides: readonly Side[], report: (difference: Difference, device?: string) => void): void {
+  const [before, after] = sides.map(({ reader }) => (reader.hasDevice ? reader.trees() : []));
   const isSeveral = before.length > 1 || after.length > 1;
   const titles = new Set(before.map(([device]) => deviceTitle(device)));
   const byTitle = new Map(after.map(([device, branches]) => [deviceTitle(device), branches]));
@@ -87,12 +84,13 @@ export async function diff(run: Run): Promise<void> {
     if (flags.format === 'json') out.line(toJson({ ...differenceJson(difference), provider: device }));
     else out.line(differenceLine(difference, wording) + (device === undefined ? '' : run.style.faint(`  [${device}]`)));
   };
-  const hasDevice = sides.map(({ reader }) => reader.hasDevice);
-  if (hasDevice.includes(true)) diffDevices(sides, report);
-  // Beside a device, a side that is other BER counts as removed or added whole.
-  const [before, after] = sides.map(({ values, reader }, index) =>
-    hasDevice[index] || (hasDevice.includes(true) && !reader.hasOtherBer) ? [] : values,
-  );
+  const hasAnyDevice = sides.some(({ reader }) => reader.hasDevice);
+  if (hasAnyDevice) diffDevices(sides, report);
+  // Beside a device, a side that is other BER or only requests counts as removed or added whole.
+  const [before, after] = sides.map(({ values, reader }) => {
+    const isCompared = !hasAnyDevice || reader.hasOtherBer || reader.requests.isNoDevice;
+    return isCompared && !reader.hasDevice ? values : [];
+  });
   const [asked, askedAfter] = sides.map(({ reader }) => (reader.hasOtherBer ? undefined : reader.requests.meaning));
   if (asked === undefined || asked !== askedAfter) diffValues(before, after, report);
   if (count > 0) run.raise(Exit.Invalid);
