@@ -262,8 +262,8 @@ test(
           const { stderr, status, bytes } = await run([...command.split(' '), ...args], input);
           expect(stderr).toMatch(
             status === 0
-              ? /^(.*hidden.*\n)?$/
-              : /^(ember-dump: .*(is not a selector|matches nothing|nothing is left|hidden).*\n|.*has no usable (number|path).*\n)+$/,
+              ? /^(.*(hidden|--skip .* may have missed).*\n)*$/
+              : /^(ember-dump: .*(is not a selector|matches nothing|nothing is left|hidden|may have missed).*\n|.*has no usable (number|path).*\n)+$/,
           );
           if (status === 0 && command.startsWith('extract'))
             expect((await run('check --rules ember --input ber', bytes)).status).toBe(0);
@@ -318,6 +318,7 @@ test(
 /** Inputs that the fuzzer has failed on, cut down. */
 const FOUND = {
   'damage right behind an element': root(node(1, 'a', [node(1, 'b'), hex(`6388${'ff'.repeat(8)}`)])),
+  'a template that has a name and no number': root(app(24, { 1: node(1, 'T', [parameter(1, 'g')]) })),
   'a row of a hex dump that starts with no group': Buffer.from('00000000: 608/ 6b80\n00000010: 80a0 1061\n'),
 };
 

@@ -112,7 +112,8 @@ export class Tape {
       cursor.stumbledAt = buffer.origin + this.at;
       return false;
     }
-    if (cursor.field?.name === 'contents') this.identify(cursor);
+    // A template goes by the identifier of the element in it.
+    if (cursor.field?.name === 'contents' || cursor.field?.name === 'element') this.identify(cursor);
     buffer.index = this.at;
     cursor.skip();
     return true;
@@ -122,7 +123,9 @@ export class Tape {
   private identify({ element }: GlowCursor): void {
     const { shapes, contents, lengths } = this;
     for (let index = 0; index < this.count && element !== undefined; index++) {
-      if (shapes[index].field.name === 'identifier')
+      const { name } = shapes[index].field;
+      if (name === 'children') return;
+      if (name === 'identifier')
         element.identifier = decodeUtf8(this.bytes, contents[index], contents[index] + lengths[index]);
     }
   }
