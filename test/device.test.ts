@@ -1,8 +1,8 @@
 import { EmberLib } from 'node-emberplus';
 import { describe, expect, test } from 'vitest';
 import { Connection } from '../scripts/lib/pcap.js';
-import { compileFormat } from '../src/device/format.js';
-import { compileFormula } from '../src/device/formula.js';
+import { compileFormula } from '../src/model/display/formula.js';
+import { compileFormat } from '../src/model/display/printf.js';
 import {
   app,
   cat,

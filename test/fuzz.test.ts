@@ -4,9 +4,9 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { SaxesParser } from 'saxes';
 import { expect, test } from 'vitest';
-import { compileFormat } from '../src/device/format.js';
-import { compileFormula } from '../src/device/formula.js';
-import { tape } from '../src/glow/tape.js';
+import { tape } from '../src/codec/glow/tape.js';
+import { compileFormula } from '../src/model/display/formula.js';
+import { compileFormat } from '../src/model/display/printf.js';
 import {
   app,
   cat,

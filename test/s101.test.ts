@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { encodeFrame } from '../src/codec/s101/framing.js';
 import { encodeS101, S101Decoder } from '../src/index.js';
-import { encodeFrame } from '../src/s101/framing.js';
 import {
   cat,
   countedFrame,

@@ -5,24 +5,7 @@ import { expect, test } from 'vitest';
 import * as library from '../src/index.js';
 import { folder } from './support/cli.js';
 
-const LAYERS = [
-  'base',
-  'io',
-  'ber',
-  'ember',
-  'glow',
-  's101',
-  'capture',
-  'notation',
-  'input',
-  'device',
-  'select',
-  'check',
-  'live',
-  'view',
-  'cli',
-  'index.ts',
-];
+const LAYERS = ['base', 'codec', 'model', 'formats', 'input', 'commands', 'node', 'cli', 'page', 'index.ts'];
 const files = readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.ts'));
 const importsOf = (name: string) =>
   [...readFileSync(join('src', name), 'utf8').matchAll(/(?:from |import\()'([^']+)'/g)].map(([, target]) => target);
@@ -38,11 +21,11 @@ test('imports point one way', () => {
   expect(upwards).toEqual([]);
 });
 
-test('only cli/ knows commander, the process, files and sockets', () => {
+test('only node/ and cli/ know commander, the process, files and sockets', () => {
   const knows = (name) =>
     importsOf(name).some((target) => /^(commander|node:(?!zlib))/.test(target)) ||
     /\bprocess\.\w/.test(readFileSync(join('src', name), 'utf8'));
-  expect(files.filter((name) => !name.startsWith('cli') && knows(name))).toEqual([]);
+  expect(files.filter((name) => !/^(cli|node)/.test(name) && knows(name))).toEqual([]);
 });
 
 test('the library exports what it has promised', () => {

@@ -2,10 +2,10 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { isRuleName, RULE_SETS, RULES, type RuleSet } from '../base/rules.js';
+import type { Role } from '../codec/message.js';
 import { CONTAINERS, type Container } from '../input/dispatcher.js';
-import type { Role } from '../notation/record.js';
-import type { Lengths } from '../select/rewrite.js';
-import { Suggestions } from '../select/suggestions.js';
+import type { Lengths } from '../model/select/rewrite.js';
+import { Suggestions } from '../model/select/suggestions.js';
 
 export interface Flags extends Partial<Limits> {
   readonly format?: string;

@@ -1,10 +1,10 @@
 /** What a command needs from its process. Tests put their own in its place. */
 import { fstatSync, statSync } from 'node:fs';
 import { copyOf } from '../base/bytes.js';
+import type { WriteCallback } from '../codec/io/write-buffer.js';
 import type { Source } from '../input/read.js';
-import type { WriteCallback } from '../io/write-buffer.js';
-import { writeAll } from './descriptors.js';
-import { plainly } from './failure.js';
+import { plainly } from '../node/failure.js';
+import { writeAll } from '../node/files/descriptors.js';
 
 export interface Channel {
   readonly write: WriteCallback;

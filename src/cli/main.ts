@@ -2,14 +2,14 @@
 import { existsSync } from 'node:fs';
 import { CommanderError } from 'commander';
 import { DataError, UsageError } from '../base/problem.js';
-import { forTerminal } from '../view/escape.js';
-import { ClosedOutput, codeOf, Exit, SystemError } from './failure.js';
+import { forTerminal } from '../formats/escape.js';
+import { ClosedOutput, codeOf, Exit, SystemError } from '../node/failure.js';
+import { STDIN } from '../node/files/file-source.js';
+import { expandWildcards } from '../node/files/paths.js';
 import type { Flags } from './flags.js';
 import { type Host, writeText } from './host.js';
-import { expandWildcards } from './paths.js';
 import { COMMANDS, parserFor } from './program.js';
 import { Run, writesFile } from './run.js';
-import { STDIN } from './source.js';
 import { styleFor } from './terminal.js';
 
 const isCommand = (word: string | undefined): boolean => word !== undefined && Object.hasOwn(COMMANDS, word);

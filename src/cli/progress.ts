@@ -1,4 +1,4 @@
-import { forTerminal } from '../view/escape.js';
+import { forTerminal } from '../formats/escape.js';
 import { type Channel, writeText } from './host.js';
 
 /** Work that ends sooner than this needs no progress line. */

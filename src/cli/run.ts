@@ -2,23 +2,23 @@
 import type { Limits } from '../base/limits.js';
 import { isError, type Problem, UsageError } from '../base/problem.js';
 import { counted, quoted } from '../base/words.js';
-import type { InputSink, Place } from '../input/message.js';
+import type { InputSink, Place } from '../codec/message.js';
+import { forTerminal } from '../formats/escape.js';
+import { Printer } from '../formats/printer.js';
+import { describeProblem } from '../formats/text/problem-text.js';
+import type { Style } from '../formats/text/style.js';
 import { readInput } from '../input/read.js';
-import { type MessageFilter, passes } from '../select/selection.js';
-import { Selector } from '../select/selector.js';
-import { forTerminal } from '../view/escape.js';
-import { describeProblem } from '../view/place.js';
-import { Printer } from '../view/printer.js';
-import type { Style } from '../view/style.js';
-import { Exit, InputError } from './failure.js';
+import { type MessageFilter, passes } from '../model/select/selection.js';
+import { Selector } from '../model/select/selector.js';
+import { Exit, InputError } from '../node/failure.js';
+import { FileSource, type Reading, STDIN } from '../node/files/file-source.js';
+import { type Output, openOutput } from '../node/files/output.js';
+import { isAddress, isSameFile } from '../node/files/paths.js';
+import { Interrupt } from '../node/interrupt.js';
+import type { LiveOptions } from '../node/live/tcp.js';
 import { DEFAULT_SETTLE, DEFAULT_TIMEOUT, type Flags, limitsOf } from './flags.js';
 import { type Host, writeText } from './host.js';
-import { Interrupt } from './interrupt.js';
-import { type Output, openOutput } from './output.js';
-import { isAddress, isSameFile } from './paths.js';
 import { Progress } from './progress.js';
-import { FileSource, type Reading, STDIN } from './source.js';
-import type { LiveOptions } from './tcp.js';
 
 /** Problems of one file that are spelt out. A live input has no such limit, since its end may never come. */
 const MAX_PROBLEMS_SHOWN = 1000;
@@ -96,7 +96,13 @@ export class Run implements Reading {
       this.isLive = source?.isLive ?? true;
       onOpen?.();
       if (source !== undefined) await readInput(source, sink, options);
-      else await (await import('./tcp.js')).readDevice(input, sink, { ...options, ...this.liveOptions() }, this);
+      else
+        await (await import('../node/live/tcp.js')).readDevice(
+          input,
+          sink,
+          { ...options, ...this.liveOptions() },
+          this,
+        );
       return undefined;
     } catch (error) {
       if (error instanceof InputError) return error.message;

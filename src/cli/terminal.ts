@@ -1,5 +1,5 @@
 /** Whether output is coloured, and whether it may hold more than ASCII. */
-import { makeStyle, type Style } from '../view/style.js';
+import { makeStyle, type Style } from '../formats/text/style.js';
 import type { Flags } from './flags.js';
 import type { Host } from './host.js';
 

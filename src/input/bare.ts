@@ -1,11 +1,11 @@
 /** BER with no framing: each top-level value is a message, pulled from the input as it is read. */
 import { attempt } from '../base/problem.js';
-import { BerCursor } from '../ber/cursor.js';
-import { tryMeasureValue } from '../ber/extent.js';
-import { EmberCursor } from '../ember/cursor.js';
-import { ReadBuffer, type ReadCallback } from '../io/read-buffer.js';
+import { BerCursor } from '../codec/ber/cursor.js';
+import { tryMeasureValue } from '../codec/ber/extent.js';
+import { EmberCursor } from '../codec/ember/cursor.js';
+import { ReadBuffer, type ReadCallback } from '../codec/io/read-buffer.js';
+import type { Payload } from '../codec/message.js';
 import type { Dispatcher } from './dispatcher.js';
-import type { Payload } from './message.js';
 
 export interface BareOptions {
   /** What a JSON or XML dump said its values were. */

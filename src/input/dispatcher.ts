@@ -1,8 +1,8 @@
 import type { Limits } from '../base/limits.js';
 import { DataError, isError, type Problem } from '../base/problem.js';
-import { type Dialect, EMBER, GLOW, PLAIN_BER, recogniseDialect } from '../glow/dialect.js';
-import type { S101Packet } from '../s101/decoder.js';
-import type { InputSink, Link, LinkChange, Message, Place, Side } from './message.js';
+import { type Dialect, EMBER, GLOW, PLAIN_BER, recogniseDialect } from '../codec/glow/dialect.js';
+import type { InputSink, Link, LinkChange, Message, Place, Side } from '../codec/message.js';
+import type { S101Packet } from '../codec/s101/decoder.js';
 import { evidenceIn, guessProvider } from './roles.js';
 
 export const CONTAINERS = ['ber', 's101', 'pcap', 'hex', 'base64', 'xml', 'json'] as const;

@@ -1,13 +1,13 @@
 /** The way in: any input, recognised by its content, becomes messages and problems. */
 import { concat, copyOf } from '../base/bytes.js';
 import { DataError, dataError } from '../base/problem.js';
-import { ReadBuffer, type ReadCallback } from '../io/read-buffer.js';
+import { ReadBuffer, type ReadCallback } from '../codec/io/read-buffer.js';
+import type { InputSink } from '../codec/message.js';
 import { readBare } from './bare.js';
-import type { Stage } from './binary.js';
 import { type Chunk, type Chunks, gather, gunzip, prepend } from './chunks.js';
 import { Dispatcher, type InputOptions } from './dispatcher.js';
-import type { InputSink } from './message.js';
 import { type Format, HEAD_SIZE, isGzip, otherPacker, recognise, recogniseEarly } from './recognise.js';
+import type { Stage } from './stages.js';
 
 export interface Source {
   readonly name: string;
@@ -89,8 +89,8 @@ async function readChunks(
 
 /** Loaded on demand: a plain BER file needs none of them. */
 async function stageFor(format: Format, head: Uint8Array, dispatcher: Dispatcher): Promise<Stage<Uint8Array>> {
-  if (format === 'text') return (await import('./text/stage.js')).textStage(dispatcher);
-  const { captureStage, s101Stage } = await import('./binary.js');
+  if (format === 'text') return (await import('./text/text-stage.js')).textStage(dispatcher);
+  const { captureStage, s101Stage } = await import('./stages.js');
   return format === 'pcap' ? captureStage(head, dispatcher) : s101Stage(dispatcher);
 }
 

@@ -1,15 +1,15 @@
 /** Telling what an input is from its first bytes. */
 import { startsWith, toHex } from '../base/bytes.js';
 import { attempt } from '../base/problem.js';
-import { BerCursor } from '../ber/cursor.js';
-import { tryMeasureValue } from '../ber/extent.js';
-import { CONSTRUCTED_BIT } from '../ber/header.js';
-import { Universal } from '../ber/tag.js';
-import { isPcap } from '../capture/pcap.js';
-import { isPcapng } from '../capture/pcapng.js';
-import { Deframer } from '../s101/deframer.js';
-import { BEGIN_FRAME, BEGIN_NON_ESCAPING } from '../s101/framing.js';
-import { MESSAGE_TYPE } from '../s101/message.js';
+import { BerCursor } from '../codec/ber/cursor.js';
+import { tryMeasureValue } from '../codec/ber/extent.js';
+import { CONSTRUCTED_BIT } from '../codec/ber/header.js';
+import { Universal } from '../codec/ber/tag.js';
+import { Deframer } from '../codec/s101/deframer.js';
+import { BEGIN_FRAME, BEGIN_NON_ESCAPING } from '../codec/s101/framing.js';
+import { MESSAGE_TYPE } from '../codec/s101/s101-message.js';
+import { isPcap } from './capture/pcap.js';
+import { isPcapng } from './capture/pcapng.js';
 import { isText } from './text/encoding.js';
 
 export type Format = 'gzip' | 'pcap' | 's101' | 'ber' | 'text';

@@ -1,9 +1,8 @@
 /** Telling consumer from provider where there is no handshake to go by. */
 import { attempt } from '../base/problem.js';
-import { GlowCursor } from '../glow/cursor.js';
-import { Glow } from '../glow/dtd.js';
-import type { Role } from '../notation/record.js';
-import type { Link, Message, Side } from './message.js';
+import { GlowCursor } from '../codec/glow/cursor.js';
+import { Glow } from '../codec/glow/dtd.js';
+import type { Link, Message, Role, Side } from '../codec/message.js';
 
 export interface Evidence {
   readonly role: Role;

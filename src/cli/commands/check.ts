@@ -2,16 +2,16 @@ import { readFileSync } from 'node:fs';
 import { DataError, UsageError } from '../../base/problem.js';
 import type { RuleName, Severity } from '../../base/rules.js';
 import { grouped } from '../../base/words.js';
-import { Checker } from '../../check/checker.js';
-import { Findings, severityUnder } from '../../check/finding.js';
-import { builtInSchemas, readSchemas, type Schema } from '../../check/schema.js';
+import { parseJson } from '../../formats/json/json-stream.js';
+import { Report, type ReportFormat, writeRules } from '../../formats/reports/report.js';
 import { onlyUnicode, TextReader } from '../../input/text/encoding.js';
-import { parseJson } from '../../notation/json-stream.js';
-import { Report, type ReportFormat, writeRules } from '../../view/report.js';
-import { Exit, plainly } from '../failure.js';
-import { CHECKED_EXTENSIONS, fileSize, filesIn, isFolder } from '../paths.js';
+import { Checker } from '../../model/check/checker.js';
+import { builtInSchemas, readSchemas, type Schema } from '../../model/check/device-schema.js';
+import { Findings, severityUnder } from '../../model/check/finding.js';
+import { Exit, plainly } from '../../node/failure.js';
+import { STDIN } from '../../node/files/file-source.js';
+import { CHECKED_EXTENSIONS, fileSize, filesIn, isFolder } from '../../node/files/paths.js';
 import type { Run } from '../run.js';
-import { STDIN } from '../source.js';
 
 /** How many elements are kept before finished subtrees are let go. A large file would get there anyway. */
 const Kept = { Usually: 20_000, OfLargeFile: 0, OnSecondReading: 2_000_000 } as const;

@@ -2,13 +2,13 @@
 
 import type { Problem } from '../../base/problem.js';
 import { attempt } from '../../base/problem.js';
-import { type Branch, branchesOf, childNumbers, type Verdict } from '../../device/branch.js';
-import { type Device, Devices } from '../../device/device.js';
-import type { DeviceElement } from '../../device/element.js';
-import { LoneRequests } from '../../device/lone-requests.js';
-import { isGlowMessage, mergeMessage } from '../../device/merge.js';
-import type { InputSink, Message, Place } from '../../input/message.js';
-import { ElementFilter } from '../../select/element-filter.js';
+import type { InputSink, Message, Place } from '../../codec/message.js';
+import { LoneRequests } from '../../model/compare/lone-requests.js';
+import { type Branch, branchesOf, childNumbers, type Verdict } from '../../model/device/branch.js';
+import { type Device, Devices } from '../../model/device/device.js';
+import type { DeviceElement } from '../../model/device/element.js';
+import { isGlowMessage, mergeMessage } from '../../model/device/merge.js';
+import { ElementFilter } from '../../model/select/element-filter.js';
 import type { Run } from '../run.js';
 
 const usesTemplates = (branches: readonly Branch[]): boolean =>

@@ -1,12 +1,12 @@
 import { attempt } from '../../base/problem.js';
-import { Devices } from '../../device/device.js';
-import { isGlowMessage, mayName, mergeMessage } from '../../device/merge.js';
-import { type InputSink, type Message, type Place, receiverLabel, senderLabel } from '../../input/message.js';
-import type { S101Packet } from '../../s101/decoder.js';
-import { Selection } from '../../select/selection.js';
-import { dumpMessage } from '../../view/dump/dump.js';
-import { TextDump } from '../../view/dump/text.js';
-import type { DumpWriter } from '../../view/dump/writer.js';
+import { type InputSink, type Message, type Place, receiverLabel, senderLabel } from '../../codec/message.js';
+import type { S101Packet } from '../../codec/s101/decoder.js';
+import { dumpMessage } from '../../formats/dump-message.js';
+import type { DumpWriter } from '../../formats/dump-writer.js';
+import { TextDump } from '../../formats/text/dump-text.js';
+import { Devices } from '../../model/device/device.js';
+import { isGlowMessage, mayName, mergeMessage } from '../../model/device/merge.js';
+import { Selection } from '../../model/select/selection.js';
 import type { Run } from '../run.js';
 
 async function writerFor({
@@ -14,9 +14,9 @@ async function writerFor({
   out,
   style,
 }: Run): Promise<DumpWriter> {
-  if (format === 'json') return new (await import('../../view/dump/json.js')).JsonDump(out);
+  if (format === 'json') return new (await import('../../formats/json/dump-json.js')).JsonDump(out);
   return format === 'xml'
-    ? new (await import('../../view/dump/xml.js')).XmlDump(out)
+    ? new (await import('../../formats/xml/dump-xml.js')).XmlDump(out)
     : new TextDump(out, style, { hex, tlv, full });
 }
 

@@ -1,18 +1,18 @@
 /** `extract`, and `encode`, which is `extract` of a JSON or XML dump without selectors. */
 import { attempt, DataError } from '../../base/problem.js';
-import type { DeviceElement } from '../../device/element.js';
-import { isGlowMessage } from '../../device/merge.js';
-import type { GlowRecord } from '../../glow/record.js';
-import type { Message } from '../../input/message.js';
-import { WriteBuffer } from '../../io/write-buffer.js';
-import { encodeS101, type S101Message } from '../../s101/message.js';
-import { missingAncestors } from '../../select/ancestors.js';
-import { hold } from '../../select/excerpt.js';
-import { intactEnd, rewrite } from '../../select/rewrite.js';
-import { Selection, type Shapes } from '../../select/selection.js';
-import { Exit } from '../failure.js';
+import type { GlowRecord } from '../../codec/glow/record.js';
+import { WriteBuffer } from '../../codec/io/write-buffer.js';
+import type { Message } from '../../codec/message.js';
+import { encodeS101, type S101Message } from '../../codec/s101/s101-message.js';
+import type { DeviceElement } from '../../model/device/element.js';
+import { isGlowMessage } from '../../model/device/merge.js';
+import { missingAncestors } from '../../model/select/ancestors.js';
+import { hold } from '../../model/select/excerpt.js';
+import { intactEnd, rewrite } from '../../model/select/rewrite.js';
+import { Selection, type Shapes } from '../../model/select/selection.js';
+import { Exit } from '../../node/failure.js';
+import { SplitOutput } from '../../node/files/split.js';
 import type { Run } from '../run.js';
-import { SplitOutput } from '../split.js';
 
 class Extraction {
   written = 0;

@@ -1,16 +1,16 @@
 import { isError, type Problem } from '../../base/problem.js';
 import { counted, listed } from '../../base/words.js';
-import type { Devices } from '../../device/device.js';
-import { type DeviceEvent, unpackEvent } from '../../device/event.js';
-import { isGlowMessage } from '../../device/merge.js';
-import { Timeline } from '../../device/timeline.js';
-import type { InputSink, LinkChange, Message, Place } from '../../input/message.js';
-import { ElementFilter } from '../../select/element-filter.js';
-import { toJson } from '../../view/escape.js';
-import { LogText } from '../../view/log.js';
-import { eventJson } from '../../view/log-json.js';
-import { Wording } from '../../view/values.js';
-import { Exit } from '../failure.js';
+import type { InputSink, LinkChange, Message, Place } from '../../codec/message.js';
+import { toJson } from '../../formats/escape.js';
+import { eventJson } from '../../formats/json/log-json.js';
+import { LogText } from '../../formats/text/log-text.js';
+import { Wording } from '../../formats/text/wording.js';
+import { type DeviceEvent, unpackEvent } from '../../model/conversation/event.js';
+import { Timeline } from '../../model/conversation/timeline.js';
+import type { Devices } from '../../model/device/device.js';
+import { isGlowMessage } from '../../model/device/merge.js';
+import { ElementFilter } from '../../model/select/element-filter.js';
+import { Exit } from '../../node/failure.js';
 import type { Run } from '../run.js';
 
 /** Prints the events of the messages that it is given, as far as the flags let them through. */

@@ -1,9 +1,9 @@
 import type { Problem } from '../../base/problem.js';
-import { Statistics } from '../../device/stats.js';
-import { Timeline } from '../../device/timeline.js';
-import type { LinkChange, Message, Place } from '../../input/message.js';
-import { toJson } from '../../view/escape.js';
-import { statsJson, statsLines } from '../../view/stats.js';
+import type { LinkChange, Message, Place } from '../../codec/message.js';
+import { toJson } from '../../formats/escape.js';
+import { statsJson, statsLines } from '../../formats/text/stats-text.js';
+import { Statistics } from '../../model/conversation/statistics.js';
+import { Timeline } from '../../model/conversation/timeline.js';
 import type { Run } from '../run.js';
 
 export async function stats(run: Run): Promise<void> {

@@ -2,13 +2,13 @@
 import { concat, fromHex } from '../../base/bytes.js';
 import { dataError } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
-import { tryMeasureValue } from '../../ber/extent.js';
-import { ReadBuffer } from '../../io/read-buffer.js';
+import { tryMeasureValue } from '../../codec/ber/extent.js';
+import { ReadBuffer } from '../../codec/io/read-buffer.js';
 import { readBare } from '../bare.js';
-import { captureStage, plainConversation, s101Stage } from '../binary.js';
+import { Traffic } from '../capture/traffic.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { HEAD_SIZE, recognise } from '../recognise.js';
-import { Traffic } from '../traffic.js';
+import { captureStage, plainConversation, s101Stage } from '../stages.js';
 import { isPem, readBase64, readPem } from './base64.js';
 import { type Block, isHexDump, readHexDump } from './hex-dump.js';
 import { readHexList } from './hex-list.js';

@@ -1,13 +1,13 @@
 /** Packets in text: the output of `tcpdump -x`, `-xx`, `-X` and `-XX`, and frames copied from Wireshark. */
 import { concat } from '../../base/bytes.js';
 import { MAX_CAPTURE_RECORD } from '../../base/limits.js';
-import { decodeIp, ipPacketSize } from '../../capture/ip.js';
-import { LINK_LAYERS, LinkType, NOT_IP } from '../../capture/link.js';
-import type { Packet } from '../../capture/records.js';
-import { parseTimestamp } from '../../notation/time.js';
-import type { Stage } from '../binary.js';
+import { parseTimestamp } from '../../base/timestamp.js';
+import { decodeIp, ipPacketSize } from '../capture/ip.js';
+import { LINK_LAYERS, LinkType, NOT_IP } from '../capture/link-layers.js';
+import type { Packet } from '../capture/record-reader.js';
+import { Traffic } from '../capture/traffic.js';
 import type { Dispatcher } from '../dispatcher.js';
-import { Traffic } from '../traffic.js';
+import type { Stage } from '../stages.js';
 
 const ROW = /^\s*0x([0-9a-f]{4,5}):\s+((?:[0-9a-f]{4} ?){0,8}(?:[0-9a-f]{2})?)(?:\s\s|\s*$)/i;
 const SUMMARY = /\bIP6? (\(|\S+ > \S+:)|\S > \S+: (Flags|UDP|tcp)|^tcpdump: |^listening on |^reading from file /im;

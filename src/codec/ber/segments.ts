@@ -1,0 +1,52 @@
+import { limitError } from '../../base/limits.js';
+import { byteSize } from '../../base/words.js';
+import { WriteBuffer } from '../io/write-buffer.js';
+import { contentsFault, type Fault, fault } from './contents.js';
+import type { BerCursor } from './cursor.js';
+import { describeTag, Universal, universalNumber } from './tag.js';
+
+/** Joins the pieces of a constructed string (X.690 8.6.4, 8.7.3, 8.23.6) into the contents of its primitive form. */
+export class SegmentJoiner {
+  private readonly joined = new WriteBuffer();
+
+  /** With `keep` false the pieces are only checked, so a string of any size passes. */
+  constructor(
+    readonly type: number,
+    private readonly keep = true,
+  ) {
+    if (type === Universal.BitString) this.joined.writeByte(0);
+  }
+
+  /** Takes the value under the cursor as the next piece. */
+  add(cursor: BerCursor): Fault | undefined {
+    const { header } = cursor;
+    const isBits = this.type === Universal.BitString;
+    const type = universalNumber(header);
+    // Pieces of text are OCTET STRINGs by the standard, and repeat the string's own tag in many encoders.
+    if (type !== this.type && (isBits || type !== Universal.OctetString)) {
+      return fault('ber/string-segment', `a constructed string holds a piece that is a ${describeTag(header)}`);
+    }
+    if (header.constructed || (!isBits && !this.keep)) return undefined;
+    let start = cursor.loadContents();
+    const bytes = cursor.buffer.buffer;
+    const end = start + header.length;
+    if (isBits) {
+      if (this.joined.buffer[0] !== 0) {
+        return fault('ber/string-segment', 'a piece of a BIT STRING follows one that has unused bits');
+      }
+      const broken = contentsFault(type, bytes, start, end);
+      if (broken !== undefined) return broken;
+      this.joined.buffer[0] = bytes[start++];
+    }
+    if (this.joined.count + end - start > cursor.maxValue) {
+      const what = `a constructed string is larger than the limit of ${byteSize(cursor.maxValue)}`;
+      cursor.fail(limitError(what, '--max-value', header.offset));
+    }
+    if (this.keep) this.joined.write(bytes, start, end);
+    return undefined;
+  }
+
+  get contents(): Uint8Array {
+    return this.joined.toBytes();
+  }
+}

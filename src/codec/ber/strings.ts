@@ -1,0 +1,108 @@
+/** The character string types (X.690 8.23), and BIT STRING (8.6). */
+import { asBuffer, copyOf } from '../../base/bytes.js';
+import { UsageError } from '../../base/problem.js';
+import { decodeUtf8, encodeUtf8, validUtf8End, wellFormed } from '../../base/utf8.js';
+import { Universal } from './tag.js';
+
+/** What X.680 41 keeps out of each restricted type. */
+const FORBIDDEN = new Map<number, RegExp>([
+  [Universal.NumericString, /[^0-9 ]/],
+  [Universal.PrintableString, /[^A-Za-z0-9 '()+,\-./:=?]/],
+  [Universal.Ia5String, /\P{ASCII}/u],
+  [Universal.VisibleString, /[^ -~]/],
+  [Universal.BmpString, /[\u{10000}-\u{10ffff}]/u],
+]);
+
+export function forbiddenCharacter(type: number, text: string): string | undefined {
+  return FORBIDDEN.get(type)?.exec(text)?.[0];
+}
+
+/** Why these bytes are not text in the encoding that `type` names, if they are not. */
+export function textFault(type: number, bytes: Uint8Array, start: number, end: number): string | undefined {
+  if (type === Universal.Utf8String) {
+    const stop = validUtf8End(bytes, start, end);
+    return stop === end ? undefined : `is not valid UTF-8 from byte ${stop - start} of its contents`;
+  }
+  if (type === Universal.BmpString) {
+    if ((end - start) % 2 !== 0) return 'has an odd number of bytes';
+    const text = decodeText(type, bytes, start, end);
+    return text === wellFormed(text) ? undefined : 'holds half of a surrogate pair';
+  }
+  if (type !== Universal.UniversalString) return undefined;
+  if ((end - start) % 4 !== 0) return 'is not a whole number of four-byte characters';
+  const valid = codePoints(bytes, start, end).every((code) => code < 0xd800 || (code > 0xdfff && code <= 0x10ffff));
+  return valid ? undefined : 'holds a code that is no character';
+}
+
+function codePoints(bytes: Uint8Array, start: number, end: number): number[] {
+  const view = asBuffer(bytes, start, end);
+  return Array.from({ length: view.length >> 2 }, (_, index) => view.readUInt32BE(index * 4));
+}
+
+/** Whether `decodeText` can read these bytes: the wide types only without a `textFault`, the others always. */
+export function isDecodableText(type: number, bytes: Uint8Array, start: number, end: number): boolean {
+  return type === Universal.Utf8String || textFault(type, bytes, start, end) === undefined;
+}
+
+/**
+ * The types built on ISO 2022 hold ASCII or UTF-8 in practice, and T61String also Latin-1. Bytes that fit neither
+ * are kept as `decodeUtf8` keeps them.
+ */
+export function decodeText(type: number, bytes: Uint8Array, start: number, end: number): string {
+  if (type === Universal.BmpString) {
+    return asBuffer(copyOf(bytes, start, end))
+      .swap16()
+      .toString('utf16le');
+  }
+  if (type === Universal.UniversalString) {
+    return codePoints(bytes, start, end)
+      .map((code) => String.fromCodePoint(code))
+      .join('');
+  }
+  if (type === Universal.T61String && validUtf8End(bytes, start, end) < end) {
+    return asBuffer(bytes, start, end).toString('latin1');
+  }
+  return decodeUtf8(bytes, start, end);
+}
+
+export function encodeText(type: number, text: string): Uint8Array {
+  if (type === Universal.BmpString) return Buffer.from(text, 'utf16le').swap16();
+  if (type !== Universal.UniversalString) return encodeUtf8(text);
+  const codes = Array.from(text, (character) => character.codePointAt(0) ?? 0);
+  const bytes = Buffer.alloc(codes.length * 4);
+  for (const [index, code] of codes.entries()) bytes.writeUInt32BE(code, index * 4);
+  return bytes;
+}
+
+export interface BitString {
+  readonly bytes: Uint8Array;
+  /** How many low bits of the last byte are not part of the value, 0 to 7. */
+  readonly unusedBits: number;
+}
+
+/** The numbers of the bits that are set, the first bit being 0. */
+export function setBits({ bytes, unusedBits }: BitString): number[] {
+  const bits: number[] = [];
+  for (let bit = 0; bit < bytes.length * 8 - unusedBits; bit++)
+    if (bytes[bit >> 3] & (0x80 >> (bit & 7))) bits.push(bit);
+  return bits;
+}
+
+/** The shortest BIT STRING with these bits set (X.690 11.2.2). */
+export function bitStringOf(bits: readonly number[]): BitString {
+  if (bits.some((bit) => !Number.isInteger(bit) || bit < 0)) throw new UsageError('bits are numbered from 0');
+  const size = bits.reduce((highest, bit) => Math.max(highest, bit + 1), 0);
+  const bytes = new Uint8Array(Math.ceil(size / 8));
+  for (const bit of bits) bytes[bit >> 3] |= 0x80 >> (bit & 7);
+  return { bytes, unusedBits: bytes.length * 8 - size };
+}
+
+export function encodeBitString({ bytes, unusedBits }: BitString): Uint8Array {
+  if (!Number.isInteger(unusedBits) || unusedBits < 0 || unusedBits > (bytes.length === 0 ? 0 : 7)) {
+    throw new UsageError(`a BIT STRING of ${bytes.length} bytes cannot have ${unusedBits} unused bits`);
+  }
+  const contents = new Uint8Array(bytes.length + 1);
+  contents[0] = unusedBits;
+  contents.set(bytes, 1);
+  return contents;
+}

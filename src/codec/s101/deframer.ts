@@ -1,0 +1,240 @@
+/** Finds frames of either kind in a stream of bytes. Does no I/O; the result never depends on how it was chunked. */
+import { concat, copyOf, NO_BYTES, uint16At } from '../../base/bytes.js';
+import { limitError } from '../../base/limits.js';
+import type { Problem } from '../../base/problem.js';
+import { byteSize } from '../../base/words.js';
+import { WriteBuffer } from '../io/write-buffer.js';
+import { BEGIN_FRAME, BEGIN_NON_ESCAPING, crc16, END_FRAME, ESCAPE, ESCAPE_XOR, type Framing } from './framing.js';
+import { GLOW_DTD, MESSAGE_KINDS, MESSAGE_TYPE, VERSION } from './s101-message.js';
+
+export interface Frame {
+  readonly offset: number;
+  readonly framing: Framing;
+  /** The frame is `bytes[0]` up to `bytes[size - 1]`, from the slot on and without a CRC. Valid only during the call. */
+  readonly bytes: Uint8Array;
+  readonly size: number;
+  /** Bytes that it took in the stream. */
+  readonly wireSize: number;
+  readonly crc: number | undefined;
+  readonly expectedCrc: number | undefined;
+}
+
+export interface FrameHandler {
+  frame(frame: Frame): void;
+  /** A frame that cannot be used. */
+  broken(problem: Problem): void;
+  stray(offset: number, count: number): void;
+}
+
+const UNDECIDED = -1;
+const NO_FRAME = -2;
+/** A buffer that one large frame has grown is not kept for the life of the connection. */
+const KEPT_BUFFER = 4096;
+
+/** Whether these bytes, from the slot on, start an Ember packet. Chance matches once in 2^32 places. */
+function startsEmberPacket(bytes: Uint8Array, at: number, end: number): boolean {
+  const isEmber = end - at >= 6 && bytes[at + 1] === MESSAGE_TYPE && bytes[at + 2] === 0;
+  return isEmber && bytes[at + 3] === VERSION && bytes[at + 5] === GLOW_DTD;
+}
+
+export class Deframer {
+  private body = new WriteBuffer();
+  private state: 'between' | 'escaping' | 'escaped' | 'counted' = 'between';
+  /** Whether the last thing seen was a good frame, so that what follows must be one too. */
+  private inStep = false;
+  private remaining = 0;
+  /** The offset in the stream of the next byte to be looked at. */
+  private position = 0;
+  private frameOffset = 0;
+  /** The end of the last frame; anything from here to the next one is stray. */
+  private accountedTo = 0;
+  /** The start of what may be a non-escaping header, kept until there is enough to tell. */
+  private undecided: Uint8Array = NO_BYTES;
+
+  constructor(
+    private readonly handler: FrameHandler,
+    private readonly maxFrame: number,
+  ) {}
+
+  /** The offset of the frame that is still open, if it looks like S101. */
+  get openFrame(): number | undefined {
+    if (this.state === 'between') return this.undecided.length > 0 && this.inStep ? this.position : undefined;
+    const isTrusted =
+      this.inStep || this.state === 'counted' || startsEmberPacket(this.body.buffer, 0, this.body.count);
+    return isTrusted ? this.frameOffset : undefined;
+  }
+
+  push(chunk: Uint8Array): void {
+    const bytes = this.undecided.length > 0 ? concat([this.undecided, chunk]) : chunk;
+    const origin = this.position;
+    this.undecided = NO_BYTES;
+    let at = 0;
+    while (at < bytes.length && this.undecided.length === 0) {
+      if (this.state === 'between') at = this.seekFrame(bytes, at, origin);
+      else if (this.state === 'counted') at = this.readCounted(bytes, at, origin);
+      else at = this.readEscaping(bytes, at, origin);
+    }
+    this.position = origin + at;
+  }
+
+  /** Forgets the open frame, because `missing` bytes of the stream were lost here. */
+  lose(missing: number): void {
+    this.position += this.undecided.length + missing;
+    this.accountedTo = this.position;
+    this.undecided = NO_BYTES;
+    this.leaveFrame(false);
+  }
+
+  end(): void {
+    this.reportStray(this.openFrame ?? this.position + this.undecided.length);
+  }
+
+  private seekFrame(bytes: Uint8Array, from: number, origin: number): number {
+    let at = from;
+    while (at < bytes.length && bytes[at] !== BEGIN_FRAME && bytes[at] !== BEGIN_NON_ESCAPING) at++;
+    if (at === bytes.length) return at;
+    if (bytes[at] === BEGIN_FRAME) {
+      this.enterFrame('escaping', origin + at);
+      return at + 1;
+    }
+    const length = this.countedLength(bytes, at);
+    if (length === UNDECIDED) return at;
+    if (length === NO_FRAME) return at + 1;
+    this.enterFrame('counted', origin + at);
+    this.remaining = length;
+    if (length > this.maxFrame) this.refuseSize(origin + at + 1);
+    return at + 2 + (bytes[at + 1] & 7);
+  }
+
+  /** With no CRC to vouch for it, a non-escaping frame is believed only if a message header follows its length. */
+  private countedLength(bytes: Uint8Array, start: number): number {
+    const wait = (): number => {
+      this.undecided = copyOf(bytes, start);
+      return UNDECIDED;
+    };
+    if (start + 1 === bytes.length) return wait();
+    const form = bytes[start + 1];
+    if ((form & 7) === 0 || form >= (this.inStep ? BEGIN_NON_ESCAPING : 8)) return NO_FRAME;
+    const body = start + 2 + (form & 7);
+    let length = 0;
+    for (let at = start + 2; at < body; at++) {
+      if (at === bytes.length) return wait();
+      length = length * 256 + bytes[at];
+    }
+    if (length < 3 || length > 0xffff_ffff) return NO_FRAME;
+    if (body + Math.min(length, 4) > bytes.length) return wait();
+    if (bytes[body + 1] !== MESSAGE_TYPE) return NO_FRAME;
+    const isKnown = bytes[body + 2] < MESSAGE_KINDS.length && (length === 3 || bytes[body + 3] === VERSION);
+    return isKnown || this.inStep ? length : NO_FRAME;
+  }
+
+  private readCounted(bytes: Uint8Array, from: number, origin: number): number {
+    const to = Math.min(bytes.length, from + this.remaining);
+    this.body.write(bytes, from, to);
+    this.remaining -= to - from;
+    if (this.remaining === 0) this.deliver(origin + to, undefined, undefined);
+    return to;
+  }
+
+  private readEscaping(bytes: Uint8Array, from: number, origin: number): number {
+    const { body } = this;
+    const to = Math.min(bytes.length, from + KEPT_BUFFER / 2, from + this.maxFrame + 1 - body.count);
+    body.reserve(to - from);
+    const { buffer } = body;
+    let { count } = body;
+    let at = from;
+    if (this.state === 'escaped' && bytes[at] < BEGIN_FRAME) {
+      buffer[count++] = bytes[at++] ^ ESCAPE_XOR;
+      this.state = 'escaping';
+    }
+    for (; at < to; at++) {
+      const byte = bytes[at];
+      if (byte < BEGIN_NON_ESCAPING) buffer[count++] = byte;
+      else if (byte === ESCAPE && at + 1 < to && bytes[at + 1] < BEGIN_FRAME)
+        buffer[count++] = bytes[++at] ^ ESCAPE_XOR;
+      else break;
+    }
+    body.count = count;
+    if (count > this.maxFrame) this.refuseSize(origin + at);
+    if (at === to || count > this.maxFrame) return at;
+
+    const byte = bytes[at];
+    if (byte === ESCAPE) this.state = 'escaped';
+    else if (byte === END_FRAME) this.endEscaping(origin + at + 1);
+    else if (byte === BEGIN_FRAME) return this.breakOff(at, origin);
+    else {
+      // Some writers leave F8 to FC unescaped; the CRC will tell.
+      const length = byte === BEGIN_NON_ESCAPING ? this.countedLength(bytes, at) : NO_FRAME;
+      if (length === UNDECIDED) return at;
+      if (length !== NO_FRAME) return this.breakOff(at, origin);
+      body.writeByte(byte);
+    }
+    return at + 1;
+  }
+
+  private breakOff(at: number, origin: number): number {
+    if (this.looksLikeMessage()) {
+      this.reject({ rule: 's101/frame', message: 'a frame is broken off by the start of the next one' }, origin + at);
+    } else {
+      this.state = 'between';
+    }
+    return at;
+  }
+
+  private endEscaping(end: number): void {
+    const { buffer, count } = this.body;
+    const found = count >= 2 ? uint16At(buffer, count - 2, true) : -1;
+    const expected = crc16(buffer, 0, count - 2);
+    const isSound = found === expected && (this.inStep ? count > 2 : count >= 5 && buffer[1] === MESSAGE_TYPE);
+    if (isSound || this.looksLikeMessage() || (this.inStep && count >= 5)) this.deliver(end, found, expected);
+    else this.state = 'between';
+  }
+
+  /** Out of step, an FE is far more often a byte of some other data than the start of a damaged frame. */
+  private looksLikeMessage(): boolean {
+    const { buffer, count } = this.body;
+    if (this.inStep) return count >= 2 && buffer[1] === MESSAGE_TYPE;
+    const isKeepAlive = count === 6 && buffer[1] === MESSAGE_TYPE && buffer[2] <= 2 && buffer[3] === VERSION;
+    return startsEmberPacket(buffer, 0, count) || (isKeepAlive && this.frameOffset === 0);
+  }
+
+  private deliver(end: number, crc: number | undefined, expectedCrc: number | undefined): void {
+    const { frameOffset: offset, body } = this;
+    this.reportStray(offset);
+    this.accountedTo = end;
+    const framing = crc === undefined ? 'nonEscaping' : 'escaping';
+    const size = crc === undefined ? body.count : body.count - 2;
+    this.handler.frame({ offset, framing, bytes: body.buffer, size, wireSize: end - offset, crc, expectedCrc });
+    this.leaveFrame(true);
+  }
+
+  private refuseSize(end: number): void {
+    const what = `an S101 frame is larger than the limit of ${byteSize(this.maxFrame)}`;
+    if (this.openFrame !== undefined) this.reject(limitError(what, '--max-message').problem, end);
+    this.leaveFrame(false);
+  }
+
+  private reject(problem: Problem, end: number): void {
+    this.reportStray(this.frameOffset);
+    this.accountedTo = end;
+    this.handler.broken({ ...problem, offset: this.frameOffset });
+    this.leaveFrame(this.inStep);
+  }
+
+  private reportStray(upTo: number): void {
+    if (upTo > this.accountedTo) this.handler.stray(this.accountedTo, upTo - this.accountedTo);
+    this.accountedTo = upTo;
+  }
+
+  private enterFrame(state: 'escaping' | 'counted', offset: number): void {
+    this.state = state;
+    this.frameOffset = offset;
+    this.body.count = 0;
+  }
+
+  private leaveFrame(inStep: boolean): void {
+    this.state = 'between';
+    this.inStep = inStep;
+    if (this.body.buffer.length > KEPT_BUFFER * 2) this.body = new WriteBuffer();
+  }
+}

@@ -1,0 +1,173 @@
+/** Reads one record of `dump --format json`, as it was written or as a person has edited it. */
+import { fromHex, NO_BYTES, sameBytes, toHex } from '../../base/bytes.js';
+import { MAX_TAG_BYTES } from '../../base/limits.js';
+import { dataError, UsageError } from '../../base/problem.js';
+import { parseTimestamp } from '../../base/timestamp.js';
+import { listed, quoted } from '../../base/words.js';
+import type { HeaderForm } from '../../codec/ber/header.js';
+import { crc16 } from '../../codec/s101/framing.js';
+import { glowVersionBytes, MESSAGE_KINDS } from '../../codec/s101/s101-message.js';
+import type { Scalar } from '../../codec/scalar.js';
+import type { DumpRecord } from '../dump-record.js';
+import { type Item, ItemEncoder } from '../item-encoder.js';
+
+type JsonObject = Readonly<Record<string, unknown>>;
+
+const isObject = (value: unknown): value is JsonObject =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+function mistake(message: string): never {
+  throw new UsageError(message);
+}
+
+function text(object: JsonObject, key: string): string | undefined {
+  const value = object[key] ?? undefined;
+  return value === undefined || typeof value === 'string' ? value : mistake(`"${key}" must be a string`);
+}
+
+function whole(object: JsonObject, key: string, least: number, most: number): number | undefined {
+  const value = object[key] ?? undefined;
+  if (
+    value === undefined ||
+    (typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most)
+  ) {
+    return value;
+  }
+  return mistake(`"${key}" must be a whole number from ${least} to ${most}`);
+}
+
+function oneOf<Word extends string>(object: JsonObject, key: string, words: readonly Word[]): Word | undefined {
+  const value = text(object, key);
+  const word = words.find((candidate) => candidate.toLowerCase() === value?.toLowerCase());
+  return value === undefined
+    ? undefined
+    : (word ?? mistake(`"${key}" is ${quoted(value)}, not ${listed(words, 'or')}`));
+}
+
+function list(object: JsonObject, key: string): readonly unknown[] | undefined {
+  const value = object[key];
+  return value === undefined || Array.isArray(value) ? value : mistake(`"${key}" must be a list`);
+}
+
+function formOf(object: JsonObject, [indefinite, lengthSize, tagSize]: readonly string[]): HeaderForm {
+  return {
+    indefinite: object[indefinite] === true,
+    lengthSize: whole(object, lengthSize, 1, 127),
+    tagSize: whole(object, tagSize, 1, MAX_TAG_BYTES),
+  };
+}
+
+function scalarOf({ value }: JsonObject): Scalar | undefined {
+  if (Array.isArray(value) && value.every((arc) => typeof arc === 'number')) return value.join('.');
+  return typeof value === 'object' && value !== null ? mistake('"value" cannot be an object') : (value as Scalar);
+}
+
+/** Keeps the JSON path of the item being encoded, for the message if it is wrong. */
+class RecordEncoder {
+  readonly path: string[] = [];
+
+  constructor(private readonly maxDepth: number) {}
+
+  encodeAll(items: readonly unknown[], key: string, isEmber: boolean): Uint8Array {
+    const encoder = new ItemEncoder(isEmber, this.maxDepth - this.path.length);
+    this.encodeList(items, key, encoder);
+    return encoder.finish();
+  }
+
+  private encodeList(items: readonly unknown[], key: string, encoder: ItemEncoder): void {
+    for (const [index, item] of items.entries()) {
+      this.path.push(`.${key}[${index}]`);
+      this.encodeItem(isObject(item) ? item : mistake('an item must be an object'), encoder);
+      this.path.pop();
+    }
+  }
+
+  private encodeItem(object: JsonObject, encoder: ItemEncoder): void {
+    if (object.omitted) mistake('--depth left out what is in this value, so its bytes cannot be restored');
+    const children = list(object, 'children');
+    const item: Item = {
+      tag: text(object, 'tag'),
+      name: text(object, 'name'),
+      type: text(object, 'type'),
+      value: object.nested === undefined ? scalarOf(object) : this.nestedValue(object),
+      hex: text(object, 'hex'),
+      unusedBits: whole(object, 'unusedBits', 0, 7),
+      form: formOf(object, ['indefinite', 'lengthSize', 'tagSize']),
+      outerForm: formOf(object, ['outerIndefinite', 'outerLengthSize', 'outerTagSize']),
+      outerPrimitive: object.outerPrimitive === true,
+      sharesOuter: object.sharesOuter === true,
+      bare: object.bare === true,
+    };
+    if (children === undefined) {
+      if (item.form?.indefinite) mistake('only a value with "children" can be "indefinite"');
+      encoder.primitive(item);
+      return;
+    }
+    if (item.value !== undefined) mistake('an item has a "value" or "children", not both');
+    encoder.start(item);
+    this.encodeList(children, 'children', encoder);
+    encoder.end();
+  }
+
+  /** A string that holds BER is dumped both ways. The CRC of the original tells which of the two was edited. */
+  private nestedValue(object: JsonObject): string {
+    const nested = this.encodeAll(list(object, 'nested') ?? [], 'nested', false);
+    const written = text(object, 'value');
+    const value = written === undefined ? nested : (fromHex(written) ?? mistake('"value" must be pairs of hex digits'));
+    if (sameBytes(value, nested)) return toHex(value);
+    const [isValueEdited, isNestedEdited] = [value, nested].map((bytes) => crc16(bytes) !== object.nestedCrc);
+    if (isValueEdited === isNestedEdited) mistake('"value" and "nested" disagree; delete the one that is out of date');
+    return toHex(isValueEdited ? value : nested);
+  }
+}
+
+function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefined {
+  if (!isObject(json)) mistake('expected an object such as `dump --format json` writes');
+  if (json.kind === 'frame') return undefined;
+  if (json.error !== undefined)
+    mistake('this message was damaged when it was dumped; delete its "error" to keep the rest');
+  const isItem =
+    json.values === undefined && (json.children !== undefined || json.tag !== undefined || json.type !== undefined);
+  const record = isItem ? { values: [json] } : json;
+  const values = list(record, 'values');
+  const first = values?.[0];
+  const isPlain =
+    isObject(first) && first.name === undefined && /^U-|^SEQUENCE$|^SET$/i.test(String(first.tag ?? first.type));
+  const kind = oneOf(record, 'kind', [...MESSAGE_KINDS, 'ber']) ?? (isPlain ? 'ber' : 'ember');
+  const hasValues = kind === 'ember' || kind === 'ber';
+  if (hasValues && values === undefined) mistake('this is not a record of `dump --format json`: it has no "values"');
+  const state = whole(record, 'state', 0, 255);
+  const glowVersion = text(record, 'glowVersion');
+  glowVersionBytes(glowVersion);
+  const time = text(record, 'time');
+  return {
+    kind,
+    payload: hasValues
+      ? encoder.encodeAll(values ?? [], 'values', kind === 'ember')
+      : state === undefined
+        ? NO_BYTES
+        : Uint8Array.of(state),
+    isAtStart: isObject(first) && first.offset === 0,
+    slot: whole(record, 'slot', 0, 255),
+    glowVersion,
+    framing: oneOf(record, 'framing', ['escaping', 'nonEscaping']),
+    sender: oneOf(record, 'sender', ['consumer', 'provider']),
+    from: text(record, 'from'),
+    to: text(record, 'to'),
+    time: time === undefined ? undefined : (parseTimestamp(time) ?? mistake(`${quoted(time)} is not a time`)),
+  };
+}
+
+/** `place` names the record in a message, such as `line 3`. A record that holds no message gives `undefined`. */
+export function readJsonRecord(json: unknown, place: string, maxDepth: number): DumpRecord | undefined {
+  const encoder = new RecordEncoder(maxDepth);
+  try {
+    return readRecord(json, encoder);
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    throw dataError(
+      'input/format',
+      `${place}${encoder.path.length > 0 ? ', ' : ''}${encoder.path.join('')}: ${error.message}`,
+    );
+  }
+}

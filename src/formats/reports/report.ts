@@ -1,0 +1,126 @@
+/** The findings of `check`, in each of its formats. */
+import { RULES } from '../../base/rules.js';
+import { counted, grouped } from '../../base/words.js';
+import type { Finding, Findings, Occurrence } from '../../model/check/finding.js';
+import { forTerminal, forXmlLine, toJson } from '../escape.js';
+import type { Printer } from '../printer.js';
+import type { Style } from '../text/style.js';
+
+export type ReportFormat = 'text' | 'json' | 'junit' | 'github';
+
+const positionOf = ({ messageNumber, offset }: Occurrence): string =>
+  `${messageNumber === undefined ? '' : `#${messageNumber}`}${offset === undefined ? '' : `${messageNumber === undefined ? '' : ':'}${offset}`}`;
+
+function placeOf({ file, places: [first] }: Finding): string {
+  const position = positionOf(first);
+  return `${file}${position && first.messageNumber === undefined ? ':' : ''}${position}`;
+}
+
+/** The element, what is wrong with it, the clause, and where else it occurs. */
+function explain({ rule, sender, places: [first, ...others], count }: Finding): string {
+  const subject = [sender, first.element?.name]
+    .filter((part) => part)
+    .map((part) => `${part}: `)
+    .join('');
+  const positions = others.map(positionOf).filter((position) => position);
+  const also =
+    positions.length > 0 ? `, also at ${positions.join(', ')}${count > others.length + 1 ? ' and more' : ''}` : '';
+  const clause = rule.startsWith('input/') ? '' : ` (${RULES[rule].clause})`;
+  return `${subject}${first.message}${clause}${count > 1 ? `; ${grouped(count)} times${also}` : ''}`;
+}
+
+function findingJson({ file, severity, rule, sender, places: all, count }: Finding): object {
+  const places = all.map(({ element, ...place }) => ({ ...place, path: element?.path, name: element?.name }));
+  const [{ message, offset, path, name, messageNumber }] = places;
+  return {
+    file,
+    severity,
+    rule,
+    message,
+    offset,
+    path,
+    name,
+    count,
+    messageNumber,
+    sender,
+    clause: RULES[rule].clause,
+    places,
+  };
+}
+
+/** GitHub's workflow commands end at a line break, and their properties at a comma or colon. */
+function annotation(finding: Finding, fails: boolean): string {
+  const data = (text: string): string =>
+    forTerminal(text.replaceAll('%', '%25').replaceAll('\r', '%0D').replaceAll('\n', '%0A'));
+  const property = (text: string): string => data(text).replaceAll(':', '%3A').replaceAll(',', '%2C');
+  const position = positionOf(finding.places[0]);
+  return `::${fails ? 'error' : 'warning'} file=${property(finding.file)},title=${property(finding.rule)}::${data(`${position && `at ${position}: `}${explain(finding)}`)}`;
+}
+
+export class Report {
+  private files = 0;
+  private readonly counts = { error: 0, warning: 0 };
+  /** JUnit states its totals first, so its cases wait for the end. */
+  private readonly cases: string[] = [];
+  private failedFiles = 0;
+
+  constructor(
+    private readonly out: Printer,
+    private readonly format: ReportFormat,
+    private readonly style: Style,
+    private readonly isStrict: boolean,
+  ) {}
+
+  get hasFailed(): boolean {
+    return this.failedFiles > 0;
+  }
+
+  add({ file, all }: Findings): void {
+    const { out, style, format } = this;
+    const fails = ({ severity }: Finding): boolean => this.isStrict || severity === 'error';
+    this.files++;
+    if (all.some(fails)) this.failedFiles++;
+    for (const finding of all) {
+      const { severity, rule } = finding;
+      this.counts[severity]++;
+      if (format === 'json') out.line(toJson(findingJson(finding)));
+      if (format === 'github') out.line(annotation(finding, fails(finding)));
+      if (format === 'text')
+        out.line(
+          `${forTerminal(placeOf(finding))}  ${style[severity](severity)}  ${style.faint(rule)}  ${forTerminal(explain(finding))}`,
+        );
+    }
+    if (format !== 'junit') return;
+    const lines = (findings: Finding[]): string =>
+      findings
+        .map((finding) => forXmlLine(`${placeOf(finding)}  ${finding.severity}  ${finding.rule}  ${explain(finding)}`))
+        .join('\n');
+    const [failures, rest] = [all.filter(fails), all.filter((finding) => !fails(finding))];
+    const failure =
+      failures.length > 0
+        ? `      <failure type="${failures[0].rule}" message="${forXmlLine(explain(failures[0]))}">${lines(failures)}</failure>\n`
+        : '';
+    const body = failure + (rest.length > 0 ? `      <system-out>${lines(rest)}</system-out>\n` : '');
+    this.cases.push(
+      `    <testcase classname="ember-dump" name="${forXmlLine(file)}"${body ? `>\n${body}    </testcase>` : ' />'}`,
+    );
+  }
+
+  finish(): void {
+    const { out, format, counts, files } = this;
+    const summary = `${counted(files, 'file')}, ${counted(counts.error, 'error')}, ${counted(counts.warning, 'warning')}`;
+    if (format === 'text' || format === 'github') out.line(format === 'text' ? this.style.strong(summary) : summary);
+    if (format !== 'junit') return;
+    const totals = `name="ember-dump check" tests="${files}" failures="${this.failedFiles}" errors="0"`;
+    out.line(`<?xml version="1.0" encoding="utf-8"?>\n<testsuites ${totals}>\n  <testsuite ${totals}>`);
+    for (const testCase of this.cases) out.line(testCase);
+    out.line('  </testsuite>\n</testsuites>');
+  }
+}
+
+export function writeRules(out: Printer, format: ReportFormat, style: Style): void {
+  for (const [rule, { severity, clause, summary }] of Object.entries(RULES)) {
+    if (format === 'json') out.line(toJson({ rule, severity, summary, clause }));
+    else out.line(`${rule.padEnd(27)} ${style[severity](severity.padEnd(8))} ${summary} ${style.faint(`(${clause})`)}`);
+  }
+}

@@ -1,0 +1,196 @@
+/** Events as lines for people. */
+
+import { remembered } from '../../base/remember.js';
+import { counted, duration, listed } from '../../base/words.js';
+import { sameValue } from '../../codec/ember/primitive.js';
+import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
+import type { Link, Role } from '../../codec/message.js';
+import { answerTime, type DeviceEvent, type EventName, isOverruled } from '../../model/conversation/event.js';
+import { labellerOf } from '../../model/device/matrix.js';
+import { Operation, sameSignals, sourcesOf } from '../../model/device/routing.js';
+import { writeClock } from '../clock.js';
+import { forTerminal } from '../escape.js';
+import { Label, labelsAround, type Printer } from '../printer.js';
+import { stateWord } from './headings.js';
+import type { Wording } from './wording.js';
+
+const EVENT_WIDTH = 'getDirectory'.length;
+const WIDEST_PATH = 24;
+const PADDING = new Label(' '.repeat(WIDEST_PATH + 2));
+const ENDINGS: Readonly<Record<string, string>> = {
+  reset: 'reset',
+  idle: 'silent for hours, and let go',
+  limit: 'let go at the limit on open connections',
+};
+
+/** The name that the DTD gives the number in a field of a record. */
+export function symbolIn(record: GlowRecord | undefined, name: string): string | undefined {
+  const number = asInteger(record?.get(name));
+  return number === undefined ? undefined : (record?.type.byName.get(name)?.symbols?.get(number) ?? String(number));
+}
+
+const spaced = (...parts: (string | false | undefined)[]): string => parts.filter((part) => part).join('  ');
+
+export class LogText {
+  private readonly consumerHead = this.headsOf('consumer');
+  private readonly providerHead = this.headsOf('provider');
+  private readonly plainHead = this.headsOf(undefined);
+  private readonly paths = remembered((path: string) => new Label(this.wording.style.faint(path)));
+  private readonly names = remembered((name: string) => new Label(this.wording.style.name(forTerminal(name))));
+  private readonly aroundClock = labelsAround(`${this.wording.style.faint('\0')}  `);
+  private pathWidth = 7;
+  private lastLink: Link | undefined = undefined;
+  private hasSeveralLinks = false;
+  private lastChange: { readonly event: DeviceEvent; readonly text: string } | undefined = undefined;
+
+  constructor(
+    private readonly out: Printer,
+    private readonly wording: Wording,
+  ) {}
+
+  write(event: DeviceEvent): void {
+    const { out } = this;
+    const { style } = this.wording;
+    const { place, element } = event;
+    const { link, sender } = place;
+    const path = element?.path ?? '';
+    this.pathWidth = Math.max(this.pathWidth, Math.min(path.length, WIDEST_PATH));
+    // Once a second connection shows, each line says whose it is.
+    this.hasSeveralLinks ||= link !== undefined && this.lastLink !== undefined && link !== this.lastLink;
+    this.lastLink = link ?? this.lastLink;
+    const party = this.hasSeveralLinks && event.ending === undefined ? link?.labelOf('consumer') : undefined;
+    const took = answerTime(event);
+    const detail = this.describe(event);
+
+    if (place.time !== undefined) {
+      out.put(this.aroundClock[0]);
+      writeClock(out, place, 3);
+      out.put(this.aroundClock[1]);
+    }
+    out.put(
+      (sender === 'consumer' ? this.consumerHead : sender === 'provider' ? this.providerHead : this.plainHead)(
+        event.event,
+      ),
+    );
+    if (element !== undefined || detail !== '') out.put(PADDING, Math.max(EVENT_WIDTH - event.event.length, 0) + 2);
+    if (element !== undefined) {
+      out.put(this.paths(path));
+      out.put(PADDING, Math.max(this.pathWidth - path.length, 0) + 2);
+      out.put(this.names(element.depth === 0 ? '(root)' : element.name));
+      if (detail !== '' && event.event !== 'invoke') out.put(PADDING, 2);
+    }
+    out.writeUtf8(detail);
+    const whose = (party ? `  [${forTerminal(party)}]` : '') + (place.slot ? `  [slot ${place.slot}]` : '');
+    out.line(style.faint((took === undefined ? '' : `  (${duration(took)})`) + whose));
+  }
+
+  private headsOf(sender: Role | undefined): (event: EventName) => Label {
+    return remembered((event) => {
+      const { style } = this.wording;
+      const paint = event === 'damage' || event === 'unanswered' ? style.error : style.strong;
+      return new Label(`${sender ? style[sender](sender) : ' '.repeat(8)}  ${paint(event)}`);
+    });
+  }
+
+  /** What follows the element's name. */
+  private describe(event: DeviceEvent): string {
+    const { wording } = this;
+    const { style } = wording;
+    const { element, record, request, place } = event;
+    switch (event.event) {
+      case 'set':
+      case 'value':
+      case 'stream':
+        return element === undefined ? `stream ${event.streamIdentifier}  ${this.change(event)}` : this.change(event);
+      case 'connect':
+      case 'connection':
+        return this.route(event);
+      case 'invoke':
+        return `(${style.value(wording.tuple(record?.get('arguments'), element?.field('arguments')))})`;
+      case 'result': {
+        const result = style.value(wording.tuple(record?.get('result'), element?.field('result')));
+        const call = element === undefined && `call ${asInteger(record?.get('invocationId')) ?? '?'}`;
+        return spaced(
+          call,
+          record?.get('success') === false ? style.error('failed') : !result && style.good('ok'),
+          result,
+        );
+      }
+      case 'directory': {
+        const counts = Array.from(event.counts ?? [], ([thing, count]) =>
+          counted(count, thing, thing === 'matrix' ? 'matrices' : undefined),
+        );
+        return listed(counts, 'and') || (element?.kind === 'node' || element?.depth === 0 ? 'empty' : '');
+      }
+      case 'update':
+        return event.fields?.map(([field, value]) => `${field}: ${style.value(wording.raw(value))}`).join(', ') ?? '';
+      case 'command':
+        return `number ${symbolIn(record, 'number') ?? 'missing'}`;
+      case 'unanswered':
+        return request === undefined ? '' : `${request.event} ${this.describe(request)}`.trimEnd();
+      case 'providerState':
+        return stateWord(event.value);
+      case 'open':
+      case 'close': {
+        const parties =
+          place.link?.labels &&
+          forTerminal(`${place.link.labelOf('consumer')} ${style.to} ${place.link.labelOf('provider')}`);
+        return spaced(parties, style.warning(ENDINGS[event.ending ?? ''] ?? ''));
+      }
+      default:
+        return forTerminal(event.problem?.message ?? '');
+    }
+  }
+
+  private change(event: DeviceEvent): string {
+    const { wording } = this;
+    const { style } = wording;
+    const { element, value = null, previous, request } = event;
+    // An echo reads just like its set, and half of a busy log is echoes.
+    if (
+      request !== undefined &&
+      request === this.lastChange?.event &&
+      sameValue(request.value, value) &&
+      sameValue(request.previous, previous)
+    )
+      return this.lastChange.text;
+    const withRaw = event.event !== 'stream';
+    const before =
+      previous === undefined || sameValue(previous, value)
+        ? ''
+        : `${wording.value(element, previous, false)} ${style.to} `;
+    const asked = isOverruled(event)
+      ? `  ${style.warning(`asked for ${wording.value(element, request?.value ?? null)}`)}`
+      : '';
+    const text = before + style.value(wording.value(element, value, withRaw)) + asked;
+    this.lastChange = { event, text };
+    return text;
+  }
+
+  private route(event: DeviceEvent): string {
+    const { wording } = this;
+    const { style } = wording;
+    const { element, record, sources = [], sourcesBefore, request } = event;
+    if (element === undefined || record === undefined) return '';
+    const labeller = labellerOf(element);
+    const spell = (connection: GlowRecord): string => {
+      const operation = connection.get('operation');
+      const verb = operation === Operation.Connect ? 'add ' : operation === Operation.Disconnect ? 'remove ' : '';
+      return verb + wording.sources(labeller, sourcesOf(connection));
+    };
+    const isAdded = record.get('operation') === Operation.Connect;
+    const target = wording.signal(labeller, 'targets', asInteger(record.get('target')) ?? 0);
+    const isChange =
+      event.event === 'connection' && sourcesBefore !== undefined && !sameSignals(sourcesBefore, sources);
+    const parts = [
+      `${target} ${style.from} ${style.value(isAdded ? wording.sources(labeller, sourcesOf(record)) : spell(record))}`,
+      isAdded && style.faint('(add)'),
+      symbolIn(record, 'disposition'),
+      isChange && style.faint(`was ${wording.sources(labeller, sourcesBefore)}`),
+      isOverruled(event) &&
+        request?.record &&
+        style.warning(`asked ${request.record.get('operation') ? 'to' : 'for'} ${spell(request.record)}`),
+    ];
+    return spaced(...parts);
+  }
+}

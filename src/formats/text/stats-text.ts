@@ -1,0 +1,126 @@
+/** The figures of a connection, for people and as JSON. */
+import { byteSize, counted, duration, grouped } from '../../base/words.js';
+import type { ConnectionStats, SideStats } from '../../model/conversation/statistics.js';
+import type { Json } from '../../model/device/fields.js';
+import { clockOf, timestampOf } from '../clock.js';
+import { forTerminal } from '../escape.js';
+import { subjectJson } from '../json/log-json.js';
+import type { Style } from './style.js';
+
+const BUSIEST = 5;
+const UNANSWERED_SHOWN = 20;
+const ROLES = ['consumer', 'provider'] as const;
+
+const tally = (counts: Iterable<readonly [string, number]>): string =>
+  Array.from(counts, ([name, count]) => `${grouped(count)} ${name}`).join(', ');
+
+function sideLine({ messages, bytes, kinds, glowVersions, framings }: SideStats): string {
+  if (messages === 0) return 'nothing';
+  const byKind = Array.from(
+    kinds,
+    ([kind, volume]) => `${grouped(volume.messages)} ${kind}${kinds.size > 1 ? ` in ${byteSize(volume.bytes)}` : ''}`,
+  );
+  const framing = [...framings].map((name) => (name === 'escaping' ? name : 'non-escaping')).join(' and ');
+  const parts = [
+    `${counted(messages, 'message')}, ${byteSize(bytes)} (${byKind.join(', ')})`,
+    glowVersions.size > 0 && `Glow ${[...glowVersions].join(' and ')}`,
+    framing && `${framing} frames`,
+  ];
+  return parts.filter((part) => part).join('; ');
+}
+
+function sparkline({ traffic: { sums, span } }: ConnectionStats, style: Style): string {
+  const peak = Math.max(...sums);
+  const bars = sums.map((sum) => (sum === 0 ? ' ' : style.sparks[Math.ceil((sum / peak) * style.sparks.length) - 1]));
+  return `${style.value(bars.join(''))}  ${style.faint(`at most ${byteSize(peak)} in ${duration(span / 1000)}`)}`;
+}
+
+export function statsLines(stats: ConnectionStats, style: Style, isFull: boolean): string[] {
+  const { link, start, end, answerTimes, silence, unanswered, unansweredCount, damage } = stats;
+  const clock = (time: number | undefined): string | undefined => clockOf({ time, link }, 3);
+  const title = link?.labels ? `${link.labelOf('consumer')} ${style.to} ${link.labelOf('provider')}` : stats.input;
+  const lines = [style.strong(forTerminal(title))];
+  const add = (label: string, ...texts: string[]): void => {
+    for (const [index, text] of texts.entries())
+      lines.push(`  ${style.faint((index === 0 ? label : '').padEnd(16))}${text}`);
+  };
+  if (start !== undefined && end !== undefined) {
+    add(
+      'duration',
+      `${duration((end - start) / 1000)}, from ${clock(start)} to ${clock(end)}${stats.ending ? `; ${stats.ending}` : ''}`,
+    );
+  }
+  for (const role of ROLES) add(`${role} sent`, sideLine(stats.sides[role]));
+  if (stats.events.size > 0) add('events', tally(stats.events));
+  if (answerTimes.count > 0) {
+    const [median, high, worst] = [answerTimes.at(0.5), answerTimes.at(0.99), answerTimes.worst].map(duration);
+    add(
+      'answer times',
+      `median ${median}, 99th percentile ${high}, worst ${worst}, of ${counted(answerTimes.count, 'answer')}`,
+    );
+  }
+  const shown = (isFull ? unanswered : unanswered.slice(0, UNANSWERED_SHOWN)).map(({ event, place, element }) => {
+    const subject =
+      element && (element.depth === 0 ? '(root)' : `${element.path}  ${style.name(forTerminal(element.name))}`);
+    return [clock(place.time), event, subject].filter((part) => part).join('  ');
+  });
+  const more =
+    unansweredCount > shown.length ? [`${style.ellipsis} and ${grouped(unansweredCount - shown.length)} more`] : [];
+  add(
+    'unanswered',
+    unansweredCount === 0 ? 'none' : style.error(counted(unansweredCount, 'request')),
+    ...shown.slice(0, 1000),
+    ...more,
+  );
+  if (silence !== undefined) add('longest silence', `${duration(silence.length / 1000)}, from ${clock(silence.from)}`);
+  add('damage', damage.size === 0 ? 'none' : style.error(tally(damage)));
+  const busiest = stats.busiest(BUSIEST);
+  const width = grouped(busiest[0]?.[1] ?? 0).length;
+  add(
+    'busiest',
+    ...busiest.map(
+      ([{ path, name }, count]) =>
+        `${grouped(count).padStart(width)} ${style.times}  ${path}  ${style.name(forTerminal(name))}`,
+    ),
+  );
+  if (stats.traffic.sums.length > 1) add('traffic', sparkline(stats, style));
+  return lines;
+}
+
+export function statsJson(stats: ConnectionStats): Json {
+  const { link, sides, start, end, answerTimes, silence, traffic } = stats;
+  const sideJson = ({ messages, bytes, kinds, glowVersions, framings }: SideStats): Json => ({
+    messages,
+    bytes,
+    kinds: Object.fromEntries(Array.from(kinds, ([kind, volume]) => [kind, { ...volume }])),
+    glowVersions: [...glowVersions],
+    framings: [...framings],
+  });
+  return {
+    file: stats.input,
+    consumer: link?.labelOf('consumer'),
+    provider: link?.labelOf('provider'),
+    messages: sides.consumer.messages + sides.provider.messages,
+    bytes: sides.consumer.bytes + sides.provider.bytes,
+    start: timestampOf({ time: start, link }),
+    durationMs: start === undefined || end === undefined ? undefined : (end - start) / 1000,
+    fromConsumer: sideJson(sides.consumer),
+    fromProvider: sideJson(sides.provider),
+    events: Object.fromEntries(stats.events),
+    answerMs:
+      answerTimes.count === 0
+        ? undefined
+        : {
+            count: answerTimes.count,
+            median: answerTimes.at(0.5),
+            p99: answerTimes.at(0.99),
+            worst: answerTimes.worst,
+          },
+    unanswered: stats.unanswered.map((request) => ({ ...subjectJson(request), time: timestampOf(request.place) })),
+    unansweredCount: stats.unansweredCount,
+    longestSilenceMs: silence && silence.length / 1000,
+    damage: Object.fromEntries(stats.damage),
+    busiest: stats.busiest(BUSIEST).map(([{ path, name }, count]) => ({ path, name, count })),
+    traffic: traffic.sums.length === 0 ? undefined : { spanMs: traffic.span / 1000, bytes: traffic.sums },
+  };
+}

@@ -1,0 +1,45 @@
+/** The binary containers that are pushed: captures and raw S101. */
+import { attempt } from '../base/problem.js';
+import { Link } from '../codec/message.js';
+import { PcapReader } from './capture/pcap.js';
+import { isPcapng, PcapngReader } from './capture/pcapng.js';
+import { Traffic } from './capture/traffic.js';
+import type { Dispatcher } from './dispatcher.js';
+import { Conversation } from './duplex.js';
+
+export interface Stage<Input> {
+  push(input: Input): void;
+  /** A live input has been silent for this long. */
+  wait?(milliseconds: number): void;
+  /** Called once, also after `push` has thrown; `isBroken` says so. */
+  end(isBroken: boolean): void;
+}
+
+export function captureStage(head: Uint8Array, dispatcher: Dispatcher): Stage<Uint8Array> {
+  const traffic = new Traffic(dispatcher);
+  const reader = new (isPcapng(head) ? PcapngReader : PcapReader)((packet) => traffic.add(packet));
+  return {
+    push: (bytes) => reader.push(bytes),
+    wait: (milliseconds) => traffic.wait(milliseconds),
+    end: (isBroken) => {
+      const cutOff = isBroken ? undefined : attempt(() => reader.end());
+      if (cutOff !== undefined) dispatcher.problem(cutOff);
+      traffic.end();
+    },
+  };
+}
+
+/** A link that has no addresses, for streams that were saved or pasted. */
+export function plainConversation(dispatcher: Dispatcher, isMixed: boolean): Conversation {
+  const link = new Link();
+  link.isMixed = isMixed;
+  return new Conversation(dispatcher, () => link, { fromStart: false, isUnproven: false });
+}
+
+export function s101Stage(dispatcher: Dispatcher): Stage<Uint8Array> {
+  const conversation = plainConversation(dispatcher, true);
+  return {
+    push: (bytes) => conversation.streams[0].data(bytes, undefined),
+    end: () => conversation.end('endOfInput', undefined),
+  };
+}

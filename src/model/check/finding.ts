@@ -1,0 +1,87 @@
+/** Problems as `check` reports them: with their file and element, and with repeats folded. */
+import type { Problem } from '../../base/problem.js';
+import { RULES, type RuleName, type Severity } from '../../base/rules.js';
+import type { Place, Role } from '../../codec/message.js';
+
+export interface ElementName {
+  readonly path: string;
+  readonly name: string;
+}
+
+export interface Occurrence {
+  /** Its name is read at the end, when identifiers that came after the fault are known too. */
+  readonly element: ElementName | undefined;
+  /** Given where the input has more than one message. */
+  readonly messageNumber: number | undefined;
+  readonly offset: number | undefined;
+  readonly message: string;
+}
+
+export interface Finding {
+  readonly file: string;
+  readonly rule: RuleName;
+  readonly severity: Severity;
+  readonly sender: Role | undefined;
+  /** The first few. */
+  readonly places: Occurrence[];
+  count: number;
+}
+
+const PLACES_KEPT = 5;
+/** Past this many different findings of one rule in one file, the rest are folded into one. */
+const MAX_PER_RULE = 50;
+
+/** Two faults are the same if their messages differ only in numbers and quoted data. */
+const patternOf = (message: string): string => message.replace(/"[^"]*"|-?\d[\w.,]*|\b[0-9a-f]{2}\b/g, '#');
+
+/** The findings of one file. */
+export class Findings {
+  private readonly found: Finding[] = [];
+  private readonly byRule = new Map<RuleName, Map<string, Finding>>();
+  private last: { readonly message: string; readonly finding: Finding } | undefined = undefined;
+
+  constructor(
+    readonly file: string,
+    private readonly severityOf: (rule: RuleName) => Severity | undefined,
+  ) {}
+
+  /** Those of a single document by offset; others as they were found, since some rules are judged late. */
+  get all(): Finding[] {
+    const isOneDocument = this.found.every(
+      ({ sender, places }) => sender === undefined && places[0].messageNumber === undefined,
+    );
+    const offsetOf = ({ places }: Finding): number => places[0].offset ?? Number.MAX_SAFE_INTEGER;
+    return isOneDocument ? this.found.toSorted((a, b) => offsetOf(a) - offsetOf(b)) : this.found;
+  }
+
+  add({ rule, message, offset }: Problem, place: Place, nameElement?: () => ElementName | undefined): void {
+    const severity = this.severityOf(rule);
+    if (severity === undefined) return;
+    const { last } = this;
+    const isRepeat = last?.message === message && last.finding.rule === rule && last.finding.sender === place.sender;
+    const finding = isRepeat ? last.finding : this.findingFor(rule, severity, message, place.sender);
+    if (!isRepeat) this.last = { message, finding };
+    if (finding.count++ >= PLACES_KEPT) return;
+    const messageNumber = place.link !== undefined || place.number !== 1 ? place.number : undefined;
+    finding.places.push({ messageNumber, offset, message, element: nameElement?.() });
+  }
+
+  private findingFor(rule: RuleName, severity: Severity, message: string, sender: Role | undefined): Finding {
+    const ofRule = this.byRule.get(rule) ?? new Map<string, Finding>();
+    this.byRule.set(rule, ofRule);
+    const own = `${sender} ${rule.startsWith('schema/') ? message : patternOf(message)}`;
+    const key = ofRule.has(own) || ofRule.size < MAX_PER_RULE ? own : `${sender}`;
+    let finding = ofRule.get(key);
+    if (finding === undefined) {
+      finding = { file: this.file, rule, severity, sender, places: [], count: 0 };
+      ofRule.set(key, finding);
+      this.found.push(finding);
+    }
+    return finding;
+  }
+}
+
+/** CER and DER allow one encoding of each value, so what BER readers tolerate is an error there. */
+export function severityUnder(rule: RuleName, isCanonical: boolean): Severity {
+  return isCanonical && rule.startsWith('ber/') && rule !== 'ber/trailing-newline' ? 'error' : RULES[rule].severity;
+}

@@ -1,0 +1,62 @@
+/** The routes of a matrix against its type and its counts. */
+import { counted } from '../../base/words.js';
+import { type Fault, fault } from '../../codec/ber/contents.js';
+import { asInteger, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
+import type { DeviceElement } from '../device/element.js';
+import { hasSignal, MatrixType, signalCount } from '../device/matrix.js';
+import { Operation, SIGNAL_SIDES, sourcesOf } from '../device/routing.js';
+
+/** A matrix that has been described and states no type is 1:N. */
+const typeOf = (matrix: DeviceElement): number | undefined =>
+  asInteger(matrix.field('type')) ?? (matrix.identifier === undefined ? undefined : MatrixType.OneToN);
+
+export function connectionFault(matrix: DeviceElement, connection: GlowRecord, isRequest: boolean): Fault | undefined {
+  const target = asInteger(connection.get('target'));
+  if (target === undefined || target < 0) return undefined;
+  if (hasSignal(matrix, 'targets', target) === false)
+    return fault('glow/matrix-signal', `the matrix has no target ${target}`);
+  const isAdded = !isRequest && connection.get('operation') === Operation.Connect;
+  const sources = (isAdded && matrix.routing?.sourcesOf(target)) || sourcesOf(connection);
+  const lacking = sources.find((source) => hasSignal(matrix, 'sources', source) === false);
+  if (lacking !== undefined) return fault('glow/matrix-signal', `the matrix has no source ${lacking}`);
+  const type = typeOf(matrix);
+  const most =
+    type === undefined ? undefined : type === MatrixType.NToN ? asInteger(matrix.field('maximumConnectsPerTarget')) : 1;
+  if (most === undefined || sources.length <= most || connection.get('operation') === Operation.Disconnect)
+    return undefined;
+  return fault(
+    'glow/matrix-routes',
+    `target ${target} has ${counted(sources.length, 'source')}, and the matrix allows ${most}`,
+  );
+}
+
+/** The targets and sources that one mention of a matrix lists. */
+export function signalsFault(matrix: DeviceElement, record: GlowRecord): Fault | undefined {
+  for (const side of SIGNAL_SIDES) {
+    const [noun, seen] = [side.slice(0, -1), new Set<number>()];
+    for (const signal of recordsIn(record.get(side))) {
+      const number = asInteger(signal.get('number'));
+      if (number !== undefined && seen.size === seen.add(number).size)
+        return fault('glow/matrix-signal', `${noun} ${number} is listed twice`);
+    }
+    const count = signalCount(matrix, side);
+    if (count !== undefined && count >= 0 && seen.size > count)
+      return fault('glow/matrix-signal', `the matrix lists ${counted(seen.size, noun)}, and its count is ${count}`);
+  }
+  return undefined;
+}
+
+/** Judged on the final state: on the way there, a provider may report the new route before it clears the old one. */
+export function totalFault(matrix: DeviceElement): Fault | undefined {
+  const used = [...(matrix.routing?.connections.values() ?? [])].flatMap(sourcesOf);
+  const type = typeOf(matrix);
+  const most = type === MatrixType.NToN ? asInteger(matrix.field('maximumTotalConnects')) : undefined;
+  if (most !== undefined && used.length > most) {
+    return fault('glow/matrix-routes', `the matrix has ${counted(used.length, 'connect')}, and allows ${most} in all`);
+  }
+  const seen = new Set<number>();
+  const shared = type === MatrixType.OneToOne ? used.find((source) => seen.size === seen.add(source).size) : undefined;
+  return shared === undefined
+    ? undefined
+    : fault('glow/matrix-routes', `source ${shared} feeds several targets of a 1:1 matrix`);
+}

@@ -1,0 +1,103 @@
+/** Values against what the device says about them: parameters, streams and calls. */
+import { counted, quoted } from '../../base/words.js';
+import { type Fault, fault } from '../../codec/ber/contents.js';
+import { numeric, type Primitive } from '../../codec/ember/primitive.js';
+import { Key } from '../../codec/glow/dtd.js';
+import { asInteger, asPrimitive, asText, type GlowValue, itemsIn, recordsIn } from '../../codec/glow/record.js';
+import type { DeviceElement } from '../device/element.js';
+import { type Stream, streamSlot } from '../device/stream.js';
+import { enumerationOf, rawText, symbolOf, typeOfValue } from '../display/display.js';
+
+function isOfType(value: Primitive, type: string): boolean {
+  const actual = typeOfValue(value);
+  return (
+    actual === type ||
+    value === null ||
+    type === 'trigger' ||
+    type === 'null' ||
+    (type === 'enum' && actual === 'integer')
+  );
+}
+
+/** `isOther`: the value is not the parameter's own, so that one tells the type too. */
+export function valueFault(
+  parameter: DeviceElement,
+  value: Primitive,
+  isOther: boolean,
+  noun = 'value',
+): Fault | undefined {
+  const entries = enumerationOf(parameter);
+  const stated = symbolOf(parameter, Key.type);
+  const current = isOther ? (parameter.value ?? undefined) : undefined;
+  const type = stated === 'trigger' ? stated : entries ? 'enum' : current === undefined ? stated : typeOfValue(current);
+  if (type !== undefined && !isOfType(value, type)) {
+    return fault('glow/value-type', `the ${noun} is of type ${typeOfValue(value)}, and the parameter of type ${type}`);
+  }
+  const size = numeric(value);
+  if (size === undefined || type === 'trigger') return undefined;
+  if (entries?.has(Number(size)) === false)
+    return fault('glow/value-enum', `the ${noun} ${rawText(value)} is not in the enumeration`);
+  const minimum = numeric(parameter.field(Key.minimum));
+  const maximum = numeric(parameter.field(Key.maximum));
+  if (minimum !== undefined && size < minimum)
+    return fault('glow/value-range', `the ${noun} ${rawText(value)} is below the minimum ${rawText(minimum)}`);
+  if (maximum !== undefined && size > maximum)
+    return fault('glow/value-range', `the ${noun} ${rawText(value)} is above the maximum ${rawText(maximum)}`);
+  return undefined;
+}
+
+export function scalingFault(parameter: DeviceElement): Fault | undefined {
+  // Providers that send every field fill an unused factor with 0 or 1.
+  const hasBoth = asText(parameter.field(Key.formula)) && (asInteger(parameter.field('factor')) ?? 0) >>> 1 !== 0;
+  return hasBoth ? fault('glow/factor-with-formula', 'the parameter has both a factor and a formula') : undefined;
+}
+
+/** The first parameter of the stream that the entry does not fit, and why. */
+export function streamFault({ parameters }: Stream, entry: Primitive): [Fault, DeviceElement] | undefined {
+  for (const parameter of parameters) {
+    const slot = streamSlot(parameter);
+    const found = (message: string): [Fault, DeviceElement] => [fault('glow/stream', message), parameter];
+    if (slot !== undefined) {
+      if (!(entry instanceof Uint8Array))
+        return found(`the stream entry is of type ${typeOfValue(entry)}, and the descriptor needs octets`);
+      const needed = slot.offset + slot.size;
+      if (needed > entry.length)
+        return found(`the stream entry has ${counted(entry.length, 'byte')}, and the descriptor needs ${needed}`);
+    } else if (parameter.field('streamDescriptor') === undefined) {
+      const type =
+        parameter.value === undefined || parameter.value === null
+          ? symbolOf(parameter, Key.type)
+          : typeOfValue(parameter.value);
+      if (entry instanceof Uint8Array && type !== undefined && type !== 'octets')
+        return found(`the stream entry is octets, and the ${type} parameter has no descriptor`);
+      const misfit = entry instanceof Uint8Array ? undefined : valueFault(parameter, entry, true, 'streamed value');
+      if (misfit !== undefined) return [misfit, parameter];
+    }
+  }
+  return undefined;
+}
+
+/** `part` is the field of the function that describes the tuple. */
+export function tupleFault(
+  callee: DeviceElement,
+  part: 'arguments' | 'result',
+  tuple: GlowValue | undefined,
+): Fault | undefined {
+  if (callee.kind !== 'function' || callee.identifier === undefined) return undefined;
+  const [signature, values] = [recordsIn(callee.field(part)), itemsIn(tuple)];
+  const noun = part === 'arguments' ? 'argument' : 'result';
+  if (values.length !== signature.length) {
+    return fault('glow/call', `the call has ${counted(values.length, noun)}, and the signature ${signature.length}`);
+  }
+  for (const [index, item] of signature.entries()) {
+    const type = item.type.byName.get('type')?.symbols?.get(asInteger(item.get('type')) ?? -1);
+    const value = asPrimitive(values[index]);
+    if (type === undefined || value === undefined || isOfType(value, type)) continue;
+    const name = asText(item.get('name'));
+    return fault(
+      'glow/call',
+      `${noun} ${name ? quoted(name) : index + 1} is of type ${typeOfValue(value)}, and the signature says ${type}`,
+    );
+  }
+  return undefined;
+}

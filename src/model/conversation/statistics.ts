@@ -1,0 +1,135 @@
+/** Figures for each connection, in memory that does not grow with its length. */
+import { isError } from '../../base/problem.js';
+import type { Link, Message, Place, Role } from '../../codec/message.js';
+import type { DeviceElement } from '../device/element.js';
+import type { Stream } from '../device/stream.js';
+import { answerTime, type DeviceEvent } from './event.js';
+import { Quantiles, TimeSeries } from './series.js';
+
+/** Unanswered requests that are listed for one connection. All are counted. */
+const MAX_LISTED = 100_000;
+
+export interface Volume {
+  messages: number;
+  bytes: number;
+}
+
+function bump<Key>(counts: Map<Key, number>, key: Key, amount = 1): void {
+  counts.set(key, (counts.get(key) ?? 0) + amount);
+}
+
+export class SideStats implements Volume {
+  messages = 0;
+  bytes = 0;
+  readonly kinds = new Map<string, Volume>();
+  readonly glowVersions = new Set<string>();
+  readonly framings = new Set<string>();
+}
+
+export class ConnectionStats {
+  readonly sides: Readonly<Record<Role, SideStats>> = { consumer: new SideStats(), provider: new SideStats() };
+  readonly events = new Map<string, number>();
+  readonly damage = new Map<string, number>();
+  readonly answerTimes = new Quantiles();
+  readonly traffic = new TimeSeries();
+  readonly unanswered: DeviceEvent[] = [];
+  unansweredCount = 0;
+  start: number | undefined = undefined;
+  end: number | undefined = undefined;
+  /** In microseconds. */
+  silence: { readonly length: number; readonly from: number } | undefined = undefined;
+  ending: string | undefined = undefined;
+  private readonly changes = new Map<string, [DeviceElement, number]>();
+  private readonly streamEntries = new Map<Stream, number>();
+
+  constructor(
+    readonly input: string,
+    readonly link: Link | undefined,
+  ) {}
+
+  /** Bytes are those of the S101 frames, or of the BER where the input has no frames. */
+  addMessage({ sender = 'provider', kind, s101, time }: Message, size: number): void {
+    const side = this.sides[sender];
+    const ofKind = side.kinds.get(kind) ?? { messages: 0, bytes: 0 };
+    side.kinds.set(kind, ofKind);
+    for (const volume of [side, ofKind]) {
+      volume.messages++;
+      volume.bytes += size;
+    }
+    if (s101?.glowVersion) side.glowVersions.add(s101.glowVersion);
+    if (s101?.framing) side.framings.add(s101.framing);
+    if (time !== undefined) this.traffic.add(time, size);
+    this.reach(time);
+  }
+
+  addEvent(event: DeviceEvent): void {
+    const { event: name, element, stream, problem, request } = event;
+    const took = answerTime(event);
+    if (took !== undefined) this.answerTimes.add(took);
+    if (name === 'open' || name === 'close') {
+      if (name === 'close') this.ending = event.ending;
+      this.reach(event.place.time);
+    } else if (problem !== undefined) {
+      if (isError(problem) || problem.rule === 's101/stray-bytes') bump(this.damage, problem.rule);
+    } else if (name === 'unanswered') {
+      if (this.unansweredCount++ < MAX_LISTED && request !== undefined) this.unanswered.push(request);
+    } else {
+      bump(this.events, name);
+    }
+    if (stream !== undefined) bump(this.streamEntries, stream);
+    if (element !== undefined && (name === 'set' || name === 'value')) this.countChange(this.changes, element, 1);
+  }
+
+  /** The parameters that were set, reported or streamed most often. */
+  busiest(count: number): [DeviceElement, number][] {
+    const all = new Map(this.changes);
+    for (const [{ parameters }, entries] of this.streamEntries) {
+      for (const parameter of parameters) this.countChange(all, parameter, entries);
+    }
+    return [...all.values()].sort((a, b) => b[1] - a[1]).slice(0, count);
+  }
+
+  private countChange(counts: Map<string, [DeviceElement, number]>, element: DeviceElement, amount: number): void {
+    counts.set(element.path, [element, (counts.get(element.path)?.[1] ?? 0) + amount]);
+  }
+
+  private reach(time: number | undefined): void {
+    if (time === undefined) return;
+    const { end = time } = this;
+    if (time - end > (this.silence?.length ?? 0)) this.silence = { length: time - end, from: end };
+    this.start = Math.min(this.start ?? time, time);
+    this.end = Math.max(end, time);
+  }
+}
+
+/** Keeps only a summary of each connection that has ended, since a capture may hold a hundred thousand. */
+export class Statistics {
+  private readonly open = new Map<Link | string, { readonly index: number; readonly stats: ConnectionStats }>();
+  private readonly summaries: (string | undefined)[] = [];
+
+  constructor(private readonly summarise: (stats: ConnectionStats) => string) {}
+
+  of({ input, link }: Place): ConnectionStats {
+    const entry = this.open.get(link ?? input) ?? {
+      index: this.summaries.push(undefined) - 1,
+      stats: new ConnectionStats(input, link),
+    };
+    this.open.set(link ?? input, entry);
+    return entry.stats;
+  }
+
+  close(key: Link | string): void {
+    const { index = -1, stats } = this.open.get(key) ?? {};
+    this.open.delete(key);
+    if (stats === undefined) return;
+    const { sides, link, damage } = stats;
+    if (sides.consumer.messages + sides.provider.messages > 0 || (link && damage.size > 0))
+      this.summaries[index] = this.summarise(stats);
+  }
+
+  /** In the order in which the connections first showed. */
+  finish(): string[] {
+    for (const key of this.open.keys()) this.close(key);
+    return this.summaries.filter((summary) => summary !== undefined);
+  }
+}

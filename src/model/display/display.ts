@@ -1,0 +1,98 @@
+/** A parameter's values as the device means them. */
+import { toHex } from '../../base/bytes.js';
+import { remembered } from '../../base/remember.js';
+import { formatInteger } from '../../codec/ber/integer.js';
+import { formatReal } from '../../codec/ber/real.js';
+import { numeric, type Primitive, Real } from '../../codec/ember/primitive.js';
+import { contentsType, type FieldKey, Key } from '../../codec/glow/dtd.js';
+import { asInteger, asRecord, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
+import type { DeviceElement } from '../device/element.js';
+import { compileFormula } from './formula.js';
+import { compileFormat, type Display } from './printf.js';
+
+const formatFor = remembered(compileFormat);
+const formulaFor = remembered(compileFormula);
+const linesOf = remembered(
+  (text: string) =>
+    new Map(
+      text
+        .replace(/\r?\n$/, '')
+        .split(/\r?\n/)
+        .entries(),
+    ),
+);
+const pairsOf = remembered((map: GlowRecord) => {
+  const entries = new Map<number, string>();
+  for (const pair of recordsIn(map)) {
+    const [number, name] = [asInteger(pair.get('entryInteger')), asText(pair.get('entryString'))];
+    if (number !== undefined && name !== undefined) entries.set(number, name);
+  }
+  return entries;
+});
+
+/** The entries by value, if the parameter is enumerated. A leading `~` hides an entry from a list of choices. */
+export function enumerationOf(parameter: DeviceElement): ReadonlyMap<number, string> | undefined {
+  const map = asRecord(parameter.field(Key.enumMap));
+  if (map?.values.length) return pairsOf(map);
+  const lines = asText(parameter.field(Key.enumeration));
+  return lines ? linesOf(lines) : undefined;
+}
+
+/** The word of Glow's `ParameterType` for a value. */
+export function typeOfValue(value: Primitive): string {
+  if (typeof value === 'number' || typeof value === 'bigint') return 'integer';
+  if (typeof value === 'string' || typeof value === 'boolean') return typeof value;
+  return value instanceof Real ? 'real' : value instanceof Uint8Array ? 'octets' : value === null ? 'null' : 'path';
+}
+
+/** The name that the DTD gives the number in a field of the element's contents. */
+export function symbolOf(element: DeviceElement, key: FieldKey): string | undefined {
+  const number = asInteger(element.field(key));
+  const kind = element.ownKind ?? element.kind;
+  const type = element.contents?.type ?? (kind && contentsType(kind));
+  return number === undefined ? undefined : type?.fields[key.tags[type.id]]?.symbols?.get(number);
+}
+
+/** The type of a parameter, by the specification's order of precedence. */
+export function parameterType(parameter: DeviceElement): string | undefined {
+  const stated = symbolOf(parameter, Key.type);
+  if (stated === 'trigger') return stated;
+  if (enumerationOf(parameter) !== undefined) return 'enum';
+  const { value } = parameter;
+  return value === undefined || value === null ? stated : typeOfValue(value);
+}
+
+export function rawText(value: Primitive): string {
+  if (value instanceof Real) return formatReal(value.value);
+  if (value instanceof Uint8Array) return toHex(value);
+  if (typeof value === 'bigint') return formatInteger(value);
+  return Array.isArray(value) ? value.join('.') : String(value);
+}
+
+function scaled(parameter: DeviceElement, raw: number | bigint): number | bigint | undefined {
+  const formula = asText(parameter.field(Key.formula));
+  if (formula) {
+    const result = formulaFor(formula)?.(Number(raw));
+    // Twelve digits hide the rounding errors on the way.
+    return result !== undefined && Number.isFinite(result)
+      ? Number.isInteger(result)
+        ? result
+        : Number(result.toPrecision(12))
+      : undefined;
+  }
+  const factor = numeric(parameter.field('factor'));
+  return factor && factor !== 1 ? Number(raw) / Number(factor) : raw;
+}
+
+/** Whatever cannot be applied leaves the raw value, and then no unit is put beside it. */
+export function display(parameter: DeviceElement, value: Primitive): Display {
+  const raw = numeric(value);
+  const entry = typeof value === 'number' ? enumerationOf(parameter)?.get(value)?.replace(/^~/, '') : undefined;
+  if (entry) return { text: entry, hidesRaw: true };
+  const shown = raw === undefined ? undefined : scaled(parameter, raw);
+  if (shown === undefined) return { text: rawText(value), hidesRaw: false };
+  const format = asText(parameter.field('format'));
+  const formatted = format ? formatFor(format)?.(shown) : undefined;
+  if (Object.is(shown, raw)) return formatted ?? { text: rawText(value), hidesRaw: false };
+  return { text: formatted?.text ?? String(shown), hidesRaw: true };
+}

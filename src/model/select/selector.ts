@@ -1,0 +1,110 @@
+/** The four forms of `--copy` and `--skip`. */
+import { fitsPattern } from '../../base/pattern.js';
+import { UsageError } from '../../base/problem.js';
+import { quoted } from '../../base/words.js';
+import { parseTag, type Tag } from '../../codec/ber/tag.js';
+import { GLOW_FIELDS, GLOW_TYPES } from '../../codec/glow/dtd.js';
+import { typeTag } from '../../codec/glow/type-names.js';
+import { Suggestions } from './suggestions.js';
+
+export type Action = 'copy' | 'skip';
+
+/** One step of a selector. A walk keeps the list of steps that the next level may take. */
+export interface Step {
+  readonly selector: Selector;
+  readonly position: number;
+  /** `**`: any number of levels, or none. */
+  readonly isDeep: boolean;
+  /** A number, a name, or a pattern with `*` in it. */
+  readonly text: string;
+  /** The parts of `text` between its stars. */
+  readonly parts: readonly string[];
+  readonly tag: Tag | undefined;
+  /** `[n]`: which of the siblings that match. */
+  readonly index: number | undefined;
+}
+
+const MAX_STEPS = 1000;
+const NUMBERS = /^(\d+|\*\*?)(\.(\d+|\*\*?))*$/;
+const GLOW_NAMES = [...new Set([...GLOW_FIELDS, ...GLOW_TYPES].flatMap(({ name }) => name ?? []))];
+
+export class Selector {
+  readonly form: 'numbers' | 'names' | 'tags' | 'offset';
+  readonly steps: readonly Step[] = [];
+  readonly offset: number | undefined = undefined;
+  isMatched = false;
+  /** Whether an element went by whose name or number was not known, and which may have been meant. */
+  hasMetUnknown = false;
+  readonly suggestions = new Suggestions();
+
+  /** A malformed `text` is a UsageError. */
+  constructor(
+    readonly action: Action,
+    readonly text: string,
+  ) {
+    if (text.startsWith('@')) {
+      if (!/^@(\d{1,15}|0x[0-9a-f]{1,13})$/i.test(text))
+        this.reject('an offset is @ and a number, such as @1234 or @0x4d2');
+      this.form = 'offset';
+      this.offset = Number(text.slice(1));
+    } else if (/^tag:/i.test(text)) {
+      this.form = 'tags';
+      this.steps = this.split(text.slice(4), '/').map((word, position) => this.tagStep(word, position));
+    } else {
+      if (/^[\d.*]+$/.test(text) && text.includes('.') && !NUMBERS.test(text)) {
+        this.reject('a path is numbers or * with one dot between each two, such as 1.2.*.2');
+      }
+      this.form = NUMBERS.test(text) ? 'numbers' : 'names';
+      const words = this.split(text, this.form === 'numbers' ? '.' : '/');
+      this.steps = words.map((word, position) =>
+        this.step(this.form === 'numbers' ? word.replace(/^0+\B/, '') : word, position),
+      );
+    }
+  }
+
+  /** Whether it picks Glow elements, rather than values of any BER. */
+  get picksElements(): boolean {
+    return this.form === 'numbers' || this.form === 'names';
+  }
+
+  /** Says that it matched nothing, and what it might have been meant to match. */
+  describeMiss(): string {
+    const nearest = this.suggestions.list();
+    return `--${this.action} ${quoted(this.text, 200)} matches nothing${nearest.length > 0 ? `; the nearest are ${nearest.map((text) => quoted(text, 200)).join(', ')}` : ''}`;
+  }
+
+  private split(text: string, separator: string): string[] {
+    const words = text.replace(/^\/|\/$/g, '').split(separator);
+    if (words.includes('')) this.reject(words.length === 1 ? 'it is empty' : 'it has an empty step');
+    if (words.length > MAX_STEPS) this.reject('it has more than the limit of 1,000 steps');
+    return words.filter((word, position) => word !== '**' || words[position - 1] !== '**');
+  }
+
+  private step(text: string, position: number, tag?: Tag, index?: number): Step {
+    return { selector: this, position, isDeep: text === '**', text, parts: text.split('*'), tag, index };
+  }
+
+  private tagStep(word: string, position: number): Step {
+    const [, name, index] =
+      /^([^[\]]+)(?:\[(\d{1,15})\])?$/.exec(word) ?? this.reject(`${quoted(word)} is not a step such as U-16[1]`);
+    if (name === '**' && index !== undefined) this.reject('** takes no [n]');
+    const glowName = GLOW_NAMES.includes(name)
+      ? name
+      : GLOW_NAMES.find((known) => known.toLowerCase() === name.toLowerCase());
+    const tag = glowName === undefined ? (parseTag(name) ?? typeTag(name)) : undefined;
+    if (glowName === undefined && tag === undefined && !name.includes('*')) {
+      const names = new Suggestions();
+      for (const known of GLOW_NAMES) names.offerText(0, name, known, () => known);
+      this.reject(
+        `${quoted(name)} is neither a tag such as U-16, A-0, C-3 or P-1 nor a Glow name such as ${names.list()[0]}`,
+      );
+    }
+    return this.step(glowName ?? name, position, tag, index === undefined ? undefined : Number(index));
+  }
+
+  private reject(why: string): never {
+    throw new UsageError(`--${this.action} ${quoted(this.text, 200)} is not a selector: ${why}`);
+  }
+}
+
+export const fits = ({ parts }: Step, text: string): boolean => fitsPattern(parts, text);

@@ -1,0 +1,106 @@
+/** From the inputs on the command line to files: wildcards where the shell leaves them, and folders. */
+import { closeSync, existsSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { extname, join, parse, sep } from 'node:path';
+import { fitsPattern } from '../../base/pattern.js';
+import { TextReader } from '../../input/text/encoding.js';
+import { plainly } from '../failure.js';
+import { readSome } from './descriptors.js';
+
+/** What `check` takes from a folder, also gzipped. */
+export const CHECKED_EXTENSIONS = [
+  '.ember',
+  '.ber',
+  '.der',
+  '.cer',
+  '.crt',
+  '.crl',
+  '.pem',
+  '.p7b',
+  '.p7m',
+  '.p7s',
+  '.s101',
+  '.hex',
+  '.pcap',
+  '.pcapng',
+  '.cap',
+];
+
+export const isAddress = (input: string): boolean => /^tcp:\/\//i.test(input);
+
+function statsOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+export const isFolder = (path: string): boolean => statsOf(path)?.isDirectory() ?? false;
+
+/** Only of a regular file. */
+export function fileSize(path: string): number | undefined {
+  const stats = statsOf(path);
+  return stats?.isFile() ? stats.size : undefined;
+}
+
+export function isSameFile(a: string, b: string): boolean {
+  try {
+    const [first, second] = [statSync(a, { bigint: true }), statSync(b, { bigint: true })];
+    return first.isFile() && first.dev === second.dev && first.ino === second.ino;
+  } catch {
+    return false;
+  }
+}
+
+const namesIn = (folder: string): string[] => plainly(`cannot read ${folder}`, () => readdirSync(folder).sort());
+
+/** Windows shells pass `*` on. A pattern that matches nothing stays as it is, and is reported as a missing file. */
+export function expandWildcards(input: string): string[] {
+  if (!input.includes('*') || isAddress(input) || existsSync(input)) return [input];
+  const { root } = parse(input);
+  const fold = (text: string): string => (sep === '\\' ? text.toLowerCase() : text);
+  let paths = [root];
+  for (const step of input.slice(root.length).split(sep === '/' ? '/' : /[\\/]/)) {
+    const matches = (name: string): boolean =>
+      fitsPattern(fold(step).split('*'), fold(name)) && name.startsWith('.') === step.startsWith('.');
+    paths = paths.flatMap((path) => {
+      const names = !step.includes('*') ? [step] : isFolder(path || '.') ? namesIn(path || '.').filter(matches) : [];
+      return names.map((name) => join(path, name));
+    });
+  }
+  const found = paths.filter((path) => existsSync(path));
+  return found.length > 0 ? found : [input];
+}
+
+/** The files to check in a folder and below it, in order. Hidden folders and `node_modules` are passed over. */
+export function filesIn(folder: string, visited = new Set<string>()): string[] {
+  const real = plainly(`cannot read ${folder}`, () => realpathSync(folder));
+  if (visited.has(real)) return [];
+  visited.add(real);
+  return namesIn(folder).flatMap((name) => {
+    const path = join(folder, name);
+    if (name.startsWith('.') || name === 'node_modules') return [];
+    if (isFolder(path)) return filesIn(path, visited);
+    const extension = extname(name.toLowerCase().replace(/\.gz$/, ''));
+    return CHECKED_EXTENSIONS.includes(extension) ||
+      ((extension === '.xml' || extension === '.json' || extension === '.jsonl') && isDump(path))
+      ? path
+      : [];
+  });
+}
+
+/** A folder's XML and JSON may be anything, so only what starts like a dump or a log is taken. */
+function isDump(path: string): boolean {
+  const head = new Uint8Array(4096);
+  try {
+    const descriptor = openSync(path, 'r');
+    const size = readSome(descriptor, head, 0, head.length);
+    closeSync(descriptor);
+    return /<(Root|S101Log|Values)[\s>]|"values"\s*:\s*\[\s*\{\s*"(offset|tag|name|type)"/.test(
+      new TextReader().decode(head.subarray(0, size)),
+    );
+  } catch {
+    // Checking the file says why it cannot be read.
+    return true;
+  }
+}

@@ -1,0 +1,70 @@
+/** `--split`: one numbered file for each piece, all of them or none. */
+import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { sameBytes } from '../../base/bytes.js';
+import { WriteBuffer, type WriteCallback } from '../../codec/io/write-buffer.js';
+import { plainly, SystemError } from '../failure.js';
+import { type Output, replaceFile, Spool, uninterrupted } from './output.js';
+import { isFolder } from './paths.js';
+
+interface Piece {
+  readonly start: number;
+  readonly end: number;
+  readonly extension: string;
+}
+
+export class SplitOutput implements Output {
+  private readonly spool: Spool;
+  private readonly pieces: Piece[] = [];
+  private readonly what: string;
+
+  constructor(private readonly folder: string) {
+    this.what = `cannot write into ${folder}`;
+    let existing = resolve(folder);
+    while (!existsSync(existing)) existing = dirname(existing);
+    if (!isFolder(existing)) throw new SystemError(`${this.what}: it is not a folder`);
+    this.spool = new Spool(existing);
+  }
+
+  readonly write: WriteCallback = (bytes, offset, count) =>
+    plainly(this.what, () => this.spool.write(bytes, offset, count));
+
+  /** Makes a file of what has been written since the last one. */
+  endPiece(extension: string): void {
+    const start = this.pieces.at(-1)?.end ?? 0;
+    if (this.spool.size > start) this.pieces.push({ start, end: this.spool.size, extension });
+  }
+
+  commit(): void {
+    const { folder, pieces } = this;
+    const width = Math.max(4, String(pieces.length).length);
+    const files = pieces.map((piece, index) => ({
+      piece,
+      path: join(folder, `${String(index + 1).padStart(width, '0')}.${piece.extension}`),
+    }));
+    plainly(this.what, () => {
+      const missing = files.filter(({ piece, path }) => !this.isWritten(piece, path));
+      mkdirSync(folder, { recursive: true });
+      uninterrupted(() => this.writeAll(missing));
+    });
+  }
+
+  /** The names are not the user's choice, so a file that has one of them is never replaced. */
+  private isWritten({ start, end }: Piece, path: string): boolean {
+    if (!existsSync(path)) return false;
+    const held = new WriteBuffer();
+    this.spool.copy(start, end, (bytes, offset, count) => held.write(bytes, offset, offset + count));
+    if (sameBytes(readFileSync(path), held.toBytes())) return true;
+    throw new SystemError(`${this.what}: ${path} exists and holds something else; remove it, or name another folder`);
+  }
+
+  private writeAll(files: readonly { readonly piece: Piece; readonly path: string }[]): void {
+    try {
+      for (const { piece, path } of files)
+        replaceFile(path, (write) => this.spool.copy(piece.start, piece.end, write), false);
+    } catch (error) {
+      for (const { path } of files) rmSync(path, { force: true });
+      throw error;
+    }
+  }
+}
