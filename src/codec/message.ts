@@ -71,6 +71,8 @@ export interface Message extends Place {
   readonly kind: MessageKind;
   readonly payload: Payload;
   readonly s101: S101Details | undefined;
+  /** What is wrong with the frame of a message that was salvaged. Only a sink that `showsDamaged` is given one. */
+  readonly damage?: Problem | undefined;
   /** Whether the input is known to hold nothing but this value. May read ahead. */
   readonly isOnly?: () => boolean;
 }
@@ -87,6 +89,7 @@ export type LinkChange = 'open' | Ending;
 
 /** A DataError thrown by `message` is reported as a problem of that message. */
 export interface InputSink {
+  readonly showsDamaged?: boolean;
   message(message: Message): void;
   problem(problem: Problem, place: Place): void;
   link?(change: LinkChange, place: Place): void;

@@ -37,7 +37,8 @@ export function dumpMessage(
 ): void {
   writer.begin(message, root);
   const hasValues = message.kind === 'ember' || message.kind === 'ber';
-  const failure = hasValues ? attempt(() => dumpValues(message, root !== undefined, writer, options)) : undefined;
+  const broken = hasValues ? attempt(() => dumpValues(message, root !== undefined, writer, options)) : undefined;
+  const failure = message.damage ?? broken;
   writer.end(failure);
   if (failure !== undefined) throw new DataError(failure);
 }

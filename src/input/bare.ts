@@ -12,8 +12,8 @@ export interface BareOptions {
   readonly origin?: 'ember' | 'ber';
   /** Whether the input may hold more than these bytes. */
   readonly hasSiblings?: boolean;
-  /** Reads the same bytes again from their start. */
-  readonly reread?: (() => ReadCallback) | undefined;
+  /** The offset of the first byte. */
+  readonly offset?: number;
 }
 
 /** Enough for the first tags, and for the sample that names a fragment. */
@@ -23,7 +23,9 @@ const MAX_SMALL = 8 * 1024 * 1024;
 /** How far a pipe is read ahead to see whether its first value is its only one. */
 const MAX_LOOKAHEAD = 16 * 1024 * 1024;
 
-export function readBare(buffer: ReadBuffer, dispatcher: Dispatcher, options: BareOptions = {}): void {
+export function readBare(bytes: Uint8Array, dispatcher: Dispatcher, options: BareOptions = {}): void {
+  const buffer = new ReadBuffer(bytes);
+  buffer.origin = options.offset ?? 0;
   const { input } = dispatcher;
   const { maxDepth, maxValue } = dispatcher.options.limits;
   for (let isFirst = true; buffer.tryFill(1); isFirst = false) {
@@ -38,8 +40,7 @@ export function readBare(buffer: ReadBuffer, dispatcher: Dispatcher, options: Ba
     const dialect = dispatcher.dialectOf(headOfValue(buffer), options.origin ?? 'bare');
     const cursor = new BerCursor(buffer, { maxDepth, maxValue, single: true });
     const payload: Payload = { dialect, bytes: undefined, open: () => cursor, isSmall: () => isSmall(buffer) };
-    const isOnly = (): boolean =>
-      isFirst && !options.hasSiblings && holdsOneValue(options.reread?.() ?? lookahead(buffer), dialect.isEmber);
+    const isOnly = (): boolean => isFirst && !options.hasSiblings && holdsOneValue(lookahead(buffer), dialect.isEmber);
     if (
       !dispatcher.message({
         input,

@@ -1,7 +1,6 @@
 /** The way in: any input, recognised by its content, becomes messages and problems. */
-import { concat, copyOf } from '../base/bytes.js';
 import { DataError, dataError } from '../base/problem.js';
-import { ReadBuffer, type ReadCallback } from '../codec/io/read-buffer.js';
+import { WriteBuffer } from '../codec/io/write-buffer.js';
 import type { InputSink } from '../codec/message.js';
 import { readBare } from './bare.js';
 import { type Chunk, type Chunks, gather, gunzip, prepend } from './chunks.js';
@@ -13,36 +12,33 @@ export interface Source {
   readonly name: string;
   /** Whether reading may have to wait, as on a pipe. */
   readonly isLive: boolean;
-  /** Reads and, if need be, blocks. Bare BER is pulled through this. */
-  readonly read: ReadCallback;
-  /** All that `read` has not taken. It just ends if the user interrupts. */
-  rest(): Chunks;
-  /** Reads the same bytes again from their start, where that is possible. */
-  readonly reread?: (() => ReadCallback) | undefined;
+  /** Called once. The chunks just end if the user interrupts. */
+  chunks(): Chunks;
+  /** The same bytes again from their start, where that is possible. */
+  readonly reread?: (() => Chunks) | undefined;
 }
 
 export async function readInput(source: Source, sink: InputSink, options: InputOptions): Promise<void> {
   const dispatcher = new Dispatcher(source.name, sink, options);
-  const buffer = new ReadBuffer(source.read, HEAD_SIZE);
-  let format: Format | undefined;
-  let isWhole = false;
-  while (format === undefined) {
-    isWhole = !buffer.read();
-    format = formatOf(buffer.buffer.subarray(0, buffer.count), isWhole, source.isLive, options);
+  const chunks = source.chunks();
+  let isEmpty = false;
+  try {
+    await reporting(dispatcher, async () => {
+      const [format, head] = await readHead(chunks, dispatcher, source.isLive);
+      isEmpty = head.length === 0;
+      const packer = options.container === undefined ? otherPacker(head) : undefined;
+      if (packer !== undefined)
+        throw dataError('input/format', `this is packed with ${packer}, and only gzip is read; unpack it first`);
+      await readChunks(format, head, chunks, dispatcher, source.isLive);
+    });
+  } finally {
+    await chunks.return();
   }
-  const head = buffer.buffer.subarray(0, buffer.count);
-  await reporting(dispatcher, async () => {
-    const packer = options.container === undefined ? otherPacker(head) : undefined;
-    if (packer !== undefined)
-      throw dataError('input/format', `this is packed with ${packer}, and only gzip is read; unpack it first`);
-    if (format === 'ber') readBare(buffer, dispatcher, { reread: source.reread });
-    else await readChunks(format, head, source.rest(), dispatcher, source.isLive);
-  });
   dispatcher.release();
   if (dispatcher.messages === 0 && dispatcher.errors === 0) {
     dispatcher.problem({
       rule: 'input/empty',
-      message: head.length === 0 ? 'the input is empty' : 'the input holds no whole message',
+      message: isEmpty ? 'the input is empty' : 'the input holds no whole message',
     });
   }
 }
@@ -81,7 +77,7 @@ async function readChunks(
   const { limits } = dispatcher.options;
   const chunks = prepend<Chunk>(head, rest);
   if (format === 'gzip') return readUnpacked(gunzip(chunks, limits), dispatcher, isLive);
-  if (format === 'ber') return readBare(new ReadBuffer(await gather(chunks, limits)), dispatcher);
+  if (format === 'ber') return readBare(await gather(chunks, limits), dispatcher);
   const stage = await stageFor(format, head, dispatcher);
   const isSound = await reporting(dispatcher, () => feed(stage, chunks, dispatcher));
   stage.end(!isSound);
@@ -105,19 +101,24 @@ async function feed(stage: Stage<Uint8Array>, chunks: Chunks, dispatcher: Dispat
   }
 }
 
-async function readUnpacked(chunks: Chunks, dispatcher: Dispatcher, isLive: boolean): Promise<void> {
-  let head: Uint8Array = new Uint8Array(0);
-  let format: Format | undefined;
-  let isWhole = false;
-  while (format === undefined) {
+/** Reads as much as it takes to tell the format. */
+async function readHead(chunks: Chunks, dispatcher: Dispatcher, isLive: boolean): Promise<[Format, Uint8Array]> {
+  const head = new WriteBuffer();
+  for (let isWhole = false; ; ) {
     // What was unpacked before any damage is still read.
     const isSound = await reporting(dispatcher, async () => {
       const { value, done = false } = await chunks.next();
       isWhole = done;
-      if (value instanceof Uint8Array) head = concat([head, copyOf(value)]);
+      if (value instanceof Uint8Array) head.write(value);
     });
-    format = formatOf(head.subarray(0, HEAD_SIZE), isWhole || !isSound, isLive, dispatcher.options);
+    const sample = head.buffer.subarray(0, Math.min(head.count, HEAD_SIZE));
+    const format = formatOf(sample, isWhole || !isSound, isLive, dispatcher.options);
+    if (format !== undefined) return [format, head.buffer.subarray(0, head.count)];
   }
+}
+
+async function readUnpacked(chunks: Chunks, dispatcher: Dispatcher, isLive: boolean): Promise<void> {
+  const [format, head] = await readHead(chunks, dispatcher, isLive);
   // Gzip inside gzip would multiply the limit on expansion.
   return readChunks(format === 'gzip' ? 'ber' : format, head, chunks, dispatcher, isLive);
 }

@@ -1,6 +1,5 @@
 import { DAY } from '../base/timestamp.js';
 import { type Endpoint, parseEndpoint } from '../codec/endpoint.js';
-import { ReadBuffer } from '../codec/io/read-buffer.js';
 import { HeldPayload, Link, type Side } from '../codec/message.js';
 import type { DumpRecord } from '../formats/dump-record.js';
 import { readBare } from './bare.js';
@@ -21,10 +20,9 @@ export class RecordPlayer {
     const { dispatcher } = this;
     const { kind, payload: bytes, slot, sender } = record;
     if ((kind === 'ember' || kind === 'ber') && slot === undefined && sender === undefined) {
-      const buffer = new ReadBuffer(bytes);
-      buffer.origin = record.isAtStart ? 0 : this.bareOffset;
-      this.bareOffset = buffer.origin + bytes.length;
-      readBare(buffer, dispatcher, { origin: kind, hasSiblings: !isOnly });
+      const offset = record.isAtStart ? 0 : this.bareOffset;
+      this.bareOffset = offset + bytes.length;
+      readBare(bytes, dispatcher, { origin: kind, hasSiblings: !isOnly, offset });
       return;
     }
     const [link, side] = this.linkOf(record);

@@ -40,7 +40,7 @@ export async function run(args: string | string[], input: Uint8Array | string = 
   const [out, err] = [[], []];
   const into = (parts) => (bytes, offset, count) => parts.push(Buffer.from(bytes.subarray(offset, offset + count)));
   const read = chunked(typeof input === 'string' ? Buffer.from(input) : input, sizes);
-  async function* rest() {
+  async function* chunks() {
     const buffer = new Uint8Array(65_536);
     for (let size = read(buffer, 0, buffer.length); size > 0; size = read(buffer, 0, buffer.length))
       yield buffer.subarray(0, size);
@@ -48,7 +48,7 @@ export async function run(args: string | string[], input: Uint8Array | string = 
   const status = await main(typeof args === 'string' ? args.split(' ').filter(Boolean) : args, {
     stdout: { write: into(out), isTerminal },
     stderr: { write: into(err), isTerminal: false },
-    stdin: { name: 'stdin', isLive: false, read, rest },
+    stdin: { name: 'stdin', isLive: false, chunks },
     isStdinTerminal: async () => false,
     env,
     platform,

@@ -67,6 +67,7 @@ export async function dump(run: Run): Promise<void> {
   }
 
   const sink: InputSink = {
+    showsDamaged: true,
     message: show,
     problem: (problem, place) => run.problem(problem, place),
     packet: flags.frames ? showPacket : undefined,

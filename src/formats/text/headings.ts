@@ -56,6 +56,7 @@ export class Headings {
     if (time !== undefined) out.put(GAP);
     writeClock(out, message, 6);
     out.put(this.middles.of(message));
+    if (message.damage !== undefined) out.writeUtf8(`  ${this.style.error('damaged')}`);
     if (kind === 'ember' || kind === 'ber') out.put(this.sizes(payload.bytes?.length ?? 0));
     else out.line(`  ${KIND_WORDS[kind]}${kind === 'providerState' ? `: ${stateWord(payload.bytes?.[0])}` : ''}`);
   }

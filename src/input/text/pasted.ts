@@ -3,7 +3,6 @@ import { concat, fromHex } from '../../base/bytes.js';
 import { dataError } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
 import { tryMeasureValue } from '../../codec/ber/extent.js';
-import { ReadBuffer } from '../../codec/io/read-buffer.js';
 import { readBare } from '../bare.js';
 import { Traffic } from '../capture/traffic.js';
 import type { Dispatcher } from '../dispatcher.js';
@@ -83,7 +82,7 @@ function readBlocks(blocks: readonly Block[], dispatcher: Dispatcher): void {
 function readBytes(bytes: Uint8Array, dispatcher: Dispatcher, hasSiblings: boolean): void {
   const format = recognise(bytes.subarray(0, HEAD_SIZE), bytes.length <= HEAD_SIZE);
   if (format !== 'pcap' && format !== 's101') {
-    readBare(new ReadBuffer(bytes), dispatcher, { hasSiblings });
+    readBare(bytes, dispatcher, { hasSiblings });
     return;
   }
   const stage = format === 'pcap' ? captureStage(bytes, dispatcher) : s101Stage(dispatcher);

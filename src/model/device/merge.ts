@@ -24,7 +24,8 @@ class CarefulCursor extends GlowCursor {
   }
 }
 
-export const isGlowMessage = ({ kind, payload }: Message): boolean => kind === 'ember' && payload.dialect.isGlow;
+export const isGlowMessage = ({ kind, payload, damage }: Message): boolean =>
+  kind === 'ember' && payload.dialect.isGlow && damage === undefined;
 
 function hasReference(bytes: Uint8Array): boolean {
   const tag = InnerNumber.RelativeObjectIdentifier;

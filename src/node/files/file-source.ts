@@ -39,7 +39,7 @@ function holdYoungHeap(): void {
 export class FileSource implements Source {
   readonly name: string;
   readonly isLive: boolean;
-  readonly reread: (() => ReadCallback) | undefined;
+  readonly reread: (() => Chunks) | undefined;
   private readonly descriptor: number;
   private readonly stats: Stats;
   private stream: Readable | undefined = undefined;
@@ -62,7 +62,7 @@ export class FileSource implements Source {
     this.reread = this.isLive || path === STDIN ? undefined : () => this.fromStart();
   }
 
-  readonly read: ReadCallback = (buffer, offset, count) => {
+  private readonly read: ReadCallback = (buffer, offset, count) => {
     const { name, stats, reading } = this;
     if (this.hasEnded) return 0;
     if (this.isLive) reading.flush();
@@ -74,7 +74,7 @@ export class FileSource implements Source {
     return size;
   };
 
-  async *rest(): Chunks {
+  async *chunks(): Chunks {
     const { interrupt } = this.reading;
     if (this.hasEnded) return;
     if (this.isLive) {
@@ -125,16 +125,14 @@ export class FileSource implements Source {
     this.reading.progress.update(() => `${this.name}: ${byteSize(this.taken)}${share()}`);
   }
 
-  private fromStart(): ReadCallback {
-    let position = 0;
-    return (buffer, offset, count) => {
-      const size = plainly(
-        `cannot read ${this.name}`,
-        () => readSome(this.descriptor, buffer, offset, count, position),
-        InputError,
-      );
+  private async *fromStart(): Chunks {
+    const buffer = new Uint8Array(CHUNK_SIZE);
+    for (let position = 0; ; ) {
+      const read = (): number => readSome(this.descriptor, buffer, 0, buffer.length, position);
+      const size = plainly(`cannot read ${this.name}`, read, InputError);
+      if (size === 0) return;
       position += size;
-      return size;
-    };
+      yield buffer.subarray(0, size);
+    }
   }
 }
