@@ -2,12 +2,16 @@
  * UTF-8 that loses nothing. A byte that is not part of a valid sequence becomes the lone surrogate U+DC00 + byte,
  * which no valid text holds, and is encoded back as that byte (the scheme of Python's PEP 383).
  */
-import { asBuffer } from './bytes.js';
+import { pooledBytes, textOfUnits } from './bytes.js';
 
+const DECODER = new TextDecoder('utf-8', { ignoreBOM: true });
+const ENCODER = new TextEncoder();
 const RAW_BYTE_BASE = 0xdc00;
 const RAW_BYTE = /[\udc80-\udcff]/u;
-/** Up to this length a loop beats the call into Node's decoder. */
+/** Up to this length a loop beats the call into the decoder. */
 const SHORT_TEXT = 12;
+/** Up to this length, room for the worst case costs less than an ArrayBuffer of the right size. */
+const POOLED_TEXT = 512;
 const RECENT_SLOTS = 1024;
 const RECENT_SIZE = 32;
 
@@ -36,11 +40,11 @@ export function validUtf8End(bytes: Uint8Array, start: number, end: number): num
 }
 
 function decodeValid(bytes: Uint8Array, start: number, end: number): string {
-  if (end - start > SHORT_TEXT) return asBuffer(bytes, start, end).toString('utf8');
+  if (end - start > SHORT_TEXT) return DECODER.decode(bytes.subarray(start, end));
   let text = '';
   for (let at = start; at < end; at++) {
     let code = bytes[at];
-    if (code >= 0xe0) return asBuffer(bytes, start, end).toString('utf8');
+    if (code >= 0xe0) return DECODER.decode(bytes.subarray(start, end));
     if (code >= 0x80) code = ((code & 0x1f) << 6) | (bytes[++at] & 0x3f);
     text += String.fromCharCode(code);
   }
@@ -73,26 +77,29 @@ export function decodeUtf8(bytes: Uint8Array, start = 0, end = bytes.length): st
 function decodeAfresh(bytes: Uint8Array, start: number, end: number): string {
   let stop = validUtf8End(bytes, start, end);
   if (stop === end) return decodeValid(bytes, start, end);
-  const units = Buffer.allocUnsafe((end - start) * 2);
+  const units = new Uint16Array(end - start);
   let size = 0;
   for (let at = start; at < end; at = stop + 1) {
     stop = validUtf8End(bytes, at, end);
-    if (stop > at) size += units.write(decodeValid(bytes, at, stop), size, 'utf16le');
-    if (stop < end) size = units.writeUInt16LE(RAW_BYTE_BASE + bytes[stop], size);
+    const valid = decodeValid(bytes, at, stop);
+    for (let index = 0; index < valid.length; index++) units[size++] = valid.charCodeAt(index);
+    if (stop < end) units[size++] = RAW_BYTE_BASE + bytes[stop];
   }
-  return units.toString('utf16le', 0, size);
+  return textOfUnits(units.subarray(0, size));
 }
 
 export function encodeUtf8(text: string): Uint8Array {
-  if (!RAW_BYTE.test(text)) return Buffer.from(text);
-  const bytes = Buffer.allocUnsafe(text.length * 3);
+  const hasRawBytes = RAW_BYTE.test(text);
+  if (!hasRawBytes && text.length > POOLED_TEXT) return ENCODER.encode(text);
+  const bytes = pooledBytes(text.length * 3);
+  if (!hasRawBytes) return bytes.subarray(0, ENCODER.encodeInto(text, bytes).written);
   let [size, from] = [0, 0];
   for (const { index } of text.matchAll(new RegExp(RAW_BYTE, 'gu'))) {
-    if (index > from) size += bytes.write(text.slice(from, index), size);
+    if (index > from) size += ENCODER.encodeInto(text.slice(from, index), bytes.subarray(size)).written;
     bytes[size++] = text.charCodeAt(index);
     from = index + 1;
   }
-  return bytes.subarray(0, size + bytes.write(text.slice(from), size));
+  return bytes.subarray(0, size + ENCODER.encodeInto(text.slice(from), bytes.subarray(size)).written);
 }
 
 /** The byte that a character of decoded text stands for, if it stands for one. */

@@ -1,4 +1,4 @@
-import { concat, copyOf } from '../../base/bytes.js';
+import { compareBytes, concat, copyOf } from '../../base/bytes.js';
 import { UsageError } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
 import { BerBuilder, type ByteTarget } from './builder.js';
@@ -38,7 +38,7 @@ function sorter(order: (a: Member, b: Member) => number): (contents: Uint8Array)
 }
 
 const BY_TAG = sorter((a, b) => compareTags(a.tag, b.tag)); // X.690 10.3
-const BY_ENCODING = sorter((a, b) => Buffer.compare(a.encoded, b.encoded)); // X.690 11.6
+const BY_ENCODING = sorter((a, b) => compareBytes(a.encoded, b.encoded)); // X.690 11.6
 
 function arcsOf(text: string): Integer[] {
   const arcs = parseArcs(text);

@@ -1,5 +1,5 @@
 /** What CER and DER add to BER for a single value (X.690 9, 10, 11). */
-import { asBuffer } from '../../base/bytes.js';
+import { latin1Text } from '../../base/bytes.js';
 import { type Fault, fault } from './contents.js';
 import { type Header, INDEFINITE } from './header.js';
 import { integerPadding } from './integer.js';
@@ -44,7 +44,7 @@ export function canonicalFault(type: number, bytes: Uint8Array, start: number, e
       'REAL must be base 2, unscaled, unpadded and odd in its mantissa, or normalised NR3',
     );
   }
-  if (CANONICAL_TIMES.get(type)?.test(asBuffer(bytes, start, end).toString('latin1')) === false) {
+  if (CANONICAL_TIMES.get(type)?.test(latin1Text(bytes, start, end)) === false) {
     return fault('canonical/time', 'a time must have seconds, end in Z, and have no trailing zero in its fraction');
   }
   return undefined;

@@ -1,5 +1,5 @@
 /** INTEGER and ENUMERATED: two's complement, most significant byte first (X.690 8.3). */
-import { toHex } from '../../base/bytes.js';
+import { hexPairs, toHex } from '../../base/bytes.js';
 import { UsageError } from '../../base/problem.js';
 import { narrow } from './tag.js';
 
@@ -38,7 +38,7 @@ export function encodeInteger(value: Integer): Uint8Array {
   const big = BigInt(value);
   const size = (big.toString(16).length >> 1) + 2;
   const digits = BigInt.asUintN(size * 8, big).toString(16);
-  const bytes = Buffer.from(digits.padStart(size * 2, '0'), 'hex');
+  const bytes = hexPairs(digits.padStart(size * 2, '0'));
   return bytes.subarray(integerPadding(bytes, 0, size));
 }
 

@@ -1,5 +1,5 @@
 /** REAL as X.690 8.5 has it. Ember+ shares the layout but not the meaning of the exponent: see ember/real.ts. */
-import { asBuffer, NO_BYTES } from '../../base/bytes.js';
+import { latin1Text, NO_BYTES } from '../../base/bytes.js';
 import { decodeInteger, decodeUnsigned, encodeInteger, formatInteger, type Integer } from './integer.js';
 
 /** 8.5.9: the contents 40, 41, 42 and 43. */
@@ -21,7 +21,7 @@ export function mantissaStart(bytes: Uint8Array, start: number): number {
 }
 
 export function decimalText(bytes: Uint8Array, start: number, end: number): string {
-  return asBuffer(bytes, start + 1, end).toString('latin1');
+  return latin1Text(bytes, start + 1, end);
 }
 
 /** Why these contents are no REAL, if they are none. */

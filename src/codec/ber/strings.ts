@@ -1,5 +1,5 @@
 /** The character string types (X.690 8.23), and BIT STRING (8.6). */
-import { asBuffer, copyOf } from '../../base/bytes.js';
+import { latin1Text, textOfUnits, uint16At, uint32At } from '../../base/bytes.js';
 import { UsageError } from '../../base/problem.js';
 import { decodeUtf8, encodeUtf8, validUtf8End, wellFormed } from '../../base/utf8.js';
 import { Universal } from './tag.js';
@@ -35,8 +35,7 @@ export function textFault(type: number, bytes: Uint8Array, start: number, end: n
 }
 
 function codePoints(bytes: Uint8Array, start: number, end: number): number[] {
-  const view = asBuffer(bytes, start, end);
-  return Array.from({ length: view.length >> 2 }, (_, index) => view.readUInt32BE(index * 4));
+  return Array.from({ length: (end - start) >> 2 }, (_, index) => uint32At(bytes, start + index * 4));
 }
 
 /** Whether `decodeText` can read these bytes: the wide types only without a `textFault`, the others always. */
@@ -50,9 +49,7 @@ export function isDecodableText(type: number, bytes: Uint8Array, start: number, 
  */
 export function decodeText(type: number, bytes: Uint8Array, start: number, end: number): string {
   if (type === Universal.BmpString) {
-    return asBuffer(copyOf(bytes, start, end))
-      .swap16()
-      .toString('utf16le');
+    return textOfUnits(new Uint16Array((end - start) >> 1).map((_, index) => uint16At(bytes, start + index * 2)));
   }
   if (type === Universal.UniversalString) {
     return codePoints(bytes, start, end)
@@ -60,18 +57,17 @@ export function decodeText(type: number, bytes: Uint8Array, start: number, end: 
       .join('');
   }
   if (type === Universal.T61String && validUtf8End(bytes, start, end) < end) {
-    return asBuffer(bytes, start, end).toString('latin1');
+    return latin1Text(bytes, start, end);
   }
   return decodeUtf8(bytes, start, end);
 }
 
 export function encodeText(type: number, text: string): Uint8Array {
-  if (type === Universal.BmpString) return Buffer.from(text, 'utf16le').swap16();
+  if (type === Universal.BmpString)
+    return new Uint8Array(text.length * 2).map((_, at) => text.charCodeAt(at >> 1) >> (at & 1 ? 0 : 8));
   if (type !== Universal.UniversalString) return encodeUtf8(text);
   const codes = Array.from(text, (character) => character.codePointAt(0) ?? 0);
-  const bytes = Buffer.alloc(codes.length * 4);
-  for (const [index, code] of codes.entries()) bytes.writeUInt32BE(code, index * 4);
-  return bytes;
+  return new Uint8Array(codes.length * 4).map((_, at) => codes[at >> 2] >> (24 - (at & 3) * 8));
 }
 
 export interface BitString {
