@@ -28,6 +28,8 @@ export class Link {
   isMixed = false;
   /** Whether its times are of a day rather than only on a clock. */
   hasDates = true;
+  /** The side of which no packet has been captured so far, as on a mirror port that copies one direction. */
+  unseenSide: Side | undefined = undefined;
   readonly labels: readonly [string, string] | undefined;
 
   constructor(readonly endpoints?: readonly [Endpoint, Endpoint]) {

@@ -22,6 +22,8 @@ function gapProblem(missing: number, cause: GapCause): Problem {
   if (cause === 'snapLength') {
     return { rule: 'capture/snap-length', message: `the snap length cut ${bytes} off a packet; capture with \`-s 0\`` };
   }
+  if (cause === 'acknowledged')
+    return { rule: 'tcp/gap', message: `${bytes} acknowledged, but missing from the capture` };
   const why = cause === 'limit' ? 'did not come within the limit on out-of-order data' : 'missing from the capture';
   return { rule: 'tcp/gap', message: `${bytes} ${why}; reading on from the next frame` };
 }
@@ -32,6 +34,7 @@ export class Conversation implements ConnectionHandler {
   isOfInterest = false;
   private readonly decoders: (S101Decoder | undefined)[] = [undefined, undefined];
   private readonly early: [Problem, Place][] = [];
+  private isTwoWay = false;
   private time: number | undefined = undefined;
   private knownLink: Link | undefined = undefined;
 
@@ -46,6 +49,11 @@ export class Conversation implements ConnectionHandler {
 
   isMidMessage(side: Side): boolean {
     return this.decoders[side]?.isMidMessage ?? false;
+  }
+
+  hearReply(): void {
+    this.isTwoWay = true;
+    if (this.knownLink !== undefined) this.knownLink.unseenSide = undefined;
   }
 
   end(ending: Ending, time: number | undefined): void {
@@ -85,7 +93,10 @@ export class Conversation implements ConnectionHandler {
   }
 
   private get link(): Link {
-    this.knownLink ??= this.makeLink();
+    if (this.knownLink === undefined) {
+      this.knownLink = this.makeLink();
+      if (this.options.isUnproven && !this.isTwoWay) this.knownLink.unseenSide = 1;
+    }
     return this.knownLink;
   }
 

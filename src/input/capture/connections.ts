@@ -17,6 +17,8 @@ export interface ConnectionHandler {
   readonly streams: readonly [StreamHandler, StreamHandler];
   /** Whether the connection has proved worth keeping through a long silence. */
   readonly isOfInterest: boolean;
+  /** The first packet of side 1 has been captured. */
+  hearReply(): void;
   end(ending: Ending, time: number | undefined): void;
 }
 
@@ -26,6 +28,7 @@ interface Connection {
   readonly flows: readonly [Flow, Flow];
   /** Absent once the connection has ended. It is remembered a little longer, to tell late repeats from new data. */
   handler: ConnectionHandler | undefined;
+  isTwoWay: boolean;
   lastTime: number;
   lastPacket: number;
 }
@@ -71,6 +74,10 @@ export class ConnectionTable {
     connection.lastTime = this.now;
     connection.lastPacket = this.packets;
     const side = segment.from === connection.firstSender ? 0 : 1;
+    if (side === 1 && !connection.isTwoWay) {
+      connection.isTwoWay = true;
+      connection.handler.hearReply();
+    }
     if (segment.transport === 'udp') {
       const stream = connection.handler.streams[side];
       stream.data(segment.payload, time);
@@ -82,9 +89,9 @@ export class ConnectionTable {
       return;
     }
     const flow = connection.flows[side];
-    if (segment.flags & TcpFlag.Ack) connection.flows[1 - side].acknowledge(segment.acknowledged);
+    if (segment.flags & TcpFlag.Ack) connection.flows[1 - side].acknowledge(segment.acknowledged, time);
     const heldBefore = flow.heldBytes;
-    flow.add(segment, time);
+    flow.add(segment, time, connection.flows[1 - side]);
     this.track(connection, flow, heldBefore);
     if (this.heldBytes <= MAX_REORDER_IN_ALL) return;
     for (const [held, hole] of this.holes) {
@@ -120,7 +127,15 @@ export class ConnectionTable {
     const server = flags & TcpFlag.Syn ? (flags & TcpFlag.Ack ? 0 : 1) : undefined;
     const handler = this.open({ first: segment, server, time });
     const flows = [new Flow(handler.streams[0]), new Flow(handler.streams[1])] as const;
-    const connection = { key, firstSender: from, flows, handler, lastTime: this.now, lastPacket: this.packets };
+    const connection = {
+      key,
+      firstSender: from,
+      flows,
+      handler,
+      isTwoWay: false,
+      lastTime: this.now,
+      lastPacket: this.packets,
+    };
     this.connections.set(key, connection);
     return connection;
   }
@@ -185,6 +200,7 @@ export class ConnectionTable {
     if (handler === undefined) return;
     connection.handler = undefined;
     for (const flow of connection.flows) if (flow.hasHole) this.giveUpAll(connection, flow, 'lost');
+    if (connection.isTwoWay) for (const flow of connection.flows) flow.end();
     handler.end(ending, time);
   }
 }

@@ -3,7 +3,7 @@ import { type Segment, TcpFlag } from './ip.js';
 import { ReorderBuffer } from './reorder.js';
 
 /** Why bytes of a stream will never be seen. */
-export type GapCause = 'lost' | 'snapLength' | 'limit';
+export type GapCause = 'lost' | 'acknowledged' | 'snapLength' | 'limit';
 
 export interface StreamHandler {
   /** The bytes are valid only during the call. */
@@ -21,6 +21,11 @@ export class Flow {
   private next = 0;
   /** The offset that the sender is known to have reached. */
   private highest = 0;
+  /** The offset that the receiver has acknowledged, and when it first did so. */
+  private acknowledged = 0;
+  private acknowledgedAt: number | undefined = undefined;
+  /** Whether the sender has shown where its stream is. Until then `base` comes from the receiver. */
+  private hasStarted = false;
   private finOffset: number | undefined = undefined;
   private early: ReorderBuffer | undefined = undefined;
   private lastTime: number | undefined = undefined;
@@ -47,21 +52,21 @@ export class Flow {
 
   /** Whether `segment` can be part of this flow. */
   accepts({ flags, sequence, payload }: Segment): boolean {
-    if (this.base === undefined) return true;
+    if (!this.hasStarted) return true;
     if (flags & TcpFlag.Syn) return this.offsetOf(sequence + 1) === 0;
     return payload.length === 0 || Math.abs(this.offsetOf(sequence) - this.next) < LARGEST_JUMP;
   }
 
   /** Whether `segment` brings bytes that have not been delivered. */
   isNew({ sequence, payload }: Segment): boolean {
-    return payload.length > 0 && (this.base === undefined || this.offsetOf(sequence) + payload.length > this.next + 1);
+    return payload.length > 0 && (!this.hasStarted || this.offsetOf(sequence) + payload.length > this.next + 1);
   }
 
-  add({ flags, sequence, payload, missing }: Segment, time: number | undefined): void {
+  add({ flags, sequence, payload, missing }: Segment, time: number | undefined, reverse: Flow): void {
     const size = payload.length + missing;
     if (size === 0 && (flags & (TcpFlag.Syn | TcpFlag.Fin)) === 0) return;
     const first = flags & TcpFlag.Syn ? sequence + 1 : sequence;
-    this.base ??= first;
+    if (!this.hasStarted) this.start(first, (flags & TcpFlag.Syn) !== 0, reverse);
     const offset = this.offsetOf(first);
     if (offset - this.next >= LARGEST_JUMP) return;
     if (flags & TcpFlag.Fin) this.finOffset = offset + size;
@@ -72,6 +77,7 @@ export class Flow {
         this.holeEnd = offset;
         this.progress++;
       }
+      if (this.acknowledged > this.next) this.receiver = 'satisfied';
       this.early ??= new ReorderBuffer();
       this.early.add(offset, payload, time);
       while (this.heldBytes > MAX_REORDER_PER_STREAM) this.giveUp('limit');
@@ -83,9 +89,14 @@ export class Flow {
     if (this.early !== undefined) this.drain(this.early, time);
   }
 
-  acknowledge(sequence: number): void {
-    if (!this.hasHole) return;
+  acknowledge(sequence: number, time: number | undefined): void {
+    this.base ??= sequence;
     const offset = this.offsetOf(sequence);
+    if (offset > this.acknowledged && offset - this.next < LARGEST_JUMP) {
+      this.acknowledged = offset;
+      this.acknowledgedAt = time;
+    }
+    if (!this.hasHole) return;
     if (offset === this.next) this.receiver = 'waiting';
     else if (offset > this.next && offset <= this.highest + 1) this.receiver = 'satisfied';
   }
@@ -96,6 +107,24 @@ export class Flow {
     const resumeAt = early?.firstFrom(this.next, this.highest) ?? this.highest;
     this.skipTo(resumeAt, cause, early?.runAt(resumeAt)?.time ?? this.lastTime);
     if (early !== undefined) this.drain(early, undefined);
+  }
+
+  /** Reports the last bytes of the stream, if only their acknowledgement was captured. */
+  end(): void {
+    const reached = Math.min(this.acknowledged, this.finOffset ?? this.acknowledged);
+    // A FIN takes a sequence number too, so one alone is no sign of data.
+    if (reached > this.next + 1) this.skipTo(reached, 'acknowledged', this.acknowledgedAt);
+  }
+
+  /** Bytes that the receiver expected in front of `first` are missing, if its acknowledgements prove to be real. */
+  private start(first: number, isSyn: boolean, reverse: Flow): void {
+    this.hasStarted = true;
+    this.base ??= first;
+    const offset = this.offsetOf(first);
+    const isReal = this.acknowledged > 0 || (reverse.acknowledged > 0 && reverse.acknowledged <= reverse.highest);
+    if (offset === 0 || (!isSyn && isReal && offset > 0 && offset < LARGEST_JUMP)) return;
+    this.base = first;
+    this.acknowledged = 0;
   }
 
   private offsetOf(sequence: number): number {
