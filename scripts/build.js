@@ -1,9 +1,10 @@
-// Builds dist/: the command as one CommonJS file, the library as one module, its types, and the bundled licences.
+// Builds dist/: the command as one CommonJS file with its parts, the library as one module, its types, and the bundled licences.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { partInputs, parts } from './lib/parts.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const common = { absWorkingDir: root, bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
@@ -28,7 +29,8 @@ function standardTerms(license) {
 }
 
 function writeLicences(metafile) {
-  const names = new Set(Object.keys(metafile.inputs).flatMap((path) => /node_modules\/([^/]+)/.exec(path)?.[1] ?? []));
+  const inputs = [...Object.keys(metafile.inputs), ...partInputs];
+  const names = new Set(inputs.flatMap((path) => /node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []));
   const notices = [...names].sort().map((name) => {
     const folder = join(root, 'node_modules', name);
     const { version, license, author } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
@@ -56,22 +58,27 @@ function writeCodeCache() {
   });
 }
 
+/** Without `dist`, the bundle holds its parts, as a stand-alone executable must. */
+export function buildCommand(outfile, dist) {
+  return build({
+    ...common,
+    entryPoints: ['src/cli/start.ts'],
+    outfile,
+    format: 'cjs',
+    // With require in place of import(), Node never starts its ES module loader.
+    supported: { 'dynamic-import': false },
+    minify: true,
+    legalComments: 'none',
+    metafile: true,
+    plugins: [withoutChildProcess, parts(dist)],
+  });
+}
+
 export async function buildCode() {
   rmSync(join(root, 'dist'), { recursive: true, force: true });
   const [{ metafile }] = await Promise.all([
-    build({
-      ...common,
-      entryPoints: ['src/cli/start.ts'],
-      outfile: 'dist/cli.cjs',
-      format: 'cjs',
-      // With require in place of import(), Node never starts its ES module loader.
-      supported: { 'dynamic-import': false },
-      minify: true,
-      legalComments: 'none',
-      metafile: true,
-      plugins: [withoutChildProcess],
-    }),
-    build({ ...common, entryPoints: ['src/index.ts'], outfile: 'dist/index.js', format: 'esm' }),
+    buildCommand('dist/cli.cjs', join(root, 'dist')),
+    build({ ...common, entryPoints: ['src/index.ts'], outfile: 'dist/index.js', format: 'esm', plugins: [parts()] }),
   ]);
   writeLicences(metafile);
   writeCodeCache();

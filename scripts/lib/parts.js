@@ -1,0 +1,45 @@
+// A part is a large text that few runs need, and that would slow every start if it lay in the command's bundle.
+// Its source is a file NAME.part.ts whose default export returns the text. The build calls that once, and a bundle
+// gets, in place of the file and all that it imports, a function that returns the result.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { build } from 'esbuild';
+
+/** By name, the functions that make the parts which take more than running their source. */
+const MAKERS = {};
+
+const texts = new Map();
+/** The files that the parts are made from, for the list of licences. */
+export const partInputs = new Set();
+
+async function run(path) {
+  const { outputFiles, metafile } = await build({
+    entryPoints: [path],
+    bundle: true,
+    format: 'esm',
+    write: false,
+    metafile: true,
+  });
+  for (const input of Object.keys(metafile.inputs)) partInputs.add(input);
+  return (await import(`data:text/javascript;base64,${Buffer.from(outputFiles[0].text).toString('base64')}`)).default();
+}
+
+/** An esbuild plugin. With `dist`, each part becomes a file in its folder `parts`; without, it stays in the bundle. */
+export function parts(dist) {
+  const load = async ({ path }) => {
+    const name = basename(path, '.part.ts');
+    if (!texts.has(name)) texts.set(name, (MAKERS[name] ?? run)(path));
+    const text = await texts.get(name);
+    if (dist === undefined) return { contents: `export default () => ${JSON.stringify(text)};` };
+    mkdirSync(join(dist, 'parts'), { recursive: true });
+    writeFileSync(join(dist, 'parts', `${name}.txt`), text);
+    // The launcher lends the bundle its own `require`, and this path is right from bin/ and from dist/.
+    const file = `require.resolve('../dist/parts/${name}.txt')`;
+    return { contents: `import { readFileSync } from 'node:fs'; export default () => readFileSync(${file}, 'utf8');` };
+  };
+  const setup = (builder) => {
+    builder.onResolve({ filter: /^\.\.\/dist\/parts\// }, () => ({ external: true }));
+    builder.onLoad({ filter: /\.part\.ts$/ }, load);
+  };
+  return { name: 'parts', setup };
+}
