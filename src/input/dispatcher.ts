@@ -42,13 +42,13 @@ export class Dispatcher {
     const wanted = this.options.dialect ?? origin;
     if (wanted === 'ber') return PLAIN_BER;
     if (origin === 's101' && head[0] !== 0x7f) return GLOW;
-    const recognised = recogniseDialect(head);
+    const recognised = recogniseDialect(head, 0, head.length);
     if (wanted === 'bare') return recognised;
     if (recognised === EMBER) return EMBER;
     return recognised.isGlow || origin === 's101' || head[0] === 0x60 ? GLOW : EMBER;
   }
 
-  /** Answers false if the message turned out to be broken. */
+  /** Returns false if the message turned out to be broken. */
   message(message: Message): boolean {
     const { link, side = 0 } = message;
     if (link !== undefined && !link.isCertain) this.examine(message, link, side);
@@ -122,15 +122,17 @@ export class Dispatcher {
   private deliver(message: Message): boolean {
     message.number = ++this.messages;
     setSender(message);
+    let problem = message.damage;
     try {
-      this.sink.message(message);
-      return true;
+      if (problem === undefined || this.sink.showsDamaged) this.sink.message(message);
     } catch (error) {
       if (!(error instanceof DataError)) throw error;
-      this.errors++;
-      this.sink.problem(error.problem, message);
-      return false;
+      problem ??= error.problem;
     }
+    if (problem === undefined) return true;
+    this.errors++;
+    this.sink.problem(problem, message);
+    return false;
   }
 }
 

@@ -5,6 +5,7 @@ import { type ReceivedMessage, S101Decoder } from '../codec/s101/decoder.js';
 import type { ConnectionHandler } from './capture/connections.js';
 import type { GapCause, StreamHandler } from './capture/flow.js';
 import type { Dispatcher } from './dispatcher.js';
+import { readablePart } from './salvage.js';
 
 export interface ConversationOptions {
   /** Whether the streams are seen from their first byte. */
@@ -12,6 +13,8 @@ export interface ConversationOptions {
   /** Whether this may be any traffic, so that nothing is said about it until it has shown an S101 frame. */
   readonly isUnproven: boolean;
   readonly openedAt?: number | undefined;
+  /** Given for pasted text, whose damaged messages are shown: returns the problem with its place in the text. */
+  readonly locate?: ((problem: Problem, side: Side) => Problem) | undefined;
 }
 
 /** Problems kept from before a connection proved to be Ember+. */
@@ -56,6 +59,11 @@ export class Conversation implements ConnectionHandler {
     if (this.knownLink !== undefined) this.knownLink.unseenSide = undefined;
   }
 
+  /** The text leaves out `missing` bytes of this side, for the reason given. */
+  lose(side: Side, missing: number, cause: Problem): void {
+    this.decoderOf(side).lose(missing, cause);
+  }
+
   end(ending: Ending, time: number | undefined): void {
     for (const decoder of this.decoders) decoder?.end();
     if (this.isOfInterest) this.dispatcher.link(ending, { ...this.place(undefined), time: time ?? this.time });
@@ -78,16 +86,17 @@ export class Conversation implements ConnectionHandler {
   }
 
   private decoderOf(side: Side): S101Decoder {
+    const { fromStart, locate } = this.options;
     this.decoders[side] ??= new S101Decoder(
       {
         message: (message) => this.deliver(message, side),
-        problem: (problem) => this.report(problem, side),
+        problem: (problem) => this.report(locate?.(problem, side) ?? problem, side),
         packet: (packet) => {
           this.prove();
           if (this.dispatcher.wantsPackets) this.dispatcher.packet(packet, this.place(side));
         },
       },
-      { maxMessage: this.dispatcher.options.limits.maxMessage, fromStart: this.options.fromStart },
+      { maxMessage: this.dispatcher.options.limits.maxMessage, fromStart, salvage: locate !== undefined },
     );
     return this.decoders[side];
   }
@@ -119,7 +128,9 @@ export class Conversation implements ConnectionHandler {
 
   private deliver(received: ReceivedMessage, side: Side): void {
     const { dispatcher, link, time } = this;
-    const { kind, payload: bytes } = received;
+    const { kind } = received;
+    const damage = received.damage && this.options.locate?.(received.damage, side);
+    const bytes = damage === undefined ? received.payload : readablePart(received.payload);
     const payload = new HeldPayload(bytes, dispatcher.dialectOf(bytes, 's101'), dispatcher.options.limits);
     dispatcher.message({
       input: dispatcher.input,
@@ -131,6 +142,7 @@ export class Conversation implements ConnectionHandler {
       kind,
       payload,
       s101: received,
+      damage,
     });
   }
 }

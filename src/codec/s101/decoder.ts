@@ -22,6 +22,8 @@ export interface ReceivedMessage extends S101Message {
   readonly framing: Framing;
   /** Bytes that its frames took in the stream. */
   readonly wireSize: number;
+  /** What is wrong with a message that was salvaged. Its payload may lack its start or its end. */
+  readonly damage?: Problem;
 }
 
 /** One frame, as `--frames` shows it. */
@@ -47,14 +49,18 @@ export interface S101Options {
   readonly maxMessage?: number;
   /** Set this if the stream is known to be seen from its first byte, so that nothing can be a message's tail. */
   readonly fromStart?: boolean;
+  /** Set this to be given what is left of a damaged message, with its `damage`, in place of the problem alone. */
+  readonly salvage?: boolean;
 }
 
 interface OpenMessage {
   readonly offset: number;
   readonly glowVersion: string | undefined;
+  readonly framing: Framing;
   readonly parts: Uint8Array[];
   size: number;
   wireSize: number;
+  damage: Problem | undefined;
 }
 
 /** Slot, type, command, version, flags, DTD, and the count of application bytes. */
@@ -69,23 +75,26 @@ export const formatCrc = (crc: number): string => `${hexByte(crc & 0xff)} ${hexB
 export class S101Decoder {
   private readonly deframer: Deframer;
   private readonly maxMessage: number;
+  private readonly salvages: boolean;
   /** By slot. */
   private readonly open = new Map<number, OpenMessage>();
   private held = 0;
   /** Why the next packets may lack their first one: the input began late, or damage has been reported already. */
-  private excuse: 'lateStart' | 'damage' | undefined;
+  private gapCause: 'lateStart' | 'damage' | undefined;
 
   constructor(
     private readonly handler: S101Handler,
     options: S101Options = {},
   ) {
     this.maxMessage = options.maxMessage ?? DEFAULT_LIMITS.maxMessage;
-    this.excuse = options.fromStart ? undefined : 'lateStart';
+    this.salvages = options.salvage === true;
+    this.gapCause = options.fromStart ? undefined : 'lateStart';
     this.deframer = new Deframer(
       {
         frame: (frame) => this.readFrame(frame),
-        broken: (problem) => this.damaged(problem),
+        broken: (problem) => this.breakOff(problem),
         stray: (offset, count) => this.readStray(offset, count),
+        tail: this.salvages ? (frame) => this.readTail(frame) : undefined,
       },
       this.maxMessage + EMBER_HEADER + 257,
     );
@@ -100,8 +109,9 @@ export class S101Decoder {
     this.deframer.push(bytes);
   }
 
-  /** Call when `missing` bytes of the stream were lost: the two sides of a gap are never joined. */
-  lose(missing: number): void {
+  /** Call when `missing` bytes of the stream were lost: the two sides of a gap are never joined. A `cause` is reported. */
+  lose(missing: number, cause?: Problem): void {
+    if (cause !== undefined) this.breakOff(cause);
     this.deframer.lose(missing);
     this.dropOpenMessages();
   }
@@ -110,15 +120,17 @@ export class S101Decoder {
     const [first] = this.open.values();
     const offset = first?.offset ?? this.deframer.openFrame;
     this.deframer.end();
-    if (offset !== undefined) this.report('s101/partial', 'the stream ends inside a message', offset);
+    if (offset !== undefined && this.salvages)
+      this.breakOff({ rule: 's101/frame', message: 'the message is cut short', offset });
+    else if (offset !== undefined) this.report('s101/partial', 'the stream ends inside a message', offset);
     this.lose(0);
   }
 
   private readStray(offset: number, count: number): void {
-    if (this.excuse === 'lateStart') {
+    if (this.gapCause === 'lateStart') {
       this.report('s101/partial', `${counted(count, 'byte')} in front of the first frame passed over`, offset);
-      this.excuse = 'damage';
-    } else if (this.excuse === undefined) {
+      this.gapCause = 'damage';
+    } else if (this.gapCause === undefined || this.salvages) {
       this.report('s101/stray-bytes', `${counted(count, 'stray byte')} between frames`, offset);
       // What is long enough to be a frame that lost its first byte may be a missing part of an open message.
       if (count > EMBER_HEADER + 3 && this.open.size > 0) {
@@ -127,18 +139,35 @@ export class S101Decoder {
     }
   }
 
+  private readTail({ bytes, size, offset, framing, wireSize }: Frame): void {
+    const damage: Problem = { rule: 's101/frame', message: 'the start of the frame is missing', offset };
+    const payload = copyOf(bytes, 0, size);
+    if (this.open.size > 0) this.damaged({ ...damage, message: 'the message is cut short' });
+    this.handler.message({ kind: 'ember', slot: 0, payload, glowVersion: undefined, framing, wireSize, damage });
+  }
+
+  /** The open frame will get no more bytes. */
+  private breakOff(problem: Problem): void {
+    const frame = this.salvages && problem.rule !== 'input/limit' ? this.deframer.partialFrame : undefined;
+    if (frame !== undefined && kindOf(frame) === 'ember' && frame.size > emberPayloadStart(frame))
+      this.readEmberPacket(frame, emberPayloadStart(frame), frame.bytes[4] & ~Flag.Last);
+    this.damaged(problem);
+  }
+
   private readFrame(frame: Frame): void {
     const { bytes, size, offset, framing, crc, expectedCrc, wireSize } = frame;
     const slot = bytes[0];
-    const kind: S101Kind | undefined = size > 2 && bytes[1] === MESSAGE_TYPE ? MESSAGE_KINDS[bytes[2]] : undefined;
-    const payloadStart = kind !== 'ember' ? 4 : EMBER_HEADER + (size < EMBER_HEADER ? 0 : bytes[EMBER_HEADER - 1]);
+    const kind = kindOf(frame);
+    const payloadStart = kind === 'ember' ? emberPayloadStart(frame) : 4;
     const flags = kind === 'ember' && size > 4 ? bytes[4] : undefined;
     const payloadSize = Math.max(0, size - payloadStart);
     this.handler.packet?.({ offset, framing, slot, kind, flags, payloadSize, crc, expectedCrc });
 
     if (crc !== undefined && expectedCrc !== undefined && crc !== expectedCrc) {
-      const message = `bad CRC: expected ${formatCrc(expectedCrc)}, found ${formatCrc(crc)}; the frame is dropped`;
-      this.damaged({ rule: 's101/crc', message, offset });
+      const message = `bad CRC: expected ${formatCrc(expectedCrc)}, found ${formatCrc(crc)}`;
+      if (this.salvages && flags !== undefined && payloadSize > 0)
+        this.readEmberPacket(frame, payloadStart, flags, { rule: 's101/crc', message, offset });
+      else this.damaged({ rule: 's101/crc', message: `${message}; the frame is dropped`, offset });
     } else if (size < 3 || (kind === 'ember' && size < payloadStart && !isBareEmptyPacket(frame))) {
       this.damaged({
         rule: 's101/frame',
@@ -151,13 +180,13 @@ export class S101Decoder {
       const payload = size > payloadStart ? copyOf(bytes, payloadStart, size) : NO_BYTES;
       this.handler.message({ kind, slot, payload, glowVersion: undefined, framing, wireSize });
     } else {
-      this.readEmberPacket(frame, Math.min(payloadStart, size));
+      this.readEmberPacket(frame, Math.min(payloadStart, size), bytes[4]);
     }
   }
 
-  private readEmberPacket({ bytes, size, offset, framing, wireSize }: Frame, payloadStart: number): void {
+  private readEmberPacket(frame: Frame, payloadStart: number, flags: number, damage?: Problem): void {
+    const { bytes, size, offset, framing, wireSize } = frame;
     const slot = bytes[0];
-    const flags = bytes[4];
     const payloadSize = size - payloadStart;
     if (payloadSize > 0 && bytes[5] !== GLOW_DTD) {
       this.report('s101/unknown-message', `the DTD is ${hexByte(bytes[5])}, and is read as Glow (01)`, offset);
@@ -170,17 +199,19 @@ export class S101Decoder {
       );
     }
     let message = this.open.size > 0 ? this.open.get(slot) : undefined;
-    if (flags & Flag.First) {
+    if (flags & Flag.First || (this.salvages && message === undefined && payloadSize > 0)) {
       if (message !== undefined) {
-        this.report('s101/flag-order', 'a message has no last packet, and is dropped', message.offset);
+        if (this.salvages) this.deliver(slot, message, lacking('last', message.offset));
+        else this.report('s101/flag-order', 'a message has no last packet, and is dropped', message.offset);
         this.release(slot, message);
       }
       const glowVersion = payloadStart >= EMBER_HEADER + 2 ? formatGlowVersion(bytes[7], bytes[8]) : undefined;
-      message = { offset, glowVersion, parts: [], size: 0, wireSize: 0 };
-      this.excuse = undefined;
+      message = { offset, glowVersion, framing, parts: [], size: 0, wireSize: 0, damage: undefined };
+      if (!(flags & Flag.First)) message.damage = lacking('first', offset);
+      this.gapCause = undefined;
     } else if (message === undefined) {
       if (payloadSize > 0) this.readOrphan(offset);
-      if (flags & Flag.Last) this.excuse = undefined;
+      if (flags & Flag.Last) this.gapCause = undefined;
       return;
     }
     if (this.held + payloadSize > this.maxMessage) {
@@ -190,17 +221,10 @@ export class S101Decoder {
     }
     message.parts.push(pooledCopy(bytes, payloadStart, size));
     message.wireSize += wireSize;
+    if (damage !== undefined) this.mark(message, damage);
     if (flags & Flag.Last) {
       if (message.size > 0) this.release(slot, message);
-      const { parts, glowVersion } = message;
-      this.handler.message({
-        kind: 'ember',
-        slot,
-        payload: concat(parts),
-        glowVersion,
-        framing,
-        wireSize: message.wireSize,
-      });
+      this.deliver(slot, message);
     } else {
       message.size += payloadSize + PART_OVERHEAD;
       this.held += payloadSize + PART_OVERHEAD;
@@ -208,11 +232,24 @@ export class S101Decoder {
     }
   }
 
+  /** A message carries its first fault, and any further one is reported by itself. */
+  private mark(message: OpenMessage, damage: Problem): void {
+    if (message.damage === undefined) message.damage = damage;
+    else this.handler.problem(damage);
+  }
+
+  private deliver(slot: number, message: OpenMessage, fault?: Problem): void {
+    if (fault !== undefined) this.mark(message, fault);
+    const { parts, glowVersion, framing, wireSize, damage } = message;
+    const whole = { kind: 'ember', slot, payload: concat(parts), glowVersion, framing, wireSize } as const;
+    this.handler.message(damage === undefined ? whole : { ...whole, damage });
+  }
+
   private readOrphan(offset: number): void {
-    if (this.excuse === 'lateStart') this.report('s101/partial', 'the stream starts inside a message', offset);
-    if (this.excuse === undefined)
+    if (this.gapCause === 'lateStart') this.report('s101/partial', 'the stream starts inside a message', offset);
+    if (this.gapCause === undefined)
       this.report('s101/flag-order', 'a message has no first packet, and is dropped', offset);
-    this.excuse = 'damage';
+    this.gapCause = 'damage';
   }
 
   private release(slot: number, message: OpenMessage): void {
@@ -221,19 +258,30 @@ export class S101Decoder {
   }
 
   private damaged(problem: Problem): void {
-    this.handler.problem(problem);
+    if (!this.salvages || this.open.size === 0 || problem.rule === 'input/limit') this.handler.problem(problem);
+    else for (const [slot, message] of this.open) this.deliver(slot, message, problem);
     this.dropOpenMessages();
   }
 
   private dropOpenMessages(): void {
     this.open.clear();
     this.held = 0;
-    this.excuse = 'damage';
+    this.gapCause = 'damage';
   }
 
   private report(rule: RuleName, message: string, offset: number): void {
     this.handler.problem({ rule, message, offset });
   }
+}
+
+const kindOf = ({ bytes, size }: Frame): S101Kind | undefined =>
+  size > 2 && bytes[1] === MESSAGE_TYPE ? MESSAGE_KINDS[bytes[2]] : undefined;
+
+const emberPayloadStart = ({ bytes, size }: Frame): number =>
+  EMBER_HEADER + (size < EMBER_HEADER ? 0 : bytes[EMBER_HEADER - 1]);
+
+function lacking(packet: 'first' | 'last', offset: number): Problem {
+  return { rule: 's101/flag-order', message: `the message has no ${packet} packet`, offset };
 }
 
 /** An empty last packet may stop right after its flags. */

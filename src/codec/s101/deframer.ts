@@ -24,6 +24,8 @@ export interface FrameHandler {
   /** A frame that cannot be used. */
   broken(problem: Problem): void;
   stray(offset: number, count: number): void;
+  /** The end of an escaping frame whose start is missing. Without this method, its bytes are stray. */
+  tail?: ((frame: Frame) => void) | undefined;
 }
 
 const UNDECIDED = -1;
@@ -42,6 +44,8 @@ export class Deframer {
   private state: 'between' | 'escaping' | 'escaped' | 'counted' = 'between';
   /** Whether the last thing seen was a good frame, so that what follows must be one too. */
   private inStep = false;
+  /** Whether the open frame was entered without its first byte. */
+  private isTail = false;
   private remaining = 0;
   /** The offset in the stream of the next byte to be looked at. */
   private position = 0;
@@ -59,9 +63,16 @@ export class Deframer {
   /** The offset of the frame that is still open, if it looks like S101. */
   get openFrame(): number | undefined {
     if (this.state === 'between') return this.undecided.length > 0 && this.inStep ? this.position : undefined;
+    if (this.isTail) return undefined;
     const isTrusted =
       this.inStep || this.state === 'counted' || startsEmberPacket(this.body.buffer, 0, this.body.count);
     return isTrusted ? this.frameOffset : undefined;
+  }
+
+  /** As much of the open frame as has come. */
+  get partialFrame(): Frame | undefined {
+    if (this.state === 'between' || this.openFrame === undefined) return undefined;
+    return this.frameOf(this.body.count, this.frameOffset + this.body.count);
   }
 
   push(chunk: Uint8Array): void {
@@ -91,6 +102,11 @@ export class Deframer {
 
   private seekFrame(bytes: Uint8Array, from: number, origin: number): number {
     let at = from;
+    if (this.handler.tail !== undefined && bytes[at] !== BEGIN_FRAME && bytes[at] !== BEGIN_NON_ESCAPING) {
+      this.enterFrame('escaping', origin + at);
+      this.isTail = true;
+      return at;
+    }
     while (at < bytes.length && bytes[at] !== BEGIN_FRAME && bytes[at] !== BEGIN_NON_ESCAPING) at++;
     if (at === bytes.length) return at;
     if (bytes[at] === BEGIN_FRAME) {
@@ -173,7 +189,7 @@ export class Deframer {
   }
 
   private breakOff(at: number, origin: number): number {
-    if (this.looksLikeMessage()) {
+    if (!this.isTail && this.looksLikeMessage()) {
       this.reject({ rule: 's101/frame', message: 'a frame is broken off by the start of the next one' }, origin + at);
     } else {
       this.state = 'between';
@@ -183,6 +199,15 @@ export class Deframer {
 
   private endEscaping(end: number): void {
     const { buffer, count } = this.body;
+    if (this.isTail) {
+      if (count > 2) {
+        this.reportStray(this.frameOffset);
+        this.accountedTo = end;
+        this.handler.tail?.(this.frameOf(count - 2, end));
+      }
+      this.leaveFrame(false);
+      return;
+    }
     const found = count >= 2 ? uint16At(buffer, count - 2, true) : -1;
     const expected = crc16(buffer, 0, count - 2);
     const isSound = found === expected && (this.inStep ? count > 2 : count >= 5 && buffer[1] === MESSAGE_TYPE);
@@ -199,13 +224,16 @@ export class Deframer {
   }
 
   private deliver(end: number, crc: number | undefined, expectedCrc: number | undefined): void {
-    const { frameOffset: offset, body } = this;
-    this.reportStray(offset);
+    this.reportStray(this.frameOffset);
     this.accountedTo = end;
-    const framing = crc === undefined ? 'nonEscaping' : 'escaping';
-    const size = crc === undefined ? body.count : body.count - 2;
-    this.handler.frame({ offset, framing, bytes: body.buffer, size, wireSize: end - offset, crc, expectedCrc });
+    this.handler.frame(this.frameOf(this.body.count - (crc === undefined ? 0 : 2), end, crc, expectedCrc));
     this.leaveFrame(true);
+  }
+
+  private frameOf(size: number, end: number, crc?: number, expectedCrc?: number): Frame {
+    const { frameOffset: offset, body } = this;
+    const framing = this.state === 'counted' ? 'nonEscaping' : 'escaping';
+    return { offset, framing, bytes: body.buffer, size, wireSize: end - offset, crc, expectedCrc };
   }
 
   private refuseSize(end: number): void {
@@ -228,6 +256,7 @@ export class Deframer {
 
   private enterFrame(state: 'escaping' | 'counted', offset: number): void {
     this.state = state;
+    this.isTail = false;
     this.frameOffset = offset;
     this.body.count = 0;
   }
