@@ -32,6 +32,10 @@ export interface Flags extends Partial<Limits> {
   /** In seconds. */
   readonly timeout?: number;
   readonly settle?: number;
+  readonly window?: number;
+  readonly retries?: number;
+  readonly listen?: string;
+  readonly record?: string;
   readonly bare?: boolean;
   readonly split?: string;
   readonly s101?: boolean;
@@ -45,7 +49,7 @@ export interface Flags extends Partial<Limits> {
 }
 
 export const DEFAULT_TIMEOUT = 5;
-export const DEFAULT_SETTLE = 0.2;
+export const DEFAULT_SETTLE = 1.2;
 /** Node cannot hold a longer string, and a value may be shown as twice its size in hex. */
 const LARGEST_TEXT = 500 * 2 ** 20;
 const LARGEST_BYTES = 2 ** 31 - 1;
@@ -152,7 +156,7 @@ export const filterFlags = (): Option[] =>
   ]);
 
 export const liveFlags = (canFollow: boolean): Option[] =>
-  inGroup('A live device (tcp://HOST[:PORT]), which is only ever read:', [
+  inGroup('A live device (tcp://HOST[:PORT]), which a walk only ever reads:', [
     ...(canFollow ? [option('--follow', 'stay connected after the walk, until Ctrl-C')] : []),
     option(
       '--timeout <seconds>',
@@ -162,6 +166,14 @@ export const liveFlags = (canFollow: boolean): Option[] =>
       '--settle <seconds>',
       `wait this long for more after the last answer (default: ${DEFAULT_SETTLE})`,
     ).argParser(seconds),
+    option('--window <n>', 'requests open at once (default: 16, or 1 once the device drops some)').argParser(
+      whole(1, 1000),
+    ),
+    option('--retries <n>', 'repeat an unanswered request this often (default: 2)').argParser(whole(0, 100)),
+    ...(canFollow
+      ? [option('--listen <[host:]port>', 'do not walk: relay consumers to the device, until Ctrl-C')]
+      : []),
+    option('--record <file>', 'write the traffic to this new pcapng file'),
   ]);
 
 export const commonFlags = (): Option[] => [
