@@ -41,12 +41,14 @@ export class LogText {
   private pathWidth = 7;
   private lastLink: Link | undefined = undefined;
   private hasSeveralLinks = false;
-  private lastChange: { readonly event: DeviceEvent; readonly text: string } | undefined = undefined;
+  private readonly events: EventWording;
 
   constructor(
     private readonly out: Printer,
     private readonly wording: Wording,
-  ) {}
+  ) {
+    this.events = new EventWording(wording);
+  }
 
   write(event: DeviceEvent): void {
     const { out } = this;
@@ -60,7 +62,7 @@ export class LogText {
     this.lastLink = link ?? this.lastLink;
     const party = this.hasSeveralLinks && event.ending === undefined ? link?.labelOf('consumer') : undefined;
     const took = answerTime(event);
-    const detail = this.describe(event);
+    const detail = this.events.describe(event);
 
     if (place.time !== undefined) {
       out.put(this.aroundClock[0]);
@@ -91,12 +93,18 @@ export class LogText {
       return new Label(`${sender ? style[sender](sender) : ' '.repeat(8)}  ${paint(event)}`);
     });
   }
+}
+
+export class EventWording {
+  private lastChange: { readonly event: DeviceEvent; readonly text: string } | undefined = undefined;
+
+  constructor(private readonly wording: Wording) {}
 
   /** What follows the element's name. */
-  private describe(event: DeviceEvent): string {
+  describe(event: DeviceEvent): string {
     const { wording } = this;
     const { style } = wording;
-    const { element, record, request, place } = event;
+    const { element, record, place } = event;
     switch (event.event) {
       case 'set':
       case 'value':
@@ -117,17 +125,21 @@ export class LogText {
         );
       }
       case 'directory': {
-        const counts = Array.from(event.counts ?? [], ([thing, count]) =>
+        const counts = Array.from(event.counts, ([thing, count]) =>
           counted(count, thing, thing === 'matrix' ? 'matrices' : undefined),
         );
         return listed(counts, 'and') || (element?.kind === 'node' || element?.depth === 0 ? 'empty' : '');
       }
       case 'update':
-        return event.fields?.map(([field, value]) => `${field}: ${style.value(wording.raw(value))}`).join(', ') ?? '';
+        return event.fields.map(([field, value]) => `${field}: ${style.value(wording.raw(value))}`).join(', ');
       case 'command':
         return `number ${symbolIn(record, 'number') ?? 'missing'}`;
       case 'unanswered':
-        return request === undefined ? '' : `${request.event} ${this.describe(request)}`.trimEnd();
+      case 'uncertain':
+        return spaced(
+          `${event.request.event} ${this.describe(event.request)}`.trimEnd(),
+          style.faint(event.reason ?? ''),
+        );
       case 'providerState':
         return stateWord(event.value);
       case 'open':

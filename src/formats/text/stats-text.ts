@@ -1,14 +1,15 @@
 /** The figures of a connection, for people and as JSON. */
 import { byteSize, counted, duration, grouped } from '../../base/words.js';
+import type { DeviceEvent } from '../../model/conversation/event.js';
 import type { ConnectionStats, SideStats } from '../../model/conversation/statistics.js';
 import type { Json } from '../../model/device/fields.js';
 import { clockOf, timestampOf } from '../clock.js';
 import { forTerminal } from '../escape.js';
 import { subjectJson } from '../json/log-json.js';
-import type { Style } from './style.js';
+import type { Paint, Style } from './style.js';
 
 const BUSIEST = 5;
-const UNANSWERED_SHOWN = 20;
+const REQUESTS_SHOWN = { usually: 20, inFull: 1000 };
 const ROLES = ['consumer', 'provider'] as const;
 
 const tally = (counts: Iterable<readonly [string, number]>): string =>
@@ -36,7 +37,8 @@ function sparkline({ traffic: { sums, span } }: ConnectionStats, style: Style): 
 }
 
 export function statsLines(stats: ConnectionStats, style: Style, isFull: boolean): string[] {
-  const { link, start, end, answerTimes, silence, unanswered, unansweredCount, damage } = stats;
+  const { link, start, end, answerTimes, silence, unanswered, unansweredCount, uncertain, uncertainCount, damage } =
+    stats;
   const clock = (time: number | undefined): string | undefined => clockOf({ time, link }, 3);
   const title = link?.labels ? `${link.labelOf('consumer')} ${style.to} ${link.labelOf('provider')}` : stats.input;
   const lines = [style.strong(forTerminal(title))];
@@ -59,19 +61,20 @@ export function statsLines(stats: ConnectionStats, style: Style, isFull: boolean
       `median ${median}, 99th percentile ${high}, worst ${worst}, of ${counted(answerTimes.count, 'answer')}`,
     );
   }
-  const shown = (isFull ? unanswered : unanswered.slice(0, UNANSWERED_SHOWN)).map(({ event, place, element }) => {
+  const requestLine = ({ event, place, element }: DeviceEvent, reason?: string): string => {
     const subject =
       element && (element.depth === 0 ? '(root)' : `${element.path}  ${style.name(forTerminal(element.name))}`);
-    return [clock(place.time), event, subject].filter((part) => part).join('  ');
-  });
-  const more =
-    unansweredCount > shown.length ? [`${style.ellipsis} and ${grouped(unansweredCount - shown.length)} more`] : [];
-  add(
-    'unanswered',
-    unansweredCount === 0 ? 'none' : style.error(counted(unansweredCount, 'request')),
-    ...shown.slice(0, 1000),
-    ...more,
-  );
+    return [clock(place.time), event, subject, reason && style.faint(reason)].filter((part) => part).join('  ');
+  };
+  const addRequests = (label: string, count: number, paint: Paint, shown: readonly string[]): void => {
+    const more = count > shown.length ? [`${style.ellipsis} and ${grouped(count - shown.length)} more`] : [];
+    add(label, count === 0 ? 'none' : paint(counted(count, 'request')), ...shown, ...more);
+  };
+  const most = isFull ? REQUESTS_SHOWN.inFull : REQUESTS_SHOWN.usually;
+  const missing = unanswered.slice(0, most).map((request) => requestLine(request));
+  const doubtful = uncertain.slice(0, most).map(({ request, reason }) => requestLine(request, reason));
+  addRequests('unanswered', unansweredCount, style.error, missing);
+  if (uncertainCount > 0) addRequests('uncertain', uncertainCount, style.warning, doubtful);
   if (silence !== undefined) add('longest silence', `${duration(silence.length / 1000)}, from ${clock(silence.from)}`);
   add('damage', damage.size === 0 ? 'none' : style.error(tally(damage)));
   const busiest = stats.busiest(BUSIEST);
@@ -118,6 +121,12 @@ export function statsJson(stats: ConnectionStats): Json {
           },
     unanswered: stats.unanswered.map((request) => ({ ...subjectJson(request), time: timestampOf(request.place) })),
     unansweredCount: stats.unansweredCount,
+    uncertain: stats.uncertain.map(({ request, reason }) => ({
+      ...subjectJson(request),
+      time: timestampOf(request.place),
+      reason,
+    })),
+    uncertainCount: stats.uncertainCount,
     longestSilenceMs: silence && silence.length / 1000,
     damage: Object.fromEntries(stats.damage),
     busiest: stats.busiest(BUSIEST).map(([{ path, name }, count]) => ({ path, name, count })),

@@ -18,12 +18,15 @@ const WIDEST_PATH = 40;
 
 export class TreeText {
   private pathWidth = 0;
+  private readonly elements: ElementWording;
 
   constructor(
     private readonly out: Printer,
     private readonly wording: Wording,
     private readonly isFlat: boolean,
-  ) {}
+  ) {
+    this.elements = new ElementWording(wording);
+  }
 
   write(branches: readonly Branch[]): void {
     this.pathWidth = 0;
@@ -40,7 +43,7 @@ export class TreeText {
     const rest = omitted > 0 ? style.faint(`  ${style.ellipsis} ${counted(omitted, 'child', 'children')}`) : '';
     const path = `${element.path.padEnd(this.pathWidth)}  `;
     const painted = element.kind === 'parameter' ? style.name(name) : style.strong(name);
-    out.line(`${style.faint(path + (isFlat ? '' : lead))}${painted}${this.details(element)}${rest}`);
+    out.line(`${style.faint(path + (isFlat ? '' : lead))}${painted}${this.elements.details(element)}${rest}`);
 
     if (element.routing !== undefined && !isAncestor) {
       const margin = `${' '.repeat(path.length)}${trunk}${children.length > 0 ? style.trunk : '   '}`;
@@ -57,8 +60,13 @@ export class TreeText {
       );
     }
   }
+}
 
-  private details(element: DeviceElement): string {
+export class ElementWording {
+  constructor(private readonly wording: Wording) {}
+
+  /** What follows the element's name. */
+  details(element: DeviceElement): string {
     const { wording } = this;
     const { style } = wording;
     const kind = element.ownKind ?? element.kind;

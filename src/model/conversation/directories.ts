@@ -2,7 +2,7 @@
 import { asInteger } from '../../codec/glow/record.js';
 import type { Place } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
-import type { DeviceEvent } from './event.js';
+import type { DeviceEvent, DirectoryEvent, RequestEvent } from './event.js';
 import type { PendingRequests } from './pending.js';
 
 function commonAncestor(a: DeviceElement, b: DeviceElement): DeviceElement {
@@ -16,25 +16,26 @@ function commonAncestor(a: DeviceElement, b: DeviceElement): DeviceElement {
 
 export class Directories {
   /** What was listed without being asked for, or after its answer had begun in an earlier message. */
-  unasked: DeviceEvent | undefined = undefined;
+  unasked: DirectoryEvent | undefined = undefined;
+  /** Of the element being read. A directory has the offset of the first that belongs to it. */
+  offset = 0;
   /** By the element that was asked. */
-  private answers: Map<DeviceElement, DeviceEvent> | undefined = undefined;
+  private answers: Map<DeviceElement, DirectoryEvent> | undefined = undefined;
 
-  /** New events are added to `events`. `group` is that of this slot's GetDirectory requests. */
+  /** New events are added to `events`. */
   constructor(
     private readonly events: DeviceEvent[],
     private readonly place: Place,
     private readonly pending: PendingRequests,
-    private readonly group: number,
   ) {}
 
   isAsked(element: DeviceElement): boolean {
-    return this.answers?.has(element) || this.requestFor(element) !== undefined;
+    return this.answers?.has(element) || this.pending.peekDirectory(this.place, element) !== undefined;
   }
 
   /** With such a mask, the children of an answer come without their identifiers. */
   isAskedForOneField(element: DeviceElement): boolean {
-    return (asInteger(this.requestFor(element)?.record?.get('dirFieldMask')) ?? 0) > 0;
+    return (asInteger(this.pending.peekDirectory(this.place, element)?.record?.get('dirFieldMask')) ?? 0) > 0;
   }
 
   /** Whether the message has begun to list something above the element. */
@@ -45,10 +46,10 @@ export class Directories {
     return false;
   }
 
-  /** Takes the message as the answer about `element`. Says whether that was asked for. */
+  /** Takes the message as the answer about `element`. Returns whether that was asked for. */
   answer(element: DeviceElement): boolean {
     if (this.answers?.has(element)) return true;
-    const request = this.pending.size > 0 ? this.pending.take(this.group, element.path) : undefined;
+    const request = this.pending.takeDirectory(this.place, element);
     if (request === undefined) return false;
     this.answers ??= new Map();
     this.answers.set(element, this.start(element, request));
@@ -59,24 +60,21 @@ export class Directories {
   count(owner: DeviceElement, thing = 'element', count = 1): void {
     if (count === 0) return;
     this.answer(owner);
-    let directory: DeviceEvent | undefined;
+    let directory: DirectoryEvent | undefined;
     for (let above: DeviceElement | undefined = owner; this.answers && above && !directory; above = above.parent) {
       directory = this.answers.get(above);
     }
     if (directory === undefined) {
       this.unasked ??= this.start(owner, undefined);
       directory = this.unasked;
-      directory.element = commonAncestor(directory.element ?? owner, owner);
+      directory.element = commonAncestor(directory.element, owner);
     }
-    directory.counts?.set(thing, (directory.counts.get(thing) ?? 0) + count);
+    directory.counts.set(thing, (directory.counts.get(thing) ?? 0) + count);
   }
 
-  private requestFor(element: DeviceElement): DeviceEvent | undefined {
-    return this.pending.size > 0 ? this.pending.peek(this.group, element.path) : undefined;
-  }
-
-  private start(element: DeviceElement, request: DeviceEvent | undefined): DeviceEvent {
-    const directory: DeviceEvent = { event: 'directory', place: this.place, element, request, counts: new Map() };
+  private start(element: DeviceElement, request: RequestEvent | undefined): DirectoryEvent {
+    const { place, offset } = this;
+    const directory: DirectoryEvent = { event: 'directory', place, element, offset, request, counts: new Map() };
     this.events.push(directory);
     return directory;
   }

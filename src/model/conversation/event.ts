@@ -1,64 +1,96 @@
 /** One thing that happened in a conversation. */
 import type { Problem } from '../../base/problem.js';
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
-import type { GlowRecord, GlowValue } from '../../codec/glow/record.js';
+import { asRecord, type GlowRecord, type GlowValue } from '../../codec/glow/record.js';
+import { CommandNumber } from '../../codec/glow/requests.js';
 import type { LinkChange, Place } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
 import { fulfils } from '../device/routing.js';
 import { type Stream, unpack } from '../device/stream.js';
 
-export type EventName =
-  | 'getDirectory'
-  | 'subscribe'
-  | 'unsubscribe'
-  | 'invoke'
-  | 'command'
-  | 'set'
-  | 'connect'
-  | 'directory'
-  | 'value'
-  | 'update'
-  | 'online'
-  | 'offline'
-  | 'connection'
-  | 'result'
-  | 'stream'
-  | 'keepAliveRequest'
-  | 'keepAliveResponse'
-  | 'providerState'
-  | 'open'
-  | 'close'
-  | 'unanswered'
-  | 'damage'
-  | 'note';
-
-export interface DeviceEvent {
-  readonly event: EventName;
-  readonly place: Place;
-  element?: DeviceElement | undefined;
-  readonly value?: Primitive | undefined;
-  readonly previous?: Primitive | undefined;
-  /** The request that this answers, or that went unanswered. */
-  request?: DeviceEvent | undefined;
+interface Details {
+  element: DeviceElement;
+  /** Of the element, command, connection, entry or fault, counted as `dump` counts in that message. */
+  offset: number;
+  value: Primitive;
+  previous: Primitive;
+  /** The request that this answers, or that got no answer. */
+  request: RequestEvent;
   /** The Connection, Invocation, InvocationResult or Command. */
-  readonly record?: GlowRecord | undefined;
+  record: GlowRecord;
   /** Of a route: the sources that the target had, and those that it has or is asked to have. */
-  readonly sourcesBefore?: readonly number[] | undefined;
-  readonly sources?: readonly number[] | undefined;
-  /** Of an update: the fields that changed. */
-  readonly fields?: readonly (readonly [name: string, value: GlowValue])[];
-  /** Of a directory: how many of each kind of thing it held, by the singular of its name. */
-  readonly counts?: Map<string, number>;
-  readonly streamIdentifier?: number;
-  readonly stream?: Stream | undefined;
-  readonly ending?: LinkChange;
-  readonly problem?: Problem;
+  sourcesBefore: readonly number[];
+  sources: readonly number[];
+  /** The fields that changed. */
+  fields: readonly (readonly [name: string, value: GlowValue])[];
+  /** How many of each kind of thing a directory held, by the singular of its name. */
+  counts: Map<string, number>;
+  streamIdentifier: number;
+  stream: Stream;
+  ending: LinkChange;
+  problem: Problem;
+  /** Why the input may have missed the answer. */
+  reason: string;
+}
+
+/** Details that an event lacks are declared as absent, so that any can be read before the event is told apart. */
+type Shape<Name, Always extends keyof Details, Sometimes extends keyof Details = never> = {
+  readonly event: Name;
+  readonly place: Place;
+} & Readonly<Pick<Details, Always>> & {
+    readonly [Key in Exclude<keyof Details, Always>]?: Key extends Sometimes ? Details[Key] | undefined : undefined;
+  };
+
+type Located = 'element' | 'offset';
+type CommandName = 'getDirectory' | 'subscribe' | 'unsubscribe' | 'command';
+
+export type RequestEvent =
+  | Shape<CommandName, Located | 'record'>
+  | Shape<'invoke', Located, 'record'>
+  | Shape<'set', Located | 'value', 'previous'>
+  | Shape<'connect', Located | 'record' | 'sources', 'sourcesBefore'>
+  | Shape<'keepAliveRequest', never>;
+
+/** Its element moves up while an unasked listing widens. */
+export type DirectoryEvent = Shape<'directory', Located | 'counts', 'request'> & { element: DeviceElement };
+
+export type DeviceEvent =
+  | RequestEvent
+  | DirectoryEvent
+  | Shape<'value', Located | 'value', 'previous' | 'request'>
+  | Shape<'update', Located | 'fields'>
+  | Shape<'online' | 'offline', Located>
+  | Shape<'connection', Located | 'record' | 'sources', 'sourcesBefore' | 'request'>
+  | Shape<'result', 'offset' | 'record', 'element' | 'request'>
+  | Shape<'stream', 'offset' | 'value' | 'streamIdentifier', 'element' | 'stream'>
+  | Shape<'keepAliveResponse', never, 'request'>
+  | Shape<'providerState', never, 'value'>
+  | Shape<'open' | 'close', 'ending'>
+  | Shape<'unanswered', 'request', Located>
+  | Shape<'uncertain', 'request' | 'reason', Located>
+  | Shape<'damage' | 'note', 'problem', 'offset'>;
+
+export type EventName = DeviceEvent['event'];
+
+const COMMAND_NAMES = new Map<GlowValue | undefined, CommandName>([
+  [CommandNumber.Subscribe, 'subscribe'],
+  [CommandNumber.Unsubscribe, 'unsubscribe'],
+  [CommandNumber.GetDirectory, 'getDirectory'],
+]);
+
+/** Only a consumer sends a command, whatever else is known of the message. */
+export function commandEvent(where: Place, element: DeviceElement, command: GlowRecord): RequestEvent {
+  const place: Place = where.sender === undefined ? { ...where, sender: 'consumer' } : where;
+  const [number, offset] = [command.get('number'), command.offset];
+  return number === CommandNumber.Invoke
+    ? { event: 'invoke', place, element, offset, record: asRecord(command.get('invocation')) }
+    : { event: COMMAND_NAMES.get(number) ?? 'command', place, element, offset, record: command };
 }
 
 /** Milliseconds from the request to this answer. */
 export function answerTime({ place, request, event }: DeviceEvent): number | undefined {
   const asked = request?.place.time;
-  return asked === undefined || place.time === undefined || event === 'unanswered'
+  return asked === undefined || place.time === undefined || event === 'unanswered' || event === 'uncertain'
     ? undefined
     : (place.time - asked) / 1000;
 }
@@ -73,11 +105,12 @@ export function isOverruled({ event, request, value, sources = [] }: DeviceEvent
 
 /** A stream entry as one event for each parameter that it holds a value of; itself, if none is known. */
 export function unpackEvent(entry: DeviceEvent): DeviceEvent[] {
-  const { place, streamIdentifier, value: packed = null } = entry;
+  if (entry.event !== 'stream') return [entry];
+  const { place, offset, streamIdentifier, value: packed } = entry;
   const events: DeviceEvent[] = [];
   for (const element of entry.stream?.parameters ?? []) {
     const value = unpack(element, packed);
-    if (value !== undefined) events.push({ event: 'stream', place, element, value, streamIdentifier });
+    if (value !== undefined) events.push({ event: 'stream', place, element, offset, value, streamIdentifier });
   }
   return events.length > 0 ? events : [entry];
 }

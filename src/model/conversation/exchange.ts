@@ -3,32 +3,22 @@ import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
 import {
   asInteger,
   asPrimitive,
-  asRecord,
   type GlowRecord,
   type GlowValue,
   itemsIn,
   recordsIn,
 } from '../../codec/glow/record.js';
-import { CommandNumber } from '../../codec/glow/requests.js';
 import type { Place } from '../../codec/message.js';
 import type { Device } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import type { GlowVisitor } from '../device/glow-walk.js';
-import { Disposition, fulfils, SIGNAL_SIDES, sameSignals, sourcesAfter } from '../device/routing.js';
+import { Disposition, SIGNAL_SIDES, sameSignals, sourcesAfter } from '../device/routing.js';
 import type { Stream } from '../device/stream.js';
 import { Directories } from './directories.js';
-import type { DeviceEvent, EventName } from './event.js';
-import { Asked, type PendingRequests } from './pending.js';
+import { commandEvent, type DeviceEvent, type RequestEvent } from './event.js';
+import type { PendingRequests } from './pending.js';
 
-const COMMAND_EVENTS = new Map<GlowValue | undefined, EventName>([
-  [CommandNumber.Subscribe, 'subscribe'],
-  [CommandNumber.Unsubscribe, 'unsubscribe'],
-  [CommandNumber.GetDirectory, 'getDirectory'],
-  [CommandNumber.Invoke, 'invoke'],
-]);
-
-const routeOf = (matrix: DeviceElement, connection: GlowRecord): string =>
-  `${matrix.path} ${asInteger(connection.get('target'))}`;
+type Route = Omit<Extract<RequestEvent, { event: 'connect' }>, 'event' | 'request'>;
 
 export class Exchange implements GlowVisitor {
   merged: GlowVisitor['merged'] = undefined;
@@ -36,7 +26,6 @@ export class Exchange implements GlowVisitor {
   private readonly directories: Directories;
   /** Stands in for an unasked directory that turns out to be one parameter with its value. */
   private loneValue: DeviceEvent | undefined = undefined;
-  private readonly slot: number;
 
   /** `listing` is the element whose directory the previous message was a part of. */
   constructor(
@@ -45,11 +34,11 @@ export class Exchange implements GlowVisitor {
     private readonly pending: PendingRequests,
     private readonly listing: DeviceElement | undefined,
   ) {
-    this.slot = place.slot ?? 0;
-    this.directories = new Directories(this.events, place, pending, Asked.Directory + this.slot);
+    this.directories = new Directories(this.events, place, pending);
   }
 
   element(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
+    this.directories.offset = record.offset;
     if (this.place.sender === 'consumer') this.readRequest(element, record);
     else this.readReport(element, record, hasChildren);
   }
@@ -59,22 +48,17 @@ export class Exchange implements GlowVisitor {
   }
 
   command(element: DeviceElement, command: GlowRecord): void {
-    const event = COMMAND_EVENTS.get(command.get('number')) ?? 'command';
-    const record = event === 'invoke' ? asRecord(command.get('invocation')) : command;
-    const place: Place = this.place.sender === undefined ? { ...this.place, sender: 'consumer' } : this.place;
-    const request = this.add({ event, place, element, record });
-    const id = asInteger(record?.get('invocationId'));
-    if (event === 'getDirectory') this.pending.add(Asked.Directory + this.slot, element.path, request);
-    else if (event === 'invoke' && id !== undefined) this.pending.add(Asked.Call + this.slot, id, request);
+    this.ask(commandEvent(this.place, element, command));
   }
 
-  streamEntry(streamIdentifier: number, value: Primitive, stream: Stream | undefined): void {
-    this.add({ event: 'stream', place: this.place, value, streamIdentifier, stream });
+  streamEntry(streamIdentifier: number, value: Primitive, stream: Stream | undefined, offset: number): void {
+    this.events.push({ event: 'stream', place: this.place, offset, value, streamIdentifier, stream });
   }
 
   result(record: GlowRecord): void {
-    const request = this.pending.take(Asked.Call + this.slot, asInteger(record.get('invocationId')));
-    this.add({ event: 'result', place: this.place, element: request?.element, request, record });
+    const { place } = this;
+    const request = this.pending.takeInvoke(place, record);
+    this.events.push({ event: 'result', place, element: request?.element, offset: record.offset, request, record });
   }
 
   /** Call once the message has been read. */
@@ -82,7 +66,7 @@ export class Exchange implements GlowVisitor {
     const { loneValue, events } = this;
     const { unasked } = this.directories;
     const isLone =
-      unasked?.counts?.size === 1 && unasked.counts.get('parameter') === 1 && unasked.element !== this.listing;
+      unasked?.counts.size === 1 && unasked.counts.get('parameter') === 1 && unasked.element !== this.listing;
     if (isLone && loneValue !== undefined) events[events.indexOf(unasked)] = loneValue;
     return events;
   }
@@ -92,13 +76,12 @@ export class Exchange implements GlowVisitor {
     const value = asPrimitive(record.contents?.get('value'));
     if (value !== undefined) {
       this.device.streamOf(element)?.settle();
-      const request = this.add({ event: 'set', place, element, value, previous: element.value });
-      this.pending.add(Asked.Value + this.slot, element.path, request);
+      this.ask({ event: 'set', place, element, offset: record.offset, value, previous: element.value });
     }
     if (record.type.kind !== 'matrix') return;
     for (const connection of recordsIn(record.get('connections'))) {
-      const route = this.route('connect', element, connection);
-      if (route !== undefined) this.pending.add(Asked.Route + this.slot, routeOf(element, connection), this.add(route));
+      const route = this.route(element, connection);
+      if (route !== undefined) this.ask({ event: 'connect', ...route });
     }
   }
 
@@ -108,7 +91,7 @@ export class Exchange implements GlowVisitor {
     const { contents, type } = record;
     const parent = element.parent ?? element;
     const isDescribed = this.describes(element, record);
-    const isChange = contents !== undefined && this.readChanges(element, contents, isDescribed);
+    const isChange = contents !== undefined && this.readChanges(element, contents, record.offset, isDescribed);
     const hasRouting =
       type.kind === 'matrix' && [...SIGNAL_SIDES, 'connections'].some((name) => record.get(name) !== undefined);
 
@@ -152,11 +135,11 @@ export class Exchange implements GlowVisitor {
     if (answersItself || (!answersParent && (isChange || isHeading))) return;
     directories.count(parent, record.type.kind);
     const value = asPrimitive(record.contents?.get('value'));
-    if (value !== undefined) this.loneValue = { event: 'value', place, element, value };
+    if (value !== undefined) this.loneValue = { event: 'value', place, element, offset: record.offset, value };
   }
 
-  /** Answers whether the contents made an event of their own. */
-  private readChanges(element: DeviceElement, contents: GlowRecord, isDescribed: boolean): boolean {
+  /** Returns whether the contents made an event of their own. */
+  private readChanges(element: DeviceElement, contents: GlowRecord, offset: number, isDescribed: boolean): boolean {
     const { place, events } = this;
     const before = events.length;
     const fields: [string, GlowValue][] = [];
@@ -170,16 +153,17 @@ export class Exchange implements GlowVisitor {
       const previous = asPrimitive(isDescribed ? element.contents?.get(name) : element.field(name));
       const isNews = !isDescribed || (previous !== undefined && !sameValue(value, previous));
       if (name === 'value' && value !== undefined) {
-        const request = this.pending.take(Asked.Value + this.slot, element.path, (set) => sameValue(set.value, value));
-        if (isNews || request !== undefined) this.add({ event: 'value', place, element, value, previous, request });
+        const request = this.pending.takeSet(place, element, value);
+        if (isNews || request !== undefined)
+          events.push({ event: 'value', place, element, offset, value, previous, request });
       } else if (name === 'isOnline' && typeof value === 'boolean') {
         if (value !== (previous ?? true) || (!isDescribed && previous === undefined))
-          this.add({ event: value ? 'online' : 'offline', place, element });
+          events.push({ event: value ? 'online' : 'offline', place, element, offset });
       } else if (isNews && (value === undefined || !sameValue(value, previous))) {
         fields.push([name, field]);
       }
     }
-    if (fields.length > 0) this.add({ event: 'update', place, element, fields });
+    if (fields.length > 0) events.push({ event: 'update', place, element, offset, fields });
     return (
       events.length > before && (!isDescribed || element.contents !== undefined || events[before].request !== undefined)
     );
@@ -192,7 +176,7 @@ export class Exchange implements GlowVisitor {
       connections.length > 0 &&
       connections.every(
         (connection) =>
-          this.pending.peek(Asked.Route + this.slot, routeOf(matrix, connection)) ||
+          this.pending.hasConnect(this.place, matrix, connection) ||
           connection.get('disposition') === Disposition.Modified,
       )
     );
@@ -205,28 +189,27 @@ export class Exchange implements GlowVisitor {
     const isListing = isAnswer || hasSignals || isDescribed;
     for (const side of SIGNAL_SIDES) directories.count(matrix, side.slice(0, -1), itemsIn(record.get(side)).length);
     for (const connection of recordsIn(record.get('connections'))) {
-      const route = this.route('connection', matrix, connection);
+      const route = this.route(matrix, connection);
       if (route === undefined) continue;
-      const { sources = [], sourcesBefore } = route;
-      route.request = this.pending.take(Asked.Route + this.slot, routeOf(matrix, connection), (asked) =>
-        fulfils(sources, asked.record),
-      );
+      const { sources, sourcesBefore } = route;
+      const request = this.pending.takeConnect(this.place, matrix, connection, sources);
       const isTally = isListing || (matrix === this.listing && !connection.get('disposition'));
-      const isNews = route.request !== undefined || !sameSignals(sourcesBefore ?? sources, sources);
+      const isNews = request !== undefined || !sameSignals(sourcesBefore ?? sources, sources);
       if (isTally && !isNews) directories.count(matrix, 'connection');
-      else this.add(route);
+      else this.events.push({ event: 'connection', ...route, request });
     }
   }
 
-  private route(event: EventName, element: DeviceElement, record: GlowRecord): DeviceEvent | undefined {
+  private route(element: DeviceElement, record: GlowRecord): Route | undefined {
     const target = asInteger(record.get('target'));
     if (target === undefined) return undefined;
     const sourcesBefore = element.routing?.sourcesOf(target);
-    return { event, place: this.place, element, record, sourcesBefore, sources: sourcesAfter(record, sourcesBefore) };
+    const sources = sourcesAfter(record, sourcesBefore);
+    return { place: this.place, element, offset: record.offset, record, sourcesBefore, sources };
   }
 
-  private add(event: DeviceEvent): DeviceEvent {
-    this.events.push(event);
-    return event;
+  private ask(request: RequestEvent): void {
+    this.events.push(request);
+    this.pending.add(request);
   }
 }

@@ -1,11 +1,14 @@
-/** The requests of one connection that are still owed an answer. */
+/** The requests of one connection that are still owed an answer. `log`, `stats` and `check` all match answers here. */
 import { MAX_PENDING_REQUESTS } from '../../base/limits.js';
-import { sameValue } from '../../codec/ember/primitive.js';
-import { sameSignals } from '../device/routing.js';
-import type { DeviceEvent } from './event.js';
+import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
+import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
+import type { Place, Side } from '../../codec/message.js';
+import type { DeviceElement } from '../device/element.js';
+import { fulfils, sameSignals } from '../device/routing.js';
+import type { RequestEvent } from './event.js';
 
 /** What is asked for. With the slot, this makes the group of a request. */
-export const Asked = { Directory: 0, Value: 256, Route: 512, Call: 768, KeepAlive: 1024 } as const;
+const Asked = { Directory: 0, Value: 256, Route: 512, Call: 768, KeepAlive: 1024 } as const;
 
 /** A path, a target of a matrix, an invocation's id, or the side that wants a sign of life. */
 type Subject = string | number | undefined;
@@ -14,96 +17,112 @@ interface Waiting {
   readonly serial: number;
   readonly group: number;
   readonly subject: Subject;
-  readonly request: DeviceEvent;
+  readonly request: RequestEvent;
   next: Waiting | undefined;
   /** Of the first in a queue. */
   last: Waiting | undefined;
+}
+
+/** Bytes of one side that were not seen, and may have held the answer to any request made before. */
+interface Loss {
+  readonly serial: number;
+  readonly time: number | undefined;
+  readonly reason: string;
 }
 
 /** How far down a queue an answer is compared with the requests. */
 const MAX_SEARCH = 64;
 /** A request that had been open for longer when the next was made is not answered along with that one. */
 const SAME_GESTURE_MICROSECONDS = 1e6;
-
 /** A consumer that asks the same again after this long has given up on the answer. */
 const RETRY_MICROSECONDS = 3e6;
+/** After this long, a report of something other than what was asked for is a change, and no refusal. */
+const REFUSAL_MICROSECONDS = 30e6;
 
-function isRetry(request: DeviceEvent, earlier: DeviceEvent): boolean {
-  const age = (request.place.time ?? 0) - (earlier.place.time ?? 0);
+const ageAt = ({ time = 0 }: Place, { place }: RequestEvent): number => time - (place.time ?? 0);
+
+function isRetry(request: RequestEvent, earlier: RequestEvent): boolean {
   return (
-    age > RETRY_MICROSECONDS &&
+    ageAt(request.place, earlier) > RETRY_MICROSECONDS &&
     sameValue(request.value, earlier.value) &&
     sameSignals(request.sources ?? [], earlier.sources ?? [])
   );
 }
 
+const routeOf = (matrix: DeviceElement, connection: GlowRecord): string =>
+  `${matrix.path} ${asInteger(connection.get('target'))}`;
+
+/** The side that owes an answer to what was sent at `place`, or that `place` answers. */
+export const otherSide = ({ link, side = 0 }: Place): Side => (link?.isMixed ? side : side === 0 ? 1 : 0);
+
 /** Requests of one group and subject are answered in the order in which they were made, but a retry goes first. */
 export class PendingRequests {
   size = 0;
   private readonly groups = new Map<number, Map<Subject, Waiting>>();
+  private readonly losses: (Loss | undefined)[] = [undefined, undefined];
   private serial = 0;
 
-  constructor(private readonly onUnanswered: (request: DeviceEvent) => void) {}
+  /** `doubt` says why the input may have missed the answer. */
+  constructor(private readonly onGivenUp?: (request: RequestEvent, doubt: string | undefined) => void) {}
 
-  add(group: number, subject: Subject, request: DeviceEvent): void {
+  /** Waits for the answer, if the request is of a kind that gets one. */
+  add(request: RequestEvent): void {
+    const { slot = 0, side } = request.place;
     if (this.size >= MAX_PENDING_REQUESTS) this.giveUp(MAX_PENDING_REQUESTS / 4);
-    let queues = this.groups.get(group);
-    if (queues === undefined) {
-      queues = new Map();
-      this.groups.set(group, queues);
+    if (request.event === 'set') this.wait(Asked.Value + slot, request.element.path, request);
+    else if (request.event === 'getDirectory') this.wait(Asked.Directory + slot, request.element.path, request);
+    else if (request.event === 'connect')
+      this.wait(Asked.Route + slot, routeOf(request.element, request.record), request);
+    else if (request.event === 'keepAliveRequest') this.wait(Asked.KeepAlive, side, request);
+    else if (request.event === 'invoke') {
+      const id = asInteger(request.record?.get('invocationId'));
+      if (id !== undefined) this.wait(Asked.Call + slot, id, request);
     }
-    const waiting: Waiting = { serial: this.serial++, group, subject, request, next: undefined, last: undefined };
-    const first = queues.get(subject);
-    this.size++;
-    if (first === undefined) {
-      queues.set(subject, waiting);
-      return;
-    }
-    const last = first.last ?? first;
-    if (isRetry(request, first.request) && isRetry(request, last.request)) {
-      [waiting.next, waiting.last] = [first, last];
-      queues.set(subject, waiting);
-      return;
-    }
-    last.next = waiting;
-    first.last = waiting;
   }
 
-  peek(group: number, subject: Subject): DeviceEvent | undefined {
-    return this.size === 0 ? undefined : this.groups.get(group)?.get(subject)?.request;
+  peekDirectory({ slot = 0 }: Place, element: DeviceElement): RequestEvent | undefined {
+    return this.size === 0 ? undefined : this.groups.get(Asked.Directory + slot)?.get(element.path)?.request;
   }
 
-  /**
-   * Takes the oldest such request. If a later one `fits` the answer and the oldest does not, the provider has answered
-   * several at once, as it does when a fader moves quickly, and all up to that one are taken.
-   */
-  take(group: number, subject: Subject, fits?: (request: DeviceEvent) => boolean): DeviceEvent | undefined {
-    const queues = this.size === 0 ? undefined : this.groups.get(group);
-    const first = queues?.get(subject);
-    if (queues === undefined || first === undefined) return undefined;
-    let [taken, count] = [first, 1];
-    if (fits !== undefined && first.next !== undefined) {
-      let candidate: Waiting | undefined = first;
-      let passed = 0;
-      for (; candidate !== undefined && !fits(candidate.request); passed++)
-        candidate = passed < MAX_SEARCH ? candidate.next : undefined;
-      if (candidate !== undefined) [taken, count] = [candidate, passed + 1];
-    }
-    this.size -= count;
-    for (let passed: Waiting | undefined = first; passed && passed !== taken; passed = passed.next) {
-      const age = (taken.request.place.time ?? 0) - (passed.request.place.time ?? 0);
-      if (age > SAME_GESTURE_MICROSECONDS) this.onUnanswered(passed.request);
-    }
-    if (taken.next === undefined) {
-      queues.delete(subject);
-    } else {
-      taken.next.last = first.last;
-      queues.set(subject, taken.next);
-    }
-    return taken.request;
+  hasConnect({ slot = 0 }: Place, matrix: DeviceElement, connection: GlowRecord): boolean {
+    return this.size > 0 && this.groups.get(Asked.Route + slot)?.has(routeOf(matrix, connection)) === true;
   }
 
-  /** Counts the oldest `count` requests as unanswered. */
+  takeDirectory(place: Place, element: DeviceElement): RequestEvent | undefined {
+    return this.size === 0 ? undefined : this.take(Asked.Directory + (place.slot ?? 0), element.path, place);
+  }
+
+  takeSet(place: Place, parameter: DeviceElement, value: Primitive): RequestEvent | undefined {
+    if (this.size === 0) return undefined;
+    return this.take(Asked.Value + (place.slot ?? 0), parameter.path, place, (set) => sameValue(set.value, value));
+  }
+
+  /** `sources` are those that the target has once `connection` is carried out. */
+  takeConnect(
+    place: Place,
+    matrix: DeviceElement,
+    connection: GlowRecord,
+    sources: readonly number[],
+  ): RequestEvent | undefined {
+    if (this.size === 0) return undefined;
+    const fits = ({ record }: RequestEvent): boolean => fulfils(sources, record);
+    return this.take(Asked.Route + (place.slot ?? 0), routeOf(matrix, connection), place, fits);
+  }
+
+  takeInvoke(place: Place, result: GlowRecord): RequestEvent | undefined {
+    return this.take(Asked.Call + (place.slot ?? 0), asInteger(result.get('invocationId')), place);
+  }
+
+  takeKeepAlive(place: Place): RequestEvent | undefined {
+    return this.take(Asked.KeepAlive, otherSide(place), place);
+  }
+
+  /** Notes that bytes which `side` sent were not seen, or could not be read. */
+  lose(side: Side, time: number | undefined, reason: string): void {
+    this.losses[side] = { serial: this.serial, time, reason };
+  }
+
+  /** Stops waiting for the oldest `count` requests. */
   giveUp(count = this.size): void {
     const all: Waiting[] = [];
     for (const queues of this.groups.values()) {
@@ -113,7 +132,79 @@ export class PendingRequests {
     all.sort((a, b) => a.serial - b.serial);
     this.groups.clear();
     this.size = 0;
-    for (const { group, subject, request } of all.slice(count)) this.add(group, subject, request);
-    for (const { request } of all.slice(0, count)) this.onUnanswered(request);
+    for (const { group, subject, request, serial } of all.slice(count)) this.wait(group, subject, request, serial);
+    for (const waiting of all.slice(0, count)) this.onGivenUp?.(waiting.request, this.doubtOf(waiting));
+  }
+
+  /** Stops waiting for the sets on a parameter that is gone. */
+  giveUpSets({ slot = 0 }: Place, parameter: DeviceElement): void {
+    const queues = this.groups.get(Asked.Value + slot);
+    for (let first = queues?.get(parameter.path); queues && first; first = this.shift(queues, first))
+      this.onGivenUp?.(first.request, this.doubtOf(first));
+  }
+
+  private wait(group: number, subject: Subject, request: RequestEvent, serial = this.serial++): void {
+    let queues = this.groups.get(group);
+    if (queues === undefined) {
+      queues = new Map();
+      this.groups.set(group, queues);
+    }
+    const waiting: Waiting = { serial, group, subject, request, next: undefined, last: undefined };
+    const first = queues.get(subject);
+    const last = first?.last ?? first;
+    this.size++;
+    if (first && last && !(isRetry(request, first.request) && isRetry(request, last.request))) {
+      last.next = first.last = waiting;
+    } else {
+      waiting.next = first;
+      waiting.last = last;
+      queues.set(subject, waiting);
+    }
+  }
+
+  /**
+   * Takes the oldest such request. If a later one `fits` the answer and the oldest does not, the provider has answered
+   * several at once, as it does when a fader moves quickly, and all up to that one are taken. If none fits, the answer
+   * refuses the oldest that is recent and whose own answer cannot have been lost.
+   */
+  private take(
+    group: number,
+    subject: Subject,
+    place: Place,
+    fits?: (request: RequestEvent) => boolean,
+  ): RequestEvent | undefined {
+    const queues = this.groups.get(group);
+    let first = queues?.get(subject);
+    if (queues === undefined) return undefined;
+    let fitting = first;
+    for (let passed = 0; fits && fitting && !fits(fitting.request); passed++)
+      fitting = passed < MAX_SEARCH ? fitting.next : undefined;
+    for (; first !== undefined && first !== fitting; first = this.shift(queues, first)) {
+      const doubt = this.doubtOf(first);
+      if (fitting === undefined && doubt === undefined && ageAt(place, first.request) <= REFUSAL_MICROSECONDS) break;
+      if (fitting === undefined || ageAt(fitting.request.place, first.request) > SAME_GESTURE_MICROSECONDS)
+        this.onGivenUp?.(first.request, doubt);
+    }
+    if (first !== undefined) this.shift(queues, first);
+    return first?.request;
+  }
+
+  /** Removes the first of a queue, and returns the next. */
+  private shift(queues: Map<Subject, Waiting>, { subject, next, last }: Waiting): Waiting | undefined {
+    this.size--;
+    if (next === undefined) {
+      queues.delete(subject);
+    } else {
+      next.last = last;
+      queues.set(subject, next);
+    }
+    return next;
+  }
+
+  private doubtOf({ serial, request: { place } }: Waiting): string | undefined {
+    const loss = this.losses[otherSide(place)];
+    // A hole is reported once it is certain not to be filled, which may be after later requests.
+    const isEarlier = loss?.time !== undefined && place.time !== undefined && loss.time < place.time;
+    return loss !== undefined && loss.serial > serial && !isEarlier ? loss.reason : undefined;
   }
 }

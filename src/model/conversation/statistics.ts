@@ -6,7 +6,7 @@ import type { Stream } from '../device/stream.js';
 import { answerTime, type DeviceEvent } from './event.js';
 import { Quantiles, TimeSeries } from './series.js';
 
-/** Unanswered requests that are listed for one connection. All are counted. */
+/** Unanswered, and uncertain, requests that are listed for one connection. All are counted. */
 const MAX_LISTED = 100_000;
 
 export interface Volume {
@@ -34,6 +34,9 @@ export class ConnectionStats {
   readonly traffic = new TimeSeries();
   readonly unanswered: DeviceEvent[] = [];
   unansweredCount = 0;
+  /** The `uncertain` events, each with its request and reason. */
+  readonly uncertain: Extract<DeviceEvent, { event: 'uncertain' }>[] = [];
+  uncertainCount = 0;
   start: number | undefined = undefined;
   end: number | undefined = undefined;
   /** In microseconds. */
@@ -72,7 +75,9 @@ export class ConnectionStats {
     } else if (problem !== undefined) {
       if (isError(problem) || problem.rule === 's101/stray-bytes') bump(this.damage, problem.rule);
     } else if (name === 'unanswered') {
-      if (this.unansweredCount++ < MAX_LISTED && request !== undefined) this.unanswered.push(request);
+      if (this.unansweredCount++ < MAX_LISTED) this.unanswered.push(request);
+    } else if (name === 'uncertain') {
+      if (this.uncertainCount++ < MAX_LISTED) this.uncertain.push(event);
     } else {
       bump(this.events, name);
     }

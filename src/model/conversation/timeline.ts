@@ -1,21 +1,40 @@
 /** Turns the messages of an input into events, in order, while it merges them into their devices. */
 import { isError, type Problem } from '../../base/problem.js';
-import { type InputSink, type Link, type LinkChange, type Message, type Place, placeOf } from '../../codec/message.js';
+import {
+  type InputSink,
+  type Link,
+  type LinkChange,
+  type Message,
+  type Place,
+  placeOf,
+  type Role,
+} from '../../codec/message.js';
 import { Devices } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import { isGlowMessage, mergeMessage } from '../device/merge.js';
-import type { DeviceEvent } from './event.js';
+import type { DeviceEvent, DirectoryEvent, RequestEvent } from './event.js';
 import { Exchange } from './exchange.js';
-import { Asked, PendingRequests } from './pending.js';
+import { otherSide, PendingRequests } from './pending.js';
 
 /** Parts of a directory that lie further apart than this are shown as separate answers. */
 const SAME_ANSWER_MICROSECONDS = 1e6;
 
+/** Why a problem may have swallowed an answer, if it may have. */
+function lossIn(problem: Problem): string | undefined {
+  const { rule } = problem;
+  if (rule === 'capture/snap-length') return 'the snap length cut off bytes that may have held the answer';
+  if (rule === 's101/partial' || rule === 'capture/cut-off') return 'the input ends inside what may be the answer';
+  if (/^(tcp|ip|capture)\//.test(rule)) return 'the capture missed bytes that may have held the answer';
+  return isError(problem) ? 'a message that may have been the answer could not be read' : undefined;
+}
+
 export class Timeline implements InputSink {
   readonly devices = new Devices();
   private readonly pending = new Map<Link | undefined, PendingRequests>();
+  /** Of each raw stream: the parties that it has shown. */
+  private readonly senders = new Map<Link | undefined, Set<Role | undefined>>();
   /** The last directory event, held back in case its answer goes on in the next message. */
-  private listing: DeviceEvent | undefined = undefined;
+  private listing: DirectoryEvent | undefined = undefined;
 
   constructor(
     private readonly onEvent: (event: DeviceEvent) => void,
@@ -28,12 +47,14 @@ export class Timeline implements InputSink {
   message(message: Message): void {
     const place = placeOf(message);
     const pending = this.pendingOn(message.link);
-    const { kind, side } = message;
-    if (kind === 'keepAliveRequest') pending.add(Asked.KeepAlive, side, this.emit({ event: kind, place }));
-    if (kind === 'keepAliveResponse') {
-      const asker = message.link?.isMixed ? side : 1 - (side ?? 0);
-      this.emit({ event: kind, place, request: pending.take(Asked.KeepAlive, asker) });
+    const { kind, link, sender } = message;
+    if (link?.isMixed) this.senders.set(link, (this.senders.get(link) ?? new Set<Role | undefined>()).add(sender));
+    if (kind === 'keepAliveRequest') {
+      const request = { event: kind, place };
+      this.emit(request);
+      pending.add(request);
     }
+    if (kind === 'keepAliveResponse') this.emit({ event: kind, place, request: pending.takeKeepAlive(place) });
     if (kind === 'providerState') this.emit({ event: kind, place, value: message.payload.bytes?.[0] });
     if (!isGlowMessage(message)) return;
 
@@ -49,13 +70,21 @@ export class Timeline implements InputSink {
   }
 
   problem(problem: Problem, place: Place): void {
-    this.emit({ event: isError(problem) ? 'damage' : 'note', place: placeOf(place), problem });
+    const { link, side, time } = place;
+    const loss = lossIn(problem);
+    if (loss !== undefined && link !== undefined && side !== undefined) this.pending.get(link)?.lose(side, time, loss);
+    // A capture file that breaks off does so for all its connections.
+    if (loss !== undefined && (problem.rule === 'capture/cut-off' || problem.rule === 'capture/damaged')) {
+      for (const pending of this.pending.values()) for (const lost of [0, 1] as const) pending.lose(lost, time, loss);
+    }
+    this.emit({ event: isError(problem) ? 'damage' : 'note', place: placeOf(place), offset: problem.offset, problem });
   }
 
   link(change: LinkChange, place: Place): void {
     if (change !== 'open') {
       this.pending.get(place.link)?.giveUp();
       this.pending.delete(place.link);
+      this.senders.delete(place.link);
     }
     if (change !== 'endOfInput') this.emit({ event: change === 'open' ? 'open' : 'close', place, ending: change });
   }
@@ -70,31 +99,36 @@ export class Timeline implements InputSink {
   private pendingOn(link: Link | undefined): PendingRequests {
     let pending = this.pending.get(link);
     if (pending === undefined) {
-      pending = new PendingRequests((request) => {
-        this.emit({ event: 'unanswered', place: request.place, element: request.element, request });
-      });
+      pending = new PendingRequests((request, doubt) => this.giveUp(request, doubt));
       this.pending.set(link, pending);
     }
     return pending;
   }
 
-  private emit(event: DeviceEvent): DeviceEvent {
+  private giveUp(request: RequestEvent, doubt: string | undefined): void {
+    const { place, element, offset } = request;
+    const { link } = place;
+    // A raw stream is one direction, unless it shows both parties.
+    const isOneWay = link?.isMixed ? this.senders.get(link)?.size === 1 : link?.unseenSide === otherSide(place);
+    const reason = isOneWay ? 'the input lacks the direction in which the answer would come' : doubt;
+    if (reason === undefined) this.emit({ event: 'unanswered', place, element, offset, request });
+    else this.emit({ event: 'uncertain', place, element, offset, request, reason });
+  }
+
+  private emit(event: DeviceEvent): void {
     const { listing } = this;
-    if (listing?.counts !== undefined && continues(listing, event)) {
-      for (const [thing, count] of event.counts ?? [])
-        listing.counts.set(thing, (listing.counts.get(thing) ?? 0) + count);
-      return event;
+    if (listing !== undefined && event.event === 'directory' && continues(listing, event)) {
+      for (const [thing, count] of event.counts) listing.counts.set(thing, (listing.counts.get(thing) ?? 0) + count);
+      return;
     }
     this.idle();
     if (event.event === 'directory') this.listing = event;
     else this.onEvent(event);
-    return event;
   }
 }
 
-function continues(listing: DeviceEvent, { event, request, element, place }: DeviceEvent): boolean {
+function continues(listing: DirectoryEvent, { request, element, place }: DirectoryEvent): boolean {
   return (
-    event === 'directory' &&
     request === undefined &&
     element === listing.element &&
     place.link === listing.place.link &&
