@@ -1,0 +1,157 @@
+/** The syntax of the formats that are named without a module, as JSON: that of asn1js, and what it lacks. */
+import { type RfcType, rfcdef } from '@lapo/asn1js/rfcdef.js';
+import { TagClass, Universal } from '../ber/tag.js';
+import { parseModules } from './module-parser.js';
+import type { ModuleSyntax, TypeSyntax } from './syntax.js';
+import { BUILTINS } from './type-parser.js';
+
+/** A definition here goes before one of the same name in asn1js, whose parser passes over some notation. */
+const AMENDMENTS = `
+PKIX1Explicit88 DEFINITIONS ::= BEGIN
+Extension ::= SEQUENCE {
+  extnID OBJECT IDENTIFIER, critical BOOLEAN DEFAULT FALSE,
+  extnValue OCTET STRING (CONTAINING ANY DEFINED BY extnID) }
+Attribute ::= SEQUENCE { type AttributeType, values SET OF ANY DEFINED BY type }
+END
+
+CryptographicMessageSyntax DEFINITIONS IMPLICIT TAGS ::= BEGIN -- RFC 5652, RFC 5083
+Attribute ::= SEQUENCE { attrType OBJECT IDENTIFIER, attrValues SET OF ANY DEFINED BY attrType }
+EncapsulatedContentInfo ::= SEQUENCE {
+  eContentType ContentType, eContent [0] EXPLICIT OCTET STRING (CONTAINING ANY DEFINED BY eContentType) OPTIONAL }
+CertificateChoices ::= CHOICE {
+  certificate Certificate, extendedCertificate [0] ExtendedCertificate, v1AttrCert [1] SEQUENCE OF ANY,
+  v2AttrCert [2] SEQUENCE OF ANY, other [3] SEQUENCE { otherCertFormat OBJECT IDENTIFIER, otherCert ANY } }
+CertificateRevocationLists ::= SET OF CHOICE {
+  crl CertificateList,
+  other [1] SEQUENCE { otherRevInfoFormat OBJECT IDENTIFIER, otherRevInfo ANY DEFINED BY otherRevInfoFormat } }
+AuthEnvelopedData ::= SEQUENCE {
+  version CMSVersion, originatorInfo [0] OriginatorInfo OPTIONAL, recipientInfos RecipientInfos,
+  authEncryptedContentInfo EncryptedContentInfo, authAttrs [1] AuthAttributes OPTIONAL,
+  mac MessageAuthenticationCode, unauthAttrs [2] UnauthAttributes OPTIONAL }
+END
+
+PKIXTSP DEFINITIONS IMPLICIT TAGS ::= BEGIN
+PKIFreeText ::= SEQUENCE OF UTF8String
+END
+
+PKCS-10 DEFINITIONS IMPLICIT TAGS ::= BEGIN
+IMPORTS Name, Attribute, AlgorithmIdentifier FROM PKIX1Explicit88;
+END
+
+PKCS-1 DEFINITIONS ::= BEGIN
+IMPORTS AlgorithmIdentifier FROM PKIX1Explicit88;
+-- The bounds tell a key from other pairs of integers, such as an ECDSA signature.
+RSAPublicKey ::= SEQUENCE { modulus INTEGER (${2n ** 500n}..MAX), publicExponent INTEGER (3..${2n ** 64n}) }
+RSAPrivateKey ::= SEQUENCE {
+  version Version (0..1), COMPONENTS OF RSAPublicKey, privateExponent INTEGER, prime1 INTEGER, prime2 INTEGER,
+  exponent1 INTEGER, exponent2 INTEGER, coefficient INTEGER, otherPrimeInfos OtherPrimeInfos OPTIONAL }
+END
+
+PKCS-8 DEFINITIONS IMPLICIT TAGS ::= BEGIN -- RFC 5958, RFC 5915, RFC 7292
+IMPORTS Attribute, AlgorithmIdentifier FROM PKIX1Explicit88 ContentInfo FROM CryptographicMessageSyntax;
+PrivateKeyInfo ::= SEQUENCE {
+  version INTEGER { v1(0), v2(1) } (0..1), privateKeyAlgorithm AlgorithmIdentifier, privateKey PrivateKey,
+  attributes [0] Attributes OPTIONAL, publicKey [1] BIT STRING OPTIONAL }
+ECPrivateKey ::= SEQUENCE {
+  version INTEGER { ecPrivkeyVer1(1) } (1), privateKey OCTET STRING (SIZE (20..72)),
+  parameters [0] EXPLICIT ANY OPTIONAL, publicKey [1] EXPLICIT BIT STRING OPTIONAL }
+PFX ::= SEQUENCE { version INTEGER { v3(3) } (3), authSafe ContentInfo, macData MacData OPTIONAL }
+MacData ::= SEQUENCE { mac DigestInfo, macSalt OCTET STRING, iterations INTEGER DEFAULT 1 }
+END
+
+Lightweight-Directory-Access-Protocol-V3 DEFINITIONS IMPLICIT TAGS ::= BEGIN
+Attribute ::= PartialAttribute
+BindResponse ::= [APPLICATION 1] SEQUENCE { COMPONENTS OF LDAPResult, serverSaslCreds [7] OCTET STRING OPTIONAL }
+ExtendedResponse ::= [APPLICATION 24] SEQUENCE {
+  COMPONENTS OF LDAPResult, responseName [10] LDAPOID OPTIONAL, responseValue [11] OCTET STRING OPTIONAL }
+END
+
+OCSP DEFINITIONS ::= BEGIN -- RFC 6960
+IMPORTS AlgorithmIdentifier, Certificate, CertificateSerialNumber, Extensions, Name FROM PKIX1Explicit88
+  CRLReason, GeneralName FROM PKIX1Implicit88;
+Version ::= INTEGER { v1(0) }
+CertID ::= SEQUENCE {
+  hashAlgorithm AlgorithmIdentifier, issuerNameHash OCTET STRING, issuerKeyHash OCTET STRING,
+  serialNumber CertificateSerialNumber }
+Signature ::= SEQUENCE {
+  signatureAlgorithm AlgorithmIdentifier, signature BIT STRING, certs [0] SEQUENCE OF Certificate OPTIONAL }
+OCSPRequest ::= SEQUENCE { tbsRequest TBSRequest, optionalSignature [0] Signature OPTIONAL }
+TBSRequest ::= SEQUENCE {
+  version [0] Version DEFAULT v1, requestorName [1] GeneralName OPTIONAL, requestList SEQUENCE OF Request,
+  requestExtensions [2] Extensions OPTIONAL }
+Request ::= SEQUENCE { reqCert CertID, singleRequestExtensions [0] Extensions OPTIONAL }
+OCSPResponse ::= SEQUENCE { responseStatus OCSPResponseStatus, responseBytes [0] ResponseBytes OPTIONAL }
+OCSPResponseStatus ::= ENUMERATED {
+  successful, malformedRequest, internalError, tryLater, sigRequired(5), unauthorized(6) }
+ResponseBytes ::= SEQUENCE {
+  responseType OBJECT IDENTIFIER, response OCTET STRING (CONTAINING ANY DEFINED BY responseType) }
+BasicOCSPResponse ::= SEQUENCE { tbsResponseData ResponseData, COMPONENTS OF Signature }
+ResponseData ::= SEQUENCE {
+  version [0] Version DEFAULT v1, responderID ResponderID, producedAt GeneralizedTime,
+  responses SEQUENCE OF SingleResponse, responseExtensions [1] Extensions OPTIONAL }
+ResponderID ::= CHOICE { byName [1] Name, byKey [2] OCTET STRING }
+SingleResponse ::= SEQUENCE {
+  certID CertID, certStatus CertStatus, thisUpdate GeneralizedTime, nextUpdate [0] GeneralizedTime OPTIONAL,
+  singleExtensions [1] Extensions OPTIONAL }
+CertStatus ::= CHOICE { good [0] IMPLICIT NULL, revoked [1] IMPLICIT RevokedInfo, unknown [2] IMPLICIT NULL }
+RevokedInfo ::= SEQUENCE { revocationTime GeneralizedTime, revocationReason [0] CRLReason OPTIONAL }
+END`;
+
+const CLASSES = {
+  UNIVERSAL: TagClass.Universal,
+  APPLICATION: TagClass.Application,
+  CONTEXT: TagClass.Context,
+  PRIVATE: TagClass.Private,
+};
+
+/** Constraints are left out: real certificates break the upper bounds, and are certificates still. */
+function adapt(node: RfcType): TypeSyntax {
+  const { name, type, content } = node;
+  if (typeof type === 'object') return adapt(type);
+  const parts: readonly RfcType[] = Array.isArray(content) ? content : [];
+  if (type === 'tag') {
+    const number = { kind: 'number', digits: name.replace(/\D/g, '') } as const;
+    const tagging = node.explicit ? 'EXPLICIT' : 'IMPLICIT';
+    return { kind: 'tagged', tagClass: CLASSES[node.class ?? 'CONTEXT'], number, tagging, type: adapt(parts[0]) };
+  }
+  if (name === 'ANY') return { kind: 'any', definedBy: node.definedBy };
+  const base = BUILTINS.get(name);
+  if (base !== undefined && node.typeOf) return { kind: 'list', base, element: adapt(parts[0]) };
+  if (name === 'CHOICE' || base === Universal.Sequence || base === Universal.Set) {
+    const components = parts.map((part) => ({
+      name: part.id,
+      type: adapt(part),
+      isOptional: part.optional || 'default' in part || undefined,
+    }));
+    return { kind: name === 'CHOICE' ? 'choice' : base === Universal.Set ? 'set' : 'sequence', components };
+  }
+  if (base === undefined) return { kind: 'reference', name };
+  if (content === undefined) return { kind: 'builtin', base };
+  const names = Object.entries(content).map(([name, number]) => ({
+    name,
+    value: { kind: 'number', digits: String(number) } as const,
+  }));
+  return { kind: 'builtin', base, names, isExtensible: true };
+}
+
+export default function knownModules(): string {
+  const modules = new Map(parseModules({ name: 'known', text: AMENDMENTS }).map((module) => [module.name, module]));
+  for (const { name, imports = {}, types } of Object.values(rfcdef)) {
+    if (/CRMF|CMP|AttributeCertificate/.test(name)) continue;
+    const own: Partial<ModuleSyntax> = modules.get(name) ?? {};
+    const amended = new Set([...(own.assignments?.map(({ name }) => name) ?? []), ...(own.imports?.flat() ?? [])]);
+    const adapted = Object.values(types)
+      .filter((type) => !amended.has(type.name) && !BUILTINS.has(type.name))
+      .map((type) => ({ name: type.name, line: 0, body: adapt(type) }));
+    const imported = Object.values(imports).flatMap((from) => from.types.map((type) => [type, from.name] as const));
+    modules.set(name, {
+      name,
+      file: 'known',
+      tagging: own.tagging ?? 'EXPLICIT',
+      isExtensible: false,
+      imports: [...imported, ...(own.imports ?? [])],
+      assignments: [...(own.assignments ?? []), ...adapted],
+    });
+  }
+  return JSON.stringify([...modules.values()]);
+}

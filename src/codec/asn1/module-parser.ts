@@ -1,0 +1,184 @@
+/** The notation for modules and assignments (X.680 13 to 16). Macros (X.208) and objects (X.681) are passed over. */
+import { UsageError } from '../../base/problem.js';
+import { isLower, isUpper, Tokens } from './lexer.js';
+import {
+  type Assignment,
+  type ClassSyntax,
+  type ModuleSyntax,
+  type ModuleText,
+  OTHER,
+  type Tagging,
+  type TypeSyntax,
+} from './syntax.js';
+import { BUILTINS, TypeParser } from './type-parser.js';
+
+const TAGGINGS: readonly Tagging[] = ['EXPLICIT', 'IMPLICIT', 'AUTOMATIC'];
+const isName = (token: string): boolean => isUpper(token) || isLower(token);
+/** A macro is named in capitals (X.208 A.2.1). */
+const isCapitals = (token: string): boolean => /^[A-Z][A-Z\d-]+$/.test(token);
+const mayBeMacro = (type: TypeSyntax): boolean => type.kind === 'reference' && isCapitals(type.name);
+
+class ModuleParser {
+  private readonly types: TypeParser;
+
+  constructor(private readonly tokens: Tokens) {
+    this.types = new TypeParser(tokens);
+  }
+
+  modules(): ModuleSyntax[] {
+    const modules: ModuleSyntax[] = [];
+    do modules.push(this.module());
+    while (this.tokens.peek() !== '');
+    return modules;
+  }
+
+  private module(): ModuleSyntax {
+    const { tokens } = this;
+    const name = tokens.readIf(isUpper, 'the name of a module');
+    if (tokens.peek() === '{') tokens.skip();
+    tokens.accept('"');
+    tokens.expect('DEFINITIONS');
+    if (tokens.peek(1) === 'INSTRUCTIONS') tokens.read();
+    tokens.accept('INSTRUCTIONS');
+    const tagging = TAGGINGS.find((word) => tokens.accept(word));
+    if (tagging) tokens.expect('TAGS');
+    const isExtensible = tokens.accept('EXTENSIBILITY');
+    if (isExtensible) tokens.expect('IMPLIED');
+    tokens.expect('::=');
+    tokens.expect('BEGIN');
+    if (tokens.accept('EXPORTS')) {
+      tokens.skipTo(';');
+      tokens.expect(';');
+    }
+    const imports = tokens.accept('IMPORTS') ? this.imports() : [];
+    const assignments: Assignment[] = [];
+    while (!tokens.accept('END')) {
+      if (tokens.accept('ENCODING-CONTROL')) while (tokens.peek() !== 'END') tokens.read();
+      else assignments.push(this.assignment());
+    }
+    return { name, file: tokens.source.name, tagging: tagging ?? 'EXPLICIT', isExtensible, imports, assignments };
+  }
+
+  private imports(): ModuleSyntax['imports'] {
+    const { tokens } = this;
+    const imports: [string, string][] = [];
+    while (!tokens.accept(';')) {
+      const symbols: string[] = [];
+      do {
+        symbols.push(tokens.readIf(isName, 'a name or ";"'));
+        if (tokens.peek() === '{') tokens.skip();
+      } while (tokens.accept(',') && tokens.peek() !== 'FROM');
+      tokens.expect('FROM', '"," or "FROM"');
+      const module = tokens.readIf(isUpper, 'the name of a module');
+      for (const symbol of symbols) imports.push([symbol, module]);
+      // A value may identify the module. What follows tells it from the next symbol (X.680 13.16).
+      if (tokens.peek() === '{' || (isLower(tokens.peek()) && !/^(,|FROM|\{)$/.test(tokens.peek(1)))) tokens.skip();
+      if (tokens.accept('WITH')) tokens.read();
+    }
+    return imports;
+  }
+
+  private assignment(): Assignment {
+    const { tokens } = this;
+    const { line } = tokens;
+    const name = tokens.readIf(isName, 'a definition or "END"');
+    const parameters = tokens.peek() === '{' ? this.parameters() : undefined;
+    const body = this.body(name);
+    // Modules from 1988 define the string types that came later, such as UTF8String.
+    return { name, line, parameters, body: BUILTINS.has(name) ? OTHER : body };
+  }
+
+  private parameters(): string[] {
+    const { tokens } = this;
+    const names: string[] = [];
+    this.types.list(() => {
+      if (!/^[,}]$/.test(tokens.peek(1))) {
+        tokens.skipTo(':');
+        tokens.expect(':');
+      }
+      names.push(tokens.readIf(isName, 'the name of a parameter'));
+    });
+    return names;
+  }
+
+  private body(name: string): Assignment['body'] {
+    const { tokens, types } = this;
+    if (tokens.accept('MACRO')) {
+      tokens.expect('::=');
+      if (tokens.read() === 'BEGIN') while (tokens.read() !== 'END');
+      return OTHER;
+    }
+    if (tokens.accept('::=')) {
+      if (isLower(name) && tokens.peek() === '{') return types.value(); // An OID whose type was left out.
+      if (isLower(name)) tokens.fail(`the value ${name} has no type; the name of a type starts with a capital`);
+      if (tokens.accept('CLASS')) return this.objectClass();
+      const type = types.type();
+      const isMacro = mayBeMacro(type) && isCapitals(tokens.peek()) && !this.startsAssignment();
+      return isMacro ? this.skipMacro() : type;
+    }
+    if (isUpper(name) && !isUpper(tokens.peek())) tokens.expected('"::="');
+    const type = types.type();
+    if (isLower(name) && mayBeMacro(type) && tokens.peek() !== '::=') {
+      while (!tokens.accept('::=')) tokens.skip();
+      types.value();
+      return OTHER;
+    }
+    tokens.expect('::=');
+    if (isLower(name)) return types.value();
+    // A set of values is a type. If it proves to be a set of objects, the resolver leaves it.
+    if (!mayBeMacro(type)) return { kind: 'constrained', type, constraint: types.constraint('{', '}') };
+    tokens.skip();
+    return type;
+  }
+
+  private objectClass(): ClassSyntax {
+    const { tokens, types } = this;
+    const fields: [string, TypeSyntax][] = [];
+    types.list(() => {
+      const name = tokens.readIf((token) => token[0] === '&', 'a field of a class');
+      if (!/^([,}&]|(OPTIONAL|DEFAULT)$)/.test(tokens.peek())) fields.push([name, types.type()]);
+      tokens.skipTo(',');
+    });
+    if (tokens.accept('WITH')) {
+      tokens.expect('SYNTAX');
+      tokens.skip();
+    }
+    return { kind: 'class', fields };
+  }
+
+  /** The use of a macro as a type has no end mark, so it runs up to the next line that starts a definition. */
+  private skipMacro(): typeof OTHER {
+    while (!(this.tokens.startsLine && this.startsAssignment())) this.tokens.skip();
+    return OTHER;
+  }
+
+  private startsAssignment(): boolean {
+    const { tokens } = this;
+    const [first, second] = [tokens.peek(), tokens.peek(1)];
+    if (first === 'END' || first === 'ENCODING-CONTROL') return true;
+    if (isUpper(first) && (second === '::=' || second === 'MACRO')) return true;
+    if (!isName(first)) return false;
+    let ahead = 1;
+    if (second === '{') while (ahead < 100 && tokens.peek(ahead++) !== '}');
+    if (tokens.peek(ahead) === '::=') return true;
+    ahead += BUILTINS.has(`${tokens.peek(ahead)} ${tokens.peek(ahead + 1)}`) ? 2 : 1;
+    // `RESULT Foo ::=` ends a macro and starts a type, unless a brace follows and makes it a set.
+    return tokens.peek(ahead) === '::=' && (isLower(first) || tokens.peek(ahead + 1) === '{');
+  }
+}
+
+/** The modules of one file. A syntax error is a UsageError that starts with file, line and column. */
+export function parseModules(source: ModuleText): ModuleSyntax[] {
+  const parse = (isLoose: boolean): ModuleSyntax[] => new ModuleParser(new Tokens(source, isLoose)).modules();
+  try {
+    return parse(false);
+  } catch (error) {
+    if (!(error instanceof UsageError) || !source.text.includes('--')) throw error;
+    // Many published modules have `--` within their comments, where the compilers they were tried on allow it.
+    try {
+      return parse(true);
+    } catch {
+      throw error;
+    }
+  }
+}
