@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { BerWriter, encodeS101, getDirectoryRequest, makeTag, TagClass, Universal } from '../dist/index.js';
 import { desk, invocation, meters, real, result, route, valueAt } from './lib/desk.js';
 import { Connection, pcapHeader } from './lib/pcap.js';
+import { CALLS_MODULE, calls } from './lib/sample-calls.js';
 
 const folder = process.argv[2] ?? 'samples';
 const ember = (payload) => encodeS101({ kind: 'ember', payload });
@@ -58,6 +59,8 @@ const files = {
     .replace(/..(?!$)/g, '$& ')}\n`,
   'session.pcap': capture(),
   'record.der': record(),
+  'calls.asn': CALLS_MODULE,
+  'calls.ber': calls(),
 };
 mkdirSync(folder, { recursive: true });
 for (const [name, bytes] of Object.entries(files)) writeFileSync(join(folder, name), bytes);

@@ -1,0 +1,42 @@
+// The module of the benchmark's call records, and the decoder that asn1c compiles from it.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+const FOLDER = '.bench/asn1';
+const MODULE = `CallRecords DEFINITIONS IMPLICIT TAGS ::= BEGIN
+Record ::= CHOICE { session [0] Session }
+Session ::= SEQUENCE {
+  recordType     [0] ENUMERATED { session(0), event(1) },
+  servedIMSI     [1] IMSI,
+  servedMSISDN   [2] OCTET STRING (SIZE (1..9)) OPTIONAL,
+  volumes        [3] SEQUENCE OF Volume,
+  sequenceNumber [4] INTEGER (0..4294967295),
+  nodeID         [5] IA5String (SIZE (1..20))
+}
+Volume ::= SEQUENCE { uplink [0] INTEGER, downlink [1] INTEGER, changeTime [2] TimeStamp }
+IMSI ::= OCTET STRING (SIZE (3..8))
+TimeStamp ::= OCTET STRING (SIZE (9))
+END
+`;
+
+/** Returns the path of the module. */
+export function recordsModule() {
+  mkdirSync(FOLDER, { recursive: true });
+  writeFileSync(join(FOLDER, 'records.asn'), MODULE);
+  return join(FOLDER, 'records.asn');
+}
+
+/** Returns the command that prints `file` as XER. Without asn1c or a C compiler, its program does not exist. */
+export function asn1cPeer(file) {
+  const program = join(FOLDER, 'decoder');
+  if (!existsSync(program) && spawnSync('sh', ['-c', 'command -v asn1c && command -v cc']).status === 0) {
+    console.error(`making ${program}`);
+    recordsModule();
+    const options = { cwd: FOLDER, stdio: 'ignore' };
+    execFileSync('asn1c', ['records.asn'], options);
+    const sources = readdirSync(FOLDER).filter((name) => name.endsWith('.c'));
+    execFileSync('cc', ['-O2', '-w', '-I.', '-DPDU=Record', '-o', 'decoder', ...sources, '-lm'], options);
+  }
+  return [program, '-iber', '-oxer', file];
+}
