@@ -6,7 +6,12 @@ import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 
 /** By name, the functions that make the parts which take more than running their source. */
-const MAKERS = {};
+const MAKERS = {
+  'relay-thread': async (path) => {
+    const options = { bundle: true, minify: true, platform: 'node', target: 'node20', write: false };
+    return (await build({ ...options, entryPoints: [path.replace(/\.part\.ts$/, '.ts')] })).outputFiles[0].text;
+  },
+};
 
 const texts = new Map();
 /** The files that the parts are made from, for the list of licences. */
