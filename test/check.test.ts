@@ -63,6 +63,11 @@ const withTargets = (...numbers) =>
       3: sequence(...numbers.map((number) => app(14, { 0: number }))),
     }),
   );
+const afterSet = (tree) =>
+  captureOf([
+    [PROVIDER, tree],
+    [CONSUMER, root(parameter('1', { value: 1 }))],
+  ]);
 const STRIPS = Array.from({ length: 7000 }, (_, index) => node(index + 1, `Ch ${index}`, [SRC, MUTE]));
 /** More elements than `check` keeps, and then `later` in the same Root. */
 const largeTree = (...later) => root(node(1, 'Desk', STRIPS), ...later);
@@ -214,6 +219,12 @@ const CASES = [
   ['glow/value-type', '', cat(LEVEL, streams([7, 'a'])), cat(LEVEL, streams([7, 1]))],
   ['glow/matrix-signal', '', withTargets(1, 1), withTargets(0, 1)],
   ['glow/matrix-signal', '', withTargets(0, 1, 2), withTargets(1)],
+  ['glow/signal-count', '', withTargets(0, 2), withTargets(0, 1)],
+  ['glow/formula', '', one({ formula: '$ /' }), one({ formula: '$ / 2' })],
+  ['glow/crossed-range', '', one({ minimum: 2, maximum: real(1.5) }), one({ minimum: 2, maximum: 2 })],
+  ['glow/stream-format', '', one({ value: 0, streamDescriptor: descriptor(21, 0) }), METER],
+  ['glow/template', '', one({ templateReference: path('2') }), one({ templateReference: path('') })],
+  ['glow/not-writable', '', afterSet(one({ value: 0, access: 1 })), afterSet(one({ value: 0, access: 3 }))],
   ['glow/unchecked', '', largeTree(parameter('1.1.1', { value: 1 })), largeTree(parameter('2.1', { value: 1 }))],
   ['glow/call', '', cat(ADD, invoke('1', 1, 'a')), cat(ADD, invoke('1', 1, 1))],
   ['glow/call', '', cat(ADD, invoke('1', 1, 1), result(1, true)), cat(ADD, invoke('1', 1, 1), result(1, false))],
@@ -422,5 +433,8 @@ describe('a tree that is too large to keep', () => {
   );
 
   test('on a pipe, a child that comes later is not called missing', async () =>
-    expect(await rulesOf('', largeTree(input, flag('2.2', 'Mute')))).toEqual([['glow/unchecked'], 0]));
+    expect(await rulesOf('', root(input, node(1, 'Desk', STRIPS), flag('2.2', 'Mute')))).toEqual([
+      ['glow/unchecked'],
+      0,
+    ]));
 });

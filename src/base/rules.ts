@@ -91,6 +91,18 @@ export const RULES = {
   'glow/value-range': warning(GLOW, 'A value lies outside its minimum and maximum'),
   'glow/value-enum': warning(GLOW, 'A value is not an entry of its enumeration'),
   'glow/factor-with-formula': warning(GLOW, 'A parameter has both a factor and a formula'),
+  'glow/formula': warning(GLOW, 'A formula does not parse'),
+  'glow/crossed-range': warning(GLOW, 'A minimum is above its maximum'),
+  'glow/not-writable': warning(GLOW, 'A consumer sets a parameter that is not writable'),
+  'glow/template': warning(
+    'Ember+ 2.50, Templates',
+    'A template reference leads nowhere, in a circle, or to another kind',
+  ),
+  'glow/signal-count': warning(
+    'Ember+ 2.50, Matrix Extensions',
+    'The listed targets or sources do not fit their count',
+  ),
+  'glow/stream-format': warning(GLOW, 'The format of a stream descriptor cannot give the type of its parameter'),
   'glow/matrix-signal': warning(
     'Ember+ 2.50, Matrix Extensions',
     'A signal is routed and lacking, repeated, or past the count',

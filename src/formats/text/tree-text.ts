@@ -1,7 +1,7 @@
 /** A device as a tree for people. */
 import { counted } from '../../base/words.js';
 import { Key } from '../../codec/glow/dtd.js';
-import { asInteger, asPath, asPrimitive, asText, type GlowValue, recordsIn } from '../../codec/glow/record.js';
+import { asInteger, asPrimitive, asText, type GlowValue, recordsIn } from '../../codec/glow/record.js';
 import { type Branch, forEachBranch } from '../../model/device/branch.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import { signalCount } from '../../model/device/matrix.js';
@@ -71,7 +71,7 @@ export class ElementWording {
     const { style } = wording;
     const kind = element.ownKind ?? element.kind;
     const description = asText(element.field('description') ?? element.template?.get('description'));
-    const reference = asPath(element.field('templateReference'));
+    const reference = element.templatePath;
     const remarks = [
       description && description !== element.identifier ? wording.text(description) : '',
       element.template === undefined ? '' : style.type('template'),

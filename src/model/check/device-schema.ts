@@ -153,6 +153,9 @@ function checkChildren(element: DeviceElement, rules: Children, schema: Schema, 
   }
 }
 
+export const hasSchema = (element: DeviceElement, schemas: readonly Schema[]): boolean =>
+  element.field('schemaIdentifiers') !== undefined && schemasOf(element, schemas).size > 0;
+
 /** Holds an element to the schemas that it names, if its children are known. */
 export function checkSchemas(element: DeviceElement, schemas: readonly Schema[], report: Report): void {
   if (element.field('schemaIdentifiers') === undefined) return;

@@ -1,23 +1,38 @@
 /** The rules of Glow that need the device: what an element says against its siblings and its own description. */
-import { MAX_PENDING_REQUESTS } from '../../base/limits.js';
+import { isError, type Problem } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
 import { type Fault, fault } from '../../codec/ber/contents.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
-import { asInteger, asPrimitive, asRecord, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
-import { CommandNumber } from '../../codec/glow/requests.js';
+import { asPrimitive, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import { type Place, placeOf } from '../../codec/message.js';
-import type { Device } from '../device/device.js';
+import { commandEvent } from '../conversation/event.js';
+import { type Device, replaces, subtreeOf } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import type { GlowVisitor } from '../device/glow-walk.js';
+import { signalCount } from '../device/matrix.js';
+import { SIGNAL_SIDES } from '../device/routing.js';
 import type { Stream } from '../device/stream.js';
-import { checkSchemas, type Schema } from './device-schema.js';
-import { connectionFault, signalsFault, totalFault } from './route-rules.js';
-import { Siblings } from './siblings.js';
-import { scalingFault, streamFault, tupleFault, valueFault } from './value-rules.js';
+import { checkSchemas, hasSchema, type Schema } from './device-schema.js';
+import { Listings } from './listings.js';
+import { type Keeper, Releaser } from './release.js';
+import { connectionFault, countFault, signalsFault, totalFault } from './route-rules.js';
+import { lacksTemplate, templateFault } from './template-rules.js';
+import {
+  accessFault,
+  descriptorFault,
+  formulaFault,
+  rangeFault,
+  scalingFault,
+  streamFault,
+  tupleFault,
+  valueFault,
+} from './value-rules.js';
 
 export type MeaningReport = (found: Fault, place: Place, offset: number, element: DeviceElement | undefined) => void;
 
+/** Pairs that wait for the end of their message, once parts of it are being let go. */
+const MAX_NAMESAKES = 10_000;
 const LETTER_FIRST = /^[\p{L}_]/u;
 
 function isWellFormed(identifier: string): boolean {
@@ -25,114 +40,136 @@ function isWellFormed(identifier: string): boolean {
   return ((lowerCase >= 0x61 && lowerCase <= 0x7a) || LETTER_FIRST.test(identifier)) && !identifier.includes('/');
 }
 
+/** An element that is judged once all is known. */
+interface Deferred {
+  /** Where it was last described. */
+  place: Place;
+  offset: number;
+  /** Whether a capture has listed its children, rather than just updated one. */
+  isListed: boolean;
+  /** Of a matrix: whether its lists can be held to its counts. Not so once these have changed, or been found wrong. */
+  isCountable: boolean;
+  wasCrossed: boolean;
+}
+
 /** Checks the messages of one device. */
-export class MeaningChecker implements GlowVisitor {
-  /** Whether the input has come back to a subtree that was let go, so that findings may be missing. */
-  hasReturned = false;
-  private hasReleased = false;
+export class MeaningChecker implements GlowVisitor, Keeper {
   /** Children that a subtree lacked when it was let go. They are missing only if the input never returns. */
   private readonly lacking: Parameters<MeaningReport>[] = [];
   private place: Place = { input: '' };
-  private readonly siblings = new Map<DeviceElement, Siblings>();
-  private lastSiblings: Siblings | undefined = undefined;
+  private readonly releaser: Releaser;
+  private readonly listings = new Listings();
   /** Pairs with one identifier. The rest of the message may yet rename one of them. */
   private readonly namesakes: [DeviceElement, DeviceElement, string, number][] = [];
-  /** Elements with a schema whose children a capture has listed, rather than just updated. */
-  private readonly listed = new Set<DeviceElement>();
   private messages = 0;
   private isRedefined = false;
-  /** Elements that are judged once all is known, with where they were last described. */
-  private readonly deferred = new Map<DeviceElement, [Place, number]>();
-  private readonly calls = new Map<string, DeviceElement>();
-  private readonly asked = new Set<string>();
+  private readonly deferred = new Map<DeviceElement, Deferred>();
 
   constructor(
     readonly device: Device,
     private readonly schemas: readonly Schema[],
     private readonly onFault: MeaningReport,
-    /** Past this many elements in a bare file, a finished subtree is checked and let go, so that memory stays flat. */
-    private readonly keptElements: number,
-  ) {}
+    /** Past this many elements in a bare file, what is finished is checked and let go. */
+    keptElements: number,
+  ) {
+    this.releaser = new Releaser(device, this, keptElements);
+  }
+
+  /** Whether the input has come back to a subtree that was let go, so that findings may be missing. */
+  get hasReturned(): boolean {
+    return this.releaser.hasReturned;
+  }
 
   begin(place: Place): void {
     this.reportNamesakes();
     this.place = placeOf(place);
     this.messages++;
-    this.hasReturned ||= this.hasReleased;
+    this.releaser.beginMessage();
+  }
+
+  /** Hears of what is wrong with the input, which may have swallowed a part of an answer. */
+  problem(problem: Problem): void {
+    if (isError(problem) || problem.rule === 's101/partial' || problem.rule === 'capture/cut-off') this.listings.lose();
   }
 
   /** One element may well be reported twice in a message, but not under two names or as two kinds. */
-  element(element: DeviceElement, { contents, type }: GlowRecord): void {
-    const earlier = element.lastMention === this.messages ? element.contents : undefined;
+  element(element: DeviceElement, record: GlowRecord): void {
+    const { contents, type } = record;
+    const { link, sender } = this.place;
+    if (link === undefined) this.releaser.visit(element, record);
+    if (contents === undefined) {
+      this.isRedefined = false;
+      return;
+    }
+    const earlier = element.lastMention === this.messages ? element.properties : undefined;
     const before = earlier?.identifier;
-    const now = contents?.identifier;
-    this.isRedefined =
-      earlier !== undefined &&
-      contents !== undefined &&
-      (element.ownKind !== type.kind || (before ?? now) !== (now ?? before));
-    if (contents !== undefined) element.lastMention = this.messages;
-    // The routes of a matrix follow its children, and are no return to it.
-    if (this.hasReleased && (type.isQualified || (now === undefined && element.routing === undefined))) {
-      const steps = type.isQualified ? element.lineage() : [element];
-      this.hasReturned ||= steps.some((step) => this.siblingsOf(step).mayBeReleased(step.number));
+    const now = contents.identifier;
+    this.isRedefined = earlier !== undefined && (element.ownKind !== type.kind || (before ?? now) !== (now ?? before));
+    element.lastMention = this.messages;
+    if (sender === 'consumer' || element.properties === undefined) return;
+    if (replaces(contents, element)) {
+      for (const gone of subtreeOf(element)) {
+        this.letGo(gone);
+        this.releaser.forget(gone);
+        this.listings.forget(gone);
+      }
+    }
+    const deferred = type.kind === 'matrix' ? this.deferred.get(element) : undefined;
+    for (const side of deferred ? SIGNAL_SIDES : []) {
+      const [count, later] = [signalCount(element, side), contents.get(`${side.slice(0, -1)}Count`)];
+      if (deferred && (count ?? later) !== (later ?? count)) deferred.isCountable = false;
     }
   }
 
   merged(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
-    const { contents } = record;
+    const { contents, type, offset } = record;
     const isRequest = this.place.sender === 'consumer';
     // The element inside a template repeats the template's number.
-    const isInTemplate = element.template !== undefined && record.type.kind !== 'template';
+    const isInTemplate = element.template !== undefined && type.kind !== 'template';
     if (!isRequest && !isInTemplate && record.values[0] !== undefined)
       this.checkNumber(element, record, contents, hasChildren);
     if (contents !== undefined) this.checkContents(element, contents, isRequest);
-    if (record.type.kind === 'matrix') {
-      this.report(signalsFault(element, record), record.offset, element);
+    // Some consumers repeat the contents of an element around a command.
+    if (isRequest && !hasChildren && contents?.get(Key.value) !== undefined && element.kind === 'parameter')
+      this.report(accessFault(element), contents.offset, element);
+    const overflow = type.kind === 'matrix' ? signalsFault(element, record) : undefined;
+    if (type.kind === 'matrix') {
+      this.report(overflow, offset, element);
       for (const connection of recordsIn(record.get('connections'))) {
         this.report(connectionFault(element, connection, isRequest), connection.offset, element);
       }
     }
     if (isRequest) return;
-    const mayHaveSchema = hasChildren || record.type.kind !== 'parameter';
-    if (
-      record.type.kind === 'matrix' ||
-      (mayHaveSchema && (contents?.get('schemaIdentifiers') || contents?.get(Key.templateReference)))
-    ) {
-      this.deferred.set(element, [this.place, record.offset]);
-      if (hasChildren || this.place.link?.endpoints === undefined) this.listed.add(element);
+    const hasSchemas = (hasChildren || type.kind !== 'parameter') && contents?.get('schemaIdentifiers');
+    if (type.kind === 'matrix' || hasSchemas || contents?.get(Key.templateReference)) {
+      const deferred = this.defer(element, offset);
+      deferred.isListed ||= hasChildren || this.place.link?.endpoints === undefined;
+      deferred.isCountable &&= overflow === undefined;
     }
-    // An empty node answers GetDirectory with itself and no contents.
-    if (this.asked.size > 0 && this.asked.delete(element.path) && contents === undefined)
-      element.children ??= new Map();
+    this.listings.report(this.place, element, record, hasChildren);
   }
 
   childrenEnd(element: DeviceElement): void {
-    this.siblings.get(element)?.endCollection();
-    if (this.place.link === undefined && element.state.size > this.keptElements && !element.state.hasTemplates)
-      this.release(element);
+    this.releaser.endCollection(element);
   }
 
   command(element: DeviceElement, command: GlowRecord): void {
-    const number = command.get('number');
-    if (number === CommandNumber.GetDirectory && this.deferred.has(element)) {
-      this.asked.add(element.path);
-      this.listed.add(element);
-    }
-    if (number !== CommandNumber.Invoke) return;
-    const invocation = asRecord(command.get('invocation'));
-    this.report(tupleFault(element, 'arguments', invocation?.get('arguments')), command.offset, element);
-    if (this.calls.size >= MAX_PENDING_REQUESTS) this.calls.clear();
-    this.calls.set(this.callKey(invocation), element);
+    const request = commandEvent(this.place, element, command);
+    this.listings.pendingAt(this.place).add(request);
+    const deferred = this.deferred.get(element);
+    if (request.event === 'getDirectory' && deferred !== undefined) deferred.isListed = true;
+    if (request.event === 'invoke')
+      this.report(tupleFault(element, 'arguments', request.record?.get('arguments')), command.offset, element);
   }
 
   result(result: GlowRecord): void {
-    const callee = this.calls.get(this.callKey(result));
-    this.calls.delete(this.callKey(result));
+    const callee = this.listings.pendingAt(this.place).takeInvoke(this.place, result)?.element;
     if (callee === undefined || result.get('success') === false) return;
     this.report(tupleFault(callee, 'result', result.get('result')), result.offset, callee);
   }
 
   streamEntry(_identifier: number, value: Primitive, stream: Stream | undefined, offset: number): void {
+    this.releaser.hasReturned ||= this.releaser.hasReleased;
     const [found, parameter] = (stream && streamFault(stream, value)) ?? [];
     this.report(found, offset, parameter);
   }
@@ -145,6 +182,17 @@ export class MeaningChecker implements GlowVisitor {
     for (const element of this.deferred.keys()) this.judge(element, false);
   }
 
+  needs(element: DeviceElement, isFinished: boolean): boolean {
+    if (element.template !== undefined) return true;
+    if (!this.deferred.has(element)) return false;
+    return lacksTemplate(element) || (!isFinished && hasSchema(element, this.schemas));
+  }
+
+  letGo(element: DeviceElement): void {
+    if (this.deferred.size > 0) this.judge(element, this.place.link === undefined);
+    if (this.namesakes.length > MAX_NAMESAKES) this.reportNamesakes();
+  }
+
   private checkNumber(
     element: DeviceElement,
     record: GlowRecord,
@@ -153,7 +201,8 @@ export class MeaningChecker implements GlowVisitor {
   ): void {
     const isWhole = contents?.identifier !== undefined || !(hasChildren || record.type.kind === 'matrix');
     const isRepeated =
-      (isWhole && !record.type.isQualified && this.siblingsOf(element).addNumber(element.number)) || this.isRedefined;
+      (isWhole && !record.type.isQualified && this.releaser.siblingsIn(element.parent).addNumber(element.number)) ||
+      this.isRedefined;
     if (isRepeated)
       this.report(
         fault('glow/repeated-number', `two siblings have the number ${element.number}`),
@@ -166,6 +215,7 @@ export class MeaningChecker implements GlowVisitor {
     const { offset } = contents;
     const identifier = contents.identifier;
     if (identifier !== undefined && !isRequest) this.checkIdentifier(element, identifier, offset);
+    if (!isRequest && element.ownKind === 'parameter') this.checkDescription(element, contents);
     if (element.kind !== 'parameter') return;
     const value = asPrimitive(contents.get(Key.value));
     if (value !== undefined) this.report(valueFault(element, value, isRequest), offset, element);
@@ -175,13 +225,26 @@ export class MeaningChecker implements GlowVisitor {
       this.report(scalingFault(element), offset, element);
   }
 
+  private checkDescription(parameter: DeviceElement, contents: GlowRecord): void {
+    const { offset } = contents;
+    const formula = asText(contents.get(Key.formula));
+    if (formula) this.report(formulaFault(formula), offset, parameter);
+    if (contents.get('streamDescriptor') !== undefined) this.report(descriptorFault(parameter), offset, parameter);
+    const hasMinimum = contents.get(Key.minimum) !== undefined;
+    const hasMaximum = contents.get(Key.maximum) !== undefined;
+    const crossed = hasMinimum || hasMaximum ? rangeFault(parameter) : undefined;
+    // A range that moves one bound at a time may be crossed on the way.
+    if (hasMinimum && hasMaximum) this.report(crossed, offset, parameter);
+    else if (crossed !== undefined) this.defer(parameter, offset).wasCrossed = true;
+  }
+
   private checkIdentifier(element: DeviceElement, identifier: string, offset: number): void {
     if (!isWellFormed(identifier)) {
       const why =
         identifier === '' ? 'is empty' : identifier.includes('/') ? 'holds a /' : 'does not start with a letter or _';
       this.report(fault('glow/identifier', `the identifier ${quoted(identifier)} ${why}`), offset, element);
     }
-    const number = this.siblingsOf(element).addIdentifier(identifier, element.number);
+    const number = this.releaser.siblingsIn(element.parent).addIdentifier(identifier, element.number);
     const other = number === undefined || number === element.number ? undefined : element.parent?.child(number);
     if (other !== undefined && identifier !== '') this.namesakes.push([element, other, identifier, offset]);
   }
@@ -195,51 +258,43 @@ export class MeaningChecker implements GlowVisitor {
     }
   }
 
-  private siblingsOf({ parent = this.device.root }: DeviceElement): Siblings {
-    if (this.lastSiblings?.parent === parent) return this.lastSiblings;
-    let siblings = this.siblings.get(parent);
-    if (siblings === undefined) {
-      siblings = new Siblings(parent);
-      this.siblings.set(parent, siblings);
+  private defer(element: DeviceElement, offset: number): Deferred {
+    const { place } = this;
+    let deferred = this.deferred.get(element);
+    if (deferred === undefined) {
+      deferred = { place, offset, isListed: false, isCountable: true, wasCrossed: false };
+      this.deferred.set(element, deferred);
     }
-    this.lastSiblings = siblings;
-    return siblings;
+    deferred.place = place;
+    deferred.offset = offset;
+    return deferred;
   }
 
   private judge(element: DeviceElement, isEarly: boolean): void {
-    const [place, offset] = this.deferred.get(element) ?? [this.place, 0];
+    const { listings, releaser } = this;
+    const deferred = this.deferred.get(element);
+    if (deferred === undefined) return;
     this.deferred.delete(element);
-    const found = element.routing && totalFault(element);
-    if (found !== undefined) this.onFault(found, place, offset, element);
-    const isListed = this.listed.delete(element);
+    const { place, offset, isListed, isCountable, wasCrossed } = deferred;
+    const isAbsent = (parent: DeviceElement, number: number): boolean => {
+      const mayBeReleased = releaser.siblingsIn(parent).mayBeReleased(number);
+      releaser.hasReturned ||= mayBeReleased;
+      return !mayBeReleased && listings.hasAllChildren(parent, place) && parent.find([number]) === undefined;
+    };
+    const faults = [
+      element.routing && totalFault(element),
+      ...(element.routing && isCountable ? SIGNAL_SIDES : []).map((side) =>
+        countFault(element, side, listings.hasAllSignals(element, side, place)),
+      ),
+      templateFault(element, isAbsent),
+      wasCrossed ? rangeFault(element) : undefined,
+    ];
+    for (const found of faults) if (found !== undefined) this.onFault(found, place, offset, element);
     checkSchemas(element, this.schemas, (broken, culprit) => {
       if (broken.rule !== 'schema/missing') this.onFault(broken, place, offset, culprit);
       else if (isListed && isEarly) this.lacking.push([broken, place, offset, culprit]);
       else if (isListed) this.onFault(broken, place, offset, culprit);
     });
-  }
-
-  private release(element: DeviceElement): void {
-    if (
-      this.deferred.size > 0 &&
-      element
-        .lineage()
-        .slice(0, -1)
-        .some((above) => this.deferred.has(above))
-    )
-      return;
-    if (this.deferred.has(element) && element.routing === undefined) this.judge(element, true);
-    for (const child of element.children?.values() ?? []) this.device.streamOf(child)?.parameters.delete(child);
-    this.siblings.delete(element);
-    if (this.lastSiblings?.parent === element) this.lastSiblings = undefined;
-    if (element.parent !== undefined) this.siblingsOf(element).addReleased(element.number);
-    this.hasReleased = true;
-    element.children = undefined;
-    if (element.routing === undefined) element.parent?.children?.delete(element.number);
-  }
-
-  private callKey(record: GlowRecord | undefined): string {
-    return `${this.place.link?.labelOf('consumer')} ${asInteger(record?.get('invocationId'))}`;
   }
 
   private report(found: Fault | undefined, offset: number, element: DeviceElement | undefined): void {

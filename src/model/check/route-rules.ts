@@ -3,8 +3,8 @@ import { counted } from '../../base/words.js';
 import { type Fault, fault } from '../../codec/ber/contents.js';
 import { asInteger, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import type { DeviceElement } from '../device/element.js';
-import { hasSignal, MatrixType, signalCount } from '../device/matrix.js';
-import { Operation, SIGNAL_SIDES, sourcesOf } from '../device/routing.js';
+import { hasSignal, isLinear, MatrixType, signalCount } from '../device/matrix.js';
+import { Operation, SIGNAL_SIDES, type SignalSide, sourcesOf } from '../device/routing.js';
 
 /** A matrix that has been described and states no type is 1:N. */
 const typeOf = (matrix: DeviceElement): number | undefined =>
@@ -33,6 +33,7 @@ export function connectionFault(matrix: DeviceElement, connection: GlowRecord, i
 /** The targets and sources that one mention of a matrix lists. */
 export function signalsFault(matrix: DeviceElement, record: GlowRecord): Fault | undefined {
   for (const side of SIGNAL_SIDES) {
+    if (record.get(side) === undefined) continue;
     const [noun, seen] = [side.slice(0, -1), new Set<number>()];
     for (const signal of recordsIn(record.get(side))) {
       const number = asInteger(signal.get('number'));
@@ -44,6 +45,19 @@ export function signalsFault(matrix: DeviceElement, record: GlowRecord): Fault |
       return fault('glow/matrix-signal', `the matrix lists ${counted(seen.size, noun)}, and its count is ${count}`);
   }
   return undefined;
+}
+
+/** The signals that all mentions of a matrix have listed. `isWhole`: no more of them are to come. */
+export function countFault(matrix: DeviceElement, side: SignalSide, isWhole: boolean): Fault | undefined {
+  const [listed, count] = [matrix.routing?.[side], signalCount(matrix, side)];
+  if (!listed?.size || count === undefined || count < 0) return undefined;
+  const noun = side.slice(0, -1);
+  const found = (what: string): Fault => fault('glow/signal-count', `${noun}Count is ${count}, and ${what}`);
+  // A linear matrix has its signals whether it lists them or not.
+  if (listed.size > count || (listed.size < count && isWhole && !isLinear(matrix)))
+    return found(`the matrix lists ${counted(listed.size, noun)}`);
+  const beyond = isLinear(matrix) ? [...listed.keys()].find((number) => number >= count) : undefined;
+  return beyond === undefined ? undefined : found(`the linear matrix lists ${noun} ${beyond}`);
 }
 
 /** Judged on the final state: on the way there, a provider may report the new route before it clears the old one. */

@@ -2,29 +2,45 @@ import type { DeviceElement } from '../device/element.js';
 
 /** Up to this many, a search of a list beats building a table, and nearly all nodes have fewer children. */
 const FEW = 12;
+/** Past this many, identifiers are kept as runs where they can be. */
+const MANY = 4096;
+/** Stems whose runs are followed under one parent. */
+const MAX_STEMS = 64;
+const NUMBERED = /^(.*?)([1-9]\d{0,8}|0)(\D*)$/s;
 
-/** The numbers and identifiers that the children of one element have had. */
+/** Identifiers such as `Ch 1` to `Ch 9000`, of siblings whose numbers count up with them. */
+interface Run {
+  readonly first: number;
+  last: number;
+  /** A sibling's number, less that in its identifier. */
+  readonly shift: number;
+}
+
+/** The numbers and identifiers that the children of one element have had. Those that count up take no memory each. */
 export class Siblings {
-  /** In the collection being read. While they rise, none can be a repeat. */
-  private numbers: number[] = [];
-  private numberSet: Set<number> | undefined = undefined;
+  /** In the collection being read: the numbers that came first without a gap, and the others. */
+  private firstNumber = 0;
+  private nextNumber = 0;
+  private otherNumbers: Set<number> | undefined = undefined;
   private readonly identifiers: string[] = [];
   private readonly owners: number[] = [];
   private byIdentifier: Map<string, number> | undefined = undefined;
+  private runs: Map<string, Run> | undefined = undefined;
   private lowestReleased = Number.POSITIVE_INFINITY;
   private highestReleased = Number.NEGATIVE_INFINITY;
 
   constructor(readonly parent: DeviceElement) {}
 
-  /** Answers whether the number is a repeat. */
+  /** Returns whether the number is a repeat. */
   addNumber(number: number): boolean {
-    const { numbers } = this;
-    if (this.numberSet === undefined && (numbers.length === 0 || number > numbers[numbers.length - 1])) {
-      numbers.push(number);
+    if (this.firstNumber === this.nextNumber) this.firstNumber = this.nextNumber = number;
+    if (number === this.nextNumber && this.otherNumbers === undefined) {
+      this.nextNumber++;
       return false;
     }
-    this.numberSet ??= new Set(numbers);
-    return this.numberSet.size === this.numberSet.add(number).size;
+    if (number >= this.firstNumber && number < this.nextNumber) return true;
+    this.otherNumbers ??= new Set();
+    return this.otherNumbers.size === this.otherNumbers.add(number).size;
   }
 
   addReleased(number: number): void {
@@ -32,17 +48,17 @@ export class Siblings {
     this.highestReleased = Math.max(this.highestReleased, number);
   }
 
-  /** Only the range of the children that were let go is kept, so the answer errs towards yes. */
+  /** Only the range of the children that were let go is kept, so the result errs towards yes. */
   mayBeReleased(number: number): boolean {
     return number >= this.lowestReleased && number <= this.highestReleased;
   }
 
   endCollection(): void {
-    this.numbers = [];
-    this.numberSet = undefined;
+    this.firstNumber = this.nextNumber = 0;
+    this.otherNumbers = undefined;
   }
 
-  /** Answers the number of the element that last had the identifier. */
+  /** Returns the number of the element that last had the identifier. */
   addIdentifier(identifier: string, number: number): number | undefined {
     const { identifiers, owners } = this;
     if (identifiers.length < FEW) {
@@ -53,8 +69,21 @@ export class Siblings {
       return index < 0 ? undefined : owners[index];
     }
     this.byIdentifier ??= new Map(identifiers.map((known, index) => [known, owners[index]]));
-    const other = this.byIdentifier.get(identifier);
-    this.byIdentifier.set(identifier, number);
+    let other = this.byIdentifier.get(identifier);
+    const parts = other === undefined && this.byIdentifier.size >= MANY ? NUMBERED.exec(identifier) : null;
+    if (parts !== null) {
+      const [stem, index] = [`${parts[1]}/${parts[3]}`, Number(parts[2])];
+      this.runs ??= new Map();
+      if (!this.runs.has(stem) && this.runs.size < MAX_STEMS)
+        this.runs.set(stem, { first: index, last: index - 1, shift: number - index });
+      const run = this.runs.get(stem);
+      if (run !== undefined && index === run.last + 1 && number === index + run.shift) {
+        run.last++;
+        return undefined;
+      }
+      if (run !== undefined && index >= run.first && index <= run.last) other = index + run.shift;
+    }
+    if (other !== number || parts === null) this.byIdentifier.set(identifier, number);
     return other;
   }
 }

@@ -1,12 +1,17 @@
 /** Values against what the device says about them: parameters, streams and calls. */
+import { remembered } from '../../base/remember.js';
 import { counted, quoted } from '../../base/words.js';
 import { type Fault, fault } from '../../codec/ber/contents.js';
 import { numeric, type Primitive } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, asPrimitive, asText, type GlowValue, itemsIn, recordsIn } from '../../codec/glow/record.js';
 import type { DeviceElement } from '../device/element.js';
-import { type Stream, streamSlot } from '../device/stream.js';
-import { enumerationOf, rawText, symbolOf, typeOfValue } from '../display/display.js';
+import { isFloat, type Stream, streamSlot } from '../device/stream.js';
+import { enumerationOf, parameterType, rawText, symbolOf, typeOfValue } from '../display/display.js';
+import { malformedLine } from '../display/formula.js';
+import { lacksTemplate } from './template-rules.js';
+
+const malformedIn = remembered(malformedLine);
 
 function isOfType(value: Primitive, type: string): boolean {
   const actual = typeOfValue(value);
@@ -50,6 +55,43 @@ export function scalingFault(parameter: DeviceElement): Fault | undefined {
   // Providers that send every field fill an unused factor with 0 or 1.
   const hasBoth = asText(parameter.field(Key.formula)) && (asInteger(parameter.field('factor')) ?? 0) >>> 1 !== 0;
   return hasBoth ? fault('glow/factor-with-formula', 'the parameter has both a factor and a formula') : undefined;
+}
+
+export function formulaFault(formula: string): Fault | undefined {
+  const line = malformedIn(formula);
+  return line === undefined ? undefined : fault('glow/formula', `the formula ${quoted(line)} does not parse`);
+}
+
+export function rangeFault(parameter: DeviceElement): Fault | undefined {
+  const minimum = numeric(parameter.field(Key.minimum));
+  const maximum = numeric(parameter.field(Key.maximum));
+  return minimum !== undefined && maximum !== undefined && minimum > maximum
+    ? fault('glow/crossed-range', `the minimum ${rawText(minimum)} is above the maximum ${rawText(maximum)}`)
+    : undefined;
+}
+
+export function descriptorFault(parameter: DeviceElement): Fault | undefined {
+  const slot = streamSlot(parameter);
+  const type = slot && parameterType(parameter);
+  if (slot === undefined || type === undefined || type === 'null' || type === 'trigger') return undefined;
+  if (isFloat(slot) ? type === 'real' : type === 'integer' || type === 'enum' || type === 'boolean') return undefined;
+  const gives = isFloat(slot) ? 'a real' : 'an integer';
+  return fault('glow/stream-format', `the stream descriptor gives ${gives}, and the parameter is of type ${type}`);
+}
+
+/** Read-only is the default, which holds only of a parameter that has been described in full. */
+export function accessFault(parameter: DeviceElement): Fault | undefined {
+  const isDescribed =
+    parameter.field(Key.access) === undefined &&
+    parameter.identifier !== undefined &&
+    parameterType(parameter) !== undefined &&
+    !lacksTemplate(parameter);
+  const access = isDescribed ? 'read' : symbolOf(parameter, Key.access);
+  if (access !== 'read' && access !== 'none') return undefined;
+  return fault(
+    'glow/not-writable',
+    `the parameter is set, and its access is ${access}${isDescribed ? ' by default' : ''}`,
+  );
 }
 
 /** The first parameter of the stream that the entry does not fit, and why. */

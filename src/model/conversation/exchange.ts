@@ -9,7 +9,7 @@ import {
   recordsIn,
 } from '../../codec/glow/record.js';
 import type { Place } from '../../codec/message.js';
-import type { Device } from '../device/device.js';
+import { type Device, replaces } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import type { GlowVisitor } from '../device/glow-walk.js';
 import { Disposition, SIGNAL_SIDES, sameSignals, sourcesAfter } from '../device/routing.js';
@@ -91,7 +91,15 @@ export class Exchange implements GlowVisitor {
     const { contents, type } = record;
     const parent = element.parent ?? element;
     const isDescribed = this.describes(element, record);
-    const isChange = contents !== undefined && this.readChanges(element, contents, record.offset, isDescribed);
+    const { place, events } = this;
+    const { offset } = record;
+    const isReplaced = replaces(contents, element);
+    for (const revived of this.device.revivedBy(element, record)) {
+      const isStated = revived === element && (isReplaced || contents?.get('isOnline') === true);
+      if (!isStated) events.push({ event: 'online', place, element: revived, offset });
+    }
+    if (isReplaced) this.readReplacement(element, record);
+    const isChange = isReplaced || (contents !== undefined && this.readChanges(element, contents, offset, isDescribed));
     const hasRouting =
       type.kind === 'matrix' && [...SIGNAL_SIDES, 'connections'].some((name) => record.get(name) !== undefined);
 
@@ -105,7 +113,7 @@ export class Exchange implements GlowVisitor {
       if (!hasChildren && (!isChange || type.kind === 'parameter')) directories.answer(element);
       if (directories.isAskedForOneField(parent)) directories.count(parent, type.kind);
     }
-    if (hasRouting) this.readRouting(element, record, isDescribed);
+    if (hasRouting) this.readRouting(element, record, isDescribed, isReplaced);
   }
 
   /** An identifier makes a description. Some providers leave it out, and then only the first sight of an element does. */
@@ -138,6 +146,17 @@ export class Exchange implements GlowVisitor {
     if (value !== undefined) this.loneValue = { event: 'value', place, element, offset: record.offset, value };
   }
 
+  /** Nothing of the new element is compared with the old one, and what was asked of the old one is not answered. */
+  private readReplacement(element: DeviceElement, { contents, offset }: GlowRecord): void {
+    const { place, events } = this;
+    this.pending.giveUpSets(place, element);
+    events.push({ event: 'update', place, element, offset, fields: [['identifier', contents?.identifier ?? '']] });
+    const value = asPrimitive(contents?.get('value'));
+    if (value !== undefined) events.push({ event: 'value', place, element, offset, value });
+    if (contents?.get('isOnline') === false) events.push({ event: 'offline', place, element, offset });
+    else if (element.field('isOnline') === false) events.push({ event: 'online', place, element, offset });
+  }
+
   /** Returns whether the contents made an event of their own. */
   private readChanges(element: DeviceElement, contents: GlowRecord, offset: number, isDescribed: boolean): boolean {
     const { place, events } = this;
@@ -150,7 +169,7 @@ export class Exchange implements GlowVisitor {
       const { name } = contents.type.fields[tag];
       const value = asPrimitive(field);
       // What a template says is not what an element had before its own description.
-      const previous = asPrimitive(isDescribed ? element.contents?.get(name) : element.field(name));
+      const previous = asPrimitive(isDescribed ? element.ownField(name) : element.field(name));
       const isNews = !isDescribed || (previous !== undefined && !sameValue(value, previous));
       if (name === 'value' && value !== undefined) {
         const request = this.pending.takeSet(place, element, value);
@@ -165,7 +184,8 @@ export class Exchange implements GlowVisitor {
     }
     if (fields.length > 0) events.push({ event: 'update', place, element, offset, fields });
     return (
-      events.length > before && (!isDescribed || element.contents !== undefined || events[before].request !== undefined)
+      events.length > before &&
+      (!isDescribed || element.properties !== undefined || events[before].request !== undefined)
     );
   }
 
@@ -182,14 +202,14 @@ export class Exchange implements GlowVisitor {
     );
   }
 
-  private readRouting(matrix: DeviceElement, record: GlowRecord, isDescribed: boolean): void {
+  private readRouting(matrix: DeviceElement, record: GlowRecord, isDescribed: boolean, isReplaced: boolean): void {
     const { directories } = this;
     const hasSignals = SIGNAL_SIDES.some((side) => record.get(side) !== undefined);
     const isAnswer = (hasSignals || isDescribed || !this.answersConnect(matrix, record)) && directories.answer(matrix);
     const isListing = isAnswer || hasSignals || isDescribed;
     for (const side of SIGNAL_SIDES) directories.count(matrix, side.slice(0, -1), itemsIn(record.get(side)).length);
     for (const connection of recordsIn(record.get('connections'))) {
-      const route = this.route(matrix, connection);
+      const route = this.route(matrix, connection, isReplaced);
       if (route === undefined) continue;
       const { sources, sourcesBefore } = route;
       const request = this.pending.takeConnect(this.place, matrix, connection, sources);
@@ -200,10 +220,10 @@ export class Exchange implements GlowVisitor {
     }
   }
 
-  private route(element: DeviceElement, record: GlowRecord): Route | undefined {
+  private route(element: DeviceElement, record: GlowRecord, isReplaced = false): Route | undefined {
     const target = asInteger(record.get('target'));
     if (target === undefined) return undefined;
-    const sourcesBefore = element.routing?.sourcesOf(target);
+    const sourcesBefore = isReplaced ? undefined : element.routing?.sourcesOf(target);
     const sources = sourcesAfter(record, sourcesBefore);
     return { place: this.place, element, offset: record.offset, record, sourcesBefore, sources };
   }

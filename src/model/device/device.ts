@@ -1,21 +1,45 @@
 /** One device, merged from what its provider has said. */
 import { toHex } from '../../base/bytes.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
-import { CONTENTS_TAG, Key } from '../../codec/glow/dtd.js';
+import { CONTENTS_TAG, FieldKey, Key } from '../../codec/glow/dtd.js';
 import { asInteger, GlowRecord, Raw } from '../../codec/glow/record.js';
 import type { Link, Message } from '../../codec/message.js';
 import { branchesOf, forEachBranch } from './branch.js';
 import { DeviceElement, TreeState } from './element.js';
+import { propertiesAfter } from './properties.js';
 import { Routing } from './routing.js';
 import { Stream } from './stream.js';
 
 const STATE_FIELDS = ['value', 'isOnline', 'streamIdentifier'];
+
+const IS_ONLINE = new FieldKey('isOnline');
+const NONE: readonly DeviceElement[] = [];
+
+/** Numbers hold for one connection only, and a card may be swapped: the identifier tells what an element is. */
+export function replaces(contents: GlowRecord | undefined, element: DeviceElement): boolean {
+  const now = contents?.identifier;
+  const before = now && (element.properties?.identifier ?? element.extras?.learnt?.identifier);
+  return Boolean(before) && before !== now;
+}
+
+/** The element and all that messages have held below it, parents first. */
+export function subtreeOf(element: DeviceElement): DeviceElement[] {
+  const elements = [element];
+  for (const { children } of elements) for (const child of children?.values() ?? NONE) elements.push(child);
+  return elements;
+}
 
 export class Device {
   readonly root = new DeviceElement(new TreeState());
   readonly streams = new Map<number, Stream>();
   private hasStreamedTemplates = false;
   private joinedAt = -1;
+  /** The element whose Template was the last thing merged, so that what is in it comes next. */
+  private openTemplate: DeviceElement | undefined = undefined;
+  /** Elements that the current message has called offline. What it lists below them does not undo that. */
+  private readonly justOffline = new Set<DeviceElement>();
+  /** Elements that were replaced in messages that are left out. Their state stands, and they learn no more. */
+  private readonly outdated = new Set<DeviceElement>();
 
   constructor(
     /** The provider's address, where the input has one. */
@@ -23,47 +47,91 @@ export class Device {
     readonly slot: number,
   ) {}
 
+  beginMessage(): void {
+    if (this.justOffline.size > 0) this.justOffline.clear();
+  }
+
   /** Takes in the fields of an element, other than its children. */
   merge(element: DeviceElement, record: GlowRecord): void {
     const { kind } = record.type;
     if (kind === undefined) return;
+    const isInTemplate = this.openTemplate === element;
+    this.openTemplate = kind === 'template' ? element : undefined;
     if (kind === 'template') {
-      element.template ??= new GlowRecord(record.type);
-      element.template.merge(record);
+      const extras = element.addExtras();
+      extras.template ??= new GlowRecord(record.type);
+      extras.template.merge(record);
       element.state.hasTemplates = true;
       element.state.version++;
       return;
     }
     const { contents } = record;
+    const outdated = this.outdatedAbove(element);
+    if (outdated !== undefined) {
+      // What is merged now belongs to its successor. The path to this element stays.
+      for (const step of element.lineage().slice(outdated.depth - 1)) {
+        this.forget(step, false);
+        step.parent?.addChild(step.number);
+        step.parent?.children?.set(step.number, step);
+      }
+    }
+    if (replaces(contents, element)) this.forget(element, isInTemplate);
+    for (const revived of this.revivedBy(element, record)) {
+      const type = revived.properties?.type ?? revived.bases()[0]?.properties?.type;
+      if (type) revived.properties = propertiesAfter(revived.properties, GlowRecord.of(type, { isOnline: true }));
+    }
     // Some providers call every step of a nested path a node.
     if (element.ownKind !== kind && (element.ownKind === undefined || contents !== undefined || kind !== 'node')) {
-      this.streamOf(element)?.parameters.delete(element);
+      if (element.ownKind !== undefined) this.clearContents(element);
       element.ownKind = kind;
-      element.contents = element.routing = undefined;
       element.state.version++;
     }
     if (contents !== undefined && contents.type === record.type.fields[CONTENTS_TAG].containers[0])
       this.mergeContents(element, contents);
     if (kind === 'matrix') {
-      element.routing ??= new Routing();
-      element.routing.merge(record);
+      const extras = element.addExtras();
+      extras.routing ??= new Routing();
+      extras.routing.merge(record);
     }
     this.mergeUnknown(element, record);
   }
 
+  /** The offline elements that this report puts online again, from the top down: the element itself and its parents. */
+  revivedBy(element: DeviceElement, record: GlowRecord): readonly DeviceElement[] {
+    if (!element.state.hasOffline) return NONE;
+    const { contents } = record;
+    const isOnline = contents?.get(IS_ONLINE);
+    const isReport = (contents?.get(Key.value) ?? contents?.identifier ?? record.get('connections')) !== undefined;
+    if (!(isOnline ?? isReport) || element.isInTemplate) return NONE;
+    // A first description leaves to its template what it does not state.
+    const isKnown = (step: DeviceElement): boolean =>
+      step.ownField(IS_ONLINE) === false || contents?.identifier === undefined;
+    const offline = element.lineage().filter((step) => step.field(IS_ONLINE) === false && isKnown(step));
+    return offline.some((step) => this.justOffline.has(step)) ? NONE : offline;
+  }
+
   /** Takes in how an element is named and displayed, from a message that is otherwise left out. */
   learn(element: DeviceElement, { contents }: GlowRecord): void {
-    if (contents?.identifier === undefined) return;
-    if (element.learnt?.type !== contents.type) element.learnt = new GlowRecord(contents.type);
-    element.learnt.merge(contents);
-    for (const name of STATE_FIELDS) element.learnt.set(name, undefined);
+    if (contents?.identifier === undefined || this.outdatedAbove(element) !== undefined) return;
+    if (replaces(contents, element)) {
+      if (subtreeOf(element).some(({ ownKind }) => ownKind !== undefined)) {
+        this.outdated.add(element);
+        return;
+      }
+      this.forget(element, false);
+    }
+    const extras = element.addExtras();
+    if (extras.learnt?.type !== contents.type) extras.learnt = new GlowRecord(contents.type);
+    extras.learnt.merge(contents);
+    for (const name of STATE_FIELDS) extras.learnt.set(name, undefined);
     element.state.version++;
   }
 
   /** Keeps a child that is no element of Glow 2.50. */
   addUnknownChild(parent: DeviceElement, raw: Raw): void {
-    parent.unknownChildren ??= new Map();
-    parent.unknownChildren.set(toHex(raw.bytes), raw);
+    const extras = parent.addExtras();
+    extras.unknownChildren ??= new Map();
+    extras.unknownChildren.set(toHex(raw.bytes), raw);
   }
 
   addStreamEntry(identifier: number, value: Primitive): Stream | undefined {
@@ -88,17 +156,43 @@ export class Device {
     return identifier === undefined ? undefined : this.streams.get(identifier);
   }
 
+  private outdatedAbove(element: DeviceElement): DeviceElement | undefined {
+    return this.outdated.size === 0 ? undefined : element.lineage().find((step) => this.outdated.has(step));
+  }
+
+  /** Leaves nothing of an element but its number. Its children keep what they had, for the events that name them. */
+  private forget(element: DeviceElement, keepsTemplate: boolean): void {
+    const { template } = element;
+    for (const gone of subtreeOf(element)) {
+      this.streamOf(gone)?.parameters.delete(gone);
+      this.outdated.delete(gone);
+    }
+    element.ownKind = element.properties = element.ownValue = element.children = element.extras = undefined;
+    if (keepsTemplate) element.addExtras().template = template;
+    element.state.version++;
+  }
+
+  private clearContents(element: DeviceElement): void {
+    this.streamOf(element)?.parameters.delete(element);
+    element.properties = element.ownValue = undefined;
+    if (element.extras !== undefined) element.extras.routing = undefined;
+  }
+
   private mergeContents(element: DeviceElement, contents: GlowRecord): void {
-    const earlier = element.contents;
-    const identifier = contents.identifier;
-    const hasReference = contents.get(Key.templateReference) !== undefined;
-    if (hasReference) element.state.hasTemplates = true;
-    if (hasReference || (identifier !== undefined && identifier !== earlier?.identifier)) element.state.version++;
-    const streamIdentifier = asInteger(contents.get(Key.streamIdentifier));
+    const { state, properties: earlier } = element;
     const current = earlier && this.streamOf(element);
     current?.settle();
-    if (earlier === undefined) element.contents = contents;
-    else earlier.merge(contents);
+    const value = contents.get(Key.value);
+    if (value !== undefined) element.ownValue = value;
+    element.properties = propertiesAfter(earlier, contents);
+    if (contents.get(IS_ONLINE) === false) {
+      state.hasOffline = true;
+      this.justOffline.add(element);
+    }
+    if (element.properties === earlier) return;
+    if (contents.get(Key.templateReference) !== undefined) state.hasTemplates = true;
+    if (state.hasTemplates || element.properties.identifier !== earlier?.identifier) state.version++;
+    const streamIdentifier = asInteger(contents.get(Key.streamIdentifier));
     if (streamIdentifier === undefined || streamIdentifier === current?.identifier) return;
     current?.parameters.delete(element);
     if (element.state.hasTemplates && element.isInTemplate) this.hasStreamedTemplates = true;
@@ -106,8 +200,11 @@ export class Device {
   }
 
   private join(parameter: DeviceElement, identifier: number): void {
-    const stream = this.streams.get(identifier) ?? new Stream(identifier);
-    this.streams.set(identifier, stream);
+    let stream = this.streams.get(identifier);
+    if (stream === undefined) {
+      stream = new Stream(identifier);
+      this.streams.set(identifier, stream);
+    }
     stream.settle();
     stream.parameters.add(parameter);
   }
@@ -127,9 +224,10 @@ export class Device {
 
   private mergeUnknown(element: DeviceElement, { values, unknown }: GlowRecord): void {
     if (unknown === undefined && !values.some((value) => value instanceof Raw)) return;
-    element.unknownFields ??= new Map();
-    for (const [tag, raw] of unknown ?? []) element.unknownFields.set(tag, raw);
-    for (const [tag, value] of values.entries()) if (value instanceof Raw) element.unknownFields.set(`C-${tag}`, value);
+    const extras = element.addExtras();
+    extras.unknownFields ??= new Map();
+    for (const [tag, raw] of unknown ?? []) extras.unknownFields.set(tag, raw);
+    for (const [tag, value] of values.entries()) if (value instanceof Raw) extras.unknownFields.set(`C-${tag}`, value);
   }
 }
 
@@ -142,7 +240,14 @@ export class Devices {
   private readonly known = new Map<string, Device>();
   private last: { readonly link: Link | undefined; readonly device: Device } | undefined = undefined;
 
+  /** The device that the message is about to be merged into. */
   of(message: Message): Device {
+    const device = this.find(message);
+    device.beginMessage();
+    return device;
+  }
+
+  private find(message: Message): Device {
     const { link, s101 } = message;
     if (
       this.last !== undefined &&

@@ -1,6 +1,6 @@
 import type { Primitive } from '../../codec/ember/primitive.js';
 import { type ElementKind, type FieldKey, Key } from '../../codec/glow/dtd.js';
-import { asPath, asPrimitive, asText, type GlowRecord, type GlowValue, type Raw } from '../../codec/glow/record.js';
+import { asPath, asPrimitive, asText, GlowRecord, type GlowValue, type Raw } from '../../codec/glow/record.js';
 import type { Routing } from './routing.js';
 
 /** What the elements of one device share. */
@@ -8,9 +8,35 @@ export class TreeState {
   /** Goes up whenever a name or a template may have changed, which outdates what elements have cached. */
   version = 0;
   hasTemplates = false;
+  hasOffline = false;
+  /** How many elements have been added, those that are gone again included. */
   size = 0;
+  /** The elements that hold their `spelling`. */
+  readonly spelt: DeviceElement[] = [];
 }
 
+/** What few elements have, kept apart so that the others stay small. */
+class Extras {
+  /** The fields of the Template around the element, if it is one. */
+  template: GlowRecord | undefined = undefined;
+  routing: Routing | undefined = undefined;
+  /** Fields beside `contents`, and children, that Glow has no reading for. */
+  unknownFields: Map<string, Raw> | undefined = undefined;
+  unknownChildren: Map<string, Raw> | undefined = undefined;
+  /** The description, without any state, from messages that were otherwise left out. */
+  learnt: GlowRecord | undefined = undefined;
+  bases: readonly DeviceElement[] = NONE;
+  basesVersion = -1;
+}
+
+interface Spelling {
+  readonly path: string;
+  name: string;
+  nameVersion: number;
+}
+
+/** Paths and names that are kept ready. A log asks for the same few again and again, and a tree for each once. */
+const MAX_SPELT = 8192;
 /** Real templates build on one or two others. */
 const MAX_BASES = 16;
 /** A path's worth of parents and a long chain of references, within the stack. */
@@ -20,26 +46,16 @@ const NONE: readonly DeviceElement[] = [];
 export class DeviceElement {
   /** Unknown until a message has said what the element is. For a template, the kind of the element in it. */
   ownKind: ElementKind | undefined = undefined;
-  /** The fields of the Template around the element, if it is one. */
-  template: GlowRecord | undefined = undefined;
-  contents: GlowRecord | undefined = undefined;
-  routing: Routing | undefined = undefined;
+  /** The contents but for the value. Elements share these records, so one is replaced and never changed. */
+  properties: GlowRecord | undefined = undefined;
+  ownValue: GlowValue | undefined = undefined;
   /** Absent until a message has held the element's children, even if none. */
   children: Map<number, DeviceElement> | undefined = undefined;
-  /** Fields beside `contents`, and children, that Glow has no reading for. */
-  unknownFields: Map<string, Raw> | undefined = undefined;
-  unknownChildren: Map<string, Raw> | undefined = undefined;
-  /** The description, without any state, from messages that were otherwise left out. */
-  learnt: GlowRecord | undefined = undefined;
+  extras: Extras | undefined = undefined;
   /** The number of the message that last mentioned it, where someone keeps track. */
   lastMention = 0;
   readonly depth: number;
-  readonly root: DeviceElement;
-
-  private cachedAt = -1;
-  private cachedName: string | undefined = undefined;
-  private cachedBases: readonly DeviceElement[] | undefined = undefined;
-  private cachedPath: string | undefined = undefined;
+  private spelling: Spelling | undefined = undefined;
 
   constructor(
     readonly state: TreeState,
@@ -47,7 +63,29 @@ export class DeviceElement {
     readonly number = 0,
   ) {
     this.depth = parent === undefined ? 0 : parent.depth + 1;
-    this.root = parent?.root ?? this;
+  }
+
+  get root(): DeviceElement {
+    let root: DeviceElement = this;
+    while (root.parent !== undefined) root = root.parent;
+    return root;
+  }
+
+  /** Its own fields with its value, as a new record. */
+  get contents(): GlowRecord | undefined {
+    const { properties, ownValue } = this;
+    if (properties === undefined) return undefined;
+    const contents = GlowRecord.of(properties.type, { value: ownValue });
+    contents.merge(properties);
+    return contents;
+  }
+
+  get template(): GlowRecord | undefined {
+    return this.extras?.template;
+  }
+
+  get routing(): Routing | undefined {
+    return this.extras?.routing;
   }
 
   get kind(): ElementKind | undefined {
@@ -55,8 +93,10 @@ export class DeviceElement {
   }
 
   get identifier(): string | undefined {
-    const own = this.contents?.identifier;
-    return own ?? (this.state.hasTemplates ? asText(this.field('identifier')) : undefined) ?? this.learnt?.identifier;
+    const own = this.properties?.identifier;
+    return (
+      own ?? (this.state.hasTemplates ? asText(this.field('identifier')) : undefined) ?? this.extras?.learnt?.identifier
+    );
   }
 
   /** The identifier, or the number where there is none. */
@@ -66,27 +106,27 @@ export class DeviceElement {
 
   /** Such as `1.2.3`; empty for the root. */
   get path(): string {
-    const { parent } = this;
-    this.cachedPath ??=
-      parent === undefined ? '' : parent.depth === 0 ? `${this.number}` : `${parent.path}.${this.number}`;
-    return this.cachedPath;
+    return (this.spelling ?? this.spell()).path;
   }
 
   /** Such as `Console/Channels/Ch 3`; empty for the root. */
   get name(): string {
-    const { parent } = this;
-    this.refresh();
-    this.cachedName ??= parent === undefined ? '' : parent.depth === 0 ? this.label : `${parent.name}/${this.label}`;
-    return this.cachedName;
+    const { parent, state } = this;
+    const spelling = this.spelling ?? this.spell();
+    if (parent !== undefined && spelling.nameVersion !== state.version) {
+      spelling.name = parent.depth === 0 ? this.label : `${parent.name}/${this.label}`;
+      spelling.nameVersion = state.version;
+    }
+    return spelling.name;
   }
 
   get value(): Primitive | undefined {
-    return asPrimitive(this.field(Key.value));
+    return asPrimitive(this.ownValue === undefined ? this.field(Key.value) : this.ownValue);
   }
 
   /** An offline node takes its children with it. */
   get isOffline(): boolean {
-    return this.field('isOnline') === false || this.parent?.isOffline === true;
+    return this.state.hasOffline && (this.field('isOnline') === false || this.parent?.isOffline === true);
   }
 
   get numbers(): number[] {
@@ -97,6 +137,19 @@ export class DeviceElement {
     return this.template !== undefined || this.parent?.isInTemplate === true;
   }
 
+  /** Where its `templateReference` leads, as a path from the top. It counts from the nearest ancestor with `isRoot`. */
+  get templatePath(): readonly number[] | undefined {
+    const reference = asPath(this.properties?.get(Key.templateReference));
+    if (!reference?.length) return undefined;
+    let origin = this.parent;
+    while (origin !== undefined && origin.properties?.get('isRoot') !== true) origin = origin.parent;
+    if (origin === undefined) return reference;
+    const { numbers } = origin;
+    // A device that marks its own top node as a root may still count from above that node.
+    const isFromAbove = numbers.every((number, at) => number === reference[at]) && !origin.stated(reference);
+    return isFromAbove && this.root.stated(reference) ? reference : [...numbers, ...reference];
+  }
+
   /** From the top-level element down to this one. */
   lineage(): DeviceElement[] {
     const elements: DeviceElement[] = [];
@@ -104,14 +157,19 @@ export class DeviceElement {
     return elements.reverse();
   }
 
+  ownField(name: string | FieldKey): GlowValue | undefined {
+    return name === Key.value || name === 'value' ? this.ownValue : this.properties?.get(name);
+  }
+
   /** A field of the contents, taken from a template if the element does not state it. */
   field(name: string | FieldKey): GlowValue | undefined {
-    const own = this.contents?.get(name);
-    if (own !== undefined || name === 'templateReference' || name === Key.templateReference) return own;
-    const learnt = this.learnt?.get(name);
+    const own = this.ownField(name);
+    if (own !== undefined || (this.extras === undefined && !this.state.hasTemplates)) return own;
+    if (name === 'templateReference' || name === Key.templateReference) return undefined;
+    const learnt = this.extras?.learnt?.get(name);
     if (learnt !== undefined || !this.state.hasTemplates) return learnt;
-    for (const { contents } of this.bases()) {
-      const inherited = contents?.get(name);
+    for (const base of this.bases()) {
+      const inherited = base.ownField(name);
       if (inherited !== undefined) return inherited;
     }
     return undefined;
@@ -140,6 +198,16 @@ export class DeviceElement {
     return child;
   }
 
+  addExtras(): Extras {
+    this.extras ??= new Extras();
+    return this.extras;
+  }
+
+  /** The element at `path` below this one, if a message has held it. */
+  stated(path: readonly number[]): DeviceElement | undefined {
+    return path.reduce<DeviceElement | undefined>((element, number) => element?.children?.get(number), this);
+  }
+
   /** The element at `path` below this one, if a message or a template has described it. */
   find(path: readonly number[]): DeviceElement | undefined {
     let element: DeviceElement = this;
@@ -154,28 +222,31 @@ export class DeviceElement {
   /** The elements of templates that this one takes from, nearest first. */
   bases(depth = 0): readonly DeviceElement[] {
     if (!this.state.hasTemplates || this.parent === undefined || depth > MAX_INHERITANCE_DEPTH) return NONE;
-    this.refresh();
-    if (this.cachedBases !== undefined) return this.cachedBases;
+    if (this.extras?.basesVersion === this.state.version) return this.extras.bases;
+    const { templatePath } = this;
+    if (templatePath === undefined && this.parent.bases(depth + 1).length === 0) return NONE;
     // A template loop comes back to this element, and finds nothing more.
-    this.cachedBases = NONE;
-    const referenced = asPath(this.contents?.get(Key.templateReference))?.reduce<DeviceElement | undefined>(
-      (element, number) => element?.children?.get(number),
-      this.root,
-    );
+    const extras = this.addExtras();
+    extras.bases = NONE;
+    extras.basesVersion = this.state.version;
+    const referenced = templatePath && this.root.stated(templatePath);
     const counterparts = this.parent.bases(depth + 1).map((base) => base.children?.get(this.number));
     const bases = new Set<DeviceElement>();
     for (const base of [referenced, ...counterparts.filter((element) => element?.template === undefined)]) {
       if (base?.ownKind === undefined || (this.ownKind ?? base.ownKind) !== base.ownKind) continue;
       for (const element of [base, ...base.bases(depth + 1)]) if (element !== this) bases.add(element);
     }
-    this.cachedBases = [...bases].slice(0, MAX_BASES);
-    return this.cachedBases;
+    extras.bases = [...bases].slice(0, MAX_BASES);
+    return extras.bases;
   }
 
-  private refresh(): void {
-    if (this.cachedAt === this.state.version) return;
-    this.cachedAt = this.state.version;
-    this.cachedName = undefined;
-    this.cachedBases = undefined;
+  private spell(): Spelling {
+    const { parent, number } = this;
+    const { spelt } = this.state;
+    const path = parent === undefined ? '' : parent.depth === 0 ? `${number}` : `${parent.path}.${number}`;
+    if (spelt.length >= MAX_SPELT) for (const element of spelt.splice(0)) element.spelling = undefined;
+    spelt.push(this);
+    this.spelling = { path, name: '', nameVersion: -1 };
+    return this.spelling;
   }
 }

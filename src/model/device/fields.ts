@@ -36,12 +36,12 @@ export function fieldsOf(element: DeviceElement): Map<string, GlowValue> {
     const value = element.field(name);
     if (value !== undefined) fields.set(name, value);
   }
-  for (const [tag, raw] of element.contents?.unknown ?? []) fields.set(tag, raw);
-  for (const [tag, raw] of element.unknownFields ?? []) fields.set(`element ${tag}`, raw);
-  const strangers = [...(element.unknownChildren ?? [])]
+  for (const [tag, raw] of element.properties?.unknown ?? []) fields.set(tag, raw);
+  for (const [tag, raw] of element.extras?.unknownFields ?? []) fields.set(`element ${tag}`, raw);
+  const unknownChildren = [...(element.extras?.unknownChildren ?? [])]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([, { bytes }]) => bytes);
-  if (strangers.length > 0) fields.set('unknownChildren', new Raw(concat(strangers)));
+  if (unknownChildren.length > 0) fields.set('unknownChildren', new Raw(concat(unknownChildren)));
   const description = element.template?.get('description');
   if (description !== undefined)
     fields.set(fields.has('description') ? 'templateDescription' : 'description', description);

@@ -10,6 +10,8 @@ const MAX_LABEL_LAYERS = 8;
 
 export type Labeller = (side: SignalSide, number: number) => string | undefined;
 
+export const isLinear = (matrix: DeviceElement): boolean => matrix.field('addressingMode') !== NON_LINEAR;
+
 export function signalCount(matrix: DeviceElement, side: SignalSide): number | undefined {
   return asInteger(matrix.field(side === 'targets' ? 'targetCount' : 'sourceCount'));
 }
@@ -25,7 +27,7 @@ export function hasSignal(matrix: DeviceElement, side: SignalSide, number: numbe
   const count = signalCount(matrix, side);
   if (listed?.has(number)) return true;
   if (count === undefined) return undefined;
-  if (matrix.field('addressingMode') !== NON_LINEAR) return number < count;
+  if (isLinear(matrix)) return number < count;
   return (listed?.size ?? 0) >= count ? false : undefined;
 }
 
@@ -34,7 +36,7 @@ export function signalsOf(matrix: DeviceElement, side: SignalSide, most: number)
   const listed = listedSignals(matrix, side);
   if (listed?.size) return listed.size <= most ? [...listed.keys()].sort((a, b) => a - b) : undefined;
   const count = signalCount(matrix, side);
-  if (count === undefined || count > most || matrix.field('addressingMode') === NON_LINEAR) return undefined;
+  if (count === undefined || count > most || !isLinear(matrix)) return undefined;
   return Array.from({ length: count }, (_, number) => number);
 }
 

@@ -22,7 +22,7 @@ function collection(
   isApplied: boolean,
 ): GlowRecord {
   const records = branches.map((branch) => recordOf(branch, isApplied));
-  return GlowRecord.listing(type, [...records, ...(parent.unknownChildren?.values() ?? [])]);
+  return GlowRecord.listing(type, [...records, ...(parent.extras?.unknownChildren?.values() ?? [])]);
 }
 
 /** A template passes on its signals, and not its routes. */
@@ -47,7 +47,7 @@ function recordOf({ element, children, isAncestor, omitted }: Branch, isApplied:
   for (const { routing } of isAncestor ? [] : [...(isApplied ? element.bases().toReversed() : []), element]) {
     if (routing !== undefined) addRouting(record, routing, routing === element.routing);
   }
-  for (const [tag, raw] of element.unknownFields ?? []) {
+  for (const [tag, raw] of element.extras?.unknownFields ?? []) {
     if (!tag.startsWith('C-') || record.values[Number(tag.slice(2))] === undefined) record.addUnknown(tag, raw);
   }
   if (template === undefined) return record;

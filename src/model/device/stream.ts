@@ -12,7 +12,7 @@ export interface StreamSlot {
   readonly format: number;
 }
 
-const [PARAMETER_CONTENTS] = ELEMENT_TYPES.parameter[0].fields[CONTENTS_TAG].containers;
+const NO_PROPERTIES = new GlowRecord(ELEMENT_TYPES.parameter[0].fields[CONTENTS_TAG].containers[0]);
 const SIGNED = 1;
 const FLOAT = 2;
 
@@ -24,6 +24,8 @@ export function streamSlot(parameter: DeviceElement): StreamSlot | undefined {
   return isKnown ? { offset, size: 1 << ((format >> 1) & 3), format } : undefined;
 }
 
+export const isFloat = ({ format }: StreamSlot): boolean => format >> 3 === FLOAT;
+
 /** The value that an entry holds for `parameter`, if it holds one. */
 export function unpack(parameter: DeviceElement, entry: Primitive): Primitive | undefined {
   if (!(entry instanceof Uint8Array) || parameter.field('streamDescriptor') === undefined) return entry;
@@ -32,12 +34,11 @@ export function unpack(parameter: DeviceElement, entry: Primitive): Primitive | 
   const { offset, size, format } = slot;
   const view = new DataView(entry.buffer, entry.byteOffset + offset, size);
   const isLittleEndian = (format & 1) === 1;
-  const kind = format >> 3;
-  if (kind === FLOAT) return new Real(view[size === 4 ? 'getFloat32' : 'getFloat64'](0, isLittleEndian));
+  if (isFloat(slot)) return new Real(view[size === 4 ? 'getFloat32' : 'getFloat64'](0, isLittleEndian));
   let bits = 0n;
   for (let index = 0; index < size; index++)
     bits = (bits << 8n) | BigInt(view.getUint8(isLittleEndian ? size - 1 - index : index));
-  return narrow(kind === SIGNED ? BigInt.asIntN(size * 8, bits) : bits);
+  return narrow(format >> 3 === SIGNED ? BigInt.asIntN(size * 8, bits) : bits);
 }
 
 /** The parameters that share a `streamIdentifier`. */
@@ -56,8 +57,8 @@ export class Stream {
       const value = unpack(parameter, latest);
       if (value === undefined) continue;
       parameter.ownKind ??= 'parameter';
-      parameter.contents ??= new GlowRecord(PARAMETER_CONTENTS);
-      parameter.contents.set('value', value);
+      parameter.properties ??= NO_PROPERTIES;
+      parameter.ownValue = value;
     }
   }
 }

@@ -49,7 +49,7 @@ export function typeOfValue(value: Primitive): string {
 export function symbolOf(element: DeviceElement, key: FieldKey): string | undefined {
   const number = asInteger(element.field(key));
   const kind = element.ownKind ?? element.kind;
-  const type = element.contents?.type ?? (kind && contentsType(kind));
+  const type = element.properties?.type ?? (kind && contentsType(kind));
   return number === undefined ? undefined : type?.fields[key.tags[type.id]]?.symbols?.get(number);
 }
 

@@ -37,6 +37,7 @@ const FUNCTIONS = new Map<string, Operator>([
   ...(
     ['sin', 'cos', 'tan', 'sinh', 'cosh', 'tanh', 'asin', 'acos', 'atan', 'sqrt', 'log', 'exp', 'ceil', 'abs'] as const
   ).map((name) => [name, unary(Math[name])] as const),
+  ['ln', unary(Math.log)],
   ['round', unary((a) => Math.sign(a) * Math.round(Math.abs(a)))],
   ['int', unary(Math.trunc)],
   ['float', unary((a) => a)],
@@ -51,7 +52,7 @@ function operand(token: string): Step | undefined {
   return /^\.?\d/.test(token) ? Number(token) : CONSTANTS.get(token);
 }
 
-/** Each method answers whether the tokens were what it reads. */
+/** Each method returns whether the tokens were what it reads. */
 class InfixParser {
   readonly steps: Step[] = [];
   private at = 0;
@@ -78,7 +79,16 @@ class InfixParser {
   private signed(): boolean {
     if (this.take('-')) return this.signed() && this.emit(NEGATE);
     this.take('+');
-    return this.atom() && (!this.take('^') || (this.signed() && this.emit(POWER)));
+    if (!this.atom()) return false;
+    // Powers group from the left, as in Lawo's libraries: 2^3^2 is 64.
+    while (this.take('^')) if (!(this.exponent() && this.emit(POWER))) return false;
+    return true;
+  }
+
+  private exponent(): boolean {
+    if (this.take('-')) return this.exponent() && this.emit(NEGATE);
+    this.take('+');
+    return this.atom();
   }
 
   private atom(): boolean {
@@ -113,7 +123,7 @@ function postfixSteps(tokens: readonly string[]): Step[] | undefined {
     if (height < 1) return undefined;
     steps.push(step);
   }
-  return height === 1 || (height === 2 && tokens.includes('$')) ? steps : undefined;
+  return height === 1 ? steps : undefined;
 }
 
 /** Compiles the first line of a `formula` field, which leads from the provider's value to the displayed one. */
@@ -122,8 +132,16 @@ export function compileFormula(text: string): Formula | undefined {
   if (line.length > MAX_LENGTH || line.trim() === '') return undefined;
   const tokens = Array.from(line.matchAll(TOKEN), ([, token]) => token.toLowerCase());
   const infix = new InfixParser(tokens);
-  const steps = tokens.includes('(') ? (infix.whole() ? infix.steps : undefined) : postfixSteps(tokens);
+  const isInfix = tokens.includes('$') || tokens.includes('(');
+  const steps = isInfix ? (infix.whole() ? infix.steps : undefined) : postfixSteps(tokens);
   return steps && ((value) => evaluate(steps, value));
+}
+
+/** The first line of a `formula` field that is no formula. The second, which leads back, may be left out. */
+export function malformedLine(text: string): string | undefined {
+  return text
+    .split(/\r\n?|\n/, 2)
+    .find((line) => line.length <= MAX_LENGTH && line.trim() !== '' && compileFormula(line) === undefined);
 }
 
 function evaluate(steps: readonly Step[], value: number): number {

@@ -19,14 +19,20 @@ const RADIXES: Readonly<Record<string, number>> = { d: 10, i: 10, u: 10, x: 16, 
 /** C rounds a tie to the even digit, where `toFixed` rounds it up. */
 function fixed(magnitude: number, digits: number): string {
   if (magnitude >= 1e21) return `${BigInt(magnitude)}${(0).toFixed(digits).slice(1)}`;
-  const isTie =
-    digits < 30 && Number.isInteger(magnitude * (2 << digits)) && !Number.isInteger(magnitude * (1 << digits));
+  const halves = magnitude * (digits < 30 ? 2 << digits : 2 ** (digits + 1));
+  const isTie = Number.isInteger(halves) && halves % 2 === 1;
   const down = isTie ? magnitude.toFixed(digits + 1).replace(/\.?5$/, '') : undefined;
   return down !== undefined && Number(down.at(-1)) % 2 === 0 ? down : decimals(magnitude, digits);
 }
 
+/** So does `toExponential`. Only all the digits tell a tie from a number that is near one. */
 function scientific(magnitude: number, digits: number): string {
-  return magnitude.toExponential(digits).replace(/e([-+])(\d)$/, 'e$10$2');
+  const [exact, exponent] = magnitude.toExponential(100).split('e');
+  const isTieDown = /^[02468]50*$/.test(exact.replace('.', '').slice(digits));
+  const text = isTieDown
+    ? `${exact.slice(0, digits === 0 ? 1 : digits + 2)}e${exponent}`
+    : magnitude.toExponential(digits);
+  return text.replace(/e([-+])(\d)$/, 'e$10$2');
 }
 
 function general(magnitude: number, digits: number): string {
