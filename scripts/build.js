@@ -1,4 +1,4 @@
-// Builds dist/: the command as one CommonJS file with its parts, the library as one module, its types, and the bundled licences.
+// Builds dist/: the command as one CommonJS file with its parts, the library as two entries, its types, and the bundled licences.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -74,12 +74,25 @@ export function buildCommand(outfile, dist) {
   });
 }
 
+/** The two entries share their chunks, so that an error from one is an instance of the other's class. */
+function buildLibrary() {
+  return build({
+    ...common,
+    // Dependencies are taken in the form that needs nothing of Node.
+    platform: 'browser',
+    external: ['node:*'],
+    entryPoints: { index: 'src/index.ts', node: 'src/node/node-entry.ts' },
+    outdir: 'dist',
+    chunkNames: 'chunks/[name]-[hash]',
+    format: 'esm',
+    splitting: true,
+    plugins: [parts()],
+  });
+}
+
 export async function buildCode() {
   rmSync(join(root, 'dist'), { recursive: true, force: true });
-  const [{ metafile }] = await Promise.all([
-    buildCommand('dist/cli.cjs', join(root, 'dist')),
-    build({ ...common, entryPoints: ['src/index.ts'], outfile: 'dist/index.js', format: 'esm', plugins: [parts()] }),
-  ]);
+  const [{ metafile }] = await Promise.all([buildCommand('dist/cli.cjs', join(root, 'dist')), buildLibrary()]);
   writeLicences(metafile);
   writeCodeCache();
 }

@@ -30,8 +30,8 @@ test('only node/ and cli/ know commander, the process, files and sockets', () =>
 
 test('the library exports what it has promised', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'BerReader BerWriter DataError EmberId EmberReader EmberWriter InnerNumber ReadBuffer S101Decoder TagClass Universal UsageError WriteBuffer ' +
-      'encodeS101 getDirectoryRequest makeTag measureValue subscribeRequest unsubscribeRequest validateBer',
+    'BerReader BerWriter DataError EmberId EmberReader EmberWriter InnerNumber ReadBuffer S101Decoder SystemError TagClass Universal UsageError WriteBuffer ' +
+      'check diff dump encode encodeS101 extract getDirectoryRequest log makeTag measureValue stats subscribeRequest tree unsubscribeRequest validateBer',
   );
 });
 

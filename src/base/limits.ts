@@ -1,4 +1,5 @@
 /** Bounds on untrusted input. Each is far above anything real; none is ever allocated in advance. */
+import { optionName } from './naming.js';
 import { type DataError, dataError } from './problem.js';
 import { byteSize, grouped } from './words.js';
 
@@ -44,7 +45,11 @@ export const MAX_PENDING_REQUESTS = 100_000;
 export const MAX_TEMPLATE_ELEMENTS = 1_000_000;
 
 export function limitError(what: string, flag?: string, offset?: number): DataError {
-  return dataError('input/limit', flag === undefined ? what : `${what}; raise the limit with ${flag}`, offset);
+  return dataError(
+    'input/limit',
+    flag === undefined ? what : `${what}; raise the limit with ${optionName(flag)}`,
+    offset,
+  );
 }
 
 export function depthError(limit: number, offset?: number): DataError {

@@ -1,55 +1,19 @@
 /** Every flag, defined once so that it means the same on each command that has it. */
 import { InvalidArgumentError, Option } from 'commander';
-import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
-import { isRuleName, RULE_SETS, RULES, type RuleSet } from '../base/rules.js';
-import type { Role } from '../codec/message.js';
-import { CONTAINERS, type Container } from '../input/dispatcher.js';
-import type { Lengths } from '../model/select/rewrite.js';
+import { DEFAULT_LIMITS } from '../base/limits.js';
+import { isRuleName, RULE_SETS, RULES } from '../base/rules.js';
+import { DEFAULT_SETTLE, DEFAULT_TIMEOUT, type Options, parseRanges, type Ranges } from '../commands/options.js';
+import { CONTAINERS } from '../input/dispatcher.js';
 import { Suggestions } from '../model/select/suggestions.js';
 
-export interface Flags extends Partial<Limits> {
-  readonly format?: string;
+/** The options, and the flags that only a command line has. */
+export interface Flags extends Options {
   readonly output?: string;
+  readonly split?: string;
   readonly color: 'auto' | 'always' | 'never';
   readonly ascii?: boolean;
-  readonly input?: Container;
-  readonly as?: 'ember' | 'ber';
-  readonly copy?: readonly string[];
-  readonly skip?: readonly string[];
-  readonly depth?: number;
-  readonly sender?: Role;
-  readonly host?: string;
-  readonly port?: number;
-  readonly message?: readonly (readonly [number, number])[];
-  readonly hex?: boolean;
-  readonly tlv?: boolean;
-  readonly full?: boolean;
-  readonly frames?: boolean;
-  readonly flat?: boolean;
-  readonly streams?: boolean;
-  readonly keepAlives?: boolean;
-  readonly follow?: boolean;
-  /** In seconds. */
-  readonly timeout?: number;
-  readonly settle?: number;
-  readonly window?: number;
-  readonly retries?: number;
-  readonly listen?: string;
-  readonly record?: string;
-  readonly bare?: boolean;
-  readonly split?: string;
-  readonly s101?: boolean;
-  readonly lengths?: Lengths;
-  readonly keepGoing?: boolean;
-  readonly rules?: RuleSet;
-  readonly strict?: boolean;
-  readonly ignore?: readonly string[];
-  readonly schema?: readonly string[];
-  readonly listRules?: boolean;
 }
 
-export const DEFAULT_TIMEOUT = 5;
-export const DEFAULT_SETTLE = 1.2;
 /** Node cannot hold a longer string, and a value may be shown as twice its size in hex. */
 const LARGEST_TEXT = 500 * 2 ** 20;
 const LARGEST_BYTES = 2 ** 31 - 1;
@@ -80,17 +44,10 @@ function seconds(text: string): number {
   return value <= 86_400 ? value : invalid('at most 86400 seconds');
 }
 
-function ranges(text: string, earlier: Flags['message'] = []): Flags['message'] {
-  const added = text.split(',').map((range): [number, number] => {
-    const [, first, dash, last] =
-      /^(\d+)(-?)(\d*)$/.exec(range.trim()) ?? invalid('a number such as 7, or a range such as 7-12');
-    const end = dash === '' ? Number(first) : last === '' ? Number.POSITIVE_INFINITY : Number(last);
-    return Number(first) >= 1 && end >= Number(first)
-      ? [Number(first), end]
-      : invalid('numbers from 1, the smaller first');
-  });
-  return [...earlier, ...added];
-}
+const ranges = (text: string, earlier: Ranges = []): Ranges => [
+  ...earlier,
+  ...(parseRanges(text) ?? invalid('a number from 1 such as 7, or a range such as 7-12 with the smaller first')),
+];
 
 const repeated = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
 
@@ -199,8 +156,3 @@ export const commonFlags = (): Option[] => [
     ),
   ]),
 ];
-
-export function limitsOf(flags: Flags): Limits {
-  const { maxDepth, maxValue, maxMessage, maxText, maxExpansion } = { ...DEFAULT_LIMITS, ...flags };
-  return { maxDepth, maxValue, maxMessage, maxText, maxExpansion };
-}

@@ -3,7 +3,7 @@ import { fstatSync, statSync } from 'node:fs';
 import { copyOf } from '../base/bytes.js';
 import type { WriteCallback } from '../codec/io/write-buffer.js';
 import type { Source } from '../input/read.js';
-import { plainly } from '../node/failure.js';
+import { systemCall } from '../node/failure.js';
 import { writeAll } from '../node/files/descriptors.js';
 
 export interface Channel {
@@ -40,7 +40,8 @@ async function channel(descriptor: 1 | 2): Promise<Channel> {
     isShown && process.platform === 'win32'
       ? (bytes, offset, count) =>
           (descriptor === 1 ? process.stdout : process.stderr).write(copyOf(bytes, offset, offset + count))
-      : (bytes, offset, count) => plainly('cannot write the output', () => writeAll(descriptor, bytes, offset, count));
+      : (bytes, offset, count) =>
+          systemCall('cannot write the output', () => writeAll(descriptor, bytes, offset, count));
   return { write, isTerminal: isShown };
 }
 

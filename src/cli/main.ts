@@ -1,30 +1,36 @@
 /** From the command line to an exit status. Nothing escapes from here as a stack trace. */
 import { existsSync } from 'node:fs';
 import { CommanderError } from 'commander';
+import { nameAsOnCommandLine } from '../base/naming.js';
 import { DataError, UsageError } from '../base/problem.js';
+import { COMMAND_LOADERS, type CommandName } from '../commands/catalogue.js';
+import { Exit, SystemError } from '../commands/outcome.js';
+import { type Input, Run } from '../commands/run.js';
 import { forTerminal } from '../formats/escape.js';
-import { ClosedOutput, codeOf, Exit, SystemError } from '../node/failure.js';
+import { ClosedOutput, codeOf } from '../node/failure.js';
 import { STDIN } from '../node/files/file-source.js';
 import { expandWildcards } from '../node/files/paths.js';
+import { inputsAt } from '../node/inputs.js';
+import { Console, writesFile } from './console.js';
 import type { Flags } from './flags.js';
 import { type Host, writeText } from './host.js';
-import { COMMANDS, parserFor } from './program.js';
-import { Run, writesFile } from './run.js';
+import { parserFor } from './program.js';
 import { styleFor } from './terminal.js';
 
-const isCommand = (word: string | undefined): boolean => word !== undefined && Object.hasOwn(COMMANDS, word);
+const isCommand = (word: string | undefined): word is CommandName =>
+  word !== undefined && Object.hasOwn(COMMAND_LOADERS, word);
 
 /** The command is the first word; flags in front of it are forgiven, unless a file has its name. */
-function splitCommand(args: readonly string[]): [string | undefined, string[]] {
+function splitCommand(args: readonly string[]): [CommandName | undefined, string[]] {
   if (args[0] === 'help' && !existsSync(args[0])) return [isCommand(args[1]) ? args[1] : undefined, ['--help']];
   const isAfterFlags = (word: string, index: number): boolean =>
     index === 0 ||
     (args[0].startsWith('-') && !existsSync(word) && !['-o', '--output', '--copy', '--skip'].includes(args[index - 1]));
   const at = args.findIndex((word, index) => isCommand(word) && isAfterFlags(word, index));
-  return at < 0 ? [undefined, [...args]] : [args[at], args.toSpliced(at, 1)];
+  return at < 0 ? [undefined, [...args]] : [args[at] as CommandName, args.toSpliced(at, 1)];
 }
 
-async function start(args: readonly string[], host: Host): Promise<[Run, string]> {
+async function parse(args: readonly string[], host: Host): Promise<[CommandName, string[], Flags]> {
   const [name, rest] = splitCommand(args.length === 0 && (await host.isStdinTerminal()) ? ['--help'] : args);
   const parser = parserFor(name)
     .exitOverride()
@@ -37,10 +43,10 @@ async function start(args: readonly string[], host: Host): Promise<[Run, string]
       getErrHasColors: () => false,
     })
     .parse(rest, { from: 'user' });
-  const flags = parser.opts<Flags>();
-  const inputs = parser.args.length > 0 || name === 'diff' ? parser.args.flatMap(expandWildcards) : [STDIN];
-  const style = await styleFor(flags, host, host.stdout.isTerminal && !writesFile(flags));
-  return [new Run(inputs, flags, host, style, await styleFor(flags, host, host.stderr.isTerminal)), name ?? 'dump'];
+  const paths = parser.args.length > 0 || name === 'diff' ? parser.args.flatMap(expandWildcards) : [STDIN];
+  if (name === 'diff' && paths.length === 2 && paths.every((path) => path === STDIN))
+    throw new UsageError('only one side can be stdin');
+  return [name ?? 'dump', paths, parser.opts<Flags>()];
 }
 
 function describe(error: unknown): string {
@@ -57,11 +63,22 @@ function describe(error: unknown): string {
 
 export async function main(args: readonly string[], host: Host): Promise<number> {
   let run: Run | undefined;
+  let frontend: Console | undefined;
+  nameAsOnCommandLine(true);
   try {
-    const [started, name] = await start(args, host);
-    run = started;
-    await (await COMMANDS[name].load())(run);
-    return run.interrupt.isRaised ? Exit.Interrupted : run.status;
+    const [name, paths, flags] = await parse(args, host);
+    const style = await styleFor(flags, host, host.stdout.isTerminal && !writesFile(flags));
+    frontend = new Console(flags, host, style, await styleFor(flags, host, host.stderr.isTerminal));
+    const { interrupt } = frontend;
+    const inputs = paths.flatMap((path): Input[] =>
+      path === STDIN && host.stdin ? [host.stdin] : inputsAt(path, interrupt, name === 'check'),
+    );
+    run = new Run(inputs, flags, frontend);
+    frontend.open(name === 'extract' || name === 'encode' || flags.format === 'ber', paths);
+    if (paths.includes(STDIN) && !flags.listRules && (await host.isStdinTerminal()))
+      run.hint('reading from the terminal: paste hex or base64, then press Ctrl-D');
+    await (await COMMAND_LOADERS[name]())(run);
+    return interrupt.isRaised ? Exit.Interrupted : run.status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? Exit.Fine : Exit.Trouble;
     if (error instanceof ClosedOutput) return run?.status ?? Exit.Fine;
@@ -72,5 +89,8 @@ export async function main(args: readonly string[], host: Host): Promise<number>
       // With stderr gone too, the exit status is all that is left to say it.
     }
     return error instanceof DataError && args[0] !== 'diff' ? Exit.Invalid : Exit.Trouble;
+  } finally {
+    frontend?.interrupt.hold(false);
+    nameAsOnCommandLine(false);
   }
 }

@@ -1,17 +1,13 @@
 /** The commands, with their flags and their help. */
 import { Command, type Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import type { CommandName } from '../commands/catalogue.js';
 import * as flag from './flags.js';
-import type { Run } from './run.js';
-
-export type Action = (run: Run) => Promise<void>;
 
 interface CommandSpec {
   readonly summary: string;
   readonly examples: readonly string[];
   readonly flags: () => Option[];
-  /** Loaded on demand, so that a command starts without the code of the others. */
-  readonly load: () => Promise<Action>;
 }
 
 const selecting = (canFollow: boolean): Option[] => [
@@ -20,7 +16,7 @@ const selecting = (canFollow: boolean): Option[] => [
   ...flag.liveFlags(canFollow),
 ];
 
-export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
+const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
   dump: {
     summary: 'print the tagged tree of every message (the default)',
     examples: ['console.ember', '--hex --depth 3 certificate.pem', '--format json capture.pcap | jq .values'],
@@ -33,7 +29,6 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
       flag.streamsFlag(),
       ...selecting(true),
     ],
-    load: async () => (await import('./commands/dump.js')).dump,
   },
   tree: {
     summary: 'print the device, with all its messages merged',
@@ -48,7 +43,6 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
       flag.keepGoingFlag(),
       ...selecting(true),
     ],
-    load: async () => (await import('./commands/tree.js')).tree,
   },
   log: {
     summary: 'print one line for each event, with names',
@@ -62,7 +56,6 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
       flag.fullFlag(),
       ...selecting(true),
     ],
-    load: async () => (await import('./commands/log.js')).log,
   },
   stats: {
     summary: 'who talked, how much, how fast, and what went unanswered',
@@ -75,7 +68,6 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
       ...flag.filterFlags(),
       ...flag.liveFlags(true),
     ],
-    load: async () => (await import('./commands/stats.js')).stats,
   },
   extract: {
     summary: 'copy or skip subtrees into a new BER file',
@@ -91,13 +83,11 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
       flag.keepGoingFlag(),
       ...selecting(false),
     ],
-    load: async () => (await import('./commands/extract.js')).extract,
   },
   encode: {
     summary: 'turn a JSON or XML dump, edited or not, back into bytes',
     examples: ['edited.json -o edited.ember', 'request.xml --s101 -o request.s101'],
     flags: () => [flag.outputFlag(), flag.s101Flag(), flag.keepGoingFlag()],
-    load: async () => (await import('./commands/extract.js')).encode,
   },
   check: {
     summary: 'hold files, folders and captures to the rules, for CI',
@@ -109,7 +99,6 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
       ...flag.filterFlags(),
       ...flag.liveFlags(true),
     ],
-    load: async () => (await import('./commands/check.js')).check,
   },
   diff: {
     summary: 'compare two devices, files or captures by meaning',
@@ -121,7 +110,6 @@ export const COMMANDS: Readonly<Record<string, CommandSpec>> = {
       flag.fullFlag(),
       ...selecting(false),
     ],
-    load: async () => (await import('./commands/diff.js')).diff,
   },
 };
 
@@ -142,7 +130,7 @@ Exit status: 0 fine; 1 damaged, invalid, different, or a selector matched nothin
 2 wrong usage, or a file or host that cannot be opened; 130 interrupted.`;
 
 /** The parser of one command. Without a name it is `dump`, with the overview as its help. */
-export function parserFor(name: string | undefined): Command {
+export function parserFor(name: CommandName | undefined): Command {
   const { summary, examples, flags } = COMMANDS[name ?? 'dump'];
   const command = new Command(name === undefined ? 'ember-dump' : `ember-dump ${name}`)
     .argument('[input...]')

@@ -1,12 +1,7 @@
-/** What ends a command, or one input of it, other than bad data. */
+/** The failures of the system, in plain words. */
+import { SystemError } from '../commands/outcome.js';
 
-export const Exit = { Fine: 0, Invalid: 1, Trouble: 2, Interrupted: 130 } as const;
-
-/** A file or host cannot be opened, read or written. */
-export class SystemError extends Error {}
-
-/** The failure of one input, after which the next can still be read. */
-export class InputError extends SystemError {}
+export { InputError, SystemError } from '../commands/outcome.js';
 
 /** The reader of the output has gone, as `head` does. */
 export class ClosedOutput extends Error {}
@@ -41,7 +36,7 @@ export function reasonOf(error: unknown): string {
 }
 
 /** Runs calls to the system, and puts their failure in plain words behind `what`. */
-export function plainly<Result>(what: string, action: () => Result, Failure = SystemError): Result {
+export function systemCall<Result>(what: string, action: () => Result, Failure = SystemError): Result {
   try {
     return action();
   } catch (error) {

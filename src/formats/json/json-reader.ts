@@ -1,6 +1,8 @@
 /** Reads one record of `dump --format json`, as it was written or as a person has edited it. */
+
 import { fromHex, NO_BYTES, sameBytes, toHex } from '../../base/bytes.js';
 import { MAX_TAG_BYTES } from '../../base/limits.js';
+import { commandName, optionName } from '../../base/naming.js';
 import { dataError, UsageError } from '../../base/problem.js';
 import { parseTimestamp } from '../../base/timestamp.js';
 import { listed, quoted } from '../../base/words.js';
@@ -83,7 +85,8 @@ class RecordEncoder {
   }
 
   private encodeItem(object: JsonObject, encoder: ItemEncoder): void {
-    if (object.omitted) mistake('--depth left out what is in this value, so its bytes cannot be restored');
+    if (object.omitted)
+      mistake(`${optionName('--depth')} left out what is in this value, so its bytes cannot be restored`);
     const children = list(object, 'children');
     const item: Item = {
       tag: text(object, 'tag'),
@@ -122,7 +125,7 @@ class RecordEncoder {
 }
 
 function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefined {
-  if (!isObject(json)) mistake('expected an object such as `dump --format json` writes');
+  if (!isObject(json)) mistake(`expected an object such as ${commandName('dump')} gives in JSON`);
   if (json.kind === 'frame') return undefined;
   if (json.error !== undefined)
     mistake('this message was damaged when it was dumped; delete its "error" to keep the rest');
@@ -135,7 +138,8 @@ function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefin
     isObject(first) && first.name === undefined && /^U-|^SEQUENCE$|^SET$/i.test(String(first.tag ?? first.type));
   const kind = oneOf(record, 'kind', [...MESSAGE_KINDS, 'ber']) ?? (isPlain ? 'ber' : 'ember');
   const hasValues = kind === 'ember' || kind === 'ber';
-  if (hasValues && values === undefined) mistake('this is not a record of `dump --format json`: it has no "values"');
+  if (hasValues && values === undefined)
+    mistake(`this is not a record that ${commandName('dump')} gives in JSON: it has no "values"`);
   const state = whole(record, 'state', 0, 255);
   const glowVersion = text(record, 'glowVersion');
   glowVersionBytes(glowVersion);

@@ -49,7 +49,8 @@ export function subjectJson(event: DeviceEvent): Members {
   if (event.event === 'connect' || event.event === 'connection') return { ...subject, ...routeOf(event) };
   if (event.event === 'invoke' || event.event === 'result')
     return { ...subject, ...callOf(event, event.event === 'invoke' ? 'arguments' : 'result') };
-  if (event.event === 'unanswered') return { ...subject, request: request?.event };
+  if (event.event === 'unanswered' || event.event === 'uncertain')
+    return { ...subject, request: request?.event, reason: event.reason };
   return {
     ...subject,
     value: optional(value),
@@ -63,7 +64,6 @@ export function subjectJson(event: DeviceEvent): Members {
     reason: event.event === 'close' ? event.ending : undefined,
     rule: problem?.rule,
     problem: problem?.message,
-    offset: problem?.offset,
   };
 }
 
@@ -73,6 +73,7 @@ export function eventJson(event: DeviceEvent): Members {
     time: timestampOf(place),
     sender: place.sender,
     ...subjectJson(event),
+    offset: event.offset,
     answerMs: answerTime(event),
     message: place.number,
     consumer: place.link?.labelOf('consumer'),

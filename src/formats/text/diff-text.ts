@@ -1,6 +1,5 @@
-/** Differences, for people and as JSON. */
+/** Differences, for people. */
 import type { Difference } from '../../model/compare/device-diff.js';
-import type { Json } from '../../model/device/fields.js';
 import { labellerOf } from '../../model/device/matrix.js';
 import { typeOfValue } from '../../model/display/display.js';
 import { forTerminal } from '../escape.js';
@@ -36,17 +35,4 @@ export function differenceLine(difference: Difference, wording: Wording): string
     .filter((part) => part !== undefined)
     .join(field === undefined && change !== 'changed' ? ' = ' : ': ');
   return `${sign} ${[name === undefined ? path : style.faint(path), name && style.name(forTerminal(name)), detail].filter((part) => part).join('  ')}`;
-}
-
-export function differenceJson({
-  change,
-  path,
-  name,
-  kind,
-  field,
-  target,
-  before,
-  after,
-}: Difference): Record<string, Json | undefined> {
-  return { change, path, name, kind, field, target, before, after };
 }

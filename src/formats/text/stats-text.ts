@@ -1,14 +1,12 @@
-/** The figures of a connection, for people and as JSON. */
+/** The figures of a connection, for people. */
 import { byteSize, counted, duration, grouped } from '../../base/words.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
 import type { ConnectionStats, SideStats } from '../../model/conversation/statistics.js';
-import type { Json } from '../../model/device/fields.js';
-import { clockOf, timestampOf } from '../clock.js';
+import { clockOf } from '../clock.js';
 import { forTerminal } from '../escape.js';
-import { subjectJson } from '../json/log-json.js';
 import type { Paint, Style } from './style.js';
 
-const BUSIEST = 5;
+export const BUSIEST = 5;
 const REQUESTS_SHOWN = { usually: 20, inFull: 1000 };
 const ROLES = ['consumer', 'provider'] as const;
 
@@ -88,48 +86,4 @@ export function statsLines(stats: ConnectionStats, style: Style, isFull: boolean
   );
   if (stats.traffic.sums.length > 1) add('traffic', sparkline(stats, style));
   return lines;
-}
-
-export function statsJson(stats: ConnectionStats): Json {
-  const { link, sides, start, end, answerTimes, silence, traffic } = stats;
-  const sideJson = ({ messages, bytes, kinds, glowVersions, framings }: SideStats): Json => ({
-    messages,
-    bytes,
-    kinds: Object.fromEntries(Array.from(kinds, ([kind, volume]) => [kind, { ...volume }])),
-    glowVersions: [...glowVersions],
-    framings: [...framings],
-  });
-  return {
-    file: stats.input,
-    consumer: link?.labelOf('consumer'),
-    provider: link?.labelOf('provider'),
-    messages: sides.consumer.messages + sides.provider.messages,
-    bytes: sides.consumer.bytes + sides.provider.bytes,
-    start: timestampOf({ time: start, link }),
-    durationMs: start === undefined || end === undefined ? undefined : (end - start) / 1000,
-    fromConsumer: sideJson(sides.consumer),
-    fromProvider: sideJson(sides.provider),
-    events: Object.fromEntries(stats.events),
-    answerMs:
-      answerTimes.count === 0
-        ? undefined
-        : {
-            count: answerTimes.count,
-            median: answerTimes.at(0.5),
-            p99: answerTimes.at(0.99),
-            worst: answerTimes.worst,
-          },
-    unanswered: stats.unanswered.map((request) => ({ ...subjectJson(request), time: timestampOf(request.place) })),
-    unansweredCount: stats.unansweredCount,
-    uncertain: stats.uncertain.map(({ request, reason }) => ({
-      ...subjectJson(request),
-      time: timestampOf(request.place),
-      reason,
-    })),
-    uncertainCount: stats.uncertainCount,
-    longestSilenceMs: silence && silence.length / 1000,
-    damage: Object.fromEntries(stats.damage),
-    busiest: stats.busiest(BUSIEST).map(([{ path, name }, count]) => ({ path, name, count })),
-    traffic: traffic.sums.length === 0 ? undefined : { spanMs: traffic.span / 1000, bytes: traffic.sums },
-  };
 }

@@ -1,4 +1,5 @@
 /** The four forms of `--copy` and `--skip`. */
+import { optionName } from '../../base/naming.js';
 import { fitsPattern } from '../../base/pattern.js';
 import { UsageError } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
@@ -70,7 +71,7 @@ export class Selector {
   /** Says that it matched nothing, and what it might have been meant to match. */
   describeMiss(): string {
     const nearest = this.suggestions.list();
-    return `--${this.action} ${quoted(this.text, 200)} matches nothing${nearest.length > 0 ? `; the nearest are ${nearest.map((text) => quoted(text, 200)).join(', ')}` : ''}`;
+    return `${optionName(`--${this.action}`)} ${quoted(this.text, 200)} matches nothing${nearest.length > 0 ? `; the nearest are ${nearest.map((text) => quoted(text, 200)).join(', ')}` : ''}`;
   }
 
   private split(text: string, separator: string): string[] {
@@ -103,7 +104,7 @@ export class Selector {
   }
 
   private reject(why: string): never {
-    throw new UsageError(`--${this.action} ${quoted(this.text, 200)} is not a selector: ${why}`);
+    throw new UsageError(`${optionName(`--${this.action}`)} ${quoted(this.text, 200)} is not a selector: ${why}`);
   }
 }
 

@@ -14,8 +14,7 @@ import {
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { WriteBuffer, type WriteCallback } from '../../codec/io/write-buffer.js';
-import { plainly, SystemError } from '../failure.js';
-import { Interrupt } from '../interrupt.js';
+import { SystemError, systemCall } from '../failure.js';
 import { readSome, writeAll } from './descriptors.js';
 
 export interface Output {
@@ -87,16 +86,6 @@ export function replaceFile(path: string, fill: (write: WriteCallback) => void, 
   }
 }
 
-/** Runs `action` to its end even if Ctrl-C comes, so that no temporary file stays behind. */
-export function uninterrupted(action: () => void): void {
-  const stopListening = new Interrupt().listen();
-  try {
-    action();
-  } finally {
-    stopListening();
-  }
-}
-
 /** A link stays a link: what it points to is replaced. */
 function targetOf(path: string): string {
   let target = path;
@@ -108,23 +97,21 @@ function targetOf(path: string): string {
 
 export function openOutput(path: string): Output {
   const what = `cannot write ${path}`;
-  const stats = plainly(what, () => statSync(path, { throwIfNoEntry: false }));
+  const stats = systemCall(what, () => statSync(path, { throwIfNoEntry: false }));
   if (stats?.isDirectory() || /[\\/]$/.test(path)) throw new SystemError(`${what}: it is a folder`);
   if (stats !== undefined && !stats.isFile()) {
-    const descriptor = plainly(what, () => openSync(path, 'w'));
+    const descriptor = systemCall(what, () => openSync(path, 'w'));
     return {
-      write: (bytes, offset, count) => plainly(what, () => writeAll(descriptor, bytes, offset, count)),
+      write: (bytes, offset, count) => systemCall(what, () => writeAll(descriptor, bytes, offset, count)),
       commit: () => closeSync(descriptor),
     };
   }
-  const target = plainly(what, () => targetOf(path));
-  plainly(what, () => accessSync(stats === undefined ? dirname(target) : target, constants.W_OK));
+  const target = systemCall(what, () => targetOf(path));
+  systemCall(what, () => accessSync(stats === undefined ? dirname(target) : target, constants.W_OK));
   const spool = new Spool(dirname(target));
   return {
-    write: (bytes, offset, count) => plainly(what, () => spool.write(bytes, offset, count)),
+    write: (bytes, offset, count) => systemCall(what, () => spool.write(bytes, offset, count)),
     commit: () =>
-      uninterrupted(() =>
-        plainly(what, () => replaceFile(target, (write) => spool.copy(0, spool.size, write), stats !== undefined)),
-      ),
+      systemCall(what, () => replaceFile(target, (write) => spool.copy(0, spool.size, write), stats !== undefined)),
   };
 }

@@ -1,9 +1,9 @@
 /** From the inputs on the command line to files: wildcards where the shell leaves them, and folders. */
-import { closeSync, existsSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { extname, join, parse, sep } from 'node:path';
 import { fitsPattern } from '../../base/pattern.js';
 import { TextReader } from '../../input/text/encoding.js';
-import { plainly } from '../failure.js';
+import { systemCall } from '../failure.js';
 import { readSome } from './descriptors.js';
 
 /** What `check` takes from a folder, also gzipped. */
@@ -27,21 +27,16 @@ export const CHECKED_EXTENSIONS = [
 
 export const isAddress = (input: string): boolean => /^tcp:\/\//i.test(input);
 
-function statsOf(path: string): Stats | undefined {
+/** Of a path or a descriptor. */
+export function statsOf(file: string | number): Stats | undefined {
   try {
-    return statSync(path);
+    return typeof file === 'number' ? fstatSync(file) : statSync(file);
   } catch {
     return undefined;
   }
 }
 
 export const isFolder = (path: string): boolean => statsOf(path)?.isDirectory() ?? false;
-
-/** Only of a regular file. */
-export function fileSize(path: string): number | undefined {
-  const stats = statsOf(path);
-  return stats?.isFile() ? stats.size : undefined;
-}
 
 export function isSameFile(a: string, b: string): boolean {
   try {
@@ -52,7 +47,7 @@ export function isSameFile(a: string, b: string): boolean {
   }
 }
 
-const namesIn = (folder: string): string[] => plainly(`cannot read ${folder}`, () => readdirSync(folder).sort());
+const namesIn = (folder: string): string[] => systemCall(`cannot read ${folder}`, () => readdirSync(folder).sort());
 
 /** Windows shells pass `*` on. A pattern that matches nothing stays as it is, and is reported as a missing file. */
 export function expandWildcards(input: string): string[] {
@@ -74,7 +69,7 @@ export function expandWildcards(input: string): string[] {
 
 /** The files to check in a folder and below it, in order. Hidden folders and `node_modules` are passed over. */
 export function filesIn(folder: string, visited = new Set<string>()): string[] {
-  const real = plainly(`cannot read ${folder}`, () => realpathSync(folder));
+  const real = systemCall(`cannot read ${folder}`, () => realpathSync(folder));
   if (visited.has(real)) return [];
   visited.add(real);
   return namesIn(folder).flatMap((name) => {

@@ -3,8 +3,8 @@ import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { sameBytes } from '../../base/bytes.js';
 import { WriteBuffer, type WriteCallback } from '../../codec/io/write-buffer.js';
-import { plainly, SystemError } from '../failure.js';
-import { type Output, replaceFile, Spool, uninterrupted } from './output.js';
+import { SystemError, systemCall } from '../failure.js';
+import { type Output, replaceFile, Spool } from './output.js';
 import { isFolder } from './paths.js';
 
 interface Piece {
@@ -27,7 +27,7 @@ export class SplitOutput implements Output {
   }
 
   readonly write: WriteCallback = (bytes, offset, count) =>
-    plainly(this.what, () => this.spool.write(bytes, offset, count));
+    systemCall(this.what, () => this.spool.write(bytes, offset, count));
 
   /** Makes a file of what has been written since the last one. */
   endPiece(extension: string): void {
@@ -42,10 +42,10 @@ export class SplitOutput implements Output {
       piece,
       path: join(folder, `${String(index + 1).padStart(width, '0')}.${piece.extension}`),
     }));
-    plainly(this.what, () => {
+    systemCall(this.what, () => {
       const missing = files.filter(({ piece, path }) => !this.isWritten(piece, path));
       mkdirSync(folder, { recursive: true });
-      uninterrupted(() => this.writeAll(missing));
+      this.writeAll(missing);
     });
   }
 

@@ -1,18 +1,16 @@
-/** `extract`, and `encode`, which is `extract` of a JSON or XML dump without selectors. */
-import { attempt, DataError } from '../../base/problem.js';
-import type { GlowRecord } from '../../codec/glow/record.js';
-import { WriteBuffer } from '../../codec/io/write-buffer.js';
-import type { Message } from '../../codec/message.js';
-import { encodeS101, type S101Message } from '../../codec/s101/s101-message.js';
-import type { DeviceElement } from '../../model/device/element.js';
-import { isGlowMessage } from '../../model/device/merge.js';
-import { missingAncestors } from '../../model/select/ancestors.js';
-import { hold } from '../../model/select/excerpt.js';
-import { intactEnd, rewrite } from '../../model/select/rewrite.js';
-import { Selection, type Shapes } from '../../model/select/selection.js';
-import { Exit } from '../../node/failure.js';
-import { SplitOutput } from '../../node/files/split.js';
-import type { Run } from '../run.js';
+import { attempt, DataError } from '../base/problem.js';
+import type { GlowRecord } from '../codec/glow/record.js';
+import { WriteBuffer } from '../codec/io/write-buffer.js';
+import type { Message } from '../codec/message.js';
+import { encodeS101, type S101Message } from '../codec/s101/s101-message.js';
+import type { DeviceElement } from '../model/device/element.js';
+import { isGlowMessage } from '../model/device/merge.js';
+import { missingAncestors } from '../model/select/ancestors.js';
+import { hold } from '../model/select/excerpt.js';
+import { intactEnd, rewrite } from '../model/select/rewrite.js';
+import { Selection, type Shapes } from '../model/select/selection.js';
+import { Exit } from './outcome.js';
+import type { Frontend, Run } from './run.js';
 
 class Extraction {
   written = 0;
@@ -21,7 +19,7 @@ class Extraction {
 
   constructor(
     private readonly run: Run,
-    private readonly split: SplitOutput | undefined,
+    private readonly split: Frontend['endPiece'],
     private readonly isEncoding: boolean,
   ) {
     this.selection = new Selection(run.selectors, run.limits);
@@ -29,36 +27,36 @@ class Extraction {
 
   message(message: Message): void {
     const { run, selection, split } = this;
-    const { flags } = run;
+    const { options } = run;
     if (!run.passes(message)) {
       selection.learnFrom(message);
       return;
     }
-    const elements = flags.bare ? 'bare' : split !== undefined && message.s101 === undefined ? 'each' : 'rooted';
+    const elements = options.bare ? 'bare' : split !== undefined && message.s101 === undefined ? 'each' : 'rooted';
     const shapes: Shapes = { elements, values: 'bare' };
     selection.apply(message, shapes, (part) =>
-      flags.keepGoing ? hold(part, run.limits, (held) => this.write(held)) : this.write(part),
+      options.keepGoing ? hold(part, run.limits, (held) => this.write(held)) : this.write(part),
     );
   }
 
   private write(message: Message): void {
-    const { out, flags } = this.run;
+    const { out, options } = this.run;
     const { kind, payload, s101 } = message;
     if (kind !== 'ember' && kind !== 'ber') {
-      if (flags.s101 && this.isEncoding) this.frame({ ...s101, kind, payload: payload.bytes });
+      if (options.s101 && this.isEncoding) this.frame({ ...s101, kind, payload: payload.bytes });
       return;
     }
     // What is in memory is rewritten aside, so that damage in it leaves no part of it in the output.
-    const aside = flags.s101 || payload.bytes !== undefined ? new WriteBuffer() : undefined;
-    const options = { lengths: flags.lengths, leading: this.ancestorsFor(message) };
-    const failure = attempt(() => rewrite(payload, aside ?? out, options));
-    const end = failure !== undefined && flags.keepGoing ? intactEnd(payload) : undefined;
+    const aside = options.s101 || payload.bytes !== undefined ? new WriteBuffer() : undefined;
+    const rewriting = { lengths: options.lengths, leading: this.ancestorsFor(message) };
+    const failure = attempt(() => rewrite(payload, aside ?? out, rewriting));
+    const end = failure !== undefined && options.keepGoing ? intactEnd(payload) : undefined;
     if (aside !== undefined && end !== undefined) {
       aside.count = 0;
-      rewrite(payload, aside, { ...options, stopAt: end });
+      rewrite(payload, aside, { ...rewriting, stopAt: end });
     }
     if (failure === undefined || end !== undefined) {
-      if (flags.s101) this.frame({ ...s101, kind: 'ember', payload: aside?.toBytes() });
+      if (options.s101) this.frame({ ...s101, kind: 'ember', payload: aside?.toBytes() });
       else this.emit(aside?.buffer.subarray(0, aside.count), payload.dialect.isEmber ? 'ember' : 'ber');
     }
     if (failure !== undefined) throw new DataError(failure);
@@ -66,14 +64,14 @@ class Extraction {
 
   /** Each ancestor is written once into a file, in the first message that describes something below it. */
   private ancestorsFor(message: Message): GlowRecord[] {
-    const { selectors, flags } = this.run;
+    const { selectors, options } = this.run;
     const copiesElements = selectors.some(({ action, picksElements }) => action === 'copy' && picksElements);
     // What is skipped by tag may be in an ancestor's contents, which are not read again here.
     const skipsValues = selectors.some(({ action, picksElements }) => action === 'skip' && !picksElements);
     if (
       !copiesElements ||
       skipsValues ||
-      flags.bare ||
+      options.bare ||
       message.sender === 'consumer' ||
       message.payload.cutFrom ||
       !isGlowMessage(message)
@@ -98,14 +96,12 @@ class Extraction {
     this.written++;
     if (split === undefined) return;
     run.out.flush();
-    split.endPiece(extension);
+    split(extension);
   }
 }
 
-async function writeBer(run: Run, isEncoding: boolean): Promise<void> {
-  const split = run.flags.split === undefined ? undefined : new SplitOutput(run.flags.split);
-  run.open('binary', split);
-  const extraction = new Extraction(run, split, isEncoding);
+export async function writeBer(run: Run, isEncoding: boolean): Promise<void> {
+  const extraction = new Extraction(run, run.frontend.endPiece, isEncoding);
   await run.readAll({
     message: (message) => extraction.message(message),
     problem: (problem, place) => run.problem(problem, place),
@@ -117,4 +113,3 @@ async function writeBer(run: Run, isEncoding: boolean): Promise<void> {
 }
 
 export const extract = (run: Run): Promise<void> => writeBer(run, false);
-export const encode = (run: Run): Promise<void> => writeBer(run, true);

@@ -1,15 +1,16 @@
-/** What `tree` and `diff` share: inputs merged into devices, and cut down by the flags. */
+/** What `tree` and `diff` share: inputs merged into devices, and cut down by the options. */
 
-import type { Problem } from '../../base/problem.js';
-import { attempt } from '../../base/problem.js';
-import type { InputSink, Message, Place } from '../../codec/message.js';
-import { LoneRequests } from '../../model/compare/lone-requests.js';
-import { type Branch, branchesOf, childNumbers, type Verdict } from '../../model/device/branch.js';
-import { type Device, Devices } from '../../model/device/device.js';
-import type { DeviceElement } from '../../model/device/element.js';
-import { isGlowMessage, mergeMessage } from '../../model/device/merge.js';
-import { ElementFilter } from '../../model/select/element-filter.js';
-import type { Run } from '../run.js';
+import { commandName } from '../base/naming.js';
+import type { Problem } from '../base/problem.js';
+import { attempt } from '../base/problem.js';
+import type { InputSink, Message, Place } from '../codec/message.js';
+import { LoneRequests } from '../model/compare/lone-requests.js';
+import { type Branch, branchesOf, childNumbers, type Verdict } from '../model/device/branch.js';
+import { type Device, Devices } from '../model/device/device.js';
+import type { DeviceElement } from '../model/device/element.js';
+import { isGlowMessage, mergeMessage } from '../model/device/merge.js';
+import { ElementFilter } from '../model/select/element-filter.js';
+import type { Run } from './run.js';
 
 const usesTemplates = (branches: readonly Branch[]): boolean =>
   branches.some(({ element, children }) => element.bases().length > 0 || usesTemplates(children));
@@ -67,7 +68,7 @@ export class DeviceReader implements InputSink {
     const { run, filter } = this;
     const judge = run.selectors.length > 0 ? filter.judge.bind(filter) : undefined;
     return this.devices.all().flatMap((device): [Device, readonly Branch[]][] => {
-      const options = { judge, maxDepth: run.flags.depth, ownOnly };
+      const options = { judge, maxDepth: run.options.depth, ownOnly };
       let branches = branchesOf(device.root, options);
       if (ownOnly && filter.hasCopy && usesTemplates(branches)) {
         const withTemplates = (element: DeviceElement): Verdict => {
@@ -90,7 +91,7 @@ export class DeviceReader implements InputSink {
   whyEmpty(): string | undefined {
     if (this.devices.all().length > 0) return undefined;
     if (this.hasOtherBer && !this.hasGlow)
-      return 'this is not Ember+, so it has no device; `ember-dump dump` shows any BER';
-    return 'no provider describes an element here; `ember-dump log` shows requests, results and streams';
+      return `this is not Ember+, so it has no device; ${commandName('dump')} shows any BER`;
+    return `no provider describes an element here; ${commandName('log')} shows requests, results and streams`;
   }
 }

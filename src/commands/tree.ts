@@ -1,17 +1,18 @@
-import { UsageError } from '../../base/problem.js';
-import { listed } from '../../base/words.js';
-import type { InputSink } from '../../codec/message.js';
-import { forTerminal, toJson } from '../../formats/escape.js';
-import { elementJson } from '../../formats/json/tree-json.js';
-import { TreeText } from '../../formats/text/tree-text.js';
-import { Wording } from '../../formats/text/wording.js';
-import { type Branch, forEachBranch } from '../../model/device/branch.js';
-import type { Device } from '../../model/device/device.js';
-import { encodeDevice } from '../../model/device/save.js';
-import { Exit } from '../../node/failure.js';
-import type { Run } from '../run.js';
-import { DeviceReader } from './devices.js';
+import { optionName } from '../base/naming.js';
+import { UsageError } from '../base/problem.js';
+import { listed } from '../base/words.js';
+import type { InputSink } from '../codec/message.js';
+import { forTerminal, toJson } from '../formats/escape.js';
+import { elementJson } from '../formats/json/tree-json.js';
+import { TreeText } from '../formats/text/tree-text.js';
+import { Wording } from '../formats/text/wording.js';
+import { type Branch, forEachBranch } from '../model/device/branch.js';
+import type { Device } from '../model/device/device.js';
+import { encodeDevice } from '../model/device/save.js';
+import { DeviceReader } from './device-reader.js';
 import { EventLog } from './log.js';
+import { Exit } from './outcome.js';
+import type { Run } from './run.js';
 
 type Trees = readonly (readonly [Device, readonly Branch[]])[];
 
@@ -19,16 +20,16 @@ export const deviceTitle = ({ address, slot }: Device): string =>
   `${address ?? 'provider'}${slot === 0 ? '' : ` slot ${slot}`}`;
 
 function print(run: Run, trees: Trees): void {
-  const { out, style, flags } = run;
+  const { out, style, options } = run;
   for (const [index, [device, branches]] of trees.entries()) {
-    if (flags.format === 'json') {
+    if (options.format === 'json') {
       const origin = { provider: device.address, slot: device.slot || undefined };
       forEachBranch(branches, (branch) => out.line(toJson(Object.assign(elementJson(branch), origin))));
       continue;
     }
     if (trees.length > 1)
       out.line(`${index > 0 ? '\n' : ''}${style.strong(`==> ${forTerminal(deviceTitle(device))} <==`)}`);
-    new TreeText(out, new Wording(style, flags.full === true), flags.flat === true).write(branches);
+    new TreeText(out, new Wording(style, options.full === true), options.flat === true).write(branches);
   }
 }
 
@@ -39,7 +40,7 @@ function save(run: Run, trees: Trees, isApplied: boolean): void {
       'and',
     );
     throw new UsageError(
-      `a Root holds one device, and the input has ${trees.length}: ${titles}; pick one with --host, --port or --message`,
+      `a Root holds one device, and the input has ${trees.length}: ${titles}; pick one with ${optionName('--host')}, ${optionName('--port')} or ${optionName('--message')}`,
     );
   }
   for (const [{ root }, branches] of trees) run.out.write(encodeDevice(root, branches, isApplied));
@@ -47,8 +48,10 @@ function save(run: Run, trees: Trees, isApplied: boolean): void {
 
 /** The tree once the walk is done, and then a log of what changes. */
 async function follow(run: Run): Promise<void> {
-  if (run.flags.format === 'ber') throw new UsageError('--follow prints changes, which --format ber cannot hold');
-  run.open('text');
+  if (run.options.format === 'ber')
+    throw new UsageError(
+      `${optionName('--follow')} prints changes, which ${optionName('--format', 'ber')} cannot hold`,
+    );
   const log = new EventLog(run, ({ place, event }) => isWalked && (place.sender === 'provider' || event === 'close'));
   let isWalked = false;
   const walked = (): void => {
@@ -69,9 +72,8 @@ async function follow(run: Run): Promise<void> {
 }
 
 export async function tree(run: Run): Promise<void> {
-  if (run.flags.follow) return follow(run);
-  const isBinary = run.flags.format === 'ber';
-  run.open(isBinary ? 'binary' : 'text');
+  if (run.options.follow) return follow(run);
+  const isBinary = run.options.format === 'ber';
   const reader = new DeviceReader(run);
   await run.readAll(reader);
   const isApplied = !isBinary || reader.cutsTemplates();

@@ -1,32 +1,31 @@
-import { attempt } from '../../base/problem.js';
-import { type InputSink, type Message, type Place, receiverLabel, senderLabel } from '../../codec/message.js';
-import type { S101Packet } from '../../codec/s101/decoder.js';
-import { dumpMessage } from '../../formats/dump-message.js';
-import type { DumpWriter } from '../../formats/dump-writer.js';
-import { TextDump } from '../../formats/text/dump-text.js';
-import { Devices } from '../../model/device/device.js';
-import { isGlowMessage, mayName, mergeMessage } from '../../model/device/merge.js';
-import { Selection } from '../../model/select/selection.js';
-import type { Run } from '../run.js';
+import { attempt } from '../base/problem.js';
+import { type InputSink, type Message, type Place, receiverLabel, senderLabel } from '../codec/message.js';
+import type { S101Packet } from '../codec/s101/decoder.js';
+import { dumpMessage } from '../formats/dump-message.js';
+import type { DumpWriter } from '../formats/dump-writer.js';
+import { TextDump } from '../formats/text/dump-text.js';
+import { Devices } from '../model/device/device.js';
+import { isGlowMessage, mayName, mergeMessage } from '../model/device/merge.js';
+import { Selection } from '../model/select/selection.js';
+import type { Run } from './run.js';
 
 async function writerFor({
-  flags: { format, hex = false, tlv = false, full = false },
+  options: { format, hex = false, tlv = false, full = false },
   out,
   style,
 }: Run): Promise<DumpWriter> {
-  if (format === 'json') return new (await import('../../formats/json/dump-json.js')).JsonDump(out);
+  if (format === 'json') return new (await import('../formats/json/dump-json.js')).JsonDump(out);
   return format === 'xml'
-    ? new (await import('../../formats/xml/dump-xml.js')).XmlDump(out)
+    ? new (await import('../formats/xml/dump-xml.js')).XmlDump(out)
     : new TextDump(out, style, { hex, tlv, full });
 }
 
 export async function dump(run: Run): Promise<void> {
-  const { flags } = run;
-  run.open('text');
+  const { options } = run;
   const writer = await writerFor(run);
   const selection = new Selection(run.selectors, run.limits);
   const devices = new Devices();
-  const depth = flags.depth ?? Number.POSITIVE_INFINITY;
+  const depth = options.depth ?? Number.POSITIVE_INFINITY;
 
   /** With --message, the packets of each direction wait until the number of their message is known. */
   const waiting = new Map<string, [S101Packet, Place][]>();
@@ -34,7 +33,7 @@ export async function dump(run: Run): Promise<void> {
 
   function showPacket(packet: S101Packet, place: Place): void {
     if (!run.passes(place)) return;
-    if (flags.message === undefined) writer.packet(packet, place);
+    if (options.message === undefined) writer.packet(packet, place);
     else
       waiting
         .set(directionOf(place), waiting.get(directionOf(place)) ?? [])
@@ -48,7 +47,7 @@ export async function dump(run: Run): Promise<void> {
         for (const [packet, place] of waiting.get(directionOf(message)) ?? []) writer.packet(packet, place);
       waiting.delete(directionOf(message));
     }
-    const hasNames = message.link !== undefined && isGlowMessage(message) && flags.format !== 'xml';
+    const hasNames = message.link !== undefined && isGlowMessage(message) && options.format !== 'xml';
     const device = hasNames ? devices.of(message) : undefined;
     if (device !== undefined) attempt(() => mayName(message) && mergeMessage(message, device));
     if (!run.passes(message)) {
@@ -56,12 +55,12 @@ export async function dump(run: Run): Promise<void> {
       return;
     }
     // Whether a value is the only one can be asked only before it is read.
-    const isOnly = flags.format === 'xml' && run.selectors.length > 0 ? message.isOnly?.() : undefined;
+    const isOnly = options.format === 'xml' && run.selectors.length > 0 ? message.isOnly?.() : undefined;
     const whole = isOnly === undefined ? message : { ...message, isOnly: () => isOnly };
     selection.apply(whole, { elements: 'rooted', values: 'bare' }, (part) =>
       dumpMessage(part, device?.root, writer, {
         depth,
-        onDamage: (problem) => run.problem(problem, message, flags.format === 'text'),
+        onDamage: (problem) => run.problem(problem, message, options.format === 'text'),
       }),
     );
   }
@@ -70,7 +69,7 @@ export async function dump(run: Run): Promise<void> {
     showsDamaged: true,
     message: show,
     problem: (problem, place) => run.problem(problem, place),
-    packet: flags.frames ? showPacket : undefined,
+    packet: options.frames ? showPacket : undefined,
   };
   await run.readAll(sink, (input) => run.inputs.length > 1 && writer.file(input));
   writer.finish();

@@ -1,19 +1,14 @@
-import type { Problem } from '../../base/problem.js';
-import type { LinkChange, Message, Place } from '../../codec/message.js';
-import { toJson } from '../../formats/escape.js';
-import { statsJson, statsLines } from '../../formats/text/stats-text.js';
-import { Statistics } from '../../model/conversation/statistics.js';
-import { Timeline } from '../../model/conversation/timeline.js';
-import type { Run } from '../run.js';
+import type { Problem } from '../base/problem.js';
+import type { InputSink, LinkChange, Message, Place } from '../codec/message.js';
+import { toJson } from '../formats/escape.js';
+import { statsJson } from '../formats/json/stats-json.js';
+import { statsLines } from '../formats/text/stats-text.js';
+import { Statistics } from '../model/conversation/statistics.js';
+import { Timeline } from '../model/conversation/timeline.js';
+import type { Run } from './run.js';
 
-export async function stats(run: Run): Promise<void> {
-  const { out, flags } = run;
-  run.open('text');
-  const statistics = new Statistics((connection) =>
-    flags.format === 'json'
-      ? toJson(statsJson(connection))
-      : statsLines(connection, run.style, flags.full === true).join('\n'),
-  );
+/** Takes messages into `statistics`. Call its `idle` after the last one. */
+export function statisticsSink(run: Run, statistics: Statistics): InputSink {
   const problem = (found: Problem, place: Place): void => {
     timeline.problem(found, place);
     run.problem(found, place);
@@ -43,9 +38,20 @@ export async function stats(run: Run): Promise<void> {
     if (change !== 'open' && place.link !== undefined) statistics.close(place.link);
   }
 
-  await run.readAll({ message: count, problem, link });
-  timeline.idle();
+  return { message: count, problem, link, idle: () => timeline.idle() };
+}
+
+export async function stats(run: Run): Promise<void> {
+  const { out, options } = run;
+  const statistics = new Statistics((connection) =>
+    options.format === 'json'
+      ? toJson(statsJson(connection))
+      : statsLines(connection, run.style, options.full === true).join('\n'),
+  );
+  const sink = statisticsSink(run, statistics);
+  await run.readAll(sink);
+  sink.idle?.();
   for (const [index, summary] of statistics.finish().entries())
-    out.line(index > 0 && flags.format !== 'json' ? `\n${summary}` : summary);
+    out.line(index > 0 && options.format !== 'json' ? `\n${summary}` : summary);
   run.finishText(run.checkSelectors());
 }

@@ -1,16 +1,17 @@
-import { UsageError } from '../../base/problem.js';
-import { counted } from '../../base/words.js';
-import { type InputSink, itemsOf } from '../../codec/message.js';
-import { toJson } from '../../formats/escape.js';
-import { differenceJson, differenceLine } from '../../formats/text/diff-text.js';
-import { Wording } from '../../formats/text/wording.js';
-import { type Difference, diffBranches } from '../../model/compare/device-diff.js';
-import { diffValues, type ValueNode, ValueReader } from '../../model/compare/value-diff.js';
-import { hold } from '../../model/select/excerpt.js';
-import { Selection } from '../../model/select/selection.js';
-import { Exit } from '../../node/failure.js';
-import type { Run } from '../run.js';
-import { DeviceReader } from './devices.js';
+import { UsageError } from '../base/problem.js';
+import { counted } from '../base/words.js';
+import { type InputSink, itemsOf } from '../codec/message.js';
+import { toJson } from '../formats/escape.js';
+import { differenceJson } from '../formats/json/diff-json.js';
+import { differenceLine } from '../formats/text/diff-text.js';
+import { Wording } from '../formats/text/wording.js';
+import { type Difference, diffBranches } from '../model/compare/device-diff.js';
+import { diffValues, type ValueNode, ValueReader } from '../model/compare/value-diff.js';
+import { hold } from '../model/select/excerpt.js';
+import { Selection } from '../model/select/selection.js';
+import { DeviceReader } from './device-reader.js';
+import { Exit } from './outcome.js';
+import type { Input, Run } from './run.js';
 import { deviceTitle } from './tree.js';
 
 interface Side {
@@ -22,7 +23,7 @@ interface Side {
 /** Anything larger that is Glow is a tree, and need not be held in case it is a lone request or result. */
 const LARGEST_LONE_MESSAGE = 65_536;
 
-async function readSide(run: Run, input: string, valueReader: ValueReader): Promise<Side> {
+async function readSide(run: Run, input: Input, valueReader: ValueReader): Promise<Side> {
   const reader = new DeviceReader(run);
   const selection = new Selection(run.selectors, run.limits);
   const values: ValueNode[] = [];
@@ -41,8 +42,7 @@ async function readSide(run: Run, input: string, valueReader: ValueReader): Prom
       }),
     problem: (problem, place) => run.problem(problem, place),
   };
-  const failure = await run.read(input, sink);
-  if (failure !== undefined) run.fail(failure, Exit.Trouble);
+  await run.read(input, sink);
   return { reader, values };
 }
 
@@ -65,23 +65,21 @@ function diffDevices(sides: readonly Side[], report: (difference: Difference, de
 }
 
 export async function diff(run: Run): Promise<void> {
-  const { out, flags, inputs } = run;
+  const { out, options, inputs } = run;
   if (inputs.length !== 2) throw new UsageError(`diff compares two inputs, and was given ${inputs.length}`);
-  if (inputs.every((input) => input === '-')) throw new UsageError('only one side can be stdin');
-  run.open('text');
   const valueReader = new ValueReader();
   const sides = [await readSide(run, inputs[0], valueReader), await readSide(run, inputs[1], valueReader)];
   if (run.status !== Exit.Fine || run.interrupt.isRaised) {
     if (!run.interrupt.isRaised) run.fail('a side cannot be read whole, so nothing was compared', Exit.Trouble);
-    run.finish(false);
+    run.finishText(false);
     return;
   }
 
-  const wording = new Wording(run.style, flags.full === true);
+  const wording = new Wording(run.style, options.full === true);
   let count = 0;
   const report = (difference: Difference, device?: string): void => {
     count++;
-    if (flags.format === 'json') out.line(toJson({ ...differenceJson(difference), provider: device }));
+    if (options.format === 'json') out.line(toJson({ ...differenceJson(difference), provider: device }));
     else out.line(differenceLine(difference, wording) + (device === undefined ? '' : run.style.faint(`  [${device}]`)));
   };
   const hasAnyDevice = sides.some(({ reader }) => reader.hasDevice);
@@ -94,6 +92,6 @@ export async function diff(run: Run): Promise<void> {
   const [asked, askedAfter] = sides.map(({ reader }) => (reader.hasOtherBer ? undefined : reader.requests.meaning));
   if (asked === undefined || asked !== askedAfter) diffValues(before, after, report);
   if (count > 0) run.raise(Exit.Invalid);
-  if (count > 0 && flags.format === 'text') run.hint(counted(count, 'difference'));
+  if (count > 0 && options.format === 'text') run.hint(counted(count, 'difference'));
   run.finishText(run.checkSelectors());
 }

@@ -1,0 +1,40 @@
+import { Interrupt } from '../commands/interrupt.js';
+
+/** On Windows, SIGHUP is the closing of the console, and SIGBREAK is Ctrl-Break. */
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', ...(process.platform === 'win32' ? ['SIGBREAK'] : [])];
+
+/**
+ * Signals as an interrupt. A handler runs only between turns of the event loop, so they are caught only while someone
+ * listens, and only once: at other times a signal keeps its default and ends the process.
+ */
+export class SignalInterrupt extends Interrupt {
+  private isCaught = false;
+  private isHeld = false;
+
+  override listen(onRaised?: () => void): () => void {
+    const stop = super.listen(onRaised);
+    this.update();
+    return () => {
+      stop();
+      this.update();
+    };
+  }
+
+  /** While there is a file to save, no signal may end the process, however many come. */
+  hold(isHeld: boolean): void {
+    this.isHeld = isHeld;
+    this.update();
+  }
+
+  private readonly onSignal = (): void => {
+    this.raise();
+    this.update();
+  };
+
+  private update(): void {
+    const isWanted = this.isHeld || (this.listeners.size > 0 && !this.isRaised);
+    if (isWanted === this.isCaught) return;
+    this.isCaught = isWanted;
+    for (const signal of SIGNALS) process[isWanted ? 'on' : 'off'](signal, this.onSignal);
+  }
+}

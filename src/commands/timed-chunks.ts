@@ -1,0 +1,47 @@
+import type { Chunks } from '../input/chunks.js';
+import type { Interrupt } from './interrupt.js';
+
+/** Waiting is reported in such steps, so that what is held back appears well within 100 ms, however busy the input. */
+const TICK = 20;
+
+/** Bytes that come in their own time. */
+export interface Arrivals {
+  /** Returns `undefined` if nothing is ready, and `null` at the end. */
+  take(): Uint8Array | null | undefined;
+  /** Called when `take` has something new to return or to throw. */
+  wake: () => void;
+}
+
+/** The bytes as they come, and the silences between them. Reading goes on for `grace` milliseconds after an interrupt. */
+export async function* timedChunks(arrivals: Arrivals, interrupt: Interrupt, grace: number): Chunks {
+  let deadline = Number.POSITIVE_INFINITY;
+  const stopListening = interrupt.listen(() => {
+    deadline = Date.now() + grace;
+    arrivals.wake();
+  });
+  try {
+    for (let waited = 0; Date.now() < deadline; ) {
+      const bytes = arrivals.take();
+      if (bytes === null) break;
+      if (bytes !== undefined) {
+        yield bytes;
+        continue;
+      }
+      const since = performance.now();
+      await new Promise<void>((resolve) => {
+        const timer = setTimeout(resolve, TICK - waited);
+        arrivals.wake = () => {
+          clearTimeout(timer);
+          resolve();
+        };
+      });
+      // A pipe that a file is poured into is empty for moments too, and those must not add up to a silence.
+      waited += Math.floor(performance.now() - since);
+      if (waited < TICK) continue;
+      yield waited;
+      waited = 0;
+    }
+  } finally {
+    stopListening();
+  }
+}

@@ -1,0 +1,263 @@
+/** The objects that `--format json` prints and the library yields. A key that does not apply is left out. */
+import type { RuleName, Severity } from '../../base/rules.js';
+import type { ElementKind } from '../../codec/glow/dtd.js';
+import type { Ending, MessageKind, Role } from '../../codec/message.js';
+import type { Framing } from '../../codec/s101/framing.js';
+import type { S101Kind } from '../../codec/s101/s101-message.js';
+
+/** Octets are hex. An integer beyond 2^53, `NaN`, the infinities and `-0` are strings. */
+export type Value = string | number | boolean | null;
+export type JsonValue = Value | readonly JsonValue[] | { readonly [key: string]: JsonValue | undefined };
+
+interface Travelled {
+  /** Given where there are several inputs. */
+  file?: string;
+  time?: string;
+  from?: string;
+  to?: string;
+  sender?: Role;
+  slot?: number;
+  framing?: Framing;
+}
+
+/** In Ember+ an outer and an inner tag together; in plain BER one TLV. */
+export interface DumpItem {
+  offset: number;
+  tag: string;
+  name?: string;
+  type?: string;
+  value?: Value;
+  children?: DumpItem[];
+  /** The contents, where `value` would not give the same bytes back. */
+  hex?: string;
+  /** The items of a string that holds BER. */
+  nested?: DumpItem[];
+  nestedCrc?: number;
+  /** The name that a path leads to. */
+  element?: string;
+  notes?: { rule: RuleName; message: string }[];
+  omitted?: true;
+  unusedBits?: number;
+  exact?: string;
+  text?: string;
+  bare?: true;
+  sharesOuter?: true;
+  indefinite?: true;
+  lengthSize?: number;
+  tagSize?: number;
+  outerIndefinite?: true;
+  outerLengthSize?: number;
+  outerTagSize?: number;
+  outerPrimitive?: true;
+}
+
+export interface DumpMessage extends Travelled {
+  /** Counted from 1 in each input. */
+  message: number;
+  kind: MessageKind;
+  glowVersion?: string;
+  /** Of the kinds `ember` and `ber`. */
+  values?: DumpItem[];
+  state?: number;
+  /** Where the message is broken off. */
+  error?: { rule: RuleName; message: string; offset?: number };
+}
+
+export interface DumpFrame extends Travelled {
+  kind: 'frame';
+  offset: number;
+  command?: S101Kind;
+  flags?: string[];
+  payloadSize: number;
+  crc?: number;
+  expectedCrc?: number;
+}
+
+/** An element has each of its Glow fields under that field's name, as the device sent it. */
+export interface TreeElement {
+  /** Such as `1.2.1.2`. */
+  path: string;
+  /** Such as `Console/Channels/Ch 1/Fader`. */
+  name: string;
+  kind: ElementKind;
+  identifier?: string;
+  description?: string;
+  value?: Value;
+  /** The value through its enumeration, factor, formula and format. */
+  display?: string;
+  minimum?: Value;
+  maximum?: Value;
+  access?: number;
+  type?: number;
+  isOnline?: boolean;
+  /** False for an ancestor that is known only by number. */
+  described?: false;
+  omitted?: number;
+  /** Of a matrix: the sources of each target. */
+  connections?: Record<number, number[]>;
+  pending?: Record<number, number[]>;
+  locked?: number[];
+  targets?: number[];
+  sources?: number[];
+  targetLabels?: Record<number, string>;
+  sourceLabels?: Record<number, string>;
+  provider?: string;
+  slot?: number;
+  [field: string]: JsonValue | undefined;
+}
+
+interface Happening<Name extends string> {
+  event: Name;
+  time?: string;
+  sender?: Role;
+  /** The number of its message. */
+  message?: number;
+  /** Where its bytes start in the BER of that message. An event that has no bytes, such as `open`, has none. */
+  offset?: number;
+  consumer?: string;
+  provider?: string;
+  slot?: number;
+}
+
+interface Subject {
+  path: string;
+  name: string;
+}
+
+interface Located extends Subject {
+  offset: number;
+}
+
+interface Answer {
+  /** Given if it answers a request, and the input has times. */
+  answerMs?: number;
+}
+
+interface Valued {
+  value: Value;
+  display: string;
+}
+
+interface Route extends Located {
+  target: number;
+  sources: number[];
+  targetLabel?: string;
+  sourceLabels?: (string | null)[];
+  operation?: string;
+  disposition?: string;
+  previous?: number[];
+}
+
+interface Call {
+  invocationId?: Value;
+  names?: (string | null)[];
+}
+
+interface Fault {
+  rule: RuleName;
+  problem: string;
+}
+
+export type RequestName = 'getDirectory' | 'set' | 'connect' | 'invoke' | 'keepAliveRequest';
+
+/** Distributes over the names, so that `Extract<LogEvent, { event: 'online' }>` finds its member. */
+type Each<Name extends string, Members = unknown> = Name extends string ? Happening<Name> & Members : never;
+
+/** Testing `event` tells the compiler which keys there are. */
+export type LogEvent =
+  | Each<'getDirectory' | 'subscribe' | 'unsubscribe', Located>
+  | Each<'online' | 'offline', Located>
+  | Each<'command', Located & { command?: Value }>
+  | Each<'set', Located & Valued & { previous?: Value }>
+  | Each<'value', Located & Valued & Answer & { previous?: Value; requested?: Value }>
+  | Each<'update', Located & { fields: Record<string, JsonValue> }>
+  | Each<'directory', Located & Answer & { counts: Record<string, number> }>
+  | Each<'stream', Partial<Subject> & { offset: number; value: Value; display?: string; streamIdentifier: number }>
+  | Each<'connect', Route>
+  | Each<'connection', Route & Answer & { requested?: number[] }>
+  | Each<'invoke', Located & Call & { arguments: Value[] }>
+  | Each<'result', Partial<Subject> & Call & Answer & { offset: number; success: boolean; result: Value[] }>
+  | Each<'unanswered', Partial<Subject> & { request: RequestName }>
+  | Each<'uncertain', Partial<Subject> & { request: RequestName; reason: string }>
+  | Each<'open' | 'keepAliveRequest'>
+  | Each<'keepAliveResponse', Answer>
+  | Each<'providerState', { value?: Value }>
+  | Each<'close', { reason: Ending }>
+  | Each<'damage' | 'note', Fault>;
+
+export interface SideSummary {
+  messages: number;
+  bytes: number;
+  kinds: Partial<Record<MessageKind, { messages: number; bytes: number }>>;
+  glowVersions: string[];
+  framings: Framing[];
+}
+
+export type OpenRequest = {
+  event: RequestName;
+  time?: string;
+  [key: string]: JsonValue | undefined;
+} & Partial<Subject>;
+
+export interface ConnectionSummary {
+  file: string;
+  consumer?: string;
+  provider?: string;
+  messages: number;
+  bytes: number;
+  start?: string;
+  durationMs?: number;
+  fromConsumer: SideSummary;
+  fromProvider: SideSummary;
+  events: Partial<Record<LogEvent['event'], number>>;
+  answerMs?: { count: number; median: number; p99: number; worst: number };
+  unanswered: OpenRequest[];
+  unansweredCount: number;
+  /** Requests whose answer the input may have missed. */
+  uncertain: (OpenRequest & { reason: string })[];
+  uncertainCount: number;
+  longestSilenceMs?: number;
+  damage: Partial<Record<RuleName, number>>;
+  busiest: (Subject & { count: number })[];
+  traffic?: { spanMs: number; bytes: number[] };
+}
+
+export interface FindingPlace extends Partial<Subject> {
+  message: string;
+  offset?: number;
+  /** Given where the input has more than one message. */
+  messageNumber?: number;
+}
+
+/** A fault and its repeats. The keys of its first place are its own too. */
+export interface CheckFinding extends FindingPlace {
+  file: string;
+  severity: Severity;
+  rule: RuleName;
+  count: number;
+  sender?: Role;
+  clause: string;
+  /** The first few. */
+  places: FindingPlace[];
+}
+
+export interface RuleDescription {
+  rule: RuleName;
+  severity: Severity;
+  summary: string;
+  clause: string;
+}
+
+export interface DiffEntry {
+  change: 'added' | 'removed' | 'changed';
+  path: string;
+  name?: string;
+  kind?: string;
+  field?: string;
+  /** Of a route. */
+  target?: number;
+  before?: JsonValue;
+  after?: JsonValue;
+  /** Given where a side has several devices. */
+  provider?: string;
+}

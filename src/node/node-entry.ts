@@ -1,0 +1,24 @@
+/** `ember-dump/node`: all of the library, with functions that also read files and live devices. */
+import { UsageError } from '../base/problem.js';
+import { type Functions, functionsFor } from '../commands/library/functions.js';
+import { type DataSource, inputOf } from '../commands/library/sources.js';
+import { inputsAt, loadFiles } from './inputs.js';
+
+export * from '../commands/library/exports.js';
+
+/** A string is a path or `tcp://HOST[:PORT]`. `check` also takes a folder. */
+export type NodeSource = DataSource | string | readonly string[];
+
+const isPaths = (source: NodeSource): source is string | readonly string[] =>
+  typeof source === 'string' || (Array.isArray(source) && source.every((path) => typeof path === 'string'));
+
+export const { dump, tree, log, stats, check, diff, extract, encode }: Functions<NodeSource> = functionsFor({
+  inputs: (source, interrupt, command) => {
+    if (!isPaths(source)) return [inputOf(source, interrupt)];
+    const paths = [source].flat();
+    if (paths.length === 0) throw new UsageError('the list of paths is empty');
+    if (paths.length > 1 && command === 'diff') throw new UsageError('each side of a diff is one input');
+    return paths.flatMap((path) => inputsAt(path, interrupt, command === 'check'));
+  },
+  load: loadFiles,
+});
