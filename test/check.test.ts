@@ -42,6 +42,7 @@ import { folder, run } from './support/cli.js';
 const GOOD = getDirectory();
 const FRAMED = s101(GOOD);
 const CAPTURE = captureOf([[CONSUMER, GOOD]]);
+const FRAGMENTS = readFileSync('test/cases/captures/fragments.pcap');
 const text = (first: number, value: string) => tlv(first, hexOf(value));
 const one = (contents) => root(parameter(1, { identifier: 'p', ...contents }));
 const grid = (contents, ...connections) =>
@@ -84,6 +85,7 @@ const CASES = [
   ['input/empty', '', '', '0500'],
   ['input/format', '', Buffer.from('05 0'), Buffer.from('05 00')],
   ['input/limit', '--max-depth 2', '3004 3002 3000', '3002 3000'],
+  ['input/banner', '', cat(Buffer.from('Welcome\n'), CAPTURE), CAPTURE],
   ['capture/damaged', '', CAPTURE.subarray(0, 20), CAPTURE],
   ['capture/link-type', '', Buffer.from(CAPTURE).fill(147, 20, 21), CAPTURE],
   ['capture/cut-off', '', CAPTURE.subarray(0, -1), CAPTURE.subarray(0, -70)],
@@ -94,6 +96,13 @@ const CASES = [
     withSecondRecord((record) => record),
   ],
   ['capture/no-ember', '', captureOf([[CONSUMER, hex('0102')]]), CAPTURE],
+  [
+    'capture/partial',
+    '--as ber --port 9000',
+    captureOf([[CONSUMER, hex('3003020101 30030201')]]),
+    captureOf([[CONSUMER, hex('3003020101 3003020102')]]),
+  ],
+  ['ip/fragment', '', FRAGMENTS.subarray(0, 40 + FRAGMENTS.readUInt32LE(32)), FRAGMENTS],
   ['tcp/gap', '', withSecondRecord(() => ''), withSecondRecord((record) => cat(record, record))],
   ['s101/crc', '', cat(FRAMED.subarray(0, -2), '00ff'), FRAMED],
   ['s101/frame', '', cat(FRAMED, FRAMED.subarray(0, 12), FRAMED), cat(FRAMED, FRAMED)],

@@ -108,7 +108,7 @@ export class Run {
     this.interrupt = frontend.interrupt;
     this.progress = frontend.progress ?? { update: () => undefined, clear: () => undefined };
     this.limits = { maxDepth, maxValue, maxMessage, maxText, maxExpansion };
-    this.inputOptions = { limits: this.limits, container: options.input, dialect: options.as };
+    this.inputOptions = { limits: this.limits, container: options.input, dialect: options.as, port: options.port };
     this.selectors = selectorsOf(options);
     this.filter = { ...options, messages: options.message };
     checkDevices(inputs, options);

@@ -12,6 +12,8 @@ export interface InputOptions {
   readonly limits: Limits;
   readonly container?: Container | undefined;
   readonly dialect?: 'ember' | 'ber' | undefined;
+  /** With the dialect `ber`, the port of a capture that carries BER without S101. */
+  readonly port?: number | undefined;
 }
 
 /** How much is held back, at most, until a link's roles show. */

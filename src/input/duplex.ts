@@ -1,16 +1,19 @@
+/** Both directions of one link, from S101 bytes to messages. */
 import type { Problem } from '../base/problem.js';
-import { counted } from '../base/words.js';
 import { type Ending, HeldPayload, type Link, type Place, type Side } from '../codec/message.js';
-import { type ReceivedMessage, S101Decoder } from '../codec/s101/decoder.js';
-import type { ConnectionHandler } from './capture/connections.js';
-import type { GapCause, StreamHandler } from './capture/flow.js';
+import { type ReceivedMessage, S101Decoder, type S101Handler, type S101Packet } from '../codec/s101/decoder.js';
+import { startsFrame, startsMessage } from '../codec/s101/evidence.js';
+import type { ConnectionHandler, Verdict } from './capture/connections.js';
+import type { StreamHandler } from './capture/flow.js';
+import { type GapCause, gapProblem } from './capture/gaps.js';
+import type { Segment } from './capture/segment.js';
 import type { Dispatcher } from './dispatcher.js';
 import { readablePart } from './salvage.js';
 
 export interface ConversationOptions {
   /** Whether the streams are seen from their first byte. */
   readonly fromStart: boolean;
-  /** Whether this may be any traffic, so that nothing is said about it until it has shown an S101 frame. */
+  /** Whether this may be any traffic, so that nothing is said about it until it has shown evidence of S101. */
   readonly isUnproven: boolean;
   readonly openedAt?: number | undefined;
   /** Given for pasted text, whose damaged messages are shown: returns the problem with its place in the text. */
@@ -19,39 +22,42 @@ export interface ConversationOptions {
 
 /** Problems kept from before a connection proved to be Ember+. */
 const MAX_EARLY_PROBLEMS = 8;
+/** Bytes searched for a frame before a connection counts as other traffic: room for thirty of the largest packets. */
+const MAX_SEARCHED = 65_536;
 
-function gapProblem(missing: number, cause: GapCause): Problem {
-  const bytes = counted(missing, 'byte');
-  if (cause === 'snapLength') {
-    return { rule: 'capture/snap-length', message: `the snap length cut ${bytes} off a packet; capture with \`-s 0\`` };
-  }
-  if (cause === 'acknowledged')
-    return { rule: 'tcp/gap', message: `${bytes} acknowledged, but missing from the capture` };
-  const why = cause === 'limit' ? 'did not come within the limit on out-of-order data' : 'missing from the capture';
-  return { rule: 'tcp/gap', message: `${bytes} ${why}; reading on from the next frame` };
-}
-
-/** Both directions of one link, from bytes to messages. */
 export class Conversation implements ConnectionHandler {
-  readonly streams: readonly [StreamHandler, StreamHandler] = [this.streamOf(0), this.streamOf(1)];
-  isOfInterest = false;
-  private readonly decoders: (S101Decoder | undefined)[] = [undefined, undefined];
-  private readonly early: [Problem, Place][] = [];
+  readonly streams: readonly [Direction, Direction] = [new Direction(this, 0), new Direction(this, 1)];
+  verdict: Verdict;
+  /** Of the latest bytes. */
+  time: number | undefined = undefined;
+  private early: [Problem, Side, number | undefined][] | undefined = undefined;
+  private searched = 0;
   private isTwoWay = false;
-  private time: number | undefined = undefined;
   private knownLink: Link | undefined = undefined;
 
   /** The link is made only for a connection that turns out to be Ember+. */
   constructor(
-    private readonly dispatcher: Dispatcher,
+    readonly dispatcher: Dispatcher,
     private readonly makeLink: () => Link,
-    private readonly options: ConversationOptions,
+    readonly options: ConversationOptions,
   ) {
-    this.isOfInterest = !options.isUnproven;
+    this.verdict = options.isUnproven ? 'open' : 'wanted';
+  }
+
+  get link(): Link {
+    if (this.knownLink === undefined) {
+      this.knownLink = this.makeLink();
+      if (this.options.isUnproven && !this.isTwoWay) this.knownLink.unseenSide = 1;
+    }
+    return this.knownLink;
   }
 
   isMidMessage(side: Side): boolean {
-    return this.decoders[side]?.isMidMessage ?? false;
+    return this.streams[side].isMidMessage;
+  }
+
+  continues(side: Side, { bytes, start, end }: Segment): boolean {
+    return this.isMidMessage(side) || !startsMessage(bytes, start, end);
   }
 
   hearReply(): void {
@@ -61,75 +67,95 @@ export class Conversation implements ConnectionHandler {
 
   /** The text leaves out `missing` bytes of this side, for the reason given. */
   lose(side: Side, missing: number, cause: Problem): void {
-    this.decoderOf(side).lose(missing, cause);
+    this.streams[side].decoder.lose(missing, cause);
   }
 
   end(ending: Ending, time: number | undefined): void {
-    for (const decoder of this.decoders) decoder?.end();
-    if (this.isOfInterest) this.dispatcher.link(ending, { ...this.place(undefined), time: time ?? this.time });
+    for (const direction of this.streams) direction.end();
+    if (this.verdict === 'wanted') this.dispatcher.link(ending, this.place(undefined, time ?? this.time));
   }
 
-  private streamOf(side: Side): StreamHandler {
-    return {
-      data: (bytes, time) => {
-        this.time = time;
-        this.decoderOf(side).push(bytes);
-      },
-      gap: (missing, cause, time) => {
-        this.time = time ?? this.time;
-        const decoder = this.decoderOf(side);
-        if (decoder.isMidMessage) this.prove();
-        decoder.lose(missing);
-        this.report(gapProblem(missing, cause), side);
-      },
-    };
+  place(side: Side | undefined, time: number | undefined): Place {
+    return { input: this.dispatcher.input, link: this.link, side, time };
   }
 
-  private decoderOf(side: Side): S101Decoder {
-    const { fromStart, locate } = this.options;
-    this.decoders[side] ??= new S101Decoder(
-      {
-        message: (message) => this.deliver(message, side),
-        problem: (problem) => this.report(locate?.(problem, side) ?? problem, side),
-        packet: (packet) => {
-          this.prove();
-          if (this.dispatcher.wantsPackets) this.dispatcher.packet(packet, this.place(side));
-        },
-      },
-      { maxMessage: this.dispatcher.options.limits.maxMessage, fromStart, salvage: locate !== undefined },
-    );
-    return this.decoders[side];
-  }
-
-  private get link(): Link {
-    if (this.knownLink === undefined) {
-      this.knownLink = this.makeLink();
-      if (this.options.isUnproven && !this.isTwoWay) this.knownLink.unseenSide = 1;
-    }
-    return this.knownLink;
-  }
-
-  private place(side: Side | undefined): Place {
-    return { input: this.dispatcher.input, link: this.link, side, time: this.time };
-  }
-
-  private prove(): void {
-    if (this.isOfInterest) return;
-    this.isOfInterest = true;
+  prove(): void {
+    if (this.verdict === 'wanted') return;
+    this.verdict = 'wanted';
     const { fromStart, openedAt } = this.options;
-    if (fromStart) this.dispatcher.link('open', { ...this.place(undefined), time: openedAt });
-    for (const [problem, place] of this.early.splice(0)) this.dispatcher.problem(problem, place);
+    if (fromStart) this.dispatcher.link('open', this.place(undefined, openedAt));
+    for (const [problem, side, time] of this.early ?? []) this.dispatcher.problem(problem, this.place(side, time));
+    this.early = undefined;
   }
 
-  private report(problem: Problem, side: Side): void {
-    if (this.isOfInterest) this.dispatcher.problem(problem, this.place(side));
-    else if (this.early.length < MAX_EARLY_PROBLEMS) this.early.push([problem, this.place(side)]);
+  /** This many more bytes held no evidence. */
+  doubt(size: number): void {
+    this.searched += size;
+    if (this.searched > MAX_SEARCHED && !this.isMidMessage(0) && !this.isMidMessage(1)) this.verdict = 'foreign';
   }
 
-  private deliver(received: ReceivedMessage, side: Side): void {
-    const { dispatcher, link, time } = this;
-    const { kind } = received;
-    const damage = received.damage && this.options.locate?.(received.damage, side);
+  report(problem: Problem, side: Side): void {
+    if (this.verdict === 'wanted') {
+      this.dispatcher.problem(problem, this.place(side, this.time));
+      return;
+    }
+    this.early ??= [];
+    if (this.early.length < MAX_EARLY_PROBLEMS) this.early.push([problem, side, this.time]);
+  }
+}
+
+/** What one side sends. */
+class Direction implements StreamHandler, S101Handler {
+  /** Dropped once nobody needs it, which saves an object for each frame. */
+  packet: ((packet: S101Packet) => void) | undefined = this.examine;
+  private knownDecoder: S101Decoder | undefined = undefined;
+
+  constructor(
+    private readonly conversation: Conversation,
+    private readonly side: Side,
+  ) {}
+
+  get decoder(): S101Decoder {
+    if (this.knownDecoder === undefined) {
+      const { dispatcher, options } = this.conversation;
+      const { maxMessage } = dispatcher.options.limits;
+      const salvage = options.locate !== undefined;
+      this.knownDecoder = new S101Decoder(this, { maxMessage, fromStart: options.fromStart, salvage });
+    }
+    return this.knownDecoder;
+  }
+
+  get isMidMessage(): boolean {
+    return this.knownDecoder?.isMidMessage ?? false;
+  }
+
+  data(bytes: Uint8Array, time: number | undefined, start = 0, end = bytes.length): void {
+    const { conversation } = this;
+    conversation.time = time;
+    if (conversation.verdict === 'open' && startsFrame(bytes, start, end)) conversation.prove();
+    this.decoder.push(bytes, start, end);
+    if (conversation.verdict === 'open') conversation.doubt(end - start);
+  }
+
+  gap(missing: number, cause: GapCause, time: number | undefined): void {
+    this.conversation.time = time ?? this.conversation.time;
+    this.decoder.lose(missing);
+    this.conversation.report(gapProblem(missing, cause, 'frame'), this.side);
+  }
+
+  end(): void {
+    this.knownDecoder?.end();
+  }
+
+  problem(problem: Problem): void {
+    const { conversation, side } = this;
+    conversation.report(conversation.options.locate?.(problem, side) ?? problem, side);
+  }
+
+  message(received: ReceivedMessage): void {
+    const { conversation, side } = this;
+    const { dispatcher, link, time } = conversation;
+    const damage = received.damage && conversation.options.locate?.(received.damage, side);
     const bytes = damage === undefined ? received.payload : readablePart(received.payload);
     const payload = new HeldPayload(bytes, dispatcher.dialectOf(bytes, 's101'), dispatcher.options.limits);
     dispatcher.message({
@@ -139,10 +165,20 @@ export class Conversation implements ConnectionHandler {
       time,
       sender: undefined,
       number: 0,
-      kind,
+      kind: received.kind,
       payload,
       s101: received,
       damage,
     });
+  }
+
+  /** A frame whose CRC is wrong is evidence only at the very start, where chance has had a single try. */
+  private examine(packet: S101Packet): void {
+    const { conversation } = this;
+    if (packet.offset === 0 || (packet.kind !== undefined && packet.crc === packet.expectedCrc)) conversation.prove();
+    if (conversation.verdict !== 'wanted') return;
+    if (conversation.dispatcher.wantsPackets)
+      conversation.dispatcher.packet(packet, conversation.place(this.side, conversation.time));
+    else this.packet = undefined;
   }
 }

@@ -1,11 +1,14 @@
 /** The way in: any input, recognised by its content, becomes messages and problems. */
-import { DataError, dataError } from '../base/problem.js';
+import { DataError } from '../base/problem.js';
+import { counted } from '../base/words.js';
 import { WriteBuffer } from '../codec/io/write-buffer.js';
 import type { InputSink } from '../codec/message.js';
 import { readBare } from './bare.js';
+import { isCapture } from './capture/readers.js';
 import { type Chunk, type Chunks, gather, gunzip, prepend } from './chunks.js';
 import { Dispatcher, type InputOptions } from './dispatcher.js';
-import { type Format, HEAD_SIZE, isGzip, otherPacker, recognise, recogniseEarly } from './recognise.js';
+import { bannerSize, foreignFormat, mayBeBanner, wrappedCapture } from './foreign-formats.js';
+import { type Format, HEAD_SIZE, isGzip, recognise, recogniseEarly } from './recognise.js';
 import type { Stage } from './stages.js';
 
 export interface Source {
@@ -16,6 +19,8 @@ export interface Source {
   chunks(): Chunks;
   /** The same bytes again from their start, where that is possible. */
   readonly reread?: (() => Chunks) | undefined;
+  /** The files of a ring of captures, in order. They are read in place of `chunks`. */
+  readonly parts?: readonly Source[] | undefined;
 }
 
 export async function readInput(source: Source, sink: InputSink, options: InputOptions): Promise<void> {
@@ -24,11 +29,9 @@ export async function readInput(source: Source, sink: InputSink, options: InputO
   let isEmpty = false;
   try {
     await reporting(dispatcher, async () => {
+      if (source.parts !== undefined) return (await import('./capture/ring.js')).readRing(source.parts, dispatcher);
       const [format, head] = await readHead(chunks, dispatcher, source.isLive);
       isEmpty = head.length === 0;
-      const packer = options.container === undefined ? otherPacker(head) : undefined;
-      if (packer !== undefined)
-        throw dataError('input/format', `this is packed with ${packer}, and only gzip is read; unpack it first`);
       await readChunks(format, head, chunks, dispatcher, source.isLive);
     });
   } finally {
@@ -50,7 +53,21 @@ function formatOf(
   { container }: InputOptions,
 ): Format | undefined {
   const isEnough = isWhole || head.length >= HEAD_SIZE;
-  if (container === undefined) return isEnough ? recognise(head, isWhole) : isLive ? recogniseEarly(head) : undefined;
+  if (container === undefined) {
+    const format = isCapture(head)
+      ? 'pcap'
+      : isEnough
+        ? recognise(head, isWhole)
+        : isLive
+          ? recogniseEarly(head)
+          : undefined;
+    const refusal =
+      format === undefined || format === 'pcap' || format === 'gzip'
+        ? undefined
+        : (foreignFormat(head) ?? (format === 's101' ? wrappedCapture(head) : undefined));
+    if (refusal !== undefined) throw refusal;
+    return format === 'text' && !isEnough && mayBeBanner(head) ? undefined : format;
+  }
   if (head.length < (container === 'pcap' ? 12 : 3) && !isEnough) return undefined;
   if (isGzip(head) && container !== 'ber') return 'gzip';
   return container === 'ber' || container === 's101' || container === 'pcap' ? container : 'text';
@@ -111,6 +128,16 @@ async function readHead(chunks: Chunks, dispatcher: Dispatcher, isLive: boolean)
       isWhole = done;
       if (value instanceof Uint8Array) head.write(value);
     });
+    const banner =
+      (dispatcher.options.container ?? 'pcap') === 'pcap'
+        ? bannerSize(head.buffer.subarray(0, Math.min(head.count, HEAD_SIZE)))
+        : 0;
+    if (banner > 0) {
+      const message = `${counted(banner, 'byte')} of text in front of the capture passed over, as from a login banner`;
+      dispatcher.problem({ rule: 'input/banner', message });
+      head.buffer.copyWithin(0, banner, head.count);
+      head.count -= banner;
+    }
     const sample = head.buffer.subarray(0, Math.min(head.count, HEAD_SIZE));
     const format = formatOf(sample, isWhole || !isSound, isLive, dispatcher.options);
     if (format !== undefined) return [format, head.buffer.subarray(0, head.count)];

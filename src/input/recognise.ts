@@ -1,5 +1,5 @@
 /** Telling what an input is from its first bytes. */
-import { startsWith, toHex } from '../base/bytes.js';
+import { startsWith } from '../base/bytes.js';
 import { attempt } from '../base/problem.js';
 import { BerCursor } from '../codec/ber/cursor.js';
 import { tryMeasureValue } from '../codec/ber/extent.js';
@@ -18,20 +18,6 @@ export type Format = 'gzip' | 'pcap' | 's101' | 'ber' | 'text';
 export const HEAD_SIZE = 65_536;
 
 export const isGzip = (head: Uint8Array): boolean => startsWith(head, [0x1f, 0x8b, 0x08]);
-
-const OTHER_PACKERS: Readonly<Record<string, RegExp>> = {
-  zstd: /^28b52ffd/,
-  xz: /^fd377a585a00/,
-  bzip2: /^425a683.314159265359/,
-  zip: /^504b0304..00/,
-  '7-Zip': /^377abcaf271c/,
-};
-
-/** What the input is packed with, if that is not gzip. */
-export function otherPacker(head: Uint8Array): string | undefined {
-  const start = toHex(head.subarray(0, 10));
-  return Object.keys(OTHER_PACKERS).find((name) => OTHER_PACKERS[name].test(start));
-}
 
 /** The offset of the first S101 frame, whether or not its CRC is right. */
 function firstFrame(head: Uint8Array): number | undefined {

@@ -1,8 +1,7 @@
 /** The binary containers that are pushed: captures and raw S101. */
 import { attempt } from '../base/problem.js';
 import { Link } from '../codec/message.js';
-import { PcapReader } from './capture/pcap.js';
-import { isPcapng, PcapngReader } from './capture/pcapng.js';
+import { readerFor } from './capture/readers.js';
 import { Traffic } from './capture/traffic.js';
 import type { Dispatcher } from './dispatcher.js';
 import { Conversation } from './duplex.js';
@@ -17,7 +16,7 @@ export interface Stage<Input> {
 
 export function captureStage(head: Uint8Array, dispatcher: Dispatcher): Stage<Uint8Array> {
   const traffic = new Traffic(dispatcher);
-  const reader = new (isPcapng(head) ? PcapngReader : PcapReader)((packet) => traffic.add(packet));
+  const reader = readerFor(head, traffic);
   return {
     push: (bytes) => reader.push(bytes),
     wait: (milliseconds) => traffic.wait(milliseconds),

@@ -41,7 +41,7 @@ export interface S101Packet {
 export interface S101Handler {
   message(message: ReceivedMessage): void;
   problem(problem: Problem): void;
-  packet?(packet: S101Packet): void;
+  packet?: ((packet: S101Packet) => void) | undefined;
 }
 
 export interface S101Options {
@@ -105,8 +105,8 @@ export class S101Decoder {
     return this.open.size > 0 || this.deframer.openFrame !== undefined;
   }
 
-  push(bytes: Uint8Array): void {
-    this.deframer.push(bytes);
+  push(bytes: Uint8Array, start = 0, end = bytes.length): void {
+    this.deframer.push(bytes, start, end);
   }
 
   /** Call when `missing` bytes of the stream were lost: the two sides of a gap are never joined. A `cause` is reported. */

@@ -4,8 +4,9 @@ import { limitError } from '../../base/limits.js';
 import type { Problem } from '../../base/problem.js';
 import { byteSize } from '../../base/words.js';
 import { WriteBuffer } from '../io/write-buffer.js';
+import { startsEmberPacket } from './evidence.js';
 import { BEGIN_FRAME, BEGIN_NON_ESCAPING, crc16, END_FRAME, ESCAPE, ESCAPE_XOR, type Framing } from './framing.js';
-import { GLOW_DTD, MESSAGE_KINDS, MESSAGE_TYPE, VERSION } from './s101-message.js';
+import { MESSAGE_KINDS, MESSAGE_TYPE, VERSION } from './s101-message.js';
 
 export interface Frame {
   readonly offset: number;
@@ -33,12 +34,6 @@ const NO_FRAME = -2;
 /** A buffer that one large frame has grown is not kept for the life of the connection. */
 const KEPT_BUFFER = 4096;
 
-/** Whether these bytes, from the slot on, start an Ember packet. Chance matches once in 2^32 places. */
-function startsEmberPacket(bytes: Uint8Array, at: number, end: number): boolean {
-  const isEmber = end - at >= 6 && bytes[at + 1] === MESSAGE_TYPE && bytes[at + 2] === 0;
-  return isEmber && bytes[at + 3] === VERSION && bytes[at + 5] === GLOW_DTD;
-}
-
 export class Deframer {
   private body = new WriteBuffer();
   private state: 'between' | 'escaping' | 'escaped' | 'counted' = 'between';
@@ -46,6 +41,8 @@ export class Deframer {
   private inStep = false;
   /** Whether the open frame was entered without its first byte. */
   private isTail = false;
+  /** Where the bytes that are being pushed end. */
+  private limit = 0;
   private remaining = 0;
   /** The offset in the stream of the next byte to be looked at. */
   private position = 0;
@@ -75,12 +72,17 @@ export class Deframer {
     return this.frameOf(this.body.count, this.frameOffset + this.body.count);
   }
 
-  push(chunk: Uint8Array): void {
-    const bytes = this.undecided.length > 0 ? concat([this.undecided, chunk]) : chunk;
-    const origin = this.position;
-    this.undecided = NO_BYTES;
-    let at = 0;
-    while (at < bytes.length && this.undecided.length === 0) {
+  push(bytes: Uint8Array, start = 0, end = bytes.length): void {
+    if (this.undecided.length > 0) {
+      const joined = concat([this.undecided, bytes.subarray(start, end)]);
+      this.undecided = NO_BYTES;
+      this.push(joined);
+      return;
+    }
+    const origin = this.position - start;
+    let at = start;
+    this.limit = end;
+    while (at < end && this.undecided === NO_BYTES) {
       if (this.state === 'between') at = this.seekFrame(bytes, at, origin);
       else if (this.state === 'counted') at = this.readCounted(bytes, at, origin);
       else at = this.readEscaping(bytes, at, origin);
@@ -107,8 +109,8 @@ export class Deframer {
       this.isTail = true;
       return at;
     }
-    while (at < bytes.length && bytes[at] !== BEGIN_FRAME && bytes[at] !== BEGIN_NON_ESCAPING) at++;
-    if (at === bytes.length) return at;
+    while (at < this.limit && bytes[at] !== BEGIN_FRAME && bytes[at] !== BEGIN_NON_ESCAPING) at++;
+    if (at === this.limit) return at;
     if (bytes[at] === BEGIN_FRAME) {
       this.enterFrame('escaping', origin + at);
       return at + 1;
@@ -124,28 +126,29 @@ export class Deframer {
 
   /** With no CRC to vouch for it, a non-escaping frame is believed only if a message header follows its length. */
   private countedLength(bytes: Uint8Array, start: number): number {
-    const wait = (): number => {
-      this.undecided = copyOf(bytes, start);
-      return UNDECIDED;
-    };
-    if (start + 1 === bytes.length) return wait();
+    if (start + 1 === this.limit) return this.keepUndecided(bytes, start);
     const form = bytes[start + 1];
     if ((form & 7) === 0 || form >= (this.inStep ? BEGIN_NON_ESCAPING : 8)) return NO_FRAME;
     const body = start + 2 + (form & 7);
     let length = 0;
     for (let at = start + 2; at < body; at++) {
-      if (at === bytes.length) return wait();
+      if (at === this.limit) return this.keepUndecided(bytes, start);
       length = length * 256 + bytes[at];
     }
     if (length < 3 || length > 0xffff_ffff) return NO_FRAME;
-    if (body + Math.min(length, 4) > bytes.length) return wait();
+    if (body + Math.min(length, 4) > this.limit) return this.keepUndecided(bytes, start);
     if (bytes[body + 1] !== MESSAGE_TYPE) return NO_FRAME;
     const isKnown = bytes[body + 2] < MESSAGE_KINDS.length && (length === 3 || bytes[body + 3] === VERSION);
     return isKnown || this.inStep ? length : NO_FRAME;
   }
 
+  private keepUndecided(bytes: Uint8Array, start: number): number {
+    this.undecided = copyOf(bytes, start, this.limit);
+    return UNDECIDED;
+  }
+
   private readCounted(bytes: Uint8Array, from: number, origin: number): number {
-    const to = Math.min(bytes.length, from + this.remaining);
+    const to = Math.min(this.limit, from + this.remaining);
     this.body.write(bytes, from, to);
     this.remaining -= to - from;
     if (this.remaining === 0) this.deliver(origin + to, undefined, undefined);
@@ -154,7 +157,7 @@ export class Deframer {
 
   private readEscaping(bytes: Uint8Array, from: number, origin: number): number {
     const { body } = this;
-    const to = Math.min(bytes.length, from + KEPT_BUFFER / 2, from + this.maxFrame + 1 - body.count);
+    const to = Math.min(this.limit, from + KEPT_BUFFER / 2, from + this.maxFrame + 1 - body.count);
     body.reserve(to - from);
     const { buffer } = body;
     let { count } = body;

@@ -1,34 +1,54 @@
 /** Sorts segments into connections, decides when a hole will never be filled, and lets go of what has ended. */
 import { MAX_CONNECTIONS, MAX_REORDER_IN_ALL } from '../../base/limits.js';
-import type { Ending } from '../../codec/message.js';
+import type { Ending, Side } from '../../codec/message.js';
+import type { Census } from './census.js';
 import { Flow, type StreamHandler } from './flow.js';
-import { type Segment, TcpFlag } from './ip.js';
+import { type Segment, TcpFlag } from './segment.js';
 
 export interface Opening {
-  /** Side 0 of the connection sent this segment. */
+  /** As `Segment.pack` gives them. Side 0 sent the first segment. */
+  readonly ends: readonly [string, string];
+  /** Valid only during the call. */
   readonly first: Segment;
   /** The side that was connected to, if the handshake is in the capture. */
-  readonly server: 0 | 1 | undefined;
+  readonly server: Side | undefined;
   readonly time: number | undefined;
 }
+
+/** Whether a connection has proved to be what is looked for, or to be something else. */
+export type Verdict = 'wanted' | 'open' | 'foreign';
 
 export interface ConnectionHandler {
   /** What each side sends. */
   readonly streams: readonly [StreamHandler, StreamHandler];
-  /** Whether the connection has proved worth keeping through a long silence. */
-  readonly isOfInterest: boolean;
+  readonly verdict: Verdict;
+  /** Whether this datagram makes sense only behind all that its side sent before. */
+  continues(side: Side, datagram: Segment): boolean;
   /** The first packet of side 1 has been captured. */
   hearReply(): void;
   end(ending: Ending, time: number | undefined): void;
 }
 
+/** What is looked for. */
+export interface Application {
+  /** Whether a segment, taken alone, is reason to follow a UDP flow or a TCP connection that seemed foreign. */
+  claims(segment: Segment): boolean;
+  open(opening: Opening): ConnectionHandler;
+}
+
 interface Connection {
-  readonly key: string;
-  readonly firstSender: string;
-  readonly flows: readonly [Flow, Flow];
+  readonly hash: number;
+  /** The next with the same hash. */
+  sibling: Connection | undefined;
+  readonly ends: readonly [string, string];
+  /** UDP has none. */
+  readonly flows: readonly [Flow, Flow] | undefined;
   /** Absent once the connection has ended. It is remembered a little longer, to tell late repeats from new data. */
   handler: ConnectionHandler | undefined;
+  verdict: Verdict;
   isTwoWay: boolean;
+  /** Its packets while the verdict is open. */
+  uncounted: number;
   lastTime: number;
   lastPacket: number;
 }
@@ -51,52 +71,79 @@ const PATIENCE = {
   waiting: { live: 10_000, microseconds: 60e6, packets: 256 },
 } as const;
 const IDLE_MICROSECONDS = 120e6;
-const IDLE_MICROSECONDS_OF_INTEREST = 6 * 3600e6;
+const IDLE_MICROSECONDS_IF_WANTED = 6 * 3600e6;
 
 export class ConnectionTable {
-  private readonly connections = new Map<string, Connection>();
+  /** Oldest first. */
+  private readonly connections = new Set<Connection>();
+  private readonly byHash = new Map<number, Connection>();
+  private readonly udpFlows = new Set<Connection>();
   private readonly holes = new Map<Flow, Hole>();
-  private last = { transport: '', from: '', to: '', key: '' };
+  /** Most packets belong to the connection of the one before. */
+  private last: Connection | undefined = undefined;
+  /** Who sent the segment that was last looked up. */
+  private side: Side = 0;
   private heldBytes = 0;
   private packets = 0;
   private now = 0;
   private nextHoleSweep = 0;
   private nextIdleSweep = 0;
 
-  constructor(private readonly open: (opening: Opening) => ConnectionHandler) {}
+  constructor(
+    private readonly application: Application,
+    private readonly census: Census,
+  ) {}
 
   add(segment: Segment, time: number | undefined): void {
     this.packets++;
-    this.now = time ?? this.now;
-    this.sweep();
-    const connection = this.connectionOf(segment, time);
-    if (connection?.handler === undefined) return;
+    // An incomplete datagram is given up late, and must not turn the clock back.
+    if (time !== undefined && segment.cause !== 'fragment') this.now = time;
+    if (this.holes.size > 0 && this.packets >= this.nextHoleSweep) this.sweepHoles();
+    if (this.packets >= this.nextIdleSweep) this.sweepIdle();
+    const connection = segment.isTcp ? this.connectionOf(segment, time) : this.udpFlowOf(segment, time);
+    if (connection === undefined || connection.verdict === 'foreign') this.census.addSegment(segment);
+    if (connection === undefined) return;
     connection.lastTime = this.now;
     connection.lastPacket = this.packets;
-    const side = segment.from === connection.firstSender ? 0 : 1;
+    const { handler, flows } = connection;
+    const { side } = this;
+    if (handler === undefined) return;
+    if (connection.verdict === 'open') {
+      connection.uncounted += segment.packets;
+      this.census.examine(segment);
+    }
     if (side === 1 && !connection.isTwoWay) {
       connection.isTwoWay = true;
-      connection.handler.hearReply();
+      handler.hearReply();
     }
-    if (segment.transport === 'udp') {
-      const stream = connection.handler.streams[side];
-      stream.data(segment.payload, time);
-      if (segment.missing > 0) stream.gap(segment.missing, 'snapLength', time);
-      return;
+    if (flows === undefined) {
+      const { bytes, start, end, missing, cause } = segment;
+      if (cause !== 'fragment') handler.streams[side].data(bytes, time, start, end, missing > 0);
+      if (missing > 0) handler.streams[side].gap(missing, cause, time);
+    } else if (segment.flags & TcpFlag.Reset) {
+      if (flows[side].isResetBy(segment)) this.close(connection, 'reset', time);
+    } else {
+      const flow = flows[side];
+      const heldBefore = flow.heldBytes;
+      flow.add(segment, time, flows[1 - side]);
+      this.track(connection, flow, heldBefore);
+      if (this.heldBytes > MAX_REORDER_IN_ALL) this.shedHoles();
     }
-    if (segment.flags & TcpFlag.Reset) {
-      this.close(connection, 'reset', time);
-      return;
-    }
-    const flow = connection.flows[side];
-    if (segment.flags & TcpFlag.Ack) connection.flows[1 - side].acknowledge(segment.acknowledged, time);
-    const heldBefore = flow.heldBytes;
-    flow.add(segment, time, connection.flows[1 - side]);
-    this.track(connection, flow, heldBefore);
-    if (this.heldBytes <= MAX_REORDER_IN_ALL) return;
-    for (const [held, hole] of this.holes) {
-      if (this.heldBytes > MAX_REORDER_IN_ALL / 2) this.giveUpAll(hole.connection, held, 'limit');
-    }
+    connection.verdict = handler.verdict;
+    if (connection.verdict === 'foreign') this.close(connection, 'closed', time);
+  }
+
+  /** The handler and the sender of a datagram, if its flow is followed. */
+  followerOf(datagram: Segment): [ConnectionHandler, Side] | undefined {
+    const handler = this.udpFlows.size > 0 ? this.find(datagram)?.handler : undefined;
+    return handler && [handler, this.side];
+  }
+
+  /** The followed UDP streams from one address to another, which `route` has packed. */
+  streamsOn(route: string): StreamHandler[] {
+    return [...this.udpFlows].flatMap(({ ends, handler }) =>
+      (handler?.streams ?? []).filter((_, side) => ends[side].slice(1) + ends[1 - side].slice(1) === route),
+    );
   }
 
   /** Tells the table that a live input has been silent for `milliseconds` more. */
@@ -108,52 +155,79 @@ export class ConnectionTable {
   }
 
   end(): void {
-    for (const connection of this.connections.values()) this.close(connection, 'endOfInput', undefined);
-    this.connections.clear();
+    for (const connection of this.connections) this.close(connection, 'endOfInput', undefined);
   }
 
-  private connectionOf(segment: Segment, time: number | undefined): Connection | undefined {
-    const { from, flags } = segment;
-    const key = this.keyOf(segment);
-    const known = this.connections.get(key);
-    if (known !== undefined) {
-      const flow = known.flows[from === known.firstSender ? 0 : 1];
-      const isNewStart = (flags & (TcpFlag.Syn | TcpFlag.Ack)) === TcpFlag.Syn || flow.isNew(segment);
-      if (flow.accepts(segment) && !(known.handler === undefined && isNewStart)) return known;
-      this.forget(known, 'closed');
-    }
-    if (segment.payload.length + segment.missing === 0 && (flags & TcpFlag.Syn) === 0) return undefined;
-    if (this.connections.size >= MAX_CONNECTIONS) this.makeRoom();
-    const server = flags & TcpFlag.Syn ? (flags & TcpFlag.Ack ? 0 : 1) : undefined;
-    const handler = this.open({ first: segment, server, time });
-    const flows = [new Flow(handler.streams[0]), new Flow(handler.streams[1])] as const;
-    const connection = {
-      key,
-      firstSender: from,
-      flows,
-      handler,
-      isTwoWay: false,
-      lastTime: this.now,
-      lastPacket: this.packets,
-    };
-    this.connections.set(key, connection);
+  private find(segment: Segment): Connection | undefined {
+    if (this.last !== undefined && this.isOf(this.last, segment)) return this.last;
+    let connection = this.byHash.get(segment.hashOf(0) + segment.hashOf(1));
+    while (connection !== undefined && !this.isOf(connection, segment)) connection = connection.sibling;
+    this.last = connection ?? this.last;
     return connection;
   }
 
-  /** Most packets belong to the connection of the one before, whose key has been made and hashed already. */
-  private keyOf({ transport, from, to }: Segment): string {
-    const { last } = this;
-    const isSame =
-      transport === last.transport && (from === last.from ? to === last.to : from === last.to && to === last.from);
-    if (!isSame) this.last = { transport, from, to, key: from < to ? transport + from + to : transport + to + from };
-    return this.last.key;
+  private isOf({ ends, flows }: Connection, segment: Segment): boolean {
+    if (segment.isTcp !== (flows !== undefined)) return false;
+    this.side = segment.hasEnd(0, ends[0]) ? 0 : 1;
+    return this.side === 0 ? segment.hasEnd(1, ends[1]) : segment.hasEnd(0, ends[1]) && segment.hasEnd(1, ends[0]);
+  }
+
+  private udpFlowOf(segment: Segment, time: number | undefined): Connection | undefined {
+    const known = this.udpFlows.size > 0 ? this.find(segment) : undefined;
+    return known ?? (this.application.claims(segment) ? this.open(segment, time) : undefined);
+  }
+
+  private connectionOf(segment: Segment, time: number | undefined): Connection | undefined {
+    const { flags } = segment;
+    const known = this.find(segment);
+    if (flags & TcpFlag.Reset) return known;
+    if (known?.flows !== undefined) {
+      const flow = known.flows[this.side];
+      if (known.handler !== undefined && flow.accepts(segment)) return known;
+      const isNewStart =
+        (flags & (TcpFlag.Syn | TcpFlag.Ack)) === TcpFlag.Syn ||
+        (known.verdict === 'foreign'
+          ? this.application.claims(segment)
+          : !flow.accepts(segment) || flow.isNew(segment));
+      if (!isNewStart) return known;
+      this.forget(known, 'closed');
+    }
+    const isEmpty = segment.end - segment.start + segment.missing === 0;
+    return isEmpty && (flags & TcpFlag.Syn) === 0 ? undefined : this.open(segment, time);
+  }
+
+  private open(segment: Segment, time: number | undefined): Connection {
+    if (this.connections.size >= MAX_CONNECTIONS) this.makeRoom();
+    const { flags, isTcp } = segment;
+    const server = flags & TcpFlag.Syn ? (flags & TcpFlag.Ack ? 0 : 1) : undefined;
+    const ends = [segment.pack(0), segment.pack(1)] as const;
+    const handler = this.application.open({ ends, server, time, first: segment });
+    const hash = segment.hashOf(0) + segment.hashOf(1);
+    const connection: Connection = {
+      hash,
+      sibling: this.byHash.get(hash),
+      ends,
+      flows: isTcp ? [new Flow(handler.streams[0]), new Flow(handler.streams[1])] : undefined,
+      handler,
+      verdict: 'open',
+      isTwoWay: false,
+      uncounted: 0,
+      lastTime: this.now,
+      lastPacket: this.packets,
+    };
+    this.byHash.set(hash, connection);
+    this.connections.add(connection);
+    if (!isTcp) this.udpFlows.add(connection);
+    this.side = 0;
+    return connection;
   }
 
   private track(connection: Connection, flow: Flow, heldBefore: number): void {
     this.heldBytes += flow.heldBytes - heldBefore;
     if (!flow.hasHole) {
       if (this.holes.size > 0) this.holes.delete(flow);
-      if (connection.flows[0].isFinished && connection.flows[1].isFinished) this.close(connection, 'closed', this.now);
+      if (flow.isFinished && connection.flows?.every(({ isFinished }) => isFinished))
+        this.close(connection, 'closed', this.now);
     } else if (this.holes.get(flow)?.progress !== flow.progress) {
       const { now, packets } = this;
       this.holes.set(flow, { connection, progress: flow.progress, sinceTime: now, sincePacket: packets, waited: 0 });
@@ -166,41 +240,60 @@ export class ConnectionTable {
     this.track(connection, flow, heldBefore);
   }
 
+  private shedHoles(): void {
+    for (const [flow, hole] of this.holes)
+      if (this.heldBytes > MAX_REORDER_IN_ALL / 2) this.giveUpAll(hole.connection, flow, 'limit');
+  }
+
   /** Each sweep is put off in proportion to its cost, so that the time stays linear. */
-  private sweep(): void {
-    if (this.holes.size > 0 && this.packets >= this.nextHoleSweep) {
-      this.nextHoleSweep = this.packets + (this.holes.size >> 2);
-      for (const [flow, hole] of [...this.holes]) {
-        const { microseconds, packets } = PATIENCE[flow.receiver];
-        const isOverdue = this.now - hole.sinceTime >= microseconds && this.packets - hole.sincePacket >= packets;
-        if (isOverdue) this.giveUpAll(hole.connection, flow, 'lost');
-      }
+  private sweepHoles(): void {
+    this.nextHoleSweep = this.packets + (this.holes.size >> 2);
+    for (const [flow, hole] of this.holes) {
+      const { microseconds, packets } = PATIENCE[flow.receiver];
+      const isOverdue = this.now - hole.sinceTime >= microseconds && this.packets - hole.sincePacket >= packets;
+      if (isOverdue) this.giveUpAll(hole.connection, flow, 'lost');
     }
-    if (this.packets < this.nextIdleSweep) return;
+  }
+
+  private sweepIdle(): void {
     this.nextIdleSweep = this.packets + 1024 + this.connections.size;
-    for (const connection of this.connections.values()) {
-      const patience = connection.handler?.isOfInterest ? IDLE_MICROSECONDS_OF_INTEREST : IDLE_MICROSECONDS;
+    for (const connection of this.connections) {
+      const patience = connection.handler?.verdict === 'wanted' ? IDLE_MICROSECONDS_IF_WANTED : IDLE_MICROSECONDS;
       if (this.now - connection.lastTime > patience) this.forget(connection, 'idle');
     }
   }
 
   private makeRoom(): void {
-    const worth = ({ handler }: Connection): number => (handler === undefined ? 0 : handler.isOfInterest ? 2 : 1);
-    const ranked = [...this.connections.values()].sort((a, b) => worth(a) - worth(b) || a.lastPacket - b.lastPacket);
+    const worth = ({ handler }: Connection): number =>
+      handler === undefined ? 0 : handler.verdict === 'wanted' ? 2 : 1;
+    const ranked = [...this.connections].sort((a, b) => worth(a) - worth(b) || a.lastPacket - b.lastPacket);
     for (const connection of ranked.slice(0, MAX_CONNECTIONS / 4)) this.forget(connection, 'limit');
   }
 
   private forget(connection: Connection, ending: Ending): void {
+    const { hash, sibling } = connection;
     this.close(connection, ending, connection.lastTime);
-    this.connections.delete(connection.key);
+    this.connections.delete(connection);
+    this.udpFlows.delete(connection);
+    this.last = undefined;
+    let before = this.byHash.get(hash);
+    if (before === connection && sibling === undefined) this.byHash.delete(hash);
+    else if (before === connection && sibling !== undefined) this.byHash.set(hash, sibling);
+    for (; before !== undefined; before = before.sibling) if (before.sibling === connection) before.sibling = sibling;
   }
 
   private close(connection: Connection, ending: Ending, time: number | undefined): void {
-    const { handler } = connection;
+    const { handler, flows = [], ends } = connection;
     if (handler === undefined) return;
     connection.handler = undefined;
-    for (const flow of connection.flows) if (flow.hasHole) this.giveUpAll(connection, flow, 'lost');
-    if (connection.isTwoWay) for (const flow of connection.flows) flow.end();
+    for (const flow of flows) if (flow.hasHole) this.giveUpAll(connection, flow, 'lost');
+    for (const flow of flows) {
+      if (connection.isTwoWay) flow.reportTail();
+      flow.detach();
+    }
     handler.end(ending, time);
+    connection.verdict = handler.verdict;
+    if (handler.verdict === 'wanted') return;
+    this.census.addPort(flows.length > 0, Math.min(ends[0].charCodeAt(0), ends[1].charCodeAt(0)), connection.uncounted);
   }
 }

@@ -1,31 +1,33 @@
 import { MAX_REORDER_PER_STREAM } from '../../base/limits.js';
-import { type Segment, TcpFlag } from './ip.js';
+import type { GapCause } from './gaps.js';
 import { ReorderBuffer } from './reorder.js';
-
-/** Why bytes of a stream will never be seen. */
-export type GapCause = 'lost' | 'acknowledged' | 'snapLength' | 'limit';
+import { type Segment, TcpFlag } from './segment.js';
 
 export interface StreamHandler {
-  /** The bytes are valid only during the call. */
-  data(bytes: Uint8Array, time: number | undefined): void;
+  /** The bytes are valid only during the call. `isCut` says that they are a datagram whose end was not captured. */
+  data(bytes: Uint8Array, time: number | undefined, start?: number, end?: number, isCut?: boolean): void;
   gap(missing: number, cause: GapCause, time: number | undefined): void;
 }
 
 /** A segment further than this from the expected one belongs to a later connection between the same ports. */
-const LARGEST_JUMP = 2 ** 25;
+export const LARGEST_JUMP = 2 ** 25;
 
 /** One direction of a TCP connection. Offsets count from its first byte seen, and never wrap. */
 export class Flow {
   /** The sequence number of offset 0. */
   private base: number | undefined = undefined;
+  /** Whether the sender has shown where its stream is. Until then `base` comes from the receiver. */
+  private hasStarted = false;
   private next = 0;
   /** The offset that the sender is known to have reached. */
   private highest = 0;
-  /** The offset that the receiver has acknowledged, and when it first did so. */
+  /** The offset that the receiver has acknowledged, and when it did so ahead of the capture. */
   private acknowledged = 0;
   private acknowledgedAt: number | undefined = undefined;
-  /** Whether the sender has shown where its stream is. Until then `base` comes from the receiver. */
-  private hasStarted = false;
+  /** How much more the receiver would take. */
+  private window = 0xffff;
+  /** What the sender's SYN offered. */
+  private windowScale: number | undefined = undefined;
   private finOffset: number | undefined = undefined;
   private early: ReorderBuffer | undefined = undefined;
   private lastTime: number | undefined = undefined;
@@ -36,7 +38,7 @@ export class Flow {
   /** What the receiver's acknowledgements say about the hole: that it has the bytes, or is waiting for them too. */
   receiver: 'unknown' | 'waiting' | 'satisfied' = 'unknown';
 
-  constructor(private readonly handler: StreamHandler) {}
+  constructor(private handler: StreamHandler | undefined) {}
 
   get hasHole(): boolean {
     return this.highest > this.next;
@@ -51,54 +53,43 @@ export class Flow {
   }
 
   /** Whether `segment` can be part of this flow. */
-  accepts({ flags, sequence, payload }: Segment): boolean {
+  accepts({ flags, sequence, start, end }: Segment): boolean {
     if (!this.hasStarted) return true;
     if (flags & TcpFlag.Syn) return this.offsetOf(sequence + 1) === 0;
-    return payload.length === 0 || Math.abs(this.offsetOf(sequence) - this.next) < LARGEST_JUMP;
+    return start === end || Math.abs(this.offsetOf(sequence) - this.next) < LARGEST_JUMP;
+  }
+
+  /** Whether the receiver would obey this RST (RFC 9293 3.5.3). */
+  isResetBy({ sequence }: Segment): boolean {
+    const offset = this.offsetOf(sequence);
+    const last = Math.max(this.highest + 1, this.acknowledged + this.window);
+    return this.base === undefined || (offset >= this.next && offset <= last);
   }
 
   /** Whether `segment` brings bytes that have not been delivered. */
-  isNew({ sequence, payload }: Segment): boolean {
-    return payload.length > 0 && (!this.hasStarted || this.offsetOf(sequence) + payload.length > this.next + 1);
+  isNew({ sequence, start, end }: Segment): boolean {
+    return end > start && (!this.hasStarted || this.offsetOf(sequence) + end - start > this.next + 1);
   }
 
-  add({ flags, sequence, payload, missing }: Segment, time: number | undefined, reverse: Flow): void {
-    const size = payload.length + missing;
+  add(segment: Segment, time: number | undefined, reverse: Flow): void {
+    const { flags, sequence, bytes, start, end } = segment;
+    if (flags & TcpFlag.Syn) this.windowScale = segment.windowScale;
+    if (flags & TcpFlag.Ack) reverse.acknowledge(segment, time, this);
+    const size = end - start + segment.missing;
     if (size === 0 && (flags & (TcpFlag.Syn | TcpFlag.Fin)) === 0) return;
-    const first = flags & TcpFlag.Syn ? sequence + 1 : sequence;
-    if (!this.hasStarted) this.start(first, (flags & TcpFlag.Syn) !== 0, reverse);
-    const offset = this.offsetOf(first);
+    if (!this.hasStarted) this.start(segment, reverse);
+    const offset = this.offsetOf(flags & TcpFlag.Syn ? sequence + 1 : sequence);
     if (offset - this.next >= LARGEST_JUMP) return;
     if (flags & TcpFlag.Fin) this.finOffset = offset + size;
-    this.highest = Math.max(this.highest, offset + size);
+    if (offset + size > this.highest) this.highest = offset + size;
     this.lastTime = time;
     if (offset > this.next) {
-      if (offset < this.holeEnd || this.holeEnd <= this.next) {
-        this.holeEnd = offset;
-        this.progress++;
-      }
-      if (this.acknowledged > this.next) this.receiver = 'satisfied';
-      this.early ??= new ReorderBuffer();
-      this.early.add(offset, payload, time);
-      while (this.heldBytes > MAX_REORDER_PER_STREAM) this.giveUp('limit');
+      this.hold(offset, bytes.subarray(start, end), time);
       return;
     }
-    if (offset + payload.length > this.next)
-      this.deliver(offset === this.next ? payload : payload.subarray(this.next - offset), time);
-    if (offset + size > this.next) this.skipTo(offset + size, 'snapLength', time);
+    if (offset + end - start > this.next) this.deliver(bytes, time, start + this.next - offset, end);
+    if (offset + size > this.next) this.skipTo(offset + size, segment.cause, time);
     if (this.early !== undefined) this.drain(this.early, time);
-  }
-
-  acknowledge(sequence: number, time: number | undefined): void {
-    this.base ??= sequence;
-    const offset = this.offsetOf(sequence);
-    if (offset > this.acknowledged && offset - this.next < LARGEST_JUMP) {
-      this.acknowledged = offset;
-      this.acknowledgedAt = time;
-    }
-    if (!this.hasHole) return;
-    if (offset === this.next) this.receiver = 'waiting';
-    else if (offset > this.next && offset <= this.highest + 1) this.receiver = 'satisfied';
   }
 
   /** Stops waiting for the bytes of the first hole, and goes on behind it. */
@@ -110,16 +101,42 @@ export class Flow {
   }
 
   /** Reports the last bytes of the stream, if only their acknowledgement was captured. */
-  end(): void {
+  reportTail(): void {
     const reached = Math.min(this.acknowledged, this.finOffset ?? this.acknowledged);
     // A FIN takes a sequence number too, so one alone is no sign of data.
     if (reached > this.next + 1) this.skipTo(reached, 'acknowledged', this.acknowledgedAt);
   }
 
-  /** Bytes that the receiver expected in front of `first` are missing, if its acknowledgements prove to be real. */
-  private start(first: number, isSyn: boolean, reverse: Flow): void {
+  /** Lets go of all but what `accepts` and `isNew` need. */
+  detach(): void {
+    this.handler = undefined;
+    this.early = undefined;
+  }
+
+  private acknowledge(segment: Segment, time: number | undefined, reverse: Flow): void {
+    this.base ??= segment.acknowledged;
+    const offset = this.offsetOf(segment.acknowledged);
+    const isScaled = this.windowScale !== undefined && (segment.flags & TcpFlag.Syn) === 0;
+    this.window = segment.window << (isScaled ? (reverse.windowScale ?? 0) : 0);
+    if (offset > this.acknowledged && offset - this.next < LARGEST_JUMP) {
+      this.acknowledged = offset;
+      if (offset > this.next) this.acknowledgedAt = time;
+    }
+    if (!this.hasHole) return;
+    if (offset === this.next) this.receiver = 'waiting';
+    else if (offset > this.next && offset <= this.highest + 1) this.receiver = 'satisfied';
+  }
+
+  private start({ flags, sequence, bytes, start, end, missing }: Segment, reverse: Flow): void {
+    const isSyn = (flags & TcpFlag.Syn) !== 0;
+    const isExpected = this.base !== undefined && this.offsetOf(sequence) === 0;
+    // A keep-alive probe is one meaningless byte in front of the stream (RFC 9293 3.8.4). Data that short is pushed.
+    const isProbe =
+      end - start === 1 && missing === 0 && !isExpected && (!(flags & TcpFlag.Push) || bytes[start] === 0);
+    const first = isSyn || isProbe ? sequence + 1 : sequence;
     this.hasStarted = true;
     this.base ??= first;
+    // What the receiver expected in front of this segment is missing, if its acknowledgements prove to be real.
     const offset = this.offsetOf(first);
     const isReal = this.acknowledged > 0 || (reverse.acknowledged > 0 && reverse.acknowledged <= reverse.highest);
     if (offset === 0 || (!isSyn && isReal && offset > 0 && offset < LARGEST_JUMP)) return;
@@ -127,19 +144,30 @@ export class Flow {
     this.acknowledged = 0;
   }
 
+  private hold(offset: number, bytes: Uint8Array, time: number | undefined): void {
+    if (offset < this.holeEnd || this.holeEnd <= this.next) {
+      this.holeEnd = offset;
+      this.progress++;
+    }
+    if (this.acknowledged > this.next) this.receiver = 'satisfied';
+    this.early ??= new ReorderBuffer();
+    this.early.add(offset, bytes, time);
+    while (this.heldBytes > MAX_REORDER_PER_STREAM) this.giveUp('limit');
+  }
+
   private offsetOf(sequence: number): number {
     return this.next + ((sequence - (this.base ?? 0) - this.next) | 0);
   }
 
-  private deliver(bytes: Uint8Array, time: number | undefined): void {
-    this.advance(this.next + bytes.length);
-    this.handler.data(bytes, time);
+  private deliver(bytes: Uint8Array, time: number | undefined, start: number, end: number): void {
+    this.advance(this.next + end - start);
+    this.handler?.data(bytes, time, start, end);
   }
 
   private skipTo(offset: number, cause: GapCause, time: number | undefined): void {
     const missing = offset - this.next;
     this.advance(offset);
-    this.handler.gap(missing, cause, time);
+    this.handler?.gap(missing, cause, time);
   }
 
   private advance(offset: number): void {
@@ -152,7 +180,7 @@ export class Flow {
   /** Bytes that waited for a late segment reach the receiver with it, at `filledAt`. */
   private drain(early: ReorderBuffer, filledAt: number | undefined): void {
     for (let run = early.runAt(this.next); run; run = early.runAt(this.next))
-      this.deliver(run.bytes, filledAt ?? run.time);
+      this.deliver(run.bytes, filledAt ?? run.time, 0, run.bytes.length);
     if (!this.hasHole) this.early = undefined;
   }
 }

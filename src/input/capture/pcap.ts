@@ -15,13 +15,10 @@ export function isPcap(head: Uint8Array): boolean {
 }
 
 export class PcapReader extends RecordReader {
+  protected headerSize = 16;
   private littleEndian = false;
   private magic = 0;
   private linkType = 0;
-
-  protected get headerSize(): number {
-    return this.magic === MODIFIED ? 24 : 16;
-  }
 
   protected recordSize(bytes: Uint8Array, at: number): number {
     // Captures joined with `cat` repeat the file header. No time stamp before 2055 reads as its magic number.
@@ -30,19 +27,29 @@ export class PcapReader extends RecordReader {
   }
 
   protected readRecord(bytes: Uint8Array, start: number, end: number): void {
-    const word = (index: number): number => uint32At(bytes, start + index * 4, this.littleEndian);
-    if (this.offset === 0 || word(0) === this.magic) {
-      this.littleEndian = !isMagic(uint32At(bytes, start));
-      this.magic = word(0);
-      if (!isMagic(this.magic)) this.damaged('this is neither a pcap nor a pcapng file');
-      this.linkType = word(5) & 0xffff;
+    const { littleEndian } = this;
+    const seconds = uint32At(bytes, start, littleEndian);
+    if (this.offset === 0 || seconds === this.magic) {
+      this.readFileHeader(bytes, start);
       return;
     }
-    this.onPacket({
-      linkType: this.linkType,
-      bytes: bytes.subarray(start + this.headerSize, end),
-      originalSize: word(3),
-      time: word(0) * 1e6 + (this.magic === NANOSECONDS ? Math.floor(word(1) / 1000) : word(1)),
-    });
+    const fraction = uint32At(bytes, start + 4, littleEndian);
+    const time = seconds * 1e6 + (this.magic === NANOSECONDS ? Math.floor(fraction / 1000) : fraction);
+    this.sink.packet(
+      this.linkType,
+      bytes,
+      start + this.headerSize,
+      end,
+      uint32At(bytes, start + 12, littleEndian),
+      time,
+    );
+  }
+
+  private readFileHeader(bytes: Uint8Array, start: number): void {
+    this.littleEndian = !isMagic(uint32At(bytes, start));
+    this.magic = uint32At(bytes, start, this.littleEndian);
+    if (!isMagic(this.magic)) this.damaged('this is neither a pcap nor a pcapng file');
+    this.linkType = uint32At(bytes, start + 20, this.littleEndian) & 0xffff;
+    this.headerSize = this.magic === MODIFIED ? 24 : 16;
   }
 }

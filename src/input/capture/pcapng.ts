@@ -11,7 +11,7 @@ const LAST_MICROSECOND = 253_402_300_799e6;
 interface Interface {
   readonly linkType: number;
   readonly snapLength: number;
-  ticksPerSecond: bigint;
+  ticksPerSecond: number;
   offsetSeconds: number;
 }
 
@@ -35,34 +35,38 @@ export class PcapngReader extends RecordReader {
   }
 
   protected readRecord(bytes: Uint8Array, start: number, end: number): void {
-    const word = (at: number): number => uint32At(bytes, start + at, this.littleEndian);
+    const { littleEndian } = this;
     const size = end - start;
-    if (word(size - 4) !== size) this.damaged('the two lengths of a pcapng block differ');
-    const type = word(0);
-    if (type === Block.Section) {
-      this.interfaces = [];
-    } else if (type === Block.Interface) {
-      this.readInterface(bytes.subarray(start + 8, end - 4));
+    if (uint32At(bytes, end - 4, littleEndian) !== size) this.damaged('the two lengths of a pcapng block differ');
+    const type = uint32At(bytes, start, littleEndian);
+    if (type === Block.EnhancedPacket || type === Block.ObsoletePacket) {
+      const captured = uint32At(bytes, start + 20, littleEndian);
+      if (size < 32 || captured > size - 32) this.damaged('a packet is longer than its pcapng block');
+      const source = this.interfaceAt(
+        (type === Block.EnhancedPacket ? uint32At : uint16At)(bytes, start + 8, littleEndian),
+      );
+      const time = microseconds(
+        uint32At(bytes, start + 12, littleEndian),
+        uint32At(bytes, start + 16, littleEndian),
+        source,
+      );
+      this.sink.packet(
+        source.linkType,
+        bytes,
+        start + 28,
+        start + 28 + captured,
+        uint32At(bytes, start + 24, littleEndian),
+        time,
+      );
     } else if (type === Block.SimplePacket) {
       const { linkType, snapLength } = this.interfaceAt(0);
-      const captured = Math.min(word(8), snapLength || size, size - 16);
-      this.onPacket({
-        linkType,
-        bytes: bytes.subarray(start + 12, start + 12 + captured),
-        originalSize: word(8),
-        time: undefined,
-      });
-    } else if (type === Block.EnhancedPacket || type === Block.ObsoletePacket) {
-      if (size < 32 || word(20) > size - 32) this.damaged('a packet is longer than its pcapng block');
-      const source = this.interfaceAt(
-        type === Block.EnhancedPacket ? word(8) : uint16At(bytes, start + 8, this.littleEndian),
-      );
-      this.onPacket({
-        linkType: source.linkType,
-        bytes: bytes.subarray(start + 28, start + 28 + word(20)),
-        originalSize: word(24),
-        time: microseconds(word(12), word(16), source),
-      });
+      const originalSize = uint32At(bytes, start + 8, littleEndian);
+      const captured = Math.max(0, Math.min(originalSize, snapLength || size, size - 16));
+      this.sink.packet(linkType, bytes, start + 12, start + 12 + captured, originalSize, undefined);
+    } else if (type === Block.Interface) {
+      this.readInterface(bytes.subarray(start + 8, end - 4));
+    } else if (type === Block.Section) {
+      this.interfaces = [];
     }
   }
 
@@ -73,14 +77,14 @@ export class PcapngReader extends RecordReader {
     const source: Interface = {
       linkType: view.getUint16(0, littleEndian),
       snapLength: view.getUint32(4, littleEndian),
-      ticksPerSecond: 1_000_000n,
+      ticksPerSecond: 1e6,
       offsetSeconds: 0,
     };
     for (let at = 8; at + 4 <= body.length; ) {
       const [code, size] = [view.getUint16(at, littleEndian), view.getUint16(at + 2, littleEndian)];
       if (code === Option.End || at + 4 + size > body.length) break;
       if (code === Option.TimeResolution && size === 1) {
-        source.ticksPerSecond = (body[at + 4] & 0x80 ? 2n : 10n) ** BigInt(body[at + 4] & 0x7f);
+        source.ticksPerSecond = (body[at + 4] & 0x80 ? 2 : 10) ** (body[at + 4] & 0x7f);
       }
       if (code === Option.TimeOffset && size === 8)
         source.offsetSeconds = Number(view.getBigInt64(at + 4, littleEndian));
@@ -97,7 +101,11 @@ export class PcapngReader extends RecordReader {
 }
 
 function microseconds(high: number, low: number, { ticksPerSecond, offsetSeconds }: Interface): number | undefined {
-  const ticks = (BigInt(high) << 32n) | BigInt(low);
-  const time = Number((ticks * 1_000_000n) / ticksPerSecond) + offsetSeconds * 1e6;
+  // A long division in two steps, each of which is exact for the usual resolutions.
+  const divisor = Math.max(1, ticksPerSecond / 1e6);
+  const whole = Number.isInteger(divisor) ? Math.floor(high / divisor) : 0;
+  const rest = ((high - whole * divisor) * 2 ** 32 + low) / divisor;
+  const scale = Math.max(1, 1e6 / ticksPerSecond);
+  const time = whole * 2 ** 32 * scale + Math.floor(rest * scale) + offsetSeconds * 1e6;
   return time >= 0 && time <= LAST_MICROSECOND ? time : undefined;
 }

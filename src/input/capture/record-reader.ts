@@ -13,7 +13,10 @@ export interface Packet {
   readonly time: number | undefined;
 }
 
-export type PacketHandler = (packet: Packet) => void;
+export interface PacketSink {
+  /** Takes the fields of a `Packet`, whose bytes lie between `start` and `end`. */
+  packet(linkType: number, bytes: Uint8Array, start: number, end: number, originalSize: number, time?: number): void;
+}
 
 /** Cuts a pushed stream into the records of a capture file. A malformed file is a DataError. */
 export abstract class RecordReader {
@@ -23,10 +26,10 @@ export abstract class RecordReader {
   private readonly partial = new WriteBuffer();
   private wanted = 0;
 
-  constructor(protected readonly onPacket: PacketHandler) {}
+  constructor(protected readonly sink: PacketSink) {}
 
   /** How many bytes it takes to tell the size of the next record. */
-  protected abstract get headerSize(): number;
+  protected abstract headerSize: number;
   protected abstract recordSize(bytes: Uint8Array, at: number): number;
   protected abstract readRecord(bytes: Uint8Array, start: number, end: number): void;
 
@@ -48,7 +51,7 @@ export abstract class RecordReader {
     throw dataError('capture/cut-off', 'the capture ends inside a packet', this.offset);
   }
 
-  /** Reads the records that lie whole between `start` and `end`, and answers where the first other one starts. */
+  /** Reads the records that lie whole between `start` and `end`, and returns where the first other one starts. */
   private readWhole(bytes: Uint8Array, start: number, end: number): number {
     for (let at = start; ; at += this.wanted) {
       this.wanted = this.headerSize;

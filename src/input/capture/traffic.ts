@@ -1,39 +1,63 @@
-import { counted, grouped } from '../../base/words.js';
 import { Link } from '../../codec/message.js';
+import { startsFrame } from '../../codec/s101/evidence.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { Conversation } from '../duplex.js';
-import { ConnectionTable, type Opening } from './connections.js';
-import { decodeIp, type Segment, unpackEndpoint } from './ip.js';
-import { LINK_LAYERS, NOT_IP } from './link-layers.js';
-import type { Packet } from './record-reader.js';
+import { BerConversation } from './ber-conversation.js';
+import { Census } from './census.js';
+import { type Application, type ConnectionHandler, ConnectionTable, type Opening } from './connections.js';
+import { Dissector, FRAGMENT, Protocol, UNKNOWN_LINK } from './dissector.js';
+import type { StreamHandler } from './flow.js';
+import { type Datagram, Reassembler } from './ip-fragments.js';
+import type { Packet, PacketSink } from './record-reader.js';
+import { type Segment, unpackEndpoint } from './segment.js';
 
-const MAX_CENSUS_ENTRIES = 1000;
-const LISTED_ENTRIES = 6;
+const INCOMPLETE = 'IP fragment of an incomplete datagram';
 
-/** Takes captured packets, and finds the Ember+ in them. */
-export class Traffic {
-  private readonly table = new ConnectionTable((opening) => this.open(opening));
-  /** What the packets were, kept until a message shows that nobody will ask. */
-  private readonly census = new Map<string, number>();
+/** Takes captured packets, and finds the Ember+ in them, or the BER of the port that was asked for. */
+export class Traffic implements PacketSink, Application {
+  private readonly census = new Census();
+  private readonly table = new ConnectionTable(this, this.census);
+  private readonly dissector = new Dissector();
+  private readonly fragments = new Reassembler(
+    (datagram) => this.lose(datagram, () => this.table.streamsOn(datagram.route)),
+    () => this.census.add('repeated IP fragment', 1),
+  );
   private readonly unknownLinkTypes = new Set<number>();
-  private packets = 0;
-  private cutPackets = 0;
+  private readonly berShapes = new Set<number>();
+  private readonly berPort: number | undefined;
 
   constructor(
     private readonly dispatcher: Dispatcher,
     private readonly hasDates = true,
-  ) {}
+  ) {
+    this.berPort = dispatcher.options.dialect === 'ber' ? dispatcher.options.port : undefined;
+  }
 
   add({ linkType, bytes, originalSize, time }: Packet): void {
-    this.packets++;
-    const start = LINK_LAYERS.get(linkType)?.(bytes);
-    if (start === undefined) {
-      this.unknownLinkTypes.add(linkType);
-      return;
+    this.packet(linkType, bytes, 0, bytes.length, originalSize, time);
+  }
+
+  packet(linkType: number, bytes: Uint8Array, start: number, end: number, size: number, time?: number): void {
+    const { census, dissector, fragments } = this;
+    const { segment } = dissector;
+    census.packets++;
+    census.seeksBer = this.dispatcher.messages === 0;
+    if (end - start < size) census.cutPackets++;
+    fragments.expire(time);
+    let reason = dissector.packet(linkType, bytes, start, end, size);
+    let datagram: Datagram | undefined;
+    while (reason === FRAGMENT) {
+      datagram = fragments.add(segment, dissector.fragment, time);
+      if (datagram === undefined) return;
+      reason = dissector.datagram(datagram);
     }
-    const segment = start === NOT_IP ? 'non-IP' : decodeIp(bytes, start, originalSize);
-    if (this.dispatcher.messages === 0) this.count(segment, bytes.length < originalSize);
-    if (typeof segment !== 'string') this.table.add(segment, time);
+    if (reason === undefined) {
+      if (!segment.isTcp && fragments.isWaiting) this.overtake(segment, datagram);
+      this.table.add(segment, time);
+    } else {
+      census.add(reason, segment.packets);
+      if (reason === UNKNOWN_LINK) this.unknownLinkTypes.add(linkType);
+    }
   }
 
   wait(milliseconds: number): void {
@@ -41,7 +65,8 @@ export class Traffic {
   }
 
   end(): void {
-    const { dispatcher } = this;
+    const { dispatcher, berPort } = this;
+    this.fragments.end();
     this.table.end();
     dispatcher.release();
     if (this.unknownLinkTypes.size > 0) {
@@ -50,41 +75,56 @@ export class Traffic {
       dispatcher.problem({ rule: 'capture/link-type', message });
     }
     if (dispatcher.messages === 0 && dispatcher.errors === 0) {
-      dispatcher.problem({ rule: 'capture/no-ember', message: `no Ember+ message in this capture; ${this.summary()}` });
+      const wanted = berPort === undefined ? 'Ember+ message in' : `BER message on port ${berPort} of`;
+      const message = `no ${wanted} this capture; ${this.census.explain(berPort)}`;
+      dispatcher.problem({ rule: 'capture/no-ember', message });
     }
   }
 
-  private open({ first: { from, to }, server, time }: Opening): Conversation {
+  claims({ bytes, start, end, fromPort, toPort }: Segment): boolean {
+    return fromPort === this.berPort || toPort === this.berPort || startsFrame(bytes, start, end);
+  }
+
+  open({ ends, server, time, first }: Opening): ConnectionHandler {
     const makeLink = (): Link => {
-      const link = new Link([unpackEndpoint(from), unpackEndpoint(to)]);
+      const link = new Link([unpackEndpoint(ends[0]), unpackEndpoint(ends[1])]);
       link.hasDates = this.hasDates;
       link.provider = server;
       link.isCertain = server !== undefined;
       return link;
     };
-    return new Conversation(this.dispatcher, makeLink, {
-      fromStart: server !== undefined,
-      isUnproven: true,
-      openedAt: time,
-    });
+    const options = { fromStart: server !== undefined, isUnproven: true, openedAt: time };
+    const ember = new Conversation(this.dispatcher, makeLink, options);
+    // Of an incomplete datagram, no bytes will reach the conversation.
+    if (first.cause === 'fragment' && startsFrame(first.bytes, first.start, first.end)) ember.prove();
+    if (first.fromPort !== this.berPort && first.toPort !== this.berPort) return ember;
+    return new BerConversation(ember, first.toPort === this.berPort ? 1 : 0, first.isTcp, this.berShapes);
   }
 
-  private count(segment: Segment | string, isCut: boolean): void {
-    const kind =
-      typeof segment === 'string'
-        ? segment
-        : `${segment.transport.toUpperCase()} port ${Math.min(segment.from.charCodeAt(0), segment.to.charCodeAt(0))}`;
-    const key = this.census.size < MAX_CENSUS_ENTRIES || this.census.has(kind) ? kind : 'other';
-    this.census.set(key, (this.census.get(key) ?? 0) + 1);
-    if (isCut) this.cutPackets++;
+  /** UDP has no sequence numbers, so a datagram that goes on from an incomplete one must not wait for its time to run out. */
+  private overtake(segment: Segment, whole: Datagram | undefined): void {
+    const follower = this.table.followerOf(segment);
+    if (follower === undefined) return;
+    const [handler, side] = follower;
+    const passed = this.fragments.passedBy(segment, whole);
+    if (passed.length === 0 || !handler.continues(side, segment)) return;
+    for (const datagram of passed) {
+      this.fragments.forget(datagram);
+      this.lose(datagram, () => [handler.streams[side]]);
+    }
   }
 
-  private summary(): string {
-    if (this.packets === 0) return 'it holds no packets';
-    const entries = [...this.census].sort((a, b) => b[1] - a[1]).map(([kind, count]) => `${kind} (${grouped(count)})`);
-    const kinds = entries.slice(0, LISTED_ENTRIES).join(', ') + (entries.length > LISTED_ENTRIES ? ' and more' : '');
-    const cut =
-      this.cutPackets > 0 ? `; the snap length cut ${grouped(this.cutPackets)} short, so capture with \`-s 0\`` : '';
-    return `it holds ${counted(this.packets, 'packet')}${kinds && ': '}${kinds}${cut}`;
+  /** Tells the stream that an incomplete datagram was of, or else those that it may have been of. */
+  private lose(datagram: Datagram, suspects: () => StreamHandler[]): void {
+    const dissector = new Dissector();
+    const { segment } = dissector;
+    const isKnown = dissector.datagram(datagram) === undefined;
+    if (isKnown && (segment.isTcp || this.claims(segment) || this.table.followerOf(segment) !== undefined)) {
+      this.table.add(segment, datagram.time);
+      return;
+    }
+    this.census.add(INCOMPLETE, datagram.packets);
+    if (isKnown || datagram.protocol === Protocol.Tcp) return;
+    for (const stream of suspects()) stream.gap(datagram.wireEnd - datagram.end, 'fragment', datagram.time);
   }
 }

@@ -4,6 +4,7 @@ import { dataError } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
 import { tryMeasureValue } from '../../codec/ber/extent.js';
 import { readBare } from '../bare.js';
+import { guessPacket } from '../capture/link-guess.js';
 import { Traffic } from '../capture/traffic.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { HEAD_SIZE, recognise } from '../recognise.js';
@@ -11,7 +12,7 @@ import { captureStage, plainConversation, s101Stage } from '../stages.js';
 import { isPem, readBase64, readPem } from './base64.js';
 import { type Block, isHexDump, readHexDump } from './hex-dump.js';
 import { readHexList } from './hex-list.js';
-import { guessPacket, hasTcpdumpSummary } from './tcpdump.js';
+import { hasTcpdumpSummary } from './tcpdump.js';
 
 /** The heading of `tshark -z follow,tcp,raw,N`. */
 const FOLLOWED_RAW = /^Follow: (tcp|udp),raw/im;

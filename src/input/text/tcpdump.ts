@@ -2,40 +2,17 @@
 import { concat } from '../../base/bytes.js';
 import { MAX_CAPTURE_RECORD } from '../../base/limits.js';
 import { parseTimestamp } from '../../base/timestamp.js';
-import { decodeIp, ipPacketSize } from '../capture/ip.js';
-import { LINK_LAYERS, LinkType, NOT_IP } from '../capture/link-layers.js';
-import type { Packet } from '../capture/record-reader.js';
+import { LinkType } from '../capture/dissector.js';
+import { guessPacket } from '../capture/link-guess.js';
 import { Traffic } from '../capture/traffic.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Stage } from '../stages.js';
 
 const ROW = /^\s*0x([0-9a-f]{4,5}):\s+((?:[0-9a-f]{4} ?){0,8}(?:[0-9a-f]{2})?)(?:\s\s|\s*$)/i;
 const SUMMARY = /\bIP6? (\(|\S+ > \S+:)|\S > \S+: (Flags|UDP|tcp)|^tcpdump: |^listening on |^reading from file /im;
-const GUESSED_LINK_TYPES = [
-  LinkType.RawIp,
-  LinkType.Ethernet,
-  LinkType.LinuxSll2,
-  LinkType.LinuxSll,
-  LinkType.Loopback,
-];
 
 export const hasTcpdumpSummary = (text: string): boolean => SUMMARY.test(text);
 export const hasTcpdumpRows = (text: string): boolean => /^\s*0x0000:\s\s[0-9a-f]{4} /im.test(text);
-
-/** Text names no link type, so each is tried until one leads to an IP header whose length fits. */
-export function guessPacket(bytes: Uint8Array, time: number | undefined, mayBeCut: boolean): Packet | undefined {
-  for (const linkType of GUESSED_LINK_TYPES) {
-    const start = LINK_LAYERS.get(linkType)?.(bytes) ?? NOT_IP;
-    const size = start === NOT_IP ? undefined : ipPacketSize(bytes, start);
-    if (size === undefined || typeof decodeIp(bytes, start, bytes.length) === 'string') continue;
-    const padding = bytes.length - start - size;
-    // Ethernet pads short frames to 60 bytes, and some captures keep the 4 of the checksum.
-    const fits = padding === 0 || (padding > 0 && (bytes.length <= 64 || padding === 4));
-    if (fits || (mayBeCut && (size === 0 || padding < 0)))
-      return { linkType, bytes, originalSize: Math.max(bytes.length, start + size), time };
-  }
-  return undefined;
-}
 
 function timeIn(line: string): number | undefined {
   const epoch = /^\s*(\d{9,10})\.(\d{6})/.exec(line);

@@ -1,0 +1,65 @@
+/** Counts the packets that were passed over, each under what it was. */
+import { counted, grouped } from '../../base/words.js';
+import { startsLikeBer } from './ber-stream.js';
+import type { Segment } from './segment.js';
+
+const PORTS = 65_536;
+const LISTED_ENTRIES = 6;
+
+const indexOf = (isTcp: boolean, port: number): number => (isTcp ? port : PORTS + port);
+const nameOf = (index: number): string => `${index < PORTS ? 'TCP' : 'UDP'} port ${index % PORTS}`;
+
+export class Census {
+  packets = 0;
+  cutPackets = 0;
+  /** Whether BER on other ports is still worth pointing out. */
+  seeksBer = true;
+  private readonly byPort = new Float64Array(2 * PORTS);
+  private readonly ports: number[] = [];
+  private readonly berPorts = new Set<number>();
+  private readonly byReason = new Map<string, number>();
+
+  add(reason: string, packets: number): void {
+    this.byReason.set(reason, (this.byReason.get(reason) ?? 0) + packets);
+  }
+
+  addPort(isTcp: boolean, port: number, packets: number): void {
+    const index = indexOf(isTcp, port);
+    if (this.byPort[index] === 0 && packets > 0) this.ports.push(index);
+    this.byPort[index] += packets;
+  }
+
+  addSegment(segment: Segment): void {
+    this.addPort(segment.isTcp, segment.servicePort, segment.packets);
+    this.examine(segment);
+  }
+
+  examine(segment: Segment): void {
+    if (this.seeksBer && startsLikeBer(segment)) this.berPorts.add(indexOf(segment.isTcp, segment.servicePort));
+  }
+
+  /** Such as `12 packets: UDP port 5004 (10), ARP (2)`. Nothing if no packet was passed over. */
+  describe(): string | undefined {
+    const entries = [...this.ports.map((index) => [nameOf(index), this.byPort[index]] as const), ...this.byReason];
+    if (entries.length === 0) return undefined;
+    entries.sort((a, b) => b[1] - a[1]);
+    const sum = (from: number): number => entries.slice(from).reduce((total, [, count]) => total + count, 0);
+    const kinds = entries.slice(0, LISTED_ENTRIES).map(([kind, count]) => `${kind} (${grouped(count)})`);
+    const rest = entries.length > LISTED_ENTRIES ? ` and ${grouped(sum(LISTED_ENTRIES))} more` : '';
+    return `${counted(sum(0), 'packet')}: ${kinds.join(', ')}${rest}`;
+  }
+
+  /** What the capture holds and what to try, for one in which nothing was found on `triedPort`, or on any. */
+  explain(triedPort: number | undefined): string {
+    if (this.packets === 0) return 'it holds no packets';
+    const parts = [`it holds ${this.describe() ?? counted(this.packets, 'packet')}`];
+    if (this.cutPackets > 0)
+      parts.push(`the snap length cut ${grouped(this.cutPackets)} short, so capture with \`-s 0\``);
+    const [busiest] = [...this.berPorts]
+      .filter((index) => index % PORTS !== triedPort)
+      .sort((a, b) => this.byPort[b] - this.byPort[a]);
+    if (busiest !== undefined)
+      parts.push(`${nameOf(busiest)} carries BER, which \`--as ber --port ${busiest % PORTS}\` shows`);
+    return parts.join('; ');
+  }
+}
