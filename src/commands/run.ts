@@ -63,6 +63,8 @@ export interface Frontend {
   beginInput?(input: Input): void;
   /** Called after each chunk, with the bytes so far. Reading waits for the result. */
   advance?(input: ByteInput, taken: number): Promise<void> | undefined;
+  /** Given if writing to `out` does not itself wait for whoever takes the output. */
+  outputTaken?(): Promise<void> | undefined;
   endInput?(input: Input): void;
   /** Called last. Output that `isWhole` is fit to be kept; if it is not, `advice` may say how to have it anyway. */
   finish(isWhole: boolean, advice?: string): void;
@@ -146,6 +148,11 @@ export class Run {
   /** Called before waiting for input. */
   flush(): void {
     this.out.flush();
+  }
+
+  /** An input that has no end waits for this, so that its output does not pile up. */
+  outputTaken(): Promise<void> | undefined {
+    return this.frontend.outputTaken?.();
   }
 
   /** Whether the message filters let this through. */

@@ -1,19 +1,22 @@
-import type { Chunks } from '../input/chunks.js';
 import type { Interrupt } from './interrupt.js';
 
 /** Waiting is reported in such steps, so that what is held back appears well within 100 ms, however busy the input. */
 const TICK = 20;
 
 /** Bytes that come in their own time. */
-export interface Arrivals {
+export interface Arrivals<Item = Uint8Array> {
   /** Returns `undefined` if nothing is ready, and `null` at the end. */
-  take(): Uint8Array | null | undefined;
+  take(): Item | null | undefined;
   /** Called when `take` has something new to return or to throw. */
   wake: () => void;
 }
 
 /** The bytes as they come, and the silences between them. Reading goes on for `grace` milliseconds after an interrupt. */
-export async function* timedChunks(arrivals: Arrivals, interrupt: Interrupt, grace: number): Chunks {
+export async function* timedChunks<Item>(
+  arrivals: Arrivals<Item>,
+  interrupt: Interrupt,
+  grace: number,
+): AsyncGenerator<Item | number, void> {
   let deadline = Number.POSITIVE_INFINITY;
   const stopListening = interrupt.listen(() => {
     deadline = Date.now() + grace;

@@ -1,19 +1,22 @@
 import type { Readable } from 'node:stream';
 import type { Interrupt } from '../commands/interrupt.js';
 import { type Arrivals, timedChunks } from '../commands/timed-chunks.js';
-import type { Chunks } from '../input/chunks.js';
 
 /** The writer of a pipe gets Ctrl-C too, and may have last words. */
 const DRAIN_MILLISECONDS = 100;
 
 /** The bytes of a pipe or socket as they come, and its silences. `beforeWait` is called whenever nothing is ready. */
-export function liveChunks(stream: Readable, interrupt: Interrupt, beforeWait?: () => void): Chunks {
+export function liveChunks<Item = Uint8Array>(
+  stream: Readable,
+  interrupt: Interrupt,
+  beforeWait?: () => void,
+): AsyncGenerator<Item | number, void> {
   let failure: Error | undefined;
   let isOver = false;
-  const arrivals: Arrivals = {
+  const arrivals: Arrivals<Item> = {
     wake: () => undefined,
     take: () => {
-      const bytes: Uint8Array | null = stream.read();
+      const bytes: Item | null = stream.read();
       if (bytes !== null) return bytes;
       if (failure !== undefined) throw failure;
       if (isOver) return null;

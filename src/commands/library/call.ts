@@ -55,8 +55,12 @@ class Call implements Frontend {
     this.input = name;
   }
 
-  /** Holds the reading back until the caller has taken all that there is, and asks for more. */
   advance(): Promise<void> | undefined {
+    return this.outputTaken();
+  }
+
+  /** Holds the reading back until the caller has taken all that there is, and asks for more. */
+  outputTaken(): Promise<void> | undefined {
     this.out.flush();
     if (this.queue.length === 0) return undefined;
     return new Promise((resolve) => {
