@@ -4,16 +4,12 @@ import type { Readable } from 'node:stream';
 import { commandName } from '../../base/naming.js';
 import type { Interrupt } from '../../commands/interrupt.js';
 import { InputError } from '../../commands/outcome.js';
-import type { ByteInput, Run } from '../../commands/run.js';
+import type { ByteInput } from '../../commands/run.js';
 import type { Chunks } from '../../input/chunks.js';
 import { codeOf, reasonOf, systemCall } from '../failure.js';
 import { liveChunks } from '../live-chunks.js';
 import { readSome } from './descriptors.js';
 import { statsOf } from './paths.js';
-
-export type { Progress } from '../../commands/run.js';
-/** What a live device needs from the command that reads it. */
-export type Reading = Pick<Run, 'interrupt' | 'progress' | 'flush' | 'hint'>;
 
 export const STDIN = '-';
 const CHUNK_SIZE = 65_536;

@@ -11,105 +11,133 @@ import type { Message } from '../../codec/message.js';
 import { encodeS101 } from '../../codec/s101/s101-message.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
 import { Timeline } from '../../model/conversation/timeline.js';
-import type { DeviceElement } from '../../model/device/element.js';
+import { DeviceElement, TreeState } from '../../model/device/element.js';
 import { ElementFilter } from '../../model/select/element-filter.js';
 import type { Selector } from '../../model/select/selector.js';
+import { InlineParameters } from './inline-parameters.js';
+import { RequestWindow, type WindowOptions } from './request-window.js';
 
-export interface WalkOptions {
+export interface WalkOptions extends WindowOptions {
   readonly selectors: readonly Selector[];
   readonly limits: Limits;
   readonly depth: number;
-  /** Milliseconds without any answer after which the open requests are given up. */
-  readonly timeout: number;
-  /** Milliseconds to wait after the last answer, since nothing marks the end of one that comes in parts. */
-  readonly settle: number;
   readonly subscribesToStreams: boolean;
 }
 
 type Request =
   | { readonly kind: 'keepAliveRequest' | 'keepAliveResponse' }
-  | { readonly kind: 'getDirectory' | 'subscribe' | 'unsubscribe'; readonly element: DeviceElement | undefined };
+  | { readonly kind: 'getDirectory' | 'subscribe' | 'unsubscribe'; readonly element: DeviceElement };
 
-/** Enough to hide the round trip, and few enough for a small device's buffers. */
-const MAX_IN_FLIGHT = 16;
 /** Some devices hang up after 15 seconds of silence. */
 const KEEP_ALIVE_INTERVAL = 3000;
+const MAX_STATIC_PARAMETERS = 32;
+/** Silence is no fault there, so one repeat is spent on it, in case the request was dropped. */
+const INLINE_RETRIES = 1;
 const BUILDERS = { getDirectory: getDirectoryRequest, subscribe: subscribeRequest, unsubscribe: unsubscribeRequest };
 
 function frameOf(request: Request): Uint8Array {
   if (!('element' in request)) return encodeS101({ kind: request.kind });
-  const path = request.element?.numbers ?? [];
-  return encodeS101({ kind: 'ember', payload: BUILDERS[request.kind](path, request.element?.ownKind) });
+  const { numbers, ownKind } = request.element;
+  return encodeS101({ kind: 'ember', payload: BUILDERS[request.kind](numbers, ownKind) });
 }
 
 const isWithin = (path: string, ancestor: string): boolean => `${path}.`.startsWith(`${ancestor}.`);
+const childrenOf = (element: DeviceElement): DeviceElement[] => [...(element.children?.values() ?? [])];
+const hasDirectory = ({ kind }: DeviceElement): boolean => kind === 'node' || kind === 'matrix';
+
+/** Ember+ lets a device ignore GetDirectory if its tree has at most two levels, 32 parameters and no empty node. */
+function mayBeStatic(root: DeviceElement): boolean {
+  if (root.state.size === 0 || root.state.size > 2 * MAX_STATIC_PARAMETERS) return false;
+  const leaves = childrenOf(root).flatMap((top) => (top.kind === 'node' && top.children?.size ? childrenOf(top) : top));
+  return leaves.length <= MAX_STATIC_PARAMETERS && leaves.every((leaf) => leaf.identifier && !hasDirectory(leaf));
+}
 
 export class DeviceWalk {
-  elementCount = 0;
   private readonly timeline = new Timeline(
     (event) => this.onEvent(event),
     () => undefined,
-    (element) => this.consider(element),
+    (element) => this.onMention(element),
   );
   private readonly filter: ElementFilter;
+  private readonly requests: RequestWindow;
   private readonly outgoing: Request[] = [];
-  /** The elements to ask, in order, and how many of them have been. `undefined` is the root. */
-  private readonly queue: (DeviceElement | undefined)[] = [undefined];
-  private asked = 0;
-  private readonly queued = new Set<DeviceElement>();
-  private readonly inFlight = new Map<
-    string,
-    { readonly element: DeviceElement | undefined; readonly since: number }
-  >();
+  /** Empty until the device has mentioned an element. */
+  private root = new DeviceElement(new TreeState());
+  /** The elements that have been or will be asked, each with the identifier that it had then. */
+  private readonly queued = new Map<DeviceElement, string | undefined>();
+  /** The elements that have been described since their parent was asked. */
+  private readonly listed = new Set<DeviceElement>();
   private readonly subscribed = new Set<DeviceElement>();
   /** The labels and templates that selected elements refer to. */
   private readonly needed = new Set<string>();
   private readonly signalCounts = new Map<DeviceElement, number>();
-  private answersBelowRoot = false;
-  private sendsSubtrees = false;
-  private lastAnswer: number;
-  private lastSent: number;
+  private readonly inline = new Map<DeviceElement, InlineParameters>();
+  /** The elements whose GetDirectory the current message seems to answer. */
+  private readonly answered: DeviceElement[] = [];
+  private knownCount = 0;
+  private hasNews = false;
+  /** Whether the device has repeated itself on request, which cannot be a part of a tree that it sends unasked. */
+  private heedsRequests = false;
+  private isStatic = false;
+  private probedAt = Number.NEGATIVE_INFINITY;
+  private lastSent = 0;
+  private now = 0;
+  private clock = 0;
 
   constructor(
     private readonly options: WalkOptions,
     private readonly onProblem: (problem: Problem) => void,
-    private now: number,
   ) {
     this.filter = new ElementFilter(options.selectors, options.limits);
-    this.lastAnswer = this.lastSent = now;
+    this.requests = new RequestWindow(options, (element, tries) => this.reportSilence(element, tries));
+    this.requests.add(this.root);
+  }
+
+  get elementCount(): number {
+    return this.root.state.size;
   }
 
   get hasOpenRequests(): boolean {
-    return this.inFlight.size > 0 || this.asked < this.queue.length;
+    return !this.requests.isEmpty;
   }
 
+  /** As of the last `poll`. */
   get isDone(): boolean {
-    return !this.hasOpenRequests && this.now - this.lastAnswer >= this.options.settle;
+    return this.requests.isEmpty && this.clock - this.requests.lastProgress >= this.options.settle;
+  }
+
+  /** Returns what the walk has assumed or left out without anyone being at fault. */
+  remarks(): string[] {
+    const omissions = [...this.inline.values()].flatMap((parameters) => parameters.omissions());
+    return this.isStatic ? ['the device ignores GetDirectory, so what it sent is taken as its whole tree'] : omissions;
   }
 
   /** Call with each message of either party, those that `poll` handed out included. */
   message(message: Message, now: number): void {
     this.now = now;
+    this.hasNews = false;
     if (message.kind === 'keepAliveRequest' && message.sender === 'provider')
       this.outgoing.push({ kind: 'keepAliveResponse' });
     // Some providers answer in a slot of their own.
     attempt(() => this.timeline.message({ ...message, s101: { slot: 0 } }));
     this.timeline.idle();
+    this.takeAnswers(this.answered.splice(0));
   }
 
-  /** The frames to send now. */
-  poll(now: number): Uint8Array[] {
-    const { inFlight, outgoing, queue, options } = this;
+  /** Returns the frames to send now. Waits are measured up to `clock`, which may lag behind `now`. */
+  poll(now: number, clock: number): Uint8Array[] {
+    const { outgoing, requests } = this;
     this.now = now;
-    for (const [path, { element, since }] of inFlight) {
-      if (now - Math.max(since, this.lastAnswer) < options.timeout) break;
-      inFlight.delete(path);
-      this.reportSilence(element);
-    }
-    while (inFlight.size < MAX_IN_FLIGHT && this.asked < queue.length) {
-      const element = queue[this.asked++];
-      inFlight.set(element?.path ?? '', { element, since: now });
-      outgoing.push({ kind: 'getDirectory', element });
+    this.clock = clock;
+    if (!this.heedsRequests && !requests.isEmpty) this.detectStaticDevice();
+    this.sendRequests();
+    if (requests.isEmpty) {
+      for (const [matrix, parameters] of this.inline) {
+        // Some providers do list the location, and it has then been walked as any node is.
+        if (this.queued.has(matrix.child(parameters.location))) continue;
+        for (const node of parameters.next()) requests.add(node, INLINE_RETRIES);
+      }
+      this.sendRequests();
     }
     if (outgoing.length === 0 && now - this.lastSent >= KEEP_ALIVE_INTERVAL)
       outgoing.push({ kind: 'keepAliveRequest' });
@@ -117,49 +145,117 @@ export class DeviceWalk {
     return outgoing.splice(0).map(frameOf);
   }
 
-  /** The frames to send before hanging up. */
+  /** Returns the frames to send before hanging up. */
   leave(): Uint8Array[] {
     return Array.from(this.subscribed, (element) => frameOf({ kind: 'unsubscribe', element }));
   }
 
-  private onEvent({ event, element, request }: DeviceEvent): void {
-    if (event === 'directory' && request !== undefined && this.inFlight.delete(element?.path ?? '')) {
-      this.lastAnswer = this.now;
-      this.answersBelowRoot ||= element?.depth !== 0;
+  private sendRequests(): void {
+    for (const element of this.requests.poll(this.now, this.clock)) {
+      for (const child of childrenOf(element)) this.listed.delete(child);
+      this.outgoing.push({ kind: 'getDirectory', element });
     }
+  }
+
+  /** A tree that came unasked looks like an answer about the root. Asking about the root once more tells them apart. */
+  private detectStaticDevice(): void {
+    const { requests, options, clock } = this;
+    if (clock - requests.lastProgress < requests.answerTime || !mayBeStatic(this.root)) return;
+    if (this.probedAt < requests.lastProgress) {
+      this.probedAt = this.now;
+      this.outgoing.push({ kind: 'getDirectory', element: this.root });
+    } else if (clock - requests.lastProgress >= Math.min(options.timeout, options.settle + 2 * requests.answerTime)) {
+      this.isStatic = true;
+      requests.clear();
+    }
+  }
+
+  /** A second answer about an element may hold its grandchildren again, which is no answer about their parent. */
+  private takeAnswers(elements: readonly DeviceElement[]): void {
+    const { requests } = this;
+    const repeated = elements.filter(({ path }) => !requests.isOwed(path));
+    for (const element of elements) {
+      this.heedsRequests ||= !this.hasNews;
+      if (requests.isOwed(element.path) && repeated.some(({ path }) => path === '' || isWithin(element.path, path))) {
+        this.outgoing.push({ kind: 'getDirectory', element });
+      } else {
+        requests.answer(element.path, this.now);
+        this.inlineAround(element)?.answer(element.path);
+      }
+    }
+  }
+
+  private onEvent({ event, element, request }: DeviceEvent): void {
+    if (element === undefined) return;
+    if (event === 'directory' && request !== undefined) this.answered.push(element);
     // A node that comes online may have children that it did not have, or did not tell.
-    if (event === 'online' && element !== undefined && !this.inFlight.has(element.path) && this.queued.delete(element))
-      this.consider(element);
+    if (event === 'online' && this.queued.delete(element)) this.consider(element);
+  }
+
+  /** Only what may be a further part of an answer keeps the walk waiting; values that change do not. */
+  private onMention(element: DeviceElement): void {
+    const isNew = element.state.size > this.knownCount || (element.kind === 'matrix' && this.signalsGrew(element));
+    const isListed = element.identifier !== undefined && !this.listed.has(element);
+    if (isListed) this.listed.add(element);
+    if (isNew || isListed) this.requests.lastProgress = this.now;
+    this.hasNews ||= isNew;
+    this.root = element.root;
+    this.knownCount = element.state.size;
+    this.consider(element);
   }
 
   private consider(element: DeviceElement): void {
-    const { filter } = this;
-    const { depth, subscribesToStreams } = this.options;
-    const { kind, state } = element;
+    const { filter, queued } = this;
+    const { kind, identifier } = element;
+    const inline = this.inlineAround(element);
     let { parent } = element;
     while (parent?.kind === 'parameter' || parent?.kind === 'function') parent = parent.parent;
-    this.sendsSubtrees ||= element.depth > 1 && element.identifier !== undefined && this.asked === 1;
-    if (state.size > this.elementCount || (kind === 'matrix' && this.signalsGrew(element))) this.lastAnswer = this.now;
-    this.elementCount = state.size;
     // What arrives unasked from below is considered again once its parent is listed, and its name known.
-    if (element.number < 0 || (parent?.parent !== undefined && !this.queued.has(parent))) return;
+    if (element.number < 0 || (parent?.parent !== undefined && !queued.has(parent) && !inline?.has(parent.path)))
+      return;
     const isSelected = filter.judge(element) === 'keep';
     if (isSelected && filter.hasCopy) this.needReferences(element);
-    if (
-      kind === 'parameter' &&
-      isSelected &&
-      subscribesToStreams &&
-      (asInteger(element.field('streamIdentifier')) ?? -1) >= 0
-    ) {
-      if (!this.subscribed.has(element)) this.outgoing.push({ kind: 'subscribe', element });
-      this.subscribed.add(element);
+    if (isSelected && kind === 'parameter') this.subscribe(element);
+    if (!hasDirectory(element)) return;
+    // Under another identifier, it is another element.
+    if (queued.has(element) && (queued.get(element) ?? identifier) === identifier) {
+      queued.set(element, identifier);
+    } else if (this.isWanted(element) && !inline?.covers(element)) {
+      queued.set(element, identifier);
+      this.inline.delete(element);
+      this.requests.add(element, element.isOffline ? 0 : undefined);
+      for (const child of childrenOf(element)) if (child.identifier !== undefined) this.consider(child);
     }
-    if ((kind !== 'node' && kind !== 'matrix') || this.queued.has(element)) return;
-    const isNeeded = [...this.needed].some((path) => isWithin(path, element.path) || isWithin(element.path, path));
-    const isWanted = element.depth < depth + Number(kind === 'matrix') && filter.mayKeepBelow(element);
-    if (!isNeeded && !isWanted) return;
-    this.queued.add(element);
-    this.queue.push(element);
+    if (kind === 'matrix' && queued.has(element)) this.noteInlineParameters(element);
+  }
+
+  private isWanted(element: DeviceElement): boolean {
+    if ([...this.needed].some((path) => isWithin(path, element.path) || isWithin(element.path, path))) return true;
+    return element.depth < this.options.depth + Number(element.kind === 'matrix') && this.filter.mayKeepBelow(element);
+  }
+
+  private subscribe(element: DeviceElement): void {
+    const isStreamed = this.options.subscribesToStreams && (asInteger(element.field('streamIdentifier')) ?? -1) >= 0;
+    if (!isStreamed || this.subscribed.has(element)) return;
+    this.subscribed.add(element);
+    this.outgoing.push({ kind: 'subscribe', element });
+  }
+
+  private noteInlineParameters(matrix: DeviceElement): void {
+    const location = asInteger(matrix.field('parametersLocation'));
+    const known = this.inline.get(matrix);
+    if (location === undefined || location < 0 || matrix.isOffline) this.inline.delete(matrix);
+    else if (known?.location === location) known.refresh();
+    else this.inline.set(matrix, new InlineParameters(matrix, location, (node) => this.isWanted(node)));
+  }
+
+  /** Returns the inline parameters that the element is a part of. */
+  private inlineAround(element: DeviceElement): InlineParameters | undefined {
+    for (let step = element; this.inline.size > 0 && step.parent !== undefined; step = step.parent) {
+      const parameters = this.inline.get(step.parent);
+      if (parameters?.location === step.number) return parameters;
+    }
+    return undefined;
   }
 
   private signalsGrew(matrix: DeviceElement): boolean {
@@ -172,25 +268,24 @@ export class DeviceWalk {
 
   private needReferences(element: DeviceElement): void {
     const labels = recordsIn(element.field('labels')).map((label) => asPath(label.get('basePath')));
-    const relative = labels.map((path) => path && [...(element.parent?.numbers ?? []), ...path]);
-    for (const path of [...labels, ...relative, asPath(element.field('templateReference'))]) {
+    const below = (base: DeviceElement | undefined, path: readonly number[] | undefined): number[] | undefined =>
+      path && [...(base?.numbers ?? []), ...path];
+    const reference = asPath(element.field('templateReference'));
+    const nearestRoot = reference && element.parent?.lineage().findLast((step) => step.field('isRoot') === true);
+    const relative = [...labels.map((path) => below(element.parent, path)), below(nearestRoot, reference)];
+    for (const path of [...labels, reference, ...relative]) {
       if (!path?.length || path.length > MAX_PATH_LENGTH || this.needed.has(path.join('.'))) continue;
       this.needed.add(path.join('.'));
       for (const step of element.root.descend(path).lineage()) if (step.kind !== undefined) this.consider(step);
     }
   }
 
-  /** An offline node need not answer, and a small device may have sent its whole tree unasked. */
-  private reportSilence(element: DeviceElement | undefined): void {
-    if (this.sendsSubtrees && !this.answersBelowRoot && element !== undefined) return;
-    const children = [...(element?.children?.values() ?? [])];
-    if (
-      element?.isOffline ||
-      (element?.kind === 'node' && children.length > 0 && children.every(({ identifier }) => identifier))
-    )
-      return;
-    const subject = element === undefined ? 'the root' : `${element.path} (${element.name})`;
-    const message = `no answer to GetDirectory on ${subject} within ${duration(this.options.timeout)}; --timeout waits longer`;
+  /** An offline node need not answer, and nor need one whose path was only worked out. */
+  private reportSilence(element: DeviceElement, tries: number): void {
+    if (element.isOffline || this.inlineAround(element)?.has(element.path)) return;
+    const subject = element.depth === 0 ? 'the root' : `${element.path} (${element.name})`;
+    const wait = `${duration(this.options.timeout)}${tries > 1 ? `, asked ${tries} times` : ''}`;
+    const message = `no answer to GetDirectory on ${subject} within ${wait}; --timeout waits longer`;
     this.onProblem({ rule: 'live/no-answer', message });
   }
 }

@@ -1,0 +1,24 @@
+/** What a walk and a relay have in common on their way into a command. */
+import { Link } from '../../codec/message.js';
+import type { Run } from '../../commands/run.js';
+import type { Dispatcher } from '../../input/dispatcher.js';
+import { Conversation } from '../../input/duplex.js';
+import { type Ends, PROVIDER } from './addresses.js';
+import type { RecordingFile } from './recording-file.js';
+
+/** What a live device needs from the command that reads it. */
+export type Reading = Pick<Run, 'interrupt' | 'progress' | 'flush' | 'hint' | 'outputTaken'>;
+
+/** What the connections to one device share. */
+export interface LiveInput {
+  readonly dispatcher: Dispatcher;
+  readonly reading: Reading;
+  readonly file: RecordingFile | undefined;
+}
+
+/** Tells the sink of a new connection, whose roles are beyond doubt. */
+export function openConversation(dispatcher: Dispatcher, ends: Ends, time: number): Conversation {
+  const link = Object.assign(new Link(ends), { provider: PROVIDER, isCertain: true });
+  dispatcher.link('open', { input: dispatcher.input, link, time });
+  return new Conversation(dispatcher, () => link, { fromStart: true, isUnproven: false });
+}
