@@ -2,7 +2,7 @@ import type { Problem } from '../../base/problem.js';
 import { counted } from '../../base/words.js';
 
 /** Why bytes of a stream will never be seen. */
-export type GapCause = 'lost' | 'acknowledged' | 'snapLength' | 'fragment' | 'limit';
+export type GapCause = 'lost' | 'acknowledged' | 'snapLength' | 'fragment' | 'limit' | 'backlog';
 
 /** `unit` is what the stream is made of. */
 export function gapProblem(missing: number, cause: GapCause, unit: 'frame' | 'message'): Problem {
@@ -20,6 +20,8 @@ export function gapProblem(missing: number, cause: GapCause, unit: 'frame' | 'me
       };
     case 'acknowledged':
       return { rule: 'tcp/gap', message: `${bytes} acknowledged, but missing from the capture` };
+    case 'backlog':
+      return { rule: 'tcp/gap', message: `${bytes} relayed, but not decoded; reading on from the next ${unit}` };
     default: {
       const why = cause === 'limit' ? 'did not come within the limit on out-of-order data' : 'missing from the capture';
       return { rule: 'tcp/gap', message: `${bytes} ${why}; reading on from the next ${unit}` };

@@ -3,14 +3,17 @@ import type { Endpoint } from '../../codec/endpoint.js';
 import type { InputSink } from '../../codec/message.js';
 import { Dispatcher, type InputOptions } from '../../input/dispatcher.js';
 import { InputError } from '../failure.js';
-import { connectTo, parseDevice } from './addresses.js';
+import { connectTo, parseDevice, parseListener } from './addresses.js';
 import type { WalkOptions } from './device-walk.js';
 import type { LiveInput, Reading } from './live-input.js';
 import { RecordingFile } from './recording-file.js';
+import { relay } from './relay.js';
 import { Session } from './session.js';
 
 export interface LiveOptions extends WalkOptions {
   readonly follow: boolean;
+  /** `[HOST:]PORT`. */
+  readonly listen?: string | number | undefined;
   readonly record?: string | undefined;
 }
 
@@ -81,14 +84,16 @@ export async function readDevice(
   options: InputOptions & LiveOptions,
   reading: Reading,
 ): Promise<void> {
-  const { record } = options;
+  const { listen, record, timeout } = options;
   const device = parseDevice(address);
+  const listener = listen === undefined ? undefined : parseListener(String(listen));
   const file = record === undefined ? undefined : new RecordingFile(record, (text) => reading.hint(text));
   const inputFor = (to: InputSink): LiveInput => ({ dispatcher: new Dispatcher(address, to, options), reading, file });
   const interruption = new AbortController();
   const stopListening = reading.interrupt.listen(() => interruption.abort());
   try {
-    await walk(device, sink, options, inputFor, interruption.signal);
+    if (listener === undefined) await walk(device, sink, options, inputFor, interruption.signal);
+    else await relay({ device, listener, timeout }, inputFor(sink));
   } catch (error) {
     file?.close(true);
     throw error;

@@ -1,0 +1,88 @@
+/**
+ * The entry point of the thread that forwards and records. Nothing here waits for the main thread, for its output or
+ * for the disk. Any message from the main thread ends it.
+ */
+import { createWriteStream } from 'node:fs';
+import type { AddressInfo } from 'node:net';
+import { parentPort, workerData } from 'node:worker_threads';
+import { byteSize } from '../../base/words.js';
+import { formatEndpoint } from '../../codec/endpoint.js';
+import { codeOf, reasonOf } from '../failure.js';
+import { CONSUMER, type Ends, endpointOf, microseconds, PROVIDER } from './addresses.js';
+import { Backlog } from './backlog.js';
+import { Forwarder, type Route, type Tap } from './forwarder.js';
+import { RecordedConnection } from './recording.js';
+
+export interface ThreadData {
+  readonly route: Route;
+  readonly waiting: Int32Array;
+  /** The descriptor of the recording, which the main thread opens and closes. */
+  readonly recording: number | undefined;
+}
+
+const MAX_UNWRITTEN = 64 * 2 ** 20;
+const CATCH_UP_INTERVAL = 100;
+const LISTEN_REASONS: Readonly<Record<string, string>> = {
+  EADDRINUSE: 'the port is in use',
+  EADDRNOTAVAIL: 'this computer has no such address',
+};
+
+const { route, waiting, recording } = workerData as ThreadData;
+const backlog = new Backlog(waiting, (event) => parentPort?.postMessage(event));
+let file = recording === undefined ? undefined : createWriteStream('', { fd: recording, autoClose: false });
+
+function stopRecording(message: string): void {
+  if (file !== undefined) backlog.post({ kind: 'recordingFailed', message });
+  file = undefined;
+}
+
+function record(bytes: Uint8Array): void {
+  if ((file?.writableLength ?? 0) > MAX_UNWRITTEN) stopRecording(`the disk is ${byteSize(MAX_UNWRITTEN)} behind`);
+  file?.write(bytes);
+}
+
+function tapOf(ends: Ends): Tap {
+  const openedAt = microseconds();
+  const recorded = file && new RecordedConnection(ends, record, openedAt);
+  const connection = backlog.open(ends, openedAt);
+  let ending: 'closed' | 'reset' = 'closed';
+  return {
+    data(side, bytes) {
+      const time = microseconds();
+      if (file !== undefined) recorded?.data(side, bytes, time);
+      backlog.data(connection, side, bytes, time);
+    },
+    end: (side) => recorded?.end(side, microseconds()),
+    reset(side) {
+      ending = 'reset';
+      recorded?.reset(side, microseconds());
+    },
+    close() {
+      const time = microseconds();
+      for (const side of [CONSUMER, PROVIDER]) recorded?.end(side, time);
+      backlog.close(connection, ending, time);
+    },
+  };
+}
+
+const refuse = (message: string): void => void backlog.offer({ kind: 'refused', message }, microseconds());
+const forwarder = new Forwarder(route, tapOf, refuse);
+const { server } = forwarder;
+const timer = setInterval(() => backlog.catchUp(microseconds()), CATCH_UP_INTERVAL);
+
+file?.on('error', (error) => stopRecording(reasonOf(error)));
+server.on('listening', () => {
+  const { address, port } = server.address() as AddressInfo;
+  backlog.post({ kind: 'listening', address: formatEndpoint(endpointOf(address, port)) });
+});
+server.on('error', (error) => {
+  const reason = LISTEN_REASONS[codeOf(error) ?? ''] ?? reasonOf(error);
+  if (server.listening) refuse(`cannot accept a consumer: ${reason}`);
+  else backlog.post({ kind: 'failed', message: `cannot listen on ${formatEndpoint(route.listener)}: ${reason}` });
+});
+// The thread then ends by itself, once the recording is written.
+parentPort?.once('message', () => {
+  clearInterval(timer);
+  backlog.catchUp(microseconds(), true);
+  forwarder.close();
+});
