@@ -1,11 +1,12 @@
 /** The lexical items of X.680 12, and a cursor over them. */
 import { UsageError } from '../../base/problem.js';
-import { quoted } from '../../base/words.js';
-import { MAX_NESTING, MAX_WORD } from './module-limits.js';
+import { grouped, quoted } from '../../base/words.js';
+import { MAX_NESTING, MAX_TOKENS, MAX_WORD } from './module-limits.js';
 import type { ModuleText } from './syntax.js';
 
 // Underscores are not X.680, but vendors use them. U+FFFD is what a no-break space in Latin-1 has become.
-const ITEM = /&?[A-Za-z]\w*(?:-\w+){0,250}|\d+(?:\.\d+)?(?:[eE]-?\d+)?|::=|\.{1,3}|[-{}()[\]<>,;:=@|!^*/&]/y;
+const ITEM =
+  /&?[A-Za-z]\w*(?:-\w+){0,250}|\d+(?:\.\d+|\.(?=[^.]|\.\.))?(?:[eE]-?\d+)?|::=|\.{1,3}|[-{}()[\]<>,;:=@|!^*/&]/y;
 const SPACE = /[^\S\r\n]+|[\ufffd\u200b]/y;
 // A rule of an odd number of hyphens would leave one over, which goes with the comment.
 const COMMENT_END = /--(?:-(?![-\d]))?|(?=[\r\n])|$/g;
@@ -35,6 +36,7 @@ export class Tokens {
   constructor(
     readonly source: ModuleText,
     isLoose: boolean,
+    tokensBefore: number,
   ) {
     // A module copied from a standard keeps the dashes and quotation marks that a word processor has put in.
     const text = source.text.replace(/\u2011|[\u2013\u2212](?=\d)/g, '-').replace(/[\u201c\u201d]/g, '"');
@@ -56,6 +58,8 @@ export class Tokens {
     };
     for (let at = 0; at < text.length; ) {
       const char = text[at];
+      if (tokensBefore + this.count > MAX_TOKENS)
+        refuse(`the modules are longer than the limit of ${grouped(MAX_TOKENS)} words and signs`, at);
       if (char === ' ' || char === '\n' || char === '\t' || char === '\r') at++;
       else if ((char === '-' && text[at + 1] === '-') || char === '\u2013') {
         const end = isLoose ? LINE_END : COMMENT_END;
@@ -83,6 +87,10 @@ export class Tokens {
       }
     }
     add('', text.trimEnd().length);
+  }
+
+  get count(): number {
+    return this.tokens.length;
   }
 
   get line(): number {

@@ -167,9 +167,13 @@ class ModuleParser {
   }
 }
 
-/** The modules of one file. A syntax error is a UsageError that starts with file, line and column. */
-export function parseModules(source: ModuleText): ModuleSyntax[] {
-  const parse = (isLoose: boolean): ModuleSyntax[] => new ModuleParser(new Tokens(source, isLoose)).modules();
+function parseFile(source: ModuleText, read: { tokens: number }): ModuleSyntax[] {
+  const parse = (isLoose: boolean): ModuleSyntax[] => {
+    const tokens = new Tokens(source, isLoose, read.tokens);
+    const modules = new ModuleParser(tokens).modules();
+    read.tokens += tokens.count;
+    return modules;
+  };
   try {
     return parse(false);
   } catch (error) {
@@ -181,4 +185,10 @@ export function parseModules(source: ModuleText): ModuleSyntax[] {
       throw error;
     }
   }
+}
+
+/** A syntax error is a UsageError that starts with file, line and column. */
+export function parseModules(...sources: readonly ModuleText[]): ModuleSyntax[] {
+  const read = { tokens: 0 };
+  return sources.flatMap((source) => parseFile(source, read));
 }

@@ -62,5 +62,5 @@ export function readModules(sources: readonly ModuleText[]): ModuleSet {
     size += text.length;
     checkModuleSize(size, name);
   }
-  return new ModuleSet(sources.flatMap(parseModules));
+  return new ModuleSet(parseModules(...sources));
 }

@@ -1,9 +1,11 @@
 /** From the syntax of modules to types. Whatever could not be encoded, such as a type that is only itself, is refused. */
+import { grouped } from '../../base/words.js';
 import { makeTag, type Tag, TagClass, Universal, universalTag, universalType } from '../ber/tag.js';
 import { type AsnType, type Field, type FieldList, NO_MEMBERS, OPEN, tagKey, untagged } from './asn-type.js';
 import { boundsOf, nameNumbers, numberOf } from './bounds.js';
 import { intersect } from './intervals.js';
 import { isUpper } from './lexer.js';
+import { MAX_FIELDS, MAX_NESTING } from './module-limits.js';
 import { type Binding, isParameter, refuse, type Scope, Scopes } from './scope.js';
 import type { BuiltinSyntax, Constraint, ModuleSyntax, Reference, StructureSyntax, TypeSyntax } from './syntax.js';
 
@@ -93,7 +95,9 @@ export class Resolver {
           const isExplicit = syntax.tagging
             ? syntax.tagging === 'EXPLICIT'
             : scope.module.tagging === 'EXPLICIT' || isDummy(syntax.type, scope);
-          return tagged(this.resolve(syntax.type, scope), makeTag(syntax.tagClass, number), isExplicit);
+          const inner = this.resolve(syntax.type, scope);
+          if (explicitTags(inner) >= MAX_NESTING) refuse(scope, `has more than the limit of ${MAX_NESTING} tags`);
+          return tagged(inner, makeTag(syntax.tagClass, number), isExplicit);
         }
         case 'list': {
           const members = this.later(scope, () => holding(this.resolve(syntax.element, scope), syntax.name));
@@ -173,7 +177,7 @@ export class Resolver {
     return { kind, tag: universalTag(base), base, members };
   }
 
-  private fieldsOf({ components, extensionAt: markerAt }: StructureSyntax, scope: Scope): FieldList {
+  private fieldsOf({ kind, components, extensionAt: markerAt }: StructureSyntax, scope: Scope): FieldList {
     const fields: Field[] = [];
     const dummies = new Set<Field>();
     let extensionAt = markerAt === 0 ? 0 : undefined;
@@ -191,6 +195,8 @@ export class Resolver {
       if (name !== undefined && isDummy(syntax, scope)) dummies.add(fields[fields.length - 1]);
       if (markerAt === index + 1) extensionAt = fields.length;
     });
+    if (kind !== 'choice' && fields.length > MAX_FIELDS)
+      refuse(scope, `has more than the limit of ${grouped(MAX_FIELDS)} fields`);
     if (scope.module.isExtensible) extensionAt ??= fields.length;
     const isTagged = components.some(({ name, type }) => name !== undefined && type.kind === 'tagged');
     if (scope.module.tagging !== 'AUTOMATIC' || isTagged) return { fields, extensionAt };
@@ -219,6 +225,9 @@ export class Resolver {
 function holding(type: AsnType, name = ''): FieldList {
   return { fields: [{ name, type, isOptional: false }] };
 }
+
+const explicitTags = (type: AsnType): number =>
+  type.kind === 'explicit' ? 1 + explicitTags(type.members().fields[0].type) : 0;
 
 /** A tag on a parameter is explicit, whatever the parameter turns out to be (X.680 31.2.7). */
 function isDummy(syntax: TypeSyntax, scope: Scope): boolean {

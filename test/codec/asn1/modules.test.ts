@@ -64,6 +64,7 @@ test.each([
   ['A ::= INTEGER { low(-1), high(top) } (low<..high)  top INTEGER ::= 5', 'U-2<low=-1,high=5> 0..5'],
   ['A ::= B (3..MAX)  B ::= INTEGER (1..4 | 8 | 18446744073709551615)', 'U-2 3..4 | 8 | 18446744073709551615'],
   ['A ::= INTEGER (1..9 EXCEPT 5)', 'U-2 1..4 | 6..9'],
+  ['A ::= REAL (1...2 | 3. ..4.5e1)', 'U-9'],
   ['A ::= INTEGER (1..9, ..., 10)', 'U-2'],
   ['A INTEGER ::= { 1 | 3 }', 'U-2 1 | 3'],
   ['A ::= IA5String (FROM ("a".."z" | "--") ^ SIZE (2..n))  n INTEGER ::= 8', 'U-22 size 2..8'],
@@ -115,8 +116,11 @@ test.each([
   [
     'components that double',
     `${chain(40, (n) => `A${n} ::= SET { COMPONENTS OF A${n + 1}, COMPONENTS OF A${n + 1} }`)} A40 ::= SET { a NULL }`,
-    'past the limit',
+    'limit of 4,000 fields',
   ],
+  ['a pile of tags', `A0 ::= NULL ${chain(300, (n) => `A${n + 1} ::= [0] A${n}`)}`, 'limit of 200 tags'],
+  ['a wide type', `A ::= SET { ${chain(4001, (n) => `a${n} NULL,`)} }`, 'limit of 4,000 fields'],
+  ['a flood of signs', `a B ::= ${'{'.repeat(1_000_000)}`, 'limit of 1,000,000 words and signs'],
   ['a huge number', `a INTEGER ::= ${'9'.repeat(100_000)}`, 'a word is longer'],
   ['a huge text', ' '.repeat(17 * 2 ** 20), 'larger than the limit of 16 MiB'],
 ])('%s is refused', (_, body, message) => {
