@@ -40,7 +40,7 @@ export function findingsFor({ options: { ignore, rules } }: Run, name: string): 
 }
 
 export async function check(run: Run): Promise<void> {
-  const { options, out, style, inputs } = run;
+  const { options, out, style } = run;
   const format = options.format as ReportFormat;
   if (options.listRules) {
     writeRules(out, format, style);
@@ -49,6 +49,8 @@ export async function check(run: Run): Promise<void> {
   }
   const schemas = schemasOf(run);
   const report = new Report(out, format, style, options.strict === true);
+  await run.joinCaptures();
+  const { inputs } = run;
   for (const [index, input] of inputs.entries()) {
     run.progress.update(() => `${grouped(index + 1)} of ${grouped(inputs.length)}: ${input.name}`);
     report.add(await checkInput(run, input, schemas));

@@ -27,7 +27,8 @@ export interface ByteInput extends Source {
 export interface MessageInput {
   readonly name: string;
   readonly isLive: boolean;
-  readonly size?: undefined;
+  /** Known only where it may be read again. */
+  readonly size?: number | undefined;
   read(sink: InputSink, run: Run): Promise<void>;
 }
 
@@ -100,7 +101,7 @@ export class Run {
   private hasPassedMessage = false;
 
   constructor(
-    readonly inputs: readonly Input[],
+    public inputs: readonly Input[],
     readonly options: Options,
     readonly frontend: Frontend,
   ) {
@@ -116,8 +117,25 @@ export class Run {
     checkDevices(inputs, options);
   }
 
+  /** Makes one input of captures that continue one another, in the place of the first of them that was given. */
+  async joinCaptures(): Promise<void> {
+    const files = this.inputs.filter((input): input is ByteInput => 'chunks' in input);
+    if (files.length < 2 || (this.options.input ?? 'pcap') !== 'pcap') return;
+    const { findRings, readRing, ringName } = await import('../input/capture/ring.js');
+    const joined = new Map<Input, Input>();
+    for (const ring of await findRings(files, this.limits)) {
+      const sources = ring.map((file) => this.sourceOf(file));
+      const size = ring.reduce((sum, file) => sum + (file.size ?? 0), 0);
+      const read = (sink: InputSink): Promise<void> => readRing(sources, sink, this.inputOptions);
+      const input = { name: ringName(ring), isLive: false, size, read };
+      for (const file of ring) joined.set(file, input);
+    }
+    if (joined.size > 0) this.inputs = [...new Set(this.inputs.map((input) => joined.get(input) ?? input))];
+  }
+
   /** Reads each input in turn. One that cannot be opened is reported, and the next is read. */
   async readAll(sink: InputSink, before?: (name: string) => void): Promise<void> {
+    await this.joinCaptures();
     for (const input of this.inputs) {
       if (this.interrupt.isRaised) return;
       await this.read(input, sink, () => before?.(input.name));
@@ -132,8 +150,7 @@ export class Run {
         onOpen?.();
         await input.read(sink, this);
       } else {
-        const { name, isLive, reread } = input;
-        await readInput({ name, isLive, reread, chunks: () => this.chunksOf(input, onOpen) }, sink, this.inputOptions);
+        await readInput(this.sourceOf(input, onOpen), sink, this.inputOptions);
       }
       return undefined;
     } catch (error) {
@@ -214,6 +231,11 @@ export class Run {
       isUsable && (isSound || this.options.keepGoing === true),
       isUsable ? `${optionName('--keep-going')} saves what is intact` : undefined,
     );
+  }
+
+  private sourceOf(input: ByteInput, onOpen?: () => void): Source {
+    const { name, isLive, reread } = input;
+    return { name, isLive, reread, chunks: () => this.chunksOf(input, onOpen) };
   }
 
   private async *chunksOf(input: ByteInput, onOpen: (() => void) | undefined): Chunks {

@@ -19,8 +19,6 @@ export interface Source {
   chunks(): Chunks;
   /** The same bytes again from their start, where that is possible. */
   readonly reread?: (() => Chunks) | undefined;
-  /** The files of a ring of captures, in order. They are read in place of `chunks`. */
-  readonly parts?: readonly Source[] | undefined;
 }
 
 export async function readInput(source: Source, sink: InputSink, options: InputOptions): Promise<void> {
@@ -29,7 +27,6 @@ export async function readInput(source: Source, sink: InputSink, options: InputO
   let isEmpty = false;
   try {
     await reporting(dispatcher, async () => {
-      if (source.parts !== undefined) return (await import('./capture/ring.js')).readRing(source.parts, dispatcher);
       const [format, head] = await readHead(chunks, dispatcher, source.isLive);
       isEmpty = head.length === 0;
       await readChunks(format, head, chunks, dispatcher, source.isLive);

@@ -1,9 +1,10 @@
 /** Captures that continue one another, as the files of `tcpdump -C` and `dumpcap -b` do, are one recording. */
-import { DEFAULT_LIMITS, type Limits } from '../../base/limits.js';
+import type { Limits } from '../../base/limits.js';
 import { DataError } from '../../base/problem.js';
 import { WriteBuffer } from '../../codec/io/write-buffer.js';
+import type { InputSink } from '../../codec/message.js';
 import { type Chunk, type Chunks, gunzip, prepend } from '../chunks.js';
-import type { Dispatcher } from '../dispatcher.js';
+import { Dispatcher, type InputOptions } from '../dispatcher.js';
 import type { Source } from '../read.js';
 import { isGzip } from '../recognise.js';
 import { isCapture, readerFor } from './readers.js';
@@ -18,7 +19,7 @@ interface Ring {
 }
 
 interface File {
-  readonly source: Source;
+  readonly index: number;
   readonly survey: Survey;
 }
 
@@ -26,41 +27,32 @@ interface File {
 const HEAD_SIZE = 12;
 
 /**
- * Returns the sources with each ring as one, in the place of the first of its files that was given. Every capture is
- * read once to find out. A source that cannot be read twice, such as a pipe, is left as it is.
+ * Returns the rings among `sources`, each with its files in order. Every capture is read once to find out, so one that
+ * cannot be read twice, such as a pipe, is part of none.
  */
-export async function joinCaptures<Input extends Pick<Source, 'name'> & Partial<Source>>(
-  sources: readonly Input[],
-  limits = DEFAULT_LIMITS,
-): Promise<(Input | Source)[]> {
+export async function findRings<Input extends Source>(sources: readonly Input[], limits: Limits): Promise<Input[][]> {
   const files: File[] = [];
-  for (const source of sources.length > 1 ? sources : []) {
+  for (const [index, source] of sources.entries()) {
     const survey = await surveyOf(source, limits);
-    if (survey !== undefined) files.push({ source: source as Source, survey });
+    if (survey !== undefined) files.push({ index, survey });
   }
-  const rings = ringsOf(files).map(({ files }) => files.map(({ source }) => source));
-  const ringOf = new Map<unknown, Source>();
-  for (const parts of rings) {
-    const name = `${parts[0].name} ${parts.length > 2 ? 'to' : 'and'} ${parts[parts.length - 1].name}`;
-    const ring: Source = { name, isLive: false, parts, chunks: () => inTurn(parts) };
-    for (const part of parts) ringOf.set(part, ring);
-  }
-  const listed = new Set<Source>();
-  return sources.flatMap<Input | Source>((source) => {
-    const ring = ringOf.get(source);
-    return ring === undefined ? [source] : listed.size < listed.add(ring).size ? [ring] : [];
-  });
+  return ringsOf(files).map((ring) => ring.files.map(({ index }) => sources[index]));
 }
 
-/** Reads the files of a ring. Damage to one is reported under its name, and the next is read. */
-export async function readRing(parts: readonly Source[], dispatcher: Dispatcher): Promise<void> {
+export function ringName(files: readonly Source[]): string {
+  return `${files[0].name} ${files.length > 2 ? 'to' : 'and'} ${files[files.length - 1].name}`;
+}
+
+/** Damage to one file is reported under its name, and the next is read. */
+export async function readRing(files: readonly Source[], sink: InputSink, options: InputOptions): Promise<void> {
+  const dispatcher = new Dispatcher(ringName(files), sink, options);
   const traffic = new Traffic(dispatcher);
-  for (const part of parts) {
+  for (const file of files) {
     try {
-      await readPackets(part.chunks(), traffic, dispatcher.options.limits);
+      await readPackets(file.chunks(), traffic, options.limits);
     } catch (error) {
       if (!(error instanceof DataError)) throw error;
-      dispatcher.problem(error.problem, { input: part.name });
+      dispatcher.problem(error.problem, { input: file.name });
     }
   }
   traffic.end();
@@ -98,7 +90,7 @@ function ringsOf(files: readonly File[]): Ring[] {
   return rings;
 }
 
-async function surveyOf({ reread }: Partial<Source>, limits: Limits): Promise<Survey | undefined> {
+async function surveyOf({ reread }: Source, limits: Limits): Promise<Survey | undefined> {
   const survey = new Survey();
   try {
     return reread !== undefined && (await readPackets(reread(), survey, limits)) ? survey : undefined;
@@ -128,8 +120,4 @@ async function readPackets(chunks: Chunks, sink: PacketSink, limits: Limits, isU
   } finally {
     await chunks.return();
   }
-}
-
-async function* inTurn(parts: readonly Source[]): Chunks {
-  for (const part of parts) yield* part.chunks();
 }
