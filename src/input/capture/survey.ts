@@ -8,7 +8,8 @@ import { TcpFlag } from './segment.js';
 interface Span {
   readonly first: number;
   last: number;
-  hasData: boolean;
+  /** Payload captured, repeats included. */
+  bytes: number;
 }
 
 export interface Coverage {
@@ -55,7 +56,7 @@ export class Survey implements PacketSink {
       coverage = { isTcp, isOpened, spans: [undefined, undefined] };
       this.connections.set(from + to, coverage);
     }
-    if (!isTcp) return;
+    if (!isTcp || flags & TcpFlag.Reset) return;
     const side = from < to ? 0 : 1;
     cover(coverage, side, sequence, segment.end - segment.start + segment.missing);
     if (flags & TcpFlag.Ack) cover(coverage, 1 - side, segment.acknowledged, 0);
@@ -71,12 +72,18 @@ export class Survey implements PacketSink {
       const before = earlier.connections.get(hash);
       if (before === undefined) continue;
       if (!isTcp) isShared ||= pause < UDP_PAUSE_MICROSECONDS && this.lastTime > earlier.firstTime;
+      let [missing, present, isNear] = [0, 0, false];
       for (const [side, span] of spans.entries()) {
         const old = before.spans[side];
         if (span === undefined || old === undefined) continue;
-        if (span.first === old.first && span.hasData && old.hasData) return false;
-        isShared ||= !isOpened && Math.abs((span.first - old.last) | 0) < LARGEST_JUMP;
+        if (span.first === old.first && span.bytes > 0 && old.bytes > 0) return false;
+        const step = (span.first - old.last) | 0;
+        isNear ||= Math.abs(step) < LARGEST_JUMP;
+        missing += Math.max(0, step - 1);
+        present += span.bytes + old.bytes;
       }
+      // A ring may lack packets or a file. Where more is missing than is there, these are excerpts.
+      isShared ||= !isOpened && isNear && missing <= present;
     }
     return isShared;
   }
@@ -97,9 +104,9 @@ export class Survey implements PacketSink {
         const old = before.spans[side];
         if (span !== undefined)
           before.spans[side] = {
-            ...span,
             first: old?.first ?? span.first,
-            hasData: span.hasData || old?.hasData === true,
+            last: span.last,
+            bytes: span.bytes + (old?.bytes ?? 0),
           };
       }
     }
@@ -121,7 +128,10 @@ export class Survey implements PacketSink {
 }
 
 function cover({ spans }: Coverage, side: number, sequence: number, size: number): void {
-  spans[side] ??= { first: sequence, last: sequence, hasData: false };
-  spans[side].last = (sequence + size) | 0;
-  spans[side].hasData ||= size > 0;
+  spans[side] ??= { first: sequence, last: sequence, bytes: 0 };
+  const span = spans[side];
+  const step = (sequence + size - span.last) | 0;
+  // A small step back is a repeat, and a large one a new connection between the same ports.
+  if (step > 0 || step < -LARGEST_JUMP) span.last = (sequence + size) | 0;
+  span.bytes += size;
 }
