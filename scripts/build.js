@@ -1,9 +1,10 @@
 // Builds dist/: the command as one CommonJS file with its parts, the library as two entries, its types, and the bundled licences.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { noticesFor } from './lib/notices.js';
 import { partInputs, parts } from './lib/parts.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -18,29 +19,9 @@ const withoutChildProcess = {
   },
 };
 
-/** A package may name its licence and leave out the text, which is then taken from one that has it. */
-function standardTerms(license) {
-  for (const name of readdirSync(join(root, 'node_modules'))) {
-    const file = join(root, 'node_modules', name, 'LICENSE');
-    const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
-    if (text.split('\n', 1)[0].includes(`${license} License`)) return text.slice(text.indexOf('Permission'));
-  }
-  throw new Error(`no text of the ${license} licence was found`);
-}
-
 function writeLicences(metafile) {
-  const inputs = [...Object.keys(metafile.inputs), ...partInputs];
-  const names = new Set(inputs.flatMap((path) => /node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []));
-  const notices = [...names].sort().map((name) => {
-    const folder = join(root, 'node_modules', name);
-    const { version, license, author } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    const text = file
-      ? readFileSync(join(folder, file), 'utf8')
-      : `Copyright (c) ${author}\n\n${standardTerms(license)}`;
-    return `${name} ${version} (${license})\n\n${text.trim()}\n`;
-  });
-  writeFileSync(join(root, 'dist/THIRD-PARTY-LICENSES.txt'), notices.join(`\n${'-'.repeat(80)}\n\n`));
+  const notices = noticesFor([...Object.keys(metafile.inputs), ...partInputs]);
+  writeFileSync(join(root, 'dist/THIRD-PARTY-LICENSES.txt'), notices);
 }
 
 function writeTypes() {

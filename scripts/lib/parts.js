@@ -4,14 +4,19 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
+import { buildPage } from './build-page.js';
 
 /** By name, the functions that make the parts which take more than running their source. */
 const MAKERS = {
+  'empty-page': () => buildPage(parts(), partInputs),
   'relay-thread': async (path) => {
     const options = { bundle: true, minify: true, platform: 'node', target: 'node20', write: false };
     return (await build({ ...options, entryPoints: [path.replace(/\.part\.ts$/, '.ts')] })).outputFiles[0].text;
   },
 };
+
+/** The parts that are of use by themselves, and so have a name of their own in dist/. */
+const FILES = { 'empty-page': 'ember-dump.html' };
 
 const texts = new Map();
 /** The files that the parts are made from, for the list of licences. */
@@ -37,13 +42,14 @@ export function parts(dist) {
     const text = await texts.get(name);
     if (dist === undefined) return { contents: `export default () => ${JSON.stringify(text)};` };
     mkdirSync(join(dist, 'parts'), { recursive: true });
-    writeFileSync(join(dist, 'parts', `${name}.txt`), text);
+    const place = FILES[name] ?? `parts/${name}.txt`;
+    writeFileSync(join(dist, place), text);
     // The launcher lends the bundle its own `require`, and this path is right from bin/ and from dist/.
-    const file = `require.resolve('../dist/parts/${name}.txt')`;
+    const file = `require.resolve('../dist/${place}')`;
     return { contents: `import { readFileSync } from 'node:fs'; export default () => readFileSync(${file}, 'utf8');` };
   };
   const setup = (builder) => {
-    builder.onResolve({ filter: /^\.\.\/dist\/parts\// }, () => ({ external: true }));
+    builder.onResolve({ filter: /^\.\.\/dist\// }, () => ({ external: true }));
     builder.onLoad({ filter: /\.part\.ts$/ }, load);
   };
   return { name: 'parts', setup };

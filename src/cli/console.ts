@@ -54,6 +54,7 @@ export class Console implements Frontend {
   open(isBinary: boolean, inputs: readonly string[]): void {
     const { output: path = STDIN, split } = this.flags;
     if (isBinary && this.isShown) throw new UsageError('binary output never goes to a terminal; add -o FILE');
+    if (this.flags.format === 'html' && this.isShown) throw new UsageError('a page is for a browser; add -o FILE.html');
     if (!isBinary && path !== STDIN && inputs.some((input) => isSameFile(input, path))) {
       throw new UsageError(`${path} is an input, and would be lost; name another output`);
     }

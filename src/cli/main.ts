@@ -73,7 +73,8 @@ export async function main(args: readonly string[], host: Host): Promise<number>
     const inputs = paths.flatMap((path): Input[] =>
       path === STDIN && host.stdin ? [host.stdin] : inputsAt(path, interrupt, name === 'check'),
     );
-    run = new Run(inputs, flags, frontend);
+    const page = flags.format === 'html' ? await import('../commands/page/page-run.js') : undefined;
+    run = page ? new page.PageRun(name, inputs, flags, frontend) : new Run(inputs, flags, frontend);
     frontend.open(name === 'extract' || name === 'encode' || flags.format === 'ber', paths);
     if (paths.includes(STDIN) && !flags.listRules && (await host.isStdinTerminal()))
       run.hint('reading from the terminal: paste hex or base64, then press Ctrl-D');

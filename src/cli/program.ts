@@ -21,7 +21,7 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
     summary: 'print the tagged tree of every message (the default)',
     examples: ['console.ember', '--hex --depth 3 certificate.pem', '--format json capture.pcap | jq .values'],
     flags: () => [
-      flag.formatFlag('text', 'json', 'xml'),
+      flag.formatFlag('text', 'json', 'xml', 'html'),
       flag.outputFlag(),
       ...flag.dumpFlags(),
       flag.depthFlag(),
@@ -34,7 +34,7 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
     summary: 'print the device, with all its messages merged',
     examples: ['capture.pcap', 'console.ember --flat --copy "**/Mute"', 'tcp://desk --format ber -o desk.ember'],
     flags: () => [
-      flag.formatFlag('text', 'json', 'ber'),
+      flag.formatFlag('text', 'json', 'ber', 'html'),
       flag.outputFlag(),
       ...flag.treeFlags(),
       flag.depthFlag(),
@@ -48,7 +48,7 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
     summary: 'print one line for each event, with names',
     examples: ['capture.pcap', 'capture.pcap --streams --copy "Console/Channels/Ch 3"', 'tcp://desk --follow'],
     flags: () => [
-      flag.formatFlag('text', 'json'),
+      flag.formatFlag('text', 'json', 'html'),
       flag.outputFlag(),
       flag.streamsFlag(),
       ...flag.logFlags(),
@@ -61,7 +61,7 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
     summary: 'who talked, how much, how fast, and what went unanswered',
     examples: ['capture.pcap', 'capture.pcap --format json | jq .unanswered'],
     flags: () => [
-      flag.formatFlag('text', 'json'),
+      flag.formatFlag('text', 'json', 'html'),
       flag.outputFlag(),
       flag.fullFlag(),
       flag.streamsFlag(),
@@ -93,7 +93,7 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
     summary: 'hold files, folders and captures to the rules, for CI',
     examples: ['fixtures', 'fixtures --strict --format junit -o report.xml', 'certificate.der --rules der'],
     flags: () => [
-      flag.formatFlag('text', 'json', 'junit', 'github'),
+      flag.formatFlag('text', 'json', 'junit', 'github', 'html'),
       flag.outputFlag(),
       ...flag.checkFlags(),
       ...flag.filterFlags(),
@@ -117,6 +117,7 @@ const OVERVIEW = `Examples:
   ember-dump console.ember                    the tagged tree of a file
   tcpdump -U -w - port 9000 | ember-dump      live traffic, message by message
   ember-dump log capture.pcap                 what happened, by name
+  ember-dump log capture.pcap --format html -o page.html
   ember-dump tree tcp://desk                  a live device
   ember-dump extract a.ember --copy 1.2 -o b.ember
   ember-dump check fixtures                   a gate for CI

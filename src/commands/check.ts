@@ -7,6 +7,7 @@ import { onlyUnicode, TextReader } from '../input/text/encoding.js';
 import { Checker } from '../model/check/checker.js';
 import { builtInSchemas, readSchemas, type Schema } from '../model/check/device-schema.js';
 import { Findings, severityUnder } from '../model/check/finding.js';
+import type { Options } from './options.js';
 import { Exit } from './outcome.js';
 import type { Document, Input, Run } from './run.js';
 
@@ -24,14 +25,13 @@ function schemasIn({ name, bytes }: Document): Schema[] {
   }
 }
 
-/** The built-in schemas, and those of the options. */
-export function schemasOf({ options, frontend }: Run): Schema[] {
-  const documents = (options.schema ?? []).flatMap((reference) => frontend.load(reference, 'the schema'));
+/** The built-in schemas, and those in the documents. */
+export function schemasOf(documents: readonly Document[]): Schema[] {
   return [...builtInSchemas(), ...documents.flatMap(schemasIn)];
 }
 
 /** An input that was not checked never passes, whatever is ignored. */
-export function findingsFor({ options: { ignore, rules } }: Run, name: string): Findings {
+export function findingsFor({ ignore, rules }: Pick<Options, 'ignore' | 'rules'>, name: string): Findings {
   return new Findings(name, (rule) =>
     ignore?.includes(rule) && !rule.startsWith('input/')
       ? undefined
@@ -47,7 +47,7 @@ export async function check(run: Run): Promise<void> {
     run.frontend.finish(true);
     return;
   }
-  const schemas = schemasOf(run);
+  const schemas = schemasOf((options.schema ?? []).flatMap((path) => run.frontend.load(path, 'the schema')));
   const report = new Report(out, format, style, options.strict === true);
   await run.joinCaptures();
   const { inputs } = run;
@@ -58,7 +58,7 @@ export async function check(run: Run): Promise<void> {
     if (run.interrupt.isRaised) break;
   }
   report.finish();
-  run.frontend.finish(true);
+  run.finish(true);
 }
 
 async function checkInput(
@@ -69,7 +69,7 @@ async function checkInput(
 ): Promise<Findings> {
   const { name, size } = input;
   const keptElements = isSecondReading ? Kept.OnSecondReading : Kept.Usually;
-  const findings = findingsFor(run, name);
+  const findings = findingsFor(run.options, name);
   const add = (rule: RuleName, message: string): void => findings.add({ rule, message }, { input: name });
   const checker = new Checker(findings, run.options.rules, schemas, (place) => run.passes(place), keptElements);
   const failure = await run.read(input, checker);

@@ -111,7 +111,7 @@ export async function log(run: Run): Promise<void> {
     streams > 0 && `${counted(streams, 'stream entry', 'stream entries')} (${optionName('--streams')})`,
     keepAlives > 0 && `${counted(keepAlives, 'keep-alive')} (${optionName('--keep-alives')})`,
   ].filter((part) => part !== false);
-  if (hidden.length > 0) run.hint(`hidden: ${listed(hidden, 'and')}`);
+  if (hidden.length > 0 && run.options.format !== 'html') run.hint(`hidden: ${listed(hidden, 'and')}`);
   if (!events.hasEmber && run.status === Exit.Fine && !run.interrupt.isRaised) {
     run.fail(`this is not Ember+, so it has no events; ${commandName('dump')} shows any BER`, Exit.Invalid);
   }

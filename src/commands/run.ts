@@ -220,7 +220,12 @@ export class Run {
 
   /** Ends text output. After an interrupt it holds what had been read, and is kept. */
   finishText(isWhole = true): void {
-    this.frontend.finish(isWhole && this.status !== Exit.Trouble);
+    this.finish(isWhole && this.status !== Exit.Trouble);
+  }
+
+  /** Ends the output, which is fit to be kept if it `isWhole`. */
+  finish(isWhole: boolean): void {
+    this.frontend.finish(isWhole);
   }
 
   /** Ends binary output, which other programs will trust: by default it is kept only if nothing at all went wrong. */

@@ -2,6 +2,7 @@
 import { byteSize, counted, duration, grouped } from '../../base/words.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
 import type { ConnectionStats, SideStats } from '../../model/conversation/statistics.js';
+import type { DeviceElement } from '../../model/device/element.js';
 import { clockOf } from '../clock.js';
 import { forTerminal } from '../escape.js';
 import type { Paint, Style } from './style.js';
@@ -34,15 +35,36 @@ function sparkline({ traffic: { sums, span } }: ConnectionStats, style: Style): 
   return `${style.value(bars.join(''))}  ${style.faint(`at most ${byteSize(peak)} in ${duration(span / 1000)}`)}`;
 }
 
+/** A line of a figure, with the request or the element that it is about. */
+export interface FigureLine {
+  readonly text: string;
+  readonly request?: DeviceEvent;
+  readonly element?: DeviceElement;
+}
+
+export function titleOf({ link, input }: ConnectionStats, style: Style): string {
+  return forTerminal(link?.labels ? `${link.labelOf('consumer')} ${style.to} ${link.labelOf('provider')}` : input);
+}
+
 export function statsLines(stats: ConnectionStats, style: Style, isFull: boolean): string[] {
+  const figures = Array.from(figuresOf(stats, style, isFull), ([label, lines]) =>
+    lines.map(({ text }, index) => `  ${style.faint((index === 0 ? label : '').padEnd(16))}${text}`),
+  );
+  return [style.strong(titleOf(stats, style)), ...figures.flat()];
+}
+
+/** The lines of each figure, by its label. */
+export function figuresOf(stats: ConnectionStats, style: Style, isFull: boolean): Map<string, FigureLine[]> {
   const { link, start, end, answerTimes, silence, unanswered, unansweredCount, uncertain, uncertainCount, damage } =
     stats;
   const clock = (time: number | undefined): string | undefined => clockOf({ time, link }, 3);
-  const title = link?.labels ? `${link.labelOf('consumer')} ${style.to} ${link.labelOf('provider')}` : stats.input;
-  const lines = [style.strong(forTerminal(title))];
-  const add = (label: string, ...texts: string[]): void => {
-    for (const [index, text] of texts.entries())
-      lines.push(`  ${style.faint((index === 0 ? label : '').padEnd(16))}${text}`);
+  const figures = new Map<string, FigureLine[]>();
+  const add = (label: string, ...lines: (string | FigureLine)[]): void => {
+    if (lines.length > 0)
+      figures.set(
+        label,
+        lines.map((line) => (typeof line === 'string' ? { text: line } : line)),
+      );
   };
   if (start !== undefined && end !== undefined) {
     add(
@@ -59,12 +81,14 @@ export function statsLines(stats: ConnectionStats, style: Style, isFull: boolean
       `median ${median}, 99th percentile ${high}, worst ${worst}, of ${counted(answerTimes.count, 'answer')}`,
     );
   }
-  const requestLine = ({ event, place, element }: DeviceEvent, reason?: string): string => {
+  const requestLine = (request: DeviceEvent, reason?: string): FigureLine => {
+    const { event, place, element } = request;
     const subject =
       element && (element.depth === 0 ? '(root)' : `${element.path}  ${style.name(forTerminal(element.name))}`);
-    return [clock(place.time), event, subject, reason && style.faint(reason)].filter((part) => part).join('  ');
+    const parts = [clock(place.time), event, subject, reason && style.faint(reason)];
+    return { text: parts.filter((part) => part).join('  '), request };
   };
-  const addRequests = (label: string, count: number, paint: Paint, shown: readonly string[]): void => {
+  const addRequests = (label: string, count: number, paint: Paint, shown: readonly FigureLine[]): void => {
     const more = count > shown.length ? [`${style.ellipsis} and ${grouped(count - shown.length)} more`] : [];
     add(label, count === 0 ? 'none' : paint(counted(count, 'request')), ...shown, ...more);
   };
@@ -79,11 +103,11 @@ export function statsLines(stats: ConnectionStats, style: Style, isFull: boolean
   const width = grouped(busiest[0]?.[1] ?? 0).length;
   add(
     'busiest',
-    ...busiest.map(
-      ([{ path, name }, count]) =>
-        `${grouped(count).padStart(width)} ${style.times}  ${path}  ${style.name(forTerminal(name))}`,
-    ),
+    ...busiest.map(([element, count]) => ({
+      text: `${grouped(count).padStart(width)} ${style.times}  ${element.path}  ${style.name(forTerminal(element.name))}`,
+      element,
+    })),
   );
   if (stats.traffic.sums.length > 1) add('traffic', sparkline(stats, style));
-  return lines;
+  return figures;
 }

@@ -10,7 +10,7 @@ import {
   type Role,
 } from '../../codec/message.js';
 import { Devices } from '../device/device.js';
-import type { DeviceElement } from '../device/element.js';
+import type { GlowVisitor } from '../device/glow-walk.js';
 import { isGlowMessage, mergeMessage } from '../device/merge.js';
 import type { DeviceEvent, DirectoryEvent, RequestEvent } from './event.js';
 import { Exchange } from './exchange.js';
@@ -41,7 +41,7 @@ export class Timeline implements InputSink {
     /** Hears of values that cannot be decoded. */
     private readonly onProblem: (problem: Problem, place: Place) => void,
     /** Hears of each element that a provider has mentioned. */
-    private readonly onElement?: (element: DeviceElement) => void,
+    private readonly onElement?: GlowVisitor['merged'],
   ) {}
 
   message(message: Message): void {

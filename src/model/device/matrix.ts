@@ -40,8 +40,9 @@ export function signalsOf(matrix: DeviceElement, side: SignalSide, most: number)
   return Array.from({ length: count }, (_, number) => number);
 }
 
-export function labellerOf(matrix: DeviceElement): Labeller {
-  const layers = recordsIn(matrix.field('labels'))
+/** The nodes that hold a matrix's labels: those of targets below their child 1, and of sources below 2. */
+export function labelLayers(matrix: DeviceElement): DeviceElement[] {
+  return recordsIn(matrix.field('labels'))
     .slice(0, MAX_LABEL_LAYERS)
     .flatMap((label) => {
       const path = asPath(label.get('basePath'));
@@ -49,6 +50,10 @@ export function labellerOf(matrix: DeviceElement): Labeller {
       const places = path === undefined ? [] : [matrix.root.find(path), matrix.parent?.find(path)];
       return places.find((base) => base?.find([1])?.kind === 'node' || base?.find([2])?.kind === 'node') ?? [];
     });
+}
+
+export function labellerOf(matrix: DeviceElement): Labeller {
+  const layers = labelLayers(matrix);
   return (side, number) => {
     for (const layer of layers) {
       const label = asText(layer.find([side === 'targets' ? 1 : 2, number])?.value);

@@ -69,7 +69,8 @@ export function rawText(value: Primitive): string {
   return Array.isArray(value) ? value.join('.') : String(value);
 }
 
-function scaled(parameter: DeviceElement, raw: number | bigint): number | bigint | undefined {
+/** A raw number through the formula or the factor. */
+export function scaled(parameter: DeviceElement, raw: number | bigint): number | bigint | undefined {
   const formula = asText(parameter.field(Key.formula));
   if (formula) {
     const result = formulaFor(formula)?.(Number(raw));

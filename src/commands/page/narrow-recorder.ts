@@ -1,0 +1,124 @@
+/** Records what selectors and filters let through. People send pages to others, so the rest must not be in one at all. */
+import { attempt, type Problem } from '../../base/problem.js';
+import { RULES } from '../../base/rules.js';
+import { WriteBuffer } from '../../codec/io/write-buffer.js';
+import type { LinkChange, Message, Place } from '../../codec/message.js';
+import { payloadAt } from '../../formats/html/recording.js';
+import { requestKey } from '../../formats/html/recording-layout.js';
+import type { RecordingWriter } from '../../formats/html/recording-writer.js';
+import type { DeviceEvent } from '../../model/conversation/event.js';
+import { Timeline } from '../../model/conversation/timeline.js';
+import type { DeviceElement } from '../../model/device/element.js';
+import { isGlowMessage } from '../../model/device/merge.js';
+import { ElementFilter } from '../../model/select/element-filter.js';
+import { rewrite } from '../../model/select/rewrite.js';
+import { Selection } from '../../model/select/selection.js';
+import { Selector } from '../../model/select/selector.js';
+import type { Run } from '../run.js';
+import { Glossary } from './glossary.js';
+import { blankOthers } from './packed-meters.js';
+import { originOf, Recorder } from './recorder.js';
+
+const ROOTED = { elements: 'rooted', values: 'rooted' } as const;
+
+export class NarrowRecorder extends Recorder {
+  /** The page cannot tell an answer that was left out from one that never came, so it is told which never came. */
+  readonly unanswered: Record<string, string> = {};
+  private readonly filter: ElementFilter;
+  private readonly selection: Selection;
+  private readonly glossary = new Glossary((element) => this.isKept(element));
+  /** Reads all messages, for what those that are kept depend on. */
+  private readonly timeline = new Timeline(
+    (event) => this.take(event),
+    () => undefined,
+  );
+  /** The stream entries and results of the current message. They name no element, but belong to one. */
+  private strays: DeviceEvent[] = [];
+  private isInRange = false;
+
+  constructor(
+    writer: RecordingWriter,
+    private readonly run: Run,
+  ) {
+    super(writer, run.limits);
+    this.filter = new ElementFilter(run.selectors, run.limits);
+    this.selection = new Selection(run.selectors, run.limits);
+  }
+
+  protected override message(message: Message): void {
+    const { run, selection, timeline } = this;
+    this.strays = [];
+    attempt(() => this.filter.prepare(message, (kept) => timeline.message(kept)));
+    this.isInRange =
+      run.options.message?.some(([first, last]) => message.number >= first && message.number <= last) ?? true;
+    if (!run.passes(message)) attempt(() => selection.learnFrom(message));
+    else if (run.selectors.length === 0) this.keep(message);
+    // No selector can be trusted on the bytes of a damaged frame.
+    else if (message.damage === undefined) attempt(() => this.cut(message));
+  }
+
+  protected override problem(problem: Problem, place: Place): void {
+    const { rule } = problem;
+    const isOfStream = place.link !== undefined && place.number === undefined;
+    this.timeline.problem(problem, place);
+    if (!this.run.passes(place) || (isOfStream && !this.isInRange)) return;
+    // The words may quote what was cut, and the offset is no longer right.
+    super.problem(this.run.selectors.length > 0 ? { rule, message: RULES[rule].summary } : problem, place);
+  }
+
+  protected override link(change: LinkChange, place: Place): void {
+    const { message, sender } = this.run.options;
+    this.timeline.link(change, place);
+    if (message === undefined && sender === undefined) {
+      if (this.run.passes(place)) super.link(change, place);
+    } else if (change !== 'open' && this.writer.knows(place.link)) {
+      super.link('endOfInput', { input: place.input, link: place.link });
+    }
+  }
+
+  private take(event: DeviceEvent): void {
+    const { event: name, place, element, reason = '' } = event;
+    if (name === 'stream' || name === 'result') this.strays.push(event);
+    const isOpen = name === 'unanswered' || name === 'uncertain';
+    if (isOpen && this.run.passes(place) && this.isKept(element)) this.unanswered[requestKey(event)] = reason;
+  }
+
+  private isKept(element: DeviceElement | undefined): boolean {
+    return element === undefined ? !this.filter.hasCopy : this.filter.judge(element) === 'keep';
+  }
+
+  private cut(message: Message): void {
+    const { selectors } = this.selection;
+    const keepPart = (part: Message): void => {
+      const out = new WriteBuffer();
+      if (part.kind !== 'ember' && part.kind !== 'ber') out.write(part.payload.bytes as Uint8Array);
+      else if (attempt(() => rewrite(part.payload, out, {})) !== undefined) return;
+      this.keep({ ...part, payload: payloadAt(0, out.toBytes(), part.payload.dialect, this.limits) });
+    };
+    if (this.strays.length === 0 || !selectors.some(({ picksElements }) => picksElements)) {
+      this.selection.apply(message, ROOTED, keepPart);
+      return;
+    }
+    // Here the elements are known, and what is said of them is put in terms of offsets.
+    const [bytes, origin] = [Uint8Array.from(message.payload.bytes as Uint8Array), originOf(message)];
+    const ofValues = selectors.filter(({ picksElements }) => !picksElements);
+    for (const { element, stream, offset = origin } of this.strays) {
+      const owners = stream?.parameters.size ? [...stream.parameters] : [element];
+      const kept = owners.filter((owner) => this.isKept(owner));
+      if (kept.length > 0 && kept.length < owners.length)
+        blankOthers(bytes.subarray(offset - origin), kept as DeviceElement[]);
+      if (kept.length > 0 === this.filter.hasCopy)
+        ofValues.push(new Selector(this.filter.hasCopy ? 'copy' : 'skip', `@${offset}`));
+    }
+    if (this.filter.hasCopy && !ofValues.some(({ action }) => action === 'copy')) return;
+    const payload = payloadAt(origin, bytes, message.payload.dialect, this.limits);
+    new Selection(ofValues, this.limits).apply({ ...message, payload }, ROOTED, keepPart);
+  }
+
+  private keep(message: Message): void {
+    const { input, link, s101 } = message;
+    const names = isGlowMessage(message) ? this.glossary.for(message, this.timeline.devices.of(message)) : undefined;
+    if (names !== undefined) this.writer.note({ names }, { input, link, slot: s101?.slot });
+    super.message(message);
+  }
+}

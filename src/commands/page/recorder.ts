@@ -1,0 +1,51 @@
+/** Stands in front of a sink, and records for a page all that passes. */
+import type { Limits } from '../../base/limits.js';
+import type { Problem } from '../../base/problem.js';
+import type { InputSink, LinkChange, Message, Place } from '../../codec/message.js';
+import type { RecordingWriter } from '../../formats/html/recording-writer.js';
+import { hold } from '../../model/select/excerpt.js';
+
+/** Of a message that is in memory: the offset of its first byte. */
+export const originOf = ({ payload }: Message): number => payload.open().buffer.position;
+
+export class Recorder {
+  constructor(
+    protected readonly writer: RecordingWriter,
+    protected readonly limits: Limits,
+  ) {}
+
+  /** A sink that records, and then hands on to `next`. */
+  before(next?: InputSink): InputSink {
+    return {
+      showsDamaged: true,
+      message: (message) =>
+        hold(message, this.limits, (held) => {
+          this.message(held);
+          if (held.damage === undefined || next?.showsDamaged) next?.message(held);
+        }),
+      problem: (problem, place) => {
+        this.problem(problem, place);
+        next?.problem(problem, place);
+      },
+      link: (change, place) => {
+        this.link(change, place);
+        next?.link?.(change, place);
+      },
+      idle: () => next?.idle?.(),
+      walked: () => next?.walked?.(),
+    };
+  }
+
+  protected message(message: Message): void {
+    this.writer.add(message, message.payload.bytes as Uint8Array, originOf(message));
+  }
+
+  /** The bytes near a fault stay out, since they may be those of any message. */
+  protected problem({ rule, message, offset }: Problem, place: Place): void {
+    this.writer.note({ problem: { rule, message, offset } }, place);
+  }
+
+  protected link(change: LinkChange, place: Place): void {
+    this.writer.note({ change }, place);
+  }
+}

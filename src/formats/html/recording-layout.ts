@@ -1,0 +1,64 @@
+/**
+ * A recording is what a page holds in place of its input: the messages with their times and parties, and what went
+ * wrong between them. Nothing else of a capture is in it. Its bytes are the size of the contents as four bytes, least
+ * first; the contents as JSON, padded to eight bytes; a column of doubles for each of `COLUMNS`; and the payloads.
+ */
+import type { Limits } from '../../base/limits.js';
+import type { Problem } from '../../base/problem.js';
+import type { RuleName, RuleSet } from '../../base/rules.js';
+import type { Dialect } from '../../codec/glow/dialect.js';
+import type { Link, LinkChange, Message, Place } from '../../codec/message.js';
+import type { DeviceEvent } from '../../model/conversation/event.js';
+
+/** What the flags of the command mean for the page. */
+export interface PageSettings {
+  /** Absent for a file that was dropped on the page. */
+  readonly command?: string;
+  readonly limits: Limits;
+  /** The options that ask for events which are usually hidden. */
+  readonly shows?: readonly string[];
+  readonly rules?: RuleSet | undefined;
+  readonly ignore?: readonly RuleName[] | undefined;
+  /** The texts of the files of `--schema`. */
+  readonly schemas?: readonly string[];
+  /**
+   * Present if something was left out: by `requestKey`, the requests that the whole input does not answer, each with
+   * the reason to doubt that, or an empty text.
+   */
+  readonly unanswered?: Readonly<Record<string, string>> | undefined;
+}
+
+export const requestKey = ({ place, request, element }: DeviceEvent): string =>
+  `${place.number} ${place.time} ${request?.event} ${element?.path}`;
+
+export type Party = Pick<Place, 'side' | 'sender'> & { readonly input: number; readonly link?: number | undefined };
+/** What many messages have in common. */
+export type Source = Party & Pick<Message, 'kind' | 's101'> & { readonly dialect: Dialect };
+
+/** Something other than a message. */
+export interface Happening {
+  readonly problem?: Problem | undefined;
+  readonly change?: LinkChange | undefined;
+  /** A Glow Root with what messages that were left out said about the elements of the next message. */
+  readonly names?: Uint8Array | undefined;
+}
+
+/** It came after the first `after` messages. */
+export type Incident = Happening & Party & Pick<Place, 'time' | 'number' | 'slot'> & { readonly after: number };
+
+export interface Contents {
+  readonly settings: PageSettings;
+  readonly count: number;
+  readonly inputs: readonly string[];
+  readonly links: readonly Link[];
+  readonly sources: readonly Source[];
+  readonly incidents: readonly Incident[];
+  /** The messages that were salvaged from a damaged frame. */
+  readonly salvaged: readonly number[];
+}
+
+export const COLUMNS = ['source', 'number', 'time', 'wireSize', 'origin', 'size'] as const;
+export type Columns<Numbers> = Record<(typeof COLUMNS)[number], Numbers>;
+
+export const columnsOf = <Numbers>(make: (index: number) => Numbers): Columns<Numbers> =>
+  Object.fromEntries(COLUMNS.map((name, index) => [name, make(index)])) as Columns<Numbers>;

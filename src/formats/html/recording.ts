@@ -1,0 +1,141 @@
+/** Gives any message of a page by its index, and plays all of them into a sink as the input once did. */
+import { fromHex, uint32At } from '../../base/bytes.js';
+import type { Limits } from '../../base/limits.js';
+import { attempt, isError, type Problem } from '../../base/problem.js';
+import { type Dialect, GLOW } from '../../codec/glow/dialect.js';
+import { type InputSink, Link, type Message, type Payload, type Place } from '../../codec/message.js';
+import { Excerpt } from '../../model/select/excerpt.js';
+import {
+  COLUMNS,
+  type Columns,
+  type Contents,
+  columnsOf,
+  type Happening,
+  type PageSettings,
+  type Party,
+  type Source,
+} from './recording-layout.js';
+
+export interface RecordingSink extends InputSink {
+  /** Takes descriptions that stand in for messages which were left out. They are no event, and have the number 0. */
+  names(message: Message): void;
+}
+
+const present = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);
+
+/** Bytes whose offsets count from `offset`, and whose reading ends in `failure`. */
+export function payloadAt(
+  offset: number,
+  bytes: Uint8Array,
+  dialect: Dialect,
+  limits: Limits,
+  failure?: Problem,
+): Payload {
+  return new Excerpt({ runs: [{ offset, bytes }], end: offset + bytes.length, failure }, dialect, limits);
+}
+
+export class Recording {
+  readonly settings: PageSettings;
+  readonly count: number;
+  readonly inputs: readonly string[];
+  readonly columns: Readonly<Columns<Float64Array>>;
+  readonly payloads: Uint8Array;
+  readonly incidents: readonly (Happening & { readonly after: number; readonly place: Place })[];
+  /** By the index of a message: what is wrong with its frame, or broke off its reading. */
+  readonly faults = new Map<number, Problem>();
+  private readonly sources: readonly (Place & Pick<Source, 'kind' | 's101' | 'dialect'>)[];
+  private readonly salvaged: ReadonlySet<number>;
+  private readonly starts: Uint32Array;
+
+  constructor(bytes: Uint8Array) {
+    const headSize = 4 + uint32At(bytes, 0, true);
+    const contents: Contents = JSON.parse(new TextDecoder().decode(bytes.subarray(4, headSize)), (key, value) =>
+      key === 'names' ? fromHex(value) : value,
+    );
+    const { count, inputs } = contents;
+    const links = contents.links.map((link) => Object.assign(new Link(link.endpoints), link));
+    const placed = <Of extends Party>(party: Of): Omit<Of, keyof Party> & Place => ({
+      ...party,
+      input: inputs[party.input],
+      link: links[party.link ?? -1],
+    });
+    const columnAt = (index: number): number => headSize + index * count * 8;
+    this.settings = contents.settings;
+    this.count = count;
+    this.inputs = inputs;
+    this.columns = columnsOf((index) => new Float64Array(bytes.slice(columnAt(index), columnAt(index + 1)).buffer));
+    this.payloads = bytes.subarray(columnAt(COLUMNS.length));
+    this.sources = contents.sources.map(placed);
+    this.salvaged = new Set(contents.salvaged);
+    this.starts = new Uint32Array(count + 1);
+    for (let index = 0; index < count; index++) this.starts[index + 1] = this.starts[index] + this.columns.size[index];
+    this.incidents = contents.incidents.flatMap(({ after, problem, change, names, ...party }) => {
+      const [last, place] = [after - 1, placed(party)];
+      const isOfLast =
+        after > 0 && place.number === this.columns.number[last] && place.input === this.sourceOf(last).input;
+      if (!isOfLast || !problem || !isError(problem) || this.faults.has(last))
+        return { after, problem, change, names, place };
+      this.faults.set(last, problem);
+      return [];
+    });
+  }
+
+  /** The input, link, side and sender of a message. */
+  sourceOf(index: number): Place {
+    return this.sources[this.columns.source[index]];
+  }
+
+  bytesOf(index: number): Uint8Array {
+    return this.payloads.subarray(this.starts[index], this.starts[index + 1]);
+  }
+
+  message(index: number): Message {
+    const { columns } = this;
+    const { input, link, side, sender, kind, s101, dialect } = this.sources[columns.source[index]];
+    const fault = this.faults.get(index);
+    const damage = this.salvaged.has(index) ? fault : undefined;
+    return {
+      input,
+      link,
+      side,
+      sender,
+      kind,
+      damage,
+      number: columns.number[index],
+      time: present(columns.time[index]),
+      s101: s101 && { ...s101, wireSize: present(columns.wireSize[index]) },
+      payload: payloadAt(
+        columns.origin[index],
+        this.bytesOf(index),
+        dialect,
+        this.settings.limits,
+        damage ? undefined : fault,
+      ),
+    };
+  }
+
+  /** Yields the index of each message before it is played, so that the caller can pause. */
+  *play(sink: RecordingSink): Generator<number, void> {
+    const { incidents, count } = this;
+    for (let index = 0, next = 0; ; index++) {
+      for (; incidents[next]?.after === index; next++) {
+        const { problem, change, names, place } = incidents[next];
+        if (problem !== undefined) sink.problem(problem, place);
+        if (change !== undefined) sink.link?.(change, place);
+        if (names !== undefined) sink.names(this.namesMessage(names, place));
+      }
+      if (index === count) return;
+      yield index;
+      const message = this.message(index);
+      const thrown = message.damage && !sink.showsDamaged ? undefined : attempt(() => sink.message(message));
+      const problem = this.faults.get(index) ?? thrown;
+      if (problem !== undefined) sink.problem(problem, message);
+    }
+  }
+
+  private namesMessage(bytes: Uint8Array, { input, link, slot }: Place): Message {
+    const payload = payloadAt(0, bytes, GLOW, this.settings.limits);
+    const s101 = slot === undefined ? undefined : { slot };
+    return { input, link, sender: 'provider', kind: 'ember', number: 0, s101, payload };
+  }
+}

@@ -1,0 +1,127 @@
+/** Device: the tree as the input leaves it, and beside it the selected element with all that happened to it. */
+import type { VNode } from 'preact';
+import { useContext } from 'preact/hooks';
+import { counted, grouped } from '../../base/words.js';
+import type { ElementDetails, ElementRow, Summary } from '../protocol.js';
+import { Navigated, NO_TARGET } from './address.js';
+import { useAnswer } from './client.js';
+import { eventColumns } from './events-view.js';
+import { HistoryPlot } from './history-plot.js';
+import { type Column, List } from './list.js';
+import { MatrixGrid } from './matrix-grid.js';
+import { CopyButton, Facts, Link, leadTo, paint, Search, Split } from './parts.js';
+
+const COLUMNS: Column<ElementRow>[] = [
+  {
+    title: 'Element',
+    name: 'label',
+    isOutline: true,
+    cell: ({ kind, label }) => (
+      <>
+        <span class={`icon icon-${kind}`} title={kind} />
+        <span class="clipped">{label}</span>
+      </>
+    ),
+  },
+  { title: 'Value', name: 'value', cell: ({ value }) => paint(value) },
+  { title: 'Path', name: 'path', cell: ({ path }) => path },
+  {
+    title: 'Changes',
+    name: 'changes',
+    cell: ({ changes }) => changes > 0 && <span class="count">{grouped(changes)}</span>,
+  },
+];
+
+function ElementSheet({ element, summary }: { element: ElementDetails; summary: Summary }): VNode {
+  const { address, change, go } = useContext(Navigated);
+  const { id: path, described } = element;
+  const matrix = useAnswer('crosspoints', element.kind === 'matrix' ? [path] : undefined);
+  const fields = (
+    <div class="sheet fields">
+      <Facts facts={element.fields} />
+    </div>
+  );
+  return (
+    <section class="pane" aria-label="Selected element">
+      <div class="bar">
+        <span class={`icon icon-${element.kind}`} title={element.kind} />
+        <h2 class="clipped">{element.name}</h2>
+        <span class="grow faint">{element.path}</span>
+        {described && (
+          <Link class="button" to={{ ...described, path }} view="bytes">
+            Show bytes
+          </Link>
+        )}
+        {element.path && <CopyButton label="Copy selector" text={element.path} />}
+      </div>
+      <Split name={matrix ? 'the matrix' : 'the element'} share={matrix ? 68 : 55} isStacked>
+        {matrix ? (
+          <MatrixGrid matrix={matrix} />
+        ) : (
+          <>
+            {element.kind === 'parameter' && <p class="reading">{paint(element.value)}</p>}
+            {fields}
+            {element.kind === 'parameter' && summary.messages > 1 && <HistoryPlot path={path} axis={summary.axis} />}
+          </>
+        )}
+        <Split name="the fields" share={30}>
+          {matrix && fields}
+          {summary.messages > 1 && (
+            <List
+              list={['events', { path }]}
+              label="Events of this element"
+              columns={[
+                ...eventColumns(summary, false),
+                {
+                  title: '',
+                  name: 'link',
+                  cell: ({ target }) => (
+                    <Link to={target} view="bytes">
+                      bytes
+                    </Link>
+                  ),
+                },
+              ]}
+              selected={address.event}
+              empty="No event is about this element."
+              onSelect={({ target }) => change({ ...target, path })}
+              onOpen={({ target }) => go(leadTo(target))}
+            />
+          )}
+        </Split>
+      </Split>
+    </section>
+  );
+}
+
+export function DeviceView({ summary }: { summary: Summary }): VNode {
+  const { address, change } = useContext(Navigated);
+  const { path, find } = address;
+  const element = useAnswer('element', path === undefined ? undefined : [path]);
+  const none = summary.isEmber
+    ? 'No provider describes an element here.'
+    : 'This is not Ember+, so it has no device. Bytes shows any BER.';
+  return (
+    <Split name="the tree" share={43}>
+      <div class="pane">
+        <div class="bar">
+          <Search label="Search by name, number or value" value={find} onChange={(text) => change({ find: text })} />
+          <span class="faint">{counted(summary.elements, 'element')}</span>
+        </div>
+        <List
+          list={['elements', { text: find }]}
+          label="Device"
+          columns={COLUMNS}
+          selected={path}
+          empty={summary.elements > 0 ? 'No element matches.' : none}
+          onSelect={({ id }) => change({ ...NO_TARGET, path: id })}
+        />
+      </div>
+      {element ? (
+        <ElementSheet key={element.id} element={element} summary={summary} />
+      ) : (
+        summary.elements > 0 && <div class="blank">Select an element to see its fields and what happened to it.</div>
+      )}
+    </Split>
+  );
+}

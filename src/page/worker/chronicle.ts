@@ -1,0 +1,171 @@
+/** One pass over the messages, which gives the events, the devices and the figures, as `log`, `tree` and `stats` do. */
+import type { Problem } from '../../base/problem.js';
+import type { Primitive } from '../../codec/ember/primitive.js';
+import type { GlowRecord } from '../../codec/glow/record.js';
+import type { Link, LinkChange, Message, Place } from '../../codec/message.js';
+import type { RecordingSink } from '../../formats/html/recording.js';
+import { requestKey } from '../../formats/html/recording-layout.js';
+import { EventWording } from '../../formats/text/log-text.js';
+import type { DeviceEvent } from '../../model/conversation/event.js';
+import { ConnectionStats } from '../../model/conversation/statistics.js';
+import { Timeline } from '../../model/conversation/timeline.js';
+import type { Device } from '../../model/device/device.js';
+import type { DeviceElement } from '../../model/device/element.js';
+import { isGlowMessage, mergeMessage } from '../../model/device/merge.js';
+import type { Target } from '../protocol.js';
+import { idAmong, type MessageIndex, parseId } from './message-index.js';
+import { wording } from './painting.js';
+
+export interface Entry {
+  readonly event: DeviceEvent;
+  /** The index of its message, or of the nearest where it has none. */
+  readonly message: number;
+  readonly moment: number;
+  /** Worded when it happened, since labels and formats change. Meters are too many for that. */
+  readonly detail: string;
+}
+
+/** Where an element was first described, and the value that it had then. */
+interface Description {
+  readonly message: number;
+  readonly offset: number | undefined;
+  readonly value: Primitive | undefined;
+  readonly isNamed: boolean;
+}
+
+const CHANGES = new Set(['value', 'update', 'online', 'offline', 'connection']);
+
+export class Chronicle implements RecordingSink {
+  readonly entries: Entry[] = [];
+  readonly counts: Record<string, number> = {};
+  /** The moments of damage and of requests that got no answer. */
+  readonly faults: number[] = [];
+  /** By the index of a message: its first event, and the worst of them. */
+  readonly firstEvents: Int32Array;
+  readonly damaged = new Set<number>();
+  readonly devices: Device[] = [];
+  readonly descriptions = new Map<DeviceElement, Description>();
+  /** How often each element, or one below it, was reported to have changed. */
+  readonly changes = new Map<DeviceElement, number>();
+  readonly connections = new Map<Link | string, ConnectionStats>();
+  readonly words = new EventWording(wording);
+  /** The index of the message that is being read. */
+  current = 0;
+  private readonly timeline = new Timeline(
+    (event) => this.take(event),
+    (problem, place) => this.problem(problem, place),
+    (element, record) => this.mention(element, record),
+  );
+  private readonly deviceIndexes = new Map<DeviceElement, number>();
+
+  constructor(readonly index: MessageIndex) {
+    this.firstEvents = new Int32Array(index.recording.count).fill(-1);
+  }
+
+  message(message: Message): void {
+    const size = this.index.recording.columns.size[this.current];
+    if (isGlowMessage(message)) this.deviceOf(message);
+    this.statsOf(message).addMessage(message, message.s101?.wireSize ?? size);
+    this.timeline.message(message);
+  }
+
+  names(message: Message): void {
+    mergeMessage(message, this.deviceOf(message));
+  }
+
+  problem(problem: Problem, place: Place): void {
+    if (place.link !== undefined || place.number !== undefined) this.timeline.problem(problem, place);
+  }
+
+  link(change: LinkChange, place: Place): void {
+    this.timeline.link(change, place);
+  }
+
+  idle(): void {
+    this.timeline.idle();
+  }
+
+  pathOf(element: DeviceElement): string {
+    return idAmong(this.deviceIndexes.get(element.root) ?? 0, element.path) || '1:';
+  }
+
+  /** One that no message has described is made up. */
+  elementAt(id: string): DeviceElement | undefined {
+    const [index, path] = parseId(id);
+    return /^(\d+(\.\d+)*)?$/.test(path)
+      ? this.devices[index]?.root.descend(path ? path.split('.').map(Number) : [])
+      : undefined;
+  }
+
+  rootFor(message: Message): DeviceElement | undefined {
+    return isGlowMessage(message) ? this.timeline.devices.of(message).root : undefined;
+  }
+
+  targetOf(id: number, element = this.entries[id].event.element): Target {
+    const { event, message } = this.entries[id];
+    const isOwn = event.place.number !== undefined;
+    return {
+      event: id,
+      message: message >= 0 && (isOwn || event.problem !== undefined) ? this.index.idOf(message) : undefined,
+      offset: isOwn && !event.problem?.rule.startsWith('s101/') ? event.offset : undefined,
+      path: element?.depth ? this.pathOf(element) : undefined,
+    };
+  }
+
+  /** The id of the first event that passes the test, from the first of the message at `place` on. */
+  seek(place: Place, test: (event: DeviceEvent) => boolean): number | undefined {
+    const { entries } = this;
+    for (let id = Math.max(this.firstEvents[this.index.indexOf(place)] ?? 0, 0); id < entries.length; id++)
+      if (test(entries[id].event)) return id;
+    return undefined;
+  }
+
+  private deviceOf(message: Message): Device {
+    const device = this.timeline.devices.of(message);
+    if (!this.deviceIndexes.has(device.root)) this.deviceIndexes.set(device.root, this.devices.push(device) - 1);
+    return device;
+  }
+
+  /** An answer that was left out of the page is not missing, and a doubt about one stands. */
+  private asInWholeInput(event: DeviceEvent): DeviceEvent | undefined {
+    const { unanswered } = this.index.recording.settings;
+    if (event.event !== 'unanswered' && event.event !== 'uncertain') return event;
+    // As in `log`, an input without times and addresses says nothing about answers.
+    if (event.place.link?.endpoints === undefined && event.place.time === undefined) return undefined;
+    if (unanswered === undefined) return event;
+    const reason: string | undefined = unanswered[requestKey(event)];
+    if (reason === undefined) return undefined;
+    return reason ? { ...event, event: 'uncertain', reason } : { ...event, event: 'unanswered', reason: undefined };
+  }
+
+  private statsOf({ input, link }: Place): ConnectionStats {
+    const stats = this.connections.get(link ?? input) ?? new ConnectionStats(input, link);
+    this.connections.set(link ?? input, stats);
+    return stats;
+  }
+
+  private mention(element: DeviceElement, { offset }: GlowRecord): void {
+    const [known, isNamed] = [this.descriptions.get(element), element.identifier !== undefined];
+    if (known === undefined || (isNamed && !known.isNamed))
+      this.descriptions.set(element, { message: this.current, offset, value: element.value, isNamed });
+  }
+
+  private take(found: DeviceEvent): void {
+    const event = this.asInWholeInput(found);
+    if (event === undefined) return;
+    const { index, current, entries } = this;
+    const { event: name, place, problem, element } = event;
+    const own = index.indexOf(place);
+    const message =
+      own >= 0 ? own : ((problem && index.neighbours.get(problem)) ?? Math.min(current, index.recording.count - 1));
+    const moment = index.momentOf(message, place.time);
+    if (own >= 0 && this.firstEvents[own] < 0) this.firstEvents[own] = entries.length;
+    if (name === 'damage') this.damaged.add(message);
+    if (name === 'damage' || name === 'unanswered') this.faults.push(moment);
+    for (let above = CHANGES.has(name) ? element : undefined; above !== undefined; above = above.parent)
+      this.changes.set(above, (this.changes.get(above) ?? 0) + 1);
+    this.counts[name] = (this.counts[name] ?? 0) + 1;
+    this.statsOf(place).addEvent(event);
+    entries.push({ event, message, moment, detail: name === 'stream' ? '' : this.words.describe(event) });
+  }
+}

@@ -1,0 +1,160 @@
+/** The events that pass a filter, and all that the page says about one of them. */
+import { remembered } from '../../base/remember.js';
+import { counted, duration } from '../../base/words.js';
+import { receiverLabel, senderLabel } from '../../codec/message.js';
+import { clockOf, timestampOf } from '../../formats/clock.js';
+import { forTerminal } from '../../formats/escape.js';
+import { answerTime, type DeviceEvent, type EventName, unpackEvent } from '../../model/conversation/event.js';
+import type { DeviceElement } from '../../model/device/element.js';
+import type { Stream } from '../../model/device/stream.js';
+import { type EventDetails, type EventQuery, type EventRow, type Fact, QUIET_EVENTS, type Row } from '../protocol.js';
+import type { Chronicle, Entry } from './chronicle.js';
+import { type Listing, positionIn } from './listing.js';
+import { style, wording } from './painting.js';
+import type { Search } from './search.js';
+
+const SEVERITIES: Partial<Record<EventName, Row['severity']>> = {
+  damage: 'error',
+  unanswered: 'error',
+  note: 'warning',
+  uncertain: 'warning',
+};
+const METERS_SHOWN = 6;
+
+const nameOf = (element: DeviceElement): string => (element.depth === 0 ? '(root)' : forTerminal(element.name));
+const shortName = ({ parent, label }: DeviceElement): string =>
+  forTerminal(parent?.depth ? `${parent.label}/${label}` : label);
+
+/** One row stands for a stream entry, however many meters it holds. `isWanted` picks among those. */
+function rowOf(chronicle: Chronicle, id: number, isWanted?: (meter: DeviceElement) => boolean): EventRow {
+  const { event: whole, detail } = chronicle.entries[id];
+  const all = unpackEvent(whole);
+  const wanted = all.filter(({ element }) => element !== undefined && isWanted?.(element));
+  const parts = wanted.length > 0 ? wanted : all;
+  const event = parts.length === 1 ? parts[0] : whole;
+  const { place, element } = event;
+  const took = answerTime(event);
+  const meter = ({ element: of, value = null }: DeviceEvent): string =>
+    `${of && shortName(of)} ${style.value(wording.value(of, value, false))}`;
+  const meters = (): string =>
+    parts.slice(0, METERS_SHOWN).map(meter).join('   ') + (parts.length > METERS_SHOWN ? `   ${style.ellipsis}` : '');
+  return {
+    id,
+    target: chronicle.targetOf(id, element),
+    severity: SEVERITIES[event.event],
+    clock: clockOf(place, 3) ?? '',
+    sender: place.sender,
+    address: forTerminal((place.sender && senderLabel(place)) ?? ''),
+    event: event.event,
+    name: element
+      ? nameOf(element)
+      : parts.length > 1
+        ? `${counted(parts.length, 'meter')} of stream ${event.streamIdentifier}`
+        : '',
+    detail: parts.length > 1 ? meters() : detail || chronicle.words.describe(event),
+    took: took === undefined ? '' : duration(took),
+  };
+}
+
+export function eventDetails(chronicle: Chronicle, id: number): EventDetails {
+  const { event, moment } = chronicle.entries[id];
+  const { place, request, problem } = event;
+  const row = rowOf(chronicle, id);
+  const asked = request && chronicle.seek(request.place, (other) => other === request);
+  const isAsking = place.sender === 'consumer' || event.event === 'keepAliveRequest';
+  const answered = isAsking && !request ? chronicle.seek(place, (other) => other.request === event) : undefined;
+  const answer = answered === undefined ? undefined : rowOf(chronicle, answered);
+  const facts: [string, string | undefined | false][] = [
+    ['From', place.sender && `${style[place.sender](place.sender)} ${row.address}`],
+    ['To', place.sender && forTerminal(receiverLabel(place) ?? '')],
+    ['Time', timestampOf(place)],
+    [
+      'Message',
+      place.number !== undefined &&
+        `${row.target.message}${row.target.offset === undefined ? '' : `, at offset ${row.target.offset}`}`,
+    ],
+    ['Slot', Boolean(place.slot) && String(place.slot)],
+    ['Rule', problem?.rule],
+    ['Answers', row.took && `${request?.event} of ${row.took} before`],
+    [
+      'Answer',
+      answer &&
+        (answer.severity
+          ? style[answer.severity](answer.event)
+          : `${answer.detail || answer.event}${answer.took && style.faint(` after ${answer.took}`)}`),
+    ],
+  ];
+  return {
+    ...row,
+    moment,
+    facts: facts.filter((fact): fact is [string, string] => Boolean(fact[1])) satisfies Fact[],
+    request: asked === undefined ? undefined : chronicle.targetOf(asked),
+    answer: answer?.severity ? undefined : answer?.target,
+  };
+}
+
+/** Whether an event is about the element, which may be one of the meters of a stream entry. */
+export function isAbout({ element, stream }: DeviceEvent, subject: DeviceElement): boolean {
+  return element === undefined
+    ? stream?.parameters.has(subject) === true
+    : element.root === subject.root && element.path === subject.path;
+}
+
+export class EventList implements Listing<EventRow> {
+  private readonly ids: number[] = [];
+  private seen = 0;
+  private readonly kinds: ReadonlySet<string> | undefined;
+  private readonly hidden: ReadonlySet<string>;
+  private readonly subject: DeviceElement | undefined;
+  private readonly inName = remembered(
+    (element: DeviceElement) => this.search?.find(`${element.path} ${element.name}`) ?? 0,
+  );
+  private readonly inStream = remembered(({ parameters }: Stream) =>
+    [...parameters].reduce((found, meter) => found | this.inName(meter), 0),
+  );
+  private readonly inWord = remembered((word: string | undefined) => this.search?.find(word ?? '') ?? 0);
+
+  constructor(
+    private readonly chronicle: Chronicle,
+    private readonly query: EventQuery,
+    private readonly search: Search | undefined,
+  ) {
+    const { kind, shows = '', path } = query;
+    const quiet = Object.entries(QUIET_EVENTS).filter(([name]) => !shows.includes(name) && path === undefined);
+    this.kinds = kind === undefined ? undefined : new Set(kind.split(','));
+    this.hidden = new Set(quiet.flatMap(([, { kinds }]) => kinds));
+    this.subject = path === undefined ? undefined : chronicle.elementAt(path);
+  }
+
+  /** Takes in the events that have come since it was last asked. */
+  get size(): number {
+    const { entries } = this.chronicle;
+    for (; this.seen < entries.length; this.seen++) if (this.passes(entries[this.seen])) this.ids.push(this.seen);
+    return this.ids.length;
+  }
+
+  row(position: number): EventRow {
+    const { subject, search } = this;
+    return rowOf(this.chronicle, this.ids[position], (meter) =>
+      subject ? meter === subject : search?.isMet(this.inName(meter)) === true,
+    );
+  }
+
+  reveal(id: Row['id']): number {
+    return this.size > 0 ? positionIn(this.ids, Number(id)) : -1;
+  }
+
+  private passes({ event, moment, detail }: Entry): boolean {
+    const { query, kinds, search, subject, inWord } = this;
+    const { event: name, place, element, stream } = event;
+    if (kinds === undefined ? this.hidden.has(name) : !kinds.has(name)) return false;
+    if (query.sender !== undefined && place.sender !== query.sender) return false;
+    if (moment < (query.from ?? moment) || moment > (query.to ?? moment)) return false;
+    if (query.path !== undefined && !(subject && isAbout(event, subject))) return false;
+    if (search === undefined) return true;
+    const inSubject = element ? this.inName(element) : stream ? this.inStream(stream) : 0;
+    return search.isMet(
+      search.find(detail, inSubject | inWord(name) | inWord(place.sender) | inWord(senderLabel(place))),
+    );
+  }
+}

@@ -1,0 +1,250 @@
+/** Answers the page's questions about one recording, from as much of it as has been read. */
+import { copyOf } from '../../base/bytes.js';
+import { clockOf } from '../../formats/clock.js';
+import { forTerminal } from '../../formats/escape.js';
+import type { Recording } from '../../formats/html/recording.js';
+import { figuresOf, titleOf } from '../../formats/text/stats-text.js';
+import type { DeviceEvent } from '../../model/conversation/event.js';
+import type { ConnectionStats } from '../../model/conversation/statistics.js';
+import type { DeviceElement } from '../../model/device/element.js';
+import type { ConnectionRow, EventQuery, ListRef, MessageRow, Questions, Summary, Target } from '../protocol.js';
+import { Chronicle } from './chronicle.js';
+import { crosspointsOf, elementDetails, historyOf } from './element-details.js';
+import { ElementList, ElementTree } from './element-list.js';
+import { EventList, eventDetails } from './event-list.js';
+import { ItemList } from './item-list.js';
+import { itemsIn } from './items.js';
+import { type Listing, numbered, Recent } from './listing.js';
+import { MessageIndex } from './message-index.js';
+import { style } from './painting.js';
+import { Search } from './search.js';
+import { Verdict } from './verdict.js';
+
+const SHOWN_PROBLEMS = 100;
+
+export interface Progress {
+  readonly name: string;
+  readonly done: number;
+}
+
+type Answers = {
+  [Name in keyof Questions]: (
+    ...args: Parameters<Questions[Name]>
+  ) => ReturnType<Questions[Name]> | Promise<ReturnType<Questions[Name]>>;
+};
+
+export class Exploration {
+  private readonly index: MessageIndex;
+  private readonly chronicle: Chronicle;
+  private readonly verdict: Verdict;
+  private readonly eventLists = new Recent<EventList>(4);
+  private readonly itemLists = new Recent<Promise<ItemList>>(2);
+  private elementLists = new Recent<ElementList>(3);
+  private tree: ElementTree | undefined = undefined;
+  /** The tree is laid out again only after the input has been read for some times as long as that takes. */
+  private treeLastsUntil = 0;
+  private isRead = false;
+
+  constructor(private readonly recording: Recording) {
+    this.index = new MessageIndex(recording);
+    this.chronicle = new Chronicle(this.index);
+    this.verdict = new Verdict(this.chronicle);
+  }
+
+  /** The work that is left, in steps of one message. */
+  *work(): Generator<Progress, void> {
+    const { recording, chronicle, verdict } = this;
+    for (const index of recording.play(chronicle)) {
+      yield { name: 'Reading', done: index / recording.count };
+      chronicle.current = index;
+    }
+    chronicle.idle();
+    this.isRead = true;
+    this.treeLastsUntil = 0;
+    this.currentTree();
+    for (const index of recording.play(verdict)) yield { name: 'Checking', done: index / recording.count };
+    verdict.finish();
+  }
+
+  summary(): Summary {
+    const { recording, chronicle, index } = this;
+    const { settings, count } = recording;
+    const { found } = this.verdict;
+    const isEmber =
+      count === 0 ||
+      chronicle.devices.length > 0 ||
+      recording.sourceOf(0).link !== undefined ||
+      recording.message(0).payload.dialect.isGlow;
+    const errors = found?.filter(({ severity }) => severity === 'error').length ?? 0;
+    return {
+      command:
+        settings.command ?? (count > 0 && recording.sourceOf(0).link !== undefined && count > 1 ? 'log' : 'dump'),
+      inputs: recording.inputs.map(forTerminal),
+      isNarrowed: settings.unanswered !== undefined,
+      isEmber,
+      shows: settings.shows ?? [],
+      messages: count,
+      bytes: recording.payloads.length,
+      elements: this.tree?.count ?? 0,
+      connections: this.connections().length,
+      events: chronicle.counts,
+      findings: found && { error: errors, warning: found.length - errors },
+      axis: index.axis,
+      problems: index.problems.slice(0, SHOWN_PROBLEMS),
+    };
+  }
+
+  readonly answers: Answers = {
+    rows: async (list, wanted, count) => {
+      const listing = await this.listing(list);
+      const { size: total, start = 0 } = listing;
+      const first = Math.min(wanted, total);
+      return {
+        total,
+        start,
+        first,
+        rows: Array.from({ length: Math.min(count, total - first) }, (_, at) => listing.row(first + at)),
+      };
+    },
+    reveal: async (list, id) => (await this.listing(list)).reveal(id),
+    fold: async (list, ...how) => (await this.listing(list)).fold?.(...how) ?? -1,
+    event: ({ event, message }) => {
+      const { chronicle } = this;
+      const id = event ?? chronicle.firstEvents[message === undefined ? -1 : this.index.find(message)];
+      return id in chronicle.entries ? eventDetails(chronicle, id) : undefined;
+    },
+    traffic: (from, to, parts) => this.index.traffic(from, to, parts, this.chronicle.faults),
+    element: (path) => this.about(path, (element) => elementDetails(this.chronicle, element)),
+    crosspoints: (path) => this.about(path, crosspointsOf),
+    history: (path, from, to) => this.about(path, (element) => historyOf(this.chronicle, element, from, to)),
+    message: (id) => {
+      const { index, recording } = this;
+      const at = id === undefined ? Math.min(recording.count - 1, 0) : index.find(id);
+      if (at < 0) return undefined;
+      const event = this.chronicle.firstEvents[at];
+      const [heading, remarks] = [index.headingOf(at), index.remarksOf(at).slice(0, SHOWN_PROBLEMS)];
+      return {
+        ...this.messageRow(at),
+        origin: recording.columns.origin[at],
+        heading,
+        remarks,
+        event: event < 0 ? undefined : event,
+      };
+    },
+    bytes: async (message, from, to) => {
+      const at = this.index.find(message);
+      const [bytes, origin] = [this.recording.bytesOf(at), this.recording.columns.origin[at]];
+      return {
+        from,
+        bytes: copyOf(bytes, from - origin, to - origin),
+        faults: (await this.items(message)).faults(from, to),
+      };
+    },
+    item: async (message, offset) => (await this.items(message)).details(offset),
+    subtree: async (message, offset) => (await this.items(message)).subtree(offset),
+  };
+
+  private about<Answer>(path: string, answer: (element: DeviceElement) => Answer): Answer | undefined {
+    const element = this.chronicle.elementAt(path);
+    return element && answer(element);
+  }
+
+  private listing([name, query]: ListRef): Listing | Promise<Listing> {
+    const { chronicle, index, verdict } = this;
+    const key = JSON.stringify(query);
+    switch (name) {
+      case 'events':
+        // What a search takes for a name depends on the names that are known.
+        return this.eventLists.of(`${this.isRead} ${key}`, () => new EventList(chronicle, query, this.search(query)));
+      case 'elements': {
+        const tree = this.currentTree();
+        return this.elementLists.of(key, () => new ElementList(chronicle, tree, this.search(query)));
+      }
+      case 'messages':
+        return { size: this.recording.count, row: (at) => this.messageRow(at), reveal: (id) => index.find(String(id)) };
+      case 'items':
+        return this.items(query.message);
+      case 'findings':
+        return numbered(verdict.found?.length ?? 0, (id) => verdict.row(id));
+      case 'connections': {
+        const connections = this.connections();
+        return numbered(connections.length, (id) => this.connectionRow(id, connections[id]));
+      }
+    }
+  }
+
+  private search({ text = '' }: EventQuery): Search | undefined {
+    const isInName = (pattern: RegExp): boolean => {
+      for (const { label } of this.chronicle.descriptions.keys()) if (pattern.test(label)) return true;
+      return false;
+    };
+    return text.trim() ? new Search(text, isInName) : undefined;
+  }
+
+  private currentTree(): ElementTree {
+    const start = performance.now();
+    if (this.tree !== undefined && start < this.treeLastsUntil) return this.tree;
+    const [earlier, tree] = [this.tree, new ElementTree(this.chronicle)];
+    this.treeLastsUntil = this.isRead ? Number.POSITIVE_INFINITY : start + 5 * (performance.now() - start);
+    // What the user has opened stays open while only values change.
+    if (tree.count !== earlier?.count) this.elementLists = new Recent(3);
+    this.tree = tree;
+    return tree;
+  }
+
+  private items(id: string): Promise<ItemList> {
+    const { recording, chronicle } = this;
+    const at = this.index.find(id);
+    return this.itemLists.of(
+      at,
+      async () => new ItemList(chronicle, at, await itemsIn(recording.message(at), recording.settings)),
+    );
+  }
+
+  private messageRow(at: number): MessageRow {
+    const { recording, chronicle, index } = this;
+    const message = recording.message(at);
+    const event = chronicle.entries[chronicle.firstEvents[at]]?.event;
+    const about =
+      event === undefined
+        ? message.kind === 'ber'
+          ? 'BER'
+          : message.kind
+        : `${event.event} ${event.element?.depth ? event.element.label : ''}`;
+    return {
+      id: index.idOf(at),
+      severity: chronicle.damaged.has(at) ? 'error' : index.remarksOf(at)[0]?.severity,
+      clock: clockOf(message, 3) ?? '',
+      sender: message.sender,
+      size: recording.columns.size[at],
+      about: forTerminal(recording.inputs.length > 1 && message.link === undefined ? message.input : about),
+    };
+  }
+
+  private connections(): ConnectionStats[] {
+    return [...this.chronicle.connections.values()].filter(
+      ({ sides, damage }) => sides.consumer.messages + sides.provider.messages + damage.size > 0,
+    );
+  }
+
+  private connectionRow(id: number, stats: ConnectionStats): ConnectionRow {
+    const { chronicle } = this;
+    const eventTarget = (event: DeviceEvent): Target | undefined => {
+      const found = chronicle.seek(event.place, (other) => other === event);
+      return found === undefined ? undefined : chronicle.targetOf(found);
+    };
+    const figures = Array.from(figuresOf(stats, style, false), ([label, lines]) => ({
+      label,
+      lines: lines.map(({ text, request, element }) => ({
+        text,
+        target: request ? eventTarget(request) : element && { path: chronicle.pathOf(element) },
+      })),
+    }));
+    return {
+      id,
+      title: titleOf(stats, style),
+      messages: stats.sides.consumer.messages + stats.sides.provider.messages,
+      figures,
+    };
+  }
+}

@@ -1,0 +1,134 @@
+/** The messages of a recording by their ids, with their moments, and with the faults that lie between them. */
+import type { Problem } from '../../base/problem.js';
+import { counted } from '../../base/words.js';
+import { type Place, receiverLabel, senderLabel } from '../../codec/message.js';
+import { clockOf } from '../../formats/clock.js';
+import { forTerminal } from '../../formats/escape.js';
+import type { Recording } from '../../formats/html/recording.js';
+import type { Axis, Remark, Traffic } from '../protocol.js';
+import { firstIndex } from './listing.js';
+import { remarkOf, style } from './painting.js';
+
+/** How far the next message of the same direction is looked for. */
+const NEIGHBOURHOOD = 200;
+
+/** The id of a message or an element of the input or device that has this index. */
+export const idAmong = (index: number, own: string | number): string => (index > 0 ? `${index + 1}:${own}` : `${own}`);
+
+export function parseId(id: string): [index: number, own: string] {
+  const [own, among = 1] = id.split(':').reverse();
+  return [Number(among) - 1, own];
+}
+
+export class MessageIndex {
+  readonly axis: Axis;
+  /** What is wrong with an input as a whole. */
+  readonly problems: Remark[] = [];
+  /** The message that each fault of a stream is shown with. */
+  readonly neighbours = new Map<Problem, number>();
+  private readonly remarks = new Map<number, Remark[]>();
+  private readonly inputs: ReadonlyMap<string, number>;
+
+  constructor(readonly recording: Recording) {
+    const { inputs, count, columns, incidents } = recording;
+    this.inputs = new Map(inputs.map((name, index) => [name, index]));
+    for (const { problem, place, after } of incidents) if (problem !== undefined) this.attach(problem, place, after);
+    let [from, to] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+    for (const times of [columns.time, incidents.flatMap(({ place }) => place.time ?? [])])
+      for (const time of times) [from, to] = [Math.min(from, time), Math.max(to, time)];
+    const margin = Math.ceil((to - from) / 200) + 1;
+    this.axis =
+      count > 0 && !Number.isNaN(from)
+        ? {
+            unit: recording.sourceOf(0).link?.hasDates ? 'date' : 'clock',
+            from: from - margin,
+            to: to + margin,
+            span: to - from,
+          }
+        : { unit: 'message', from: 0.5, to: count + 0.5, span: count };
+  }
+
+  idOf(index: number): string {
+    return idAmong(this.inputAt(index), this.recording.columns.number[index]);
+  }
+
+  /** The index of a message, or -1. */
+  find(id: string): number {
+    const [input, number] = parseId(id);
+    return this.locate(input, Number(number));
+  }
+
+  indexOf({ input, number }: Place): number {
+    return number === undefined ? -1 : this.locate(this.inputs.get(input) ?? 0, number);
+  }
+
+  momentOf(index: number, time = this.recording.columns.time[index]): number {
+    return this.axis.unit === 'message' ? index + 1 : time;
+  }
+
+  remarksOf(index: number): Remark[] {
+    const { damage } = this.recording.message(index);
+    return [...(this.remarks.get(index) ?? []), ...(damage === undefined ? [] : [remarkOf(damage)])];
+  }
+
+  headingOf(index: number): string {
+    const { recording } = this;
+    const message = recording.message(index);
+    const { sender, s101, input, link } = message;
+    const parts = [
+      recording.inputs.length > 1 && forTerminal(input),
+      clockOf(message, 6),
+      link?.labels && forTerminal(`${senderLabel(message)} ${style.to} ${receiverLabel(message)}`),
+      s101?.slot && `slot ${s101.slot}`,
+      s101?.glowVersion && `Glow ${forTerminal(s101.glowVersion)}`,
+      counted(recording.columns.size[index], 'byte'),
+    ];
+    return `Message ${message.number}   ${sender ? `${style[sender](sender)}   ` : ''}${style.faint(parts.filter((part) => part).join('   '))}`;
+  }
+
+  traffic(from: number, to: number, parts: number, faults: readonly number[]): Traffic {
+    const { recording } = this;
+    const zeros = (): number[] => new Array(parts).fill(0);
+    const moments = zeros().map((_, part) => from + ((part + 0.5) * (to - from)) / parts);
+    const traffic = { moments, consumer: zeros(), provider: zeros(), bytes: zeros(), faults: zeros() };
+    const add = (sums: number[], moment: number, amount: number): void => {
+      if (moment >= from && moment < to) sums[Math.floor(((moment - from) / (to - from)) * parts)] += amount;
+    };
+    for (let index = 0; index < recording.count; index++) {
+      add(traffic[recording.sourceOf(index).sender ?? 'provider'], this.momentOf(index), 1);
+      add(traffic.bytes, this.momentOf(index), recording.columns.size[index]);
+    }
+    for (const moment of faults) add(traffic.faults, moment, 1);
+    return traffic;
+  }
+
+  private inputAt(index: number): number {
+    return this.inputs.get(this.recording.sourceOf(index).input) ?? 0;
+  }
+
+  private locate(input: number, number: number): number {
+    const { count, columns } = this.recording;
+    const order = (index: number): number => this.inputAt(index) - input || columns.number[index] - number;
+    const index = firstIndex(count, (at) => order(at) >= 0);
+    return index < count && order(index) === 0 ? index : -1;
+  }
+
+  private attach(problem: Problem, place: Place, after: number): void {
+    const { recording } = this;
+    if (place.link === undefined || recording.count === 0) {
+      this.problems.push(remarkOf(problem, recording.inputs.length > 1 ? `${forTerminal(place.input)}: ` : ''));
+      return;
+    }
+    const isBeside = (index: number): boolean => {
+      const source = index >= 0 && index < recording.count ? recording.sourceOf(index) : undefined;
+      return source?.link === place.link && source?.side === place.side;
+    };
+    const steps = Array.from({ length: NEIGHBOURHOOD }, (_, step) => step);
+    const near = [...steps.map((step) => after + step), ...steps.map((step) => after - 1 - step)];
+    const index = near.find(isBeside) ?? Math.min(after, recording.count - 1);
+    this.neighbours.set(problem, index);
+    const remarks = this.remarks.get(index) ?? [];
+    remarks.push(remarkOf(problem, `${index < after ? 'After' : 'Before'} this message: `));
+    this.remarks.set(index, remarks);
+  }
+}

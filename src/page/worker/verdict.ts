@@ -1,0 +1,99 @@
+/** What `check` says of each input, with the places that the page can lead to. */
+import type { Problem } from '../../base/problem.js';
+import { RULES } from '../../base/rules.js';
+import { encodeUtf8 } from '../../base/utf8.js';
+import type { Message, Place } from '../../codec/message.js';
+import { findingsFor, schemasOf } from '../../commands/check.js';
+import { forTerminal } from '../../formats/escape.js';
+import type { RecordingSink } from '../../formats/html/recording.js';
+import { Checker } from '../../model/check/checker.js';
+import type { Finding, Findings } from '../../model/check/finding.js';
+import type { FindingRow } from '../protocol.js';
+import type { Chronicle } from './chronicle.js';
+
+export class Verdict implements RecordingSink {
+  private readonly checks = new Map<string, [Checker, Findings]>();
+  found: Finding[] | undefined = undefined;
+
+  constructor(private readonly chronicle: Chronicle) {}
+
+  message(message: Message): void {
+    this.checkerOf(message).message(message);
+  }
+
+  names(message: Message): void {
+    this.message(message);
+  }
+
+  problem(problem: Problem, place: Place): void {
+    this.checkerOf(place).problem(problem, place);
+  }
+
+  finish(): void {
+    this.found = [...this.checks.values()].flatMap(([checker, findings]) => {
+      checker.finish();
+      return findings.all;
+    });
+  }
+
+  row(id: number): FindingRow {
+    const { chronicle } = this;
+    const { index } = chronicle;
+    const { file, rule, severity, sender, count, places } = (this.found ?? [])[id];
+    const { summary, clause } = RULES[rule];
+    // The fault of a stream has no message, and is shown with the one next to it.
+    const beside = index.recording.incidents.flatMap(({ problem, place }) =>
+      problem?.rule === rule && place.input === file && place.sender === sender ? problem : [],
+    );
+    const facts = [
+      ['Rule', summary],
+      ['Clause', clause],
+      ['Sender', sender ?? ''],
+      ['Input', index.recording.inputs.length > 1 ? forTerminal(file) : ''],
+    ] as const;
+    return {
+      id,
+      severity,
+      rule,
+      count,
+      text: forTerminal(places[0].message),
+      facts: facts.filter(([, text]) => text),
+      places: places.map(({ messageNumber, offset, message: text, element }) => {
+        const near = beside.findIndex((problem) => problem.message === text && problem.offset === offset);
+        const isOwn = near < 0 && !rule.startsWith('s101/');
+        const at =
+          near < 0
+            ? index.indexOf({ input: file, number: messageNumber ?? 1 })
+            : (index.neighbours.get(beside.splice(near, 1)[0]) ?? -1);
+        const root = at < 0 ? undefined : chronicle.rootFor(index.recording.message(at));
+        const path =
+          root && element && /^[\d.]+$/.test(element.path)
+            ? chronicle.pathOf(root.descend(element.path.split('.').map(Number)))
+            : undefined;
+        const target = {
+          message: at < 0 ? undefined : index.idOf(at),
+          offset: isOwn && at >= 0 ? offset : undefined,
+          path,
+        };
+        return { target, name: forTerminal((path && element?.name) ?? ''), text: forTerminal(text) };
+      }),
+    };
+  }
+
+  private checkerOf({ input }: Place): Checker {
+    const known = this.checks.get(input);
+    if (known !== undefined) return known[0];
+    const { settings } = this.chronicle.index.recording;
+    const findings = findingsFor(settings, input);
+    const schemas = schemasOf((settings.schemas ?? []).map((text) => ({ name: 'text', bytes: encodeUtf8(text) })));
+    const checker = new Checker(
+      findings,
+      settings.rules,
+      schemas,
+      ({ number }) => number !== 0,
+      Number.POSITIVE_INFINITY,
+    );
+    this.checks.set(input, [checker, findings]);
+    return checker;
+  }
+}
