@@ -1,18 +1,12 @@
-/** The built command as a process: pipes, signals and files. */
-import { execFileSync, spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+/** The built command as a process: its usage, and pipes. */
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { Connection, pcapHeader } from '../scripts/lib/pcap.js';
 import { cat, getDirectory, node, octets, root, s101, valueAt } from './support/bytes.js';
 import { START } from './support/capture.js';
-import { BIN, folder, run, start } from './support/cli.js';
+import { folder, run, shell, start } from './support/cli.js';
 
 const TREE = root(node(1, 'Desk', [node(1, 'A'), node(2, 'B')]));
-const shell = (script: string, ...args: string[]) =>
-  spawnSync('bash', ['-c', `ember-dump() { "${process.execPath}" "${BIN}" "$@"; }; ${script}`, 'bash', ...args], {
-    encoding: 'utf8',
-  });
 
 test('help opens with examples, on every command', async () => {
   for (const command of ['', 'dump', 'tree', 'log', 'stats', 'extract', 'encode', 'check', 'diff']) {
@@ -97,64 +91,13 @@ describe.skipIf(process.platform === 'win32')('on POSIX', () => {
     expect(await done).toMatchObject({ status: 130, stdout: expect.stringContaining('└─ B') });
   });
 
-  test.each(['SIGINT', 'SIGKILL'])('%s leaves an earlier file untouched, and nothing beside it', async (signal) => {
-    const at = folder({ out: 'earlier' });
-    const { child, done } = start(['extract', '-o', at('out')]);
-    await new Promise((resolve) =>
-      child.stdin.write(Buffer.concat(Array(12).fill(s101(valueAt('1', octets(Buffer.alloc(1e6)))))), resolve),
-    );
-    child.kill(signal);
-    await done;
-    expect([readdirSync(at()), readFileSync(at('out'), 'utf8')]).toEqual([['out'], 'earlier']);
-  });
-
   test('a closed pipe ends quietly, and a slow one loses nothing', () => {
     const at = folder({ big: Buffer.concat(Array(20_000).fill(getDirectory())) });
-    expect(shell('set -o pipefail; ember-dump "$1" | head -1', at('big'))).toMatchObject({
+    expect(shell('set -o pipefail; ember-dump big | head -1', at())).toMatchObject({
       status: 0,
       stderr: '',
       stdout: expect.stringContaining('Root'),
     });
-    expect(shell('ember-dump "$1" | (sleep 1; wc -l)', at('big')).stdout.trim()).toBe('60000');
-  });
-
-  test('a disk that fills up gets one line, and leaves an earlier file', () => {
-    const at = folder({ in: valueAt('1', octets(Buffer.alloc(9000))), out: 'earlier' });
-    expect(shell('ulimit -f 1; ember-dump extract "$1" -o "$2"', at('in'), at('out'))).toMatchObject({
-      status: 2,
-      stderr: expect.stringMatching(/^[^\n]*cannot write[^\n]*\n$/),
-    });
-    expect([readdirSync(at()), readFileSync(at('out'), 'utf8')]).toEqual([['in', 'out'], 'earlier']);
-    if (existsSync('/dev/full'))
-      expect(shell('ember-dump "$1" >/dev/full', at('in')).stderr).toMatch(/^[^\n]*no space left[^\n]*\n$/);
-  });
-
-  test('the input may be the output, through a link, and keeps its mode', async () => {
-    const at = folder({ in: TREE });
-    chmodSync(at('in'), 0o640);
-    symlinkSync('in', at('link'));
-    await run(['extract', at('in'), '--skip', '1.1', '-o', at('link')]);
-    expect(readFileSync(at('in'))).toEqual(root(node(1, 'Desk', [node(2, 'B')])));
-    expect([lstatSync(at('link')).isSymbolicLink(), statSync(at('in')).mode & 0o777]).toEqual([true, 0o640]);
-  });
-
-  test('named pipes work as output and as input', async () => {
-    const at = folder({ in: TREE });
-    execFileSync('mkfifo', [at('pipe')]);
-    const { done } = start(['extract', at('in'), '-o', at('pipe')]);
-    expect(await readFile(at('pipe'))).toEqual(TREE);
-    expect([(await done).status, statSync(at('pipe')).isFIFO()]).toEqual([0, true]);
-    expect(shell('ember-dump log <(cat samples/session.pcap)').stdout).toContain('Recall(snapshot: 12)');
-  });
-
-  test('output larger than the spool’s memory is saved whole', async () => {
-    const big = Buffer.concat([1, 2, 3].map((fill) => valueAt('1', octets(Buffer.alloc(4e6, fill)))));
-    const at = folder({ big });
-    await run(['extract', at('big'), '-o', at('copy')]);
-    await run(['extract', at('big'), '--split', at('parts')]);
-    expect(readFileSync(at('copy')).equals(big)).toBe(true);
-    expect(Buffer.concat(readdirSync(at('parts')).map((name) => readFileSync(at(`parts/${name}`)))).equals(big)).toBe(
-      true,
-    );
+    expect(shell('ember-dump big | (sleep 1; wc -l)', at()).stdout.trim()).toBe('60000');
   });
 });

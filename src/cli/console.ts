@@ -2,20 +2,21 @@
 import { type Problem, UsageError } from '../base/problem.js';
 import { byteSize, counted } from '../base/words.js';
 import type { Place } from '../codec/message.js';
+import type { CommandName } from '../commands/catalogue.js';
 import type { InputError } from '../commands/outcome.js';
-import type { ByteInput, Frontend, Input } from '../commands/run.js';
+import type { ByteInput, Document, Frontend, Input } from '../commands/run.js';
 import { forTerminal } from '../formats/escape.js';
 import { Printer } from '../formats/printer.js';
 import { describeProblem } from '../formats/text/problem-text.js';
 import type { Style } from '../formats/text/style.js';
-import { ClosedOutput } from '../node/failure.js';
-import { STDIN } from '../node/files/file-source.js';
-import { type Output, openOutput } from '../node/files/output.js';
-import { isSameFile } from '../node/files/paths.js';
+import { recognise } from '../input/recognise.js';
+import { FileSource, STDIN } from '../node/files/file-source.js';
+import { isSameTarget, isStream, type Output, openOutput } from '../node/files/output.js';
+import { headOf, isSameFile } from '../node/files/paths.js';
 import { SplitOutput } from '../node/files/split.js';
 import { loadFiles } from '../node/inputs.js';
 import type { Flags } from './flags.js';
-import { type Host, writeText } from './host.js';
+import { type Host, remark } from './host.js';
 import { Progress } from './progress.js';
 import { SignalInterrupt } from './signals.js';
 
@@ -26,15 +27,21 @@ const STEADY_AFTER = 8 * 1024 * 1024;
 
 export const writesFile = ({ output = STDIN, split }: Flags): boolean => output !== STDIN || split !== undefined;
 
+function refuseAsOutput(input: string): never {
+  throw new UsageError(`${input} is both an input and the output, and would be harmed; name another output`);
+}
+
 export class Console implements Frontend {
-  readonly out = new Printer((bytes, offset, count) => this.output.write(bytes, offset, count));
+  readonly out = new Printer((bytes, offset, count) => this.write(bytes, offset, count));
   readonly interrupt = new SignalInterrupt();
   readonly progress: Progress;
-  readonly load = loadFiles;
   endPiece: ((extension: string) => void) | undefined = undefined;
   /** Whether the output goes to a terminal. */
   private readonly isShown: boolean;
   private output: Output;
+  /** Why the output takes no more. */
+  private failure: unknown = undefined;
+  private isInPlace = false;
   private isLive = false;
   private isSteady = false;
   private problems = 0;
@@ -47,23 +54,37 @@ export class Console implements Frontend {
   ) {
     this.isShown = host.stdout.isTerminal && !writesFile(flags);
     this.progress = new Progress(host.stderr.isTerminal && !this.isShown ? host.stderr : undefined);
-    this.output = { write: host.stdout.write, commit: () => undefined };
+    this.output = { write: host.stdout.write, isHeldBack: false, commit: () => undefined };
   }
 
-  /** Sends the output where the flags say. Text never replaces an input, and binary never goes to a terminal. */
-  open(isBinary: boolean, inputs: readonly string[]): void {
-    const { output: path = STDIN, split } = this.flags;
-    if (isBinary && this.isShown) throw new UsageError('binary output never goes to a terminal; add -o FILE');
-    if (this.flags.format === 'html' && this.isShown) throw new UsageError('a page is for a browser; add -o FILE.html');
-    if (!isBinary && path !== STDIN && inputs.some((input) => isSameFile(input, path))) {
-      throw new UsageError(`${path} is an input, and would be lost; name another output`);
+  /** Sends the output where the flags say. Binary never goes to a terminal. */
+  open(command: CommandName, inputs: readonly Input[]): void {
+    const { output: path = STDIN, split, format, record } = this.flags;
+    const isRewriter = command === 'extract' || command === 'encode';
+    if ((isRewriter || format === 'ber') && this.isShown)
+      throw new UsageError('binary output never goes to a terminal; add -o FILE');
+    if (format === 'html' && this.isShown) throw new UsageError('a page is for a browser; add -o FILE.html');
+    if (record !== undefined && path !== STDIN && isSameTarget(record, path))
+      throw new UsageError(`--record and -o both name ${path}`);
+    const same = inputs.find((input) => input instanceof FileSource && this.isOutput(input.file));
+    if (same !== undefined) {
+      // A saved device may be saved again, but a capture holds more than its tree.
+      const isRewrite = (): boolean => isRewriter || (format === 'ber' && recognise(headOf(path), false) === 'ber');
+      this.isInPlace = path !== STDIN && !isStream(path) && isRewrite();
+      if (!this.isInPlace) refuseAsOutput(same.name);
     }
     if (split !== undefined) {
       const pieces = new SplitOutput(split);
       this.output = pieces;
       this.endPiece = (extension) => pieces.endPiece(extension);
     } else if (path !== STDIN) this.output = openOutput(path);
-    this.interrupt.hold(writesFile(this.flags));
+    this.interrupt.hold(this.output.isHeldBack);
+  }
+
+  load(reference: string, what: string, extensions?: readonly string[]): Document[] {
+    const documents = loadFiles(reference, what, extensions);
+    for (const { name } of documents) if (this.isOutput(name)) refuseAsOutput(`${what} ${name}`);
+    return documents;
   }
 
   beginInput({ isLive }: Input): void {
@@ -91,35 +112,59 @@ export class Console implements Frontend {
 
   problem(problem: Problem, place: Place, isPrinted: boolean): void {
     if ((isPrinted && this.isShown) || (++this.problems > MAX_PROBLEMS_SHOWN && !this.isLive)) return;
+    this.out.flush();
     this.say(describeProblem(problem, place, this.errorStyle));
   }
 
   hint(text: string): void {
     try {
       this.out.flush();
-    } catch (error) {
-      if (!(error instanceof ClosedOutput)) throw error;
+    } catch {
+      // The next write, or the end of the run, throws it again.
     }
     this.say(this.errorStyle.faint(`ember-dump: ${forTerminal(text)}`));
   }
 
   fail(cause: InputError | string): void {
     const text = typeof cause === 'string' ? cause : cause.message;
+    this.out.flush();
     this.say(`ember-dump: ${this.errorStyle.error('error')}: ${forTerminal(text)}`);
   }
 
   finish(isWhole: boolean, advice?: string): void {
-    const { flags } = this;
+    const { flags, output } = this;
+    const name = flags.split ?? flags.output;
     this.out.flush();
     this.progress.clear();
-    if (isWhole) this.output.commit();
-    else if (writesFile(flags))
-      this.hint(`nothing was saved to ${flags.split ?? flags.output}${advice === undefined ? '' : `; ${advice}`}`);
+    if (this.failure !== undefined) throw this.failure;
+    if (!output.isHeldBack) output.commit();
+    else if (this.isInPlace && this.interrupt.isRaised)
+      this.hint(`nothing was saved to ${name}, since its unread part would be lost`);
+    else if (!isWhole) this.hint(`nothing was saved to ${name}${advice === undefined ? '' : `; ${advice}`}`);
+    else {
+      output.commit();
+      if (this.interrupt.isRaised && !this.isLive) this.hint(`interrupted: ${name} holds only what had been read`);
+    }
+  }
+
+  private isOutput(file: string | number): boolean {
+    const { flags, host } = this;
+    const output = writesFile(flags) ? flags.output : host.stdout.descriptor;
+    return output !== undefined && isSameFile(output, file);
+  }
+
+  private write(bytes: Uint8Array, offset: number, count: number): void {
+    if (this.failure !== undefined) throw this.failure;
+    try {
+      this.output.write(bytes, offset, count);
+    } catch (error) {
+      this.failure = error;
+      throw error;
+    }
   }
 
   private say(text: string): void {
-    this.out.flush();
     this.progress.clear();
-    writeText(this.host.stderr, `${text}\n`);
+    remark(this.host.stderr, `${text}\n`);
   }
 }

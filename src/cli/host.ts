@@ -9,6 +9,7 @@ import { writeAll } from '../node/files/descriptors.js';
 export interface Channel {
   readonly write: WriteCallback;
   readonly isTerminal: boolean;
+  readonly descriptor?: number;
 }
 
 export interface Host {
@@ -42,7 +43,7 @@ async function channel(descriptor: 1 | 2): Promise<Channel> {
           (descriptor === 1 ? process.stdout : process.stderr).write(copyOf(bytes, offset, offset + count))
       : (bytes, offset, count) =>
           systemCall('cannot write the output', () => writeAll(descriptor, bytes, offset, count));
-  return { write, isTerminal: isShown };
+  return { write, isTerminal: isShown, descriptor };
 }
 
 export async function processHost(): Promise<Host> {
@@ -53,4 +54,13 @@ export async function processHost(): Promise<Host> {
 export function writeText({ write }: Channel, text: string): void {
   const bytes = Buffer.from(text);
   write(bytes, 0, bytes.length);
+}
+
+/** For stderr. That nobody listens there, as after a hang-up, is no reason to lose the output. */
+export function remark(channel: Channel, text: string): void {
+  try {
+    writeText(channel, text);
+  } catch {
+    // The exit status is all that is left to say it.
+  }
 }

@@ -13,7 +13,7 @@ import { expandWildcards } from '../node/files/paths.js';
 import { inputsAt } from '../node/inputs.js';
 import { Console, writesFile } from './console.js';
 import type { Flags } from './flags.js';
-import { type Host, writeText } from './host.js';
+import { type Host, remark, writeText } from './host.js';
 import { parserFor } from './program.js';
 import { styleFor } from './terminal.js';
 
@@ -36,7 +36,7 @@ async function parse(args: readonly string[], host: Host): Promise<[CommandName,
     .exitOverride()
     .configureOutput({
       writeOut: (text) => writeText(host.stdout, text),
-      writeErr: (text) => writeText(host.stderr, text),
+      writeErr: (text) => remark(host.stderr, text),
       outputError: (text, write) => write(`ember-dump: ${text.split('\n').map(forTerminal).join('\n')}`),
       getOutHelpWidth: () => 100,
       getOutHasColors: () => false,
@@ -75,21 +75,19 @@ export async function main(args: readonly string[], host: Host): Promise<number>
     );
     const page = flags.format === 'html' ? await import('../commands/page/page-run.js') : undefined;
     run = page ? new page.PageRun(name, inputs, flags, frontend) : new Run(inputs, flags, frontend);
-    frontend.open(name === 'extract' || name === 'encode' || flags.format === 'ber', paths);
+    frontend.open(name, inputs);
     if (paths.includes(STDIN) && !flags.listRules && (await host.isStdinTerminal()))
-      run.hint('reading from the terminal: paste hex or base64, then press Ctrl-D');
+      run.hint(
+        `reading from the terminal: paste hex or base64, then press ${host.platform === 'win32' ? 'Ctrl-Z and Enter' : 'Ctrl-D'}`,
+      );
     await (await COMMAND_LOADERS[name]())(run);
     return interrupt.isRaised ? Exit.Interrupted : run.status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? Exit.Fine : Exit.Trouble;
     if (error instanceof ClosedOutput) return run?.status ?? Exit.Fine;
-    try {
-      run?.progress.clear();
-      writeText(host.stderr, `ember-dump: error: ${forTerminal(describe(error))}\n`);
-    } catch {
-      // With stderr gone too, the exit status is all that is left to say it.
-    }
-    return error instanceof DataError && args[0] !== 'diff' ? Exit.Invalid : Exit.Trouble;
+    run?.progress.clear();
+    remark(host.stderr, `ember-dump: error: ${forTerminal(describe(error))}\n`);
+    return error instanceof DataError && splitCommand(args)[0] !== 'diff' ? Exit.Invalid : Exit.Trouble;
   } finally {
     frontend?.interrupt.hold(false);
     nameAsOnCommandLine(false);

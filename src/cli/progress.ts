@@ -1,5 +1,5 @@
 import { forTerminal } from '../formats/escape.js';
-import { type Channel, writeText } from './host.js';
+import { type Channel, remark } from './host.js';
 
 /** Work that ends sooner than this needs no progress line. */
 const FIRST_DELAY = 300;
@@ -18,13 +18,12 @@ export class Progress {
     if (this.channel === undefined || Date.now() < this.nextAt) return;
     this.nextAt = Date.now() + INTERVAL;
     const text = forTerminal(describe()).slice(-WIDTH);
-    writeText(this.channel, `\r${text.padEnd(this.shownWidth)}`);
+    remark(this.channel, `\r${text.padEnd(this.shownWidth)}`);
     this.shownWidth = text.length;
   }
 
   clear(): void {
-    if (this.channel !== undefined && this.shownWidth > 0)
-      writeText(this.channel, `\r${' '.repeat(this.shownWidth)}\r`);
+    if (this.channel !== undefined && this.shownWidth > 0) remark(this.channel, `\r${' '.repeat(this.shownWidth)}\r`);
     this.shownWidth = 0;
   }
 }

@@ -1,12 +1,12 @@
 /** From a path or an address to an input of a run. */
 import { readdirSync, readFileSync } from 'node:fs';
-import { extname, join } from 'node:path';
+import { extname } from 'node:path';
 import type { Interrupt } from '../commands/interrupt.js';
 import { DEFAULT_SETTLE, DEFAULT_TIMEOUT } from '../commands/options.js';
 import { type Document, type Input, type MessageInput, selectorsOf } from '../commands/run.js';
 import { systemCall } from './failure.js';
 import { FileSource } from './files/file-source.js';
-import { CHECKED_EXTENSIONS, filesIn, isAddress, isFolder } from './files/paths.js';
+import { CHECKED_EXTENSIONS, filesIn, isAddress, isFolder, pathIn } from './files/paths.js';
 
 function deviceInput(address: string): MessageInput {
   return {
@@ -53,6 +53,6 @@ export function loadFiles(path: string, what: string, extensions?: readonly stri
       ? [path]
       : systemCall(failure(path), () => readdirSync(path).sort())
           .filter((name) => extensions.includes(extname(name).toLowerCase()))
-          .map((name) => join(path, name));
+          .map((name) => pathIn(path, name));
   return names.map((name) => ({ name, bytes: systemCall(failure(name), () => readFileSync(name)) }));
 }

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
@@ -78,6 +78,14 @@ export function start(args: string[], nodeArgs: string[] = []) {
     });
   return { child, done, shows };
 }
+
+/** Runs a bash script in which `ember-dump` is the built command. */
+export const shell = (script: string, cwd = '.') =>
+  spawnSync('bash', ['-c', `ember-dump() { "${process.execPath}" "${BIN}" "$@"; }; ${script}`], {
+    cwd,
+    encoding: 'utf8',
+    env: { ...process.env, LC_ALL: 'C.UTF-8', NO_COLOR: '1' },
+  });
 
 /** Makes a folder that lasts for one test, and gives a function from names in it to paths. */
 export function folder(files: Record<string, Uint8Array | string> = {}) {

@@ -48,13 +48,12 @@ function findingJson({ file, severity, rule, sender, places: all, count }: Findi
   };
 }
 
-/** GitHub's workflow commands end at a line break, and their properties at a comma or colon. */
+/** GitHub's workflow commands end at a line break, and their properties at a comma or colon. Its summary page shows only the message. */
 function annotation(finding: Finding, fails: boolean): string {
   const data = (text: string): string =>
     forTerminal(text.replaceAll('%', '%25').replaceAll('\r', '%0D').replaceAll('\n', '%0A'));
   const property = (text: string): string => data(text).replaceAll(':', '%3A').replaceAll(',', '%2C');
-  const position = positionOf(finding.places[0]);
-  return `::${fails ? 'error' : 'warning'} file=${property(finding.file)},title=${property(finding.rule)}::${data(`${position && `at ${position}: `}${explain(finding)}`)}`;
+  return `::${fails ? 'error' : 'warning'} file=${property(finding.file)},title=${property(finding.rule)}::${data(`${placeOf(finding)}: ${explain(finding)}`)}`;
 }
 
 export class Report {

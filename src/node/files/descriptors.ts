@@ -28,10 +28,22 @@ export function readSome(
   }
 }
 
-export function writeAll(descriptor: number, bytes: Uint8Array, offset = 0, count = bytes.length): void {
+export function writeAll(
+  descriptor: number,
+  bytes: Uint8Array,
+  offset = 0,
+  count = bytes.length,
+  position?: number,
+): void {
   for (let done = 0, attempts = 0; done < count; ) {
     try {
-      done += writeSync(descriptor, bytes, offset + done, count - done);
+      done += writeSync(
+        descriptor,
+        bytes,
+        offset + done,
+        count - done,
+        position === undefined ? null : position + done,
+      );
       attempts = 0;
     } catch (error) {
       if (['EPIPE', 'EOF', 'ECONNRESET'].includes(codeOf(error) ?? '')) throw new ClosedOutput();

@@ -20,6 +20,8 @@ let reads = 0;
 /** A file is open only while its chunks are being read, so that a run may have thousands. */
 export class FileSource implements ByteInput {
   readonly name: string;
+  /** Its path, or the descriptor of stdin. */
+  readonly file: string | number;
   readonly isLive: boolean;
   readonly size: number | undefined;
   readonly reread: (() => Chunks) | undefined;
@@ -30,7 +32,8 @@ export class FileSource implements ByteInput {
     private readonly interrupt: Interrupt,
   ) {
     this.name = path === STDIN ? 'stdin' : path;
-    this.stats = statsOf(path === STDIN ? 0 : path);
+    this.file = path === STDIN ? 0 : path;
+    this.stats = statsOf(this.file);
     this.isLive = this.stats !== undefined && !this.stats.isFile() && !this.stats.isDirectory();
     this.size = path !== STDIN && this.stats?.isFile() ? this.stats.size : undefined;
     this.reread = this.size === undefined ? undefined : () => this.chunks();

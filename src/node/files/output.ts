@@ -1,117 +1,113 @@
-/** Files that are written whole or not at all. */
-import {
-  accessSync,
-  closeSync,
-  constants,
-  fchmodSync,
-  fsyncSync,
-  lstatSync,
-  openSync,
-  readlinkSync,
-  renameSync,
-  rmSync,
-  statSync,
-} from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { WriteBuffer, type WriteCallback } from '../../codec/io/write-buffer.js';
+/** Where `-o` leads: a file, which is written whole or not at all, or a device, pipe or descriptor. */
+import { closeSync, constants, lstatSync, openSync, readlinkSync, statSync, writeSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, isAbsolute, sep } from 'node:path';
+import type { WriteCallback } from '../../codec/io/write-buffer.js';
 import { SystemError, systemCall } from '../failure.js';
-import { readSome, writeAll } from './descriptors.js';
+import { writeAll } from './descriptors.js';
+import { pathIn, realPath, statsOf } from './paths.js';
+import { saveFile } from './replace.js';
+import { Spool, tryFolder } from './spool.js';
 
 export interface Output {
   readonly write: WriteCallback;
-  /** Makes what was written the file. Without this call, an earlier file stays as it was. */
+  /** Whether nothing reaches the target before `commit`. Without that call, an earlier file then stays as it was. */
+  readonly isHeldBack: boolean;
   commit(): void;
 }
 
-const SPOOL_IN_MEMORY = 8 * 1024 * 1024;
-const MAX_LINKS = 40;
+/** A file, which need not exist; something to open and write to; or a descriptor that this process was given. */
+type Target = { readonly file: string } | { readonly device: string } | { readonly descriptor: number };
 
-function temporaryIn(folder: string): string {
-  return join(folder, `.ember-dump-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
-}
+const DESCRIPTOR_FOLDER = /^\/(?:dev|proc\/(\d+)(?:\/task\/\d+)?)\/fd$/;
+/** Windows has these in every folder, but Node passes paths on in a form that hides them. */
+const WINDOWS_DEVICE = /^(?:\\\\\.\\)?(nul|con|prn|aux|com\d+|lpt\d):?$/i;
 
-/** Holds output until it is known to be whole: in memory, then in a file that has no name, so that a kill leaves nothing. */
-export class Spool {
-  size = 0;
-  private readonly memory = new WriteBuffer();
-  private descriptor: number | undefined = undefined;
-
-  constructor(private readonly folder: string) {}
-
-  write(bytes: Uint8Array, offset: number, count: number): void {
-    this.size += count;
-    if (this.size <= SPOOL_IN_MEMORY) {
-      this.memory.write(bytes, offset, offset + count);
-      return;
-    }
-    if (this.descriptor === undefined) {
-      const path = temporaryIn(this.folder);
-      this.descriptor = openSync(path, 'wx+', 0o600);
-      rmSync(path);
-    }
-    writeAll(this.descriptor, bytes, offset, count);
-  }
-
-  /** Passes on the bytes from `start` to `end`. */
-  copy(start: number, end: number, write: WriteCallback): void {
-    const { memory, descriptor } = this;
-    if (start < memory.count) write(memory.buffer, start, Math.min(end, memory.count) - start);
-    if (descriptor === undefined || end <= memory.count) return;
-    const buffer = new Uint8Array(Math.min(end - start, 1 << 20));
-    for (let at = Math.max(start, memory.count); at < end; ) {
-      const size = readSome(descriptor, buffer, 0, Math.min(buffer.length, end - at), at - memory.count);
-      if (size === 0) throw new SystemError('the temporary file was cut short');
-      write(buffer, 0, size);
-      at += size;
-    }
-  }
-}
-
-/** Writes a temporary file beside `path`, and renames it. */
-export function replaceFile(path: string, fill: (write: WriteCallback) => void, isDurable: boolean): void {
-  const temporary = temporaryIn(dirname(path));
-  const earlier = statSync(path, { throwIfNoEntry: false });
-  const descriptor = openSync(temporary, 'wx');
+/** The process whose descriptors a folder lists, if it is such a folder. */
+function processOf(folder: string): number | undefined {
   try {
-    try {
-      if (earlier !== undefined) fchmodSync(descriptor, earlier.mode);
-      fill((bytes, offset, count) => writeAll(descriptor, bytes, offset, count));
-      if (isDurable) fsyncSync(descriptor);
-    } finally {
-      closeSync(descriptor);
-    }
-    renameSync(temporary, path);
-  } finally {
-    rmSync(temporary, { force: true });
+    const match = DESCRIPTOR_FOLDER.exec(realPath(folder));
+    return match === null ? undefined : Number(match[1] ?? process.pid);
+  } catch {
+    return undefined;
   }
 }
 
-/** A link stays a link: what it points to is replaced. */
-function targetOf(path: string): string {
-  let target = path;
-  for (let links = 0; links < MAX_LINKS && lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink(); links++) {
-    target = resolve(dirname(target), readlinkSync(target));
+/** Follows links as the system does, but stops at a descriptor: the file behind it is not ours to replace. */
+function targetOf(path: string): Target {
+  const [, reserved] = (sep === '\\' && WINDOWS_DEVICE.exec(path)) || [];
+  if (reserved !== undefined) return { device: `\\\\.\\${reserved}` };
+  // This throws if the links form a loop.
+  const stats = statSync(path, { throwIfNoEntry: false });
+  for (let step = path; ; ) {
+    if (stats?.isDirectory() || step.endsWith('/') || step.endsWith(sep))
+      throw new SystemError(`cannot write ${path}: it is a folder`);
+    const owner = stats && processOf(dirname(step));
+    if (owner !== undefined) return owner === process.pid ? { descriptor: Number(basename(step)) } : { device: step };
+    if (!lstatSync(step, { throwIfNoEntry: false })?.isSymbolicLink())
+      return stats === undefined || stats.isFile() ? { file: step } : { device: step };
+    const link = readlinkSync(step);
+    // Windows takes `..` out of a path before it follows any link.
+    step = isAbsolute(link) ? link : pathIn(sep === '/' ? dirname(step) : realPath(dirname(step)), link);
   }
-  return target;
 }
 
+/** The real path of the file, or `undefined` for a device, pipe or descriptor. */
+function fileAt(path: string): string | undefined {
+  return systemCall(`cannot write ${path}`, () => {
+    const target = targetOf(path);
+    return 'file' in target ? pathIn(realPath(dirname(target.file)), basename(target.file)) : undefined;
+  });
+}
+
+export const isStream = (path: string): boolean => fileAt(path) === undefined;
+
+/** Whether two paths would be written to one file, which need not exist yet. */
+export const isSameTarget = (a: string, b: string): boolean => !isStream(a) && fileAt(a) === fileAt(b);
+
+function streamOutput(descriptor: number, commit: () => void): Output {
+  return { write: (bytes, offset, count) => writeAll(descriptor, bytes, offset, count), isHeldBack: false, commit };
+}
+
+function fileOutput(file: string): Output {
+  const exists = lstatSync(file, { throwIfNoEntry: false }) !== undefined;
+  let folder = dirname(file);
+  if (exists) closeSync(openSync(file, constants.O_WRONLY));
+  try {
+    tryFolder(folder);
+  } catch (error) {
+    if (!exists) throw error;
+    folder = tmpdir();
+  }
+  const spool = new Spool(folder);
+  return {
+    write: (bytes, offset, count) => spool.write(bytes, offset, count),
+    isHeldBack: true,
+    commit: () => saveFile(file, spool),
+  };
+}
+
+function outputAt(target: Target): Output {
+  if ('file' in target) return fileOutput(target.file);
+  if ('descriptor' in target) {
+    // Writing nothing fails if the descriptor is open only for reading.
+    writeSync(target.descriptor, new Uint8Array(0));
+    return streamOutput(target.descriptor, () => undefined);
+  }
+  // Only another process's descriptor leads to a file here, and what that has written stays.
+  const isFile = statsOf(target.device)?.isFile();
+  const descriptor = openSync(target.device, constants.O_WRONLY | (isFile ? constants.O_APPEND : 0));
+  return streamOutput(descriptor, () => closeSync(descriptor));
+}
+
+/** Throws at once if the target cannot be written. */
 export function openOutput(path: string): Output {
   const what = `cannot write ${path}`;
-  const stats = systemCall(what, () => statSync(path, { throwIfNoEntry: false }));
-  if (stats?.isDirectory() || /[\\/]$/.test(path)) throw new SystemError(`${what}: it is a folder`);
-  if (stats !== undefined && !stats.isFile()) {
-    const descriptor = systemCall(what, () => openSync(path, 'w'));
-    return {
-      write: (bytes, offset, count) => systemCall(what, () => writeAll(descriptor, bytes, offset, count)),
-      commit: () => closeSync(descriptor),
-    };
-  }
-  const target = systemCall(what, () => targetOf(path));
-  systemCall(what, () => accessSync(stats === undefined ? dirname(target) : target, constants.W_OK));
-  const spool = new Spool(dirname(target));
+  if (path === '') throw new SystemError('the name of the output is empty');
+  const { write, isHeldBack, commit } = systemCall(what, () => outputAt(targetOf(path)));
   return {
-    write: (bytes, offset, count) => systemCall(what, () => spool.write(bytes, offset, count)),
-    commit: () =>
-      systemCall(what, () => replaceFile(target, (write) => spool.copy(0, spool.size, write), stats !== undefined)),
+    write: (bytes, offset, count) => systemCall(what, () => write(bytes, offset, count)),
+    isHeldBack,
+    commit: () => systemCall(what, commit),
   };
 }

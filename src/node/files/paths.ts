@@ -38,14 +38,27 @@ export function statsOf(file: string | number): Stats | undefined {
 
 export const isFolder = (path: string): boolean => statsOf(path)?.isDirectory() ?? false;
 
-export function isSameFile(a: string, b: string): boolean {
+export function isSameFile(a: string | number, b: string | number): boolean {
   try {
-    const [first, second] = [statSync(a, { bigint: true }), statSync(b, { bigint: true })];
-    return first.isFile() && first.dev === second.dev && first.ino === second.ino;
+    const [first, second] = [a, b].map((file) =>
+      typeof file === 'number' ? fstatSync(file, { bigint: true }) : statSync(file, { bigint: true }),
+    );
+    // A terminal or a socket has two directions, and may well be both input and output.
+    const holdsBytes = first.isFile() || first.isBlockDevice() || first.isFIFO();
+    return holdsBytes && first.ino !== 0n && first.dev === second.dev && first.ino === second.ino;
   } catch {
     return false;
   }
 }
+
+/** Like `join`, but leaves `..` to the system: after a link, it leads to the parent of the link's target. */
+export function pathIn(folder: string, name: string): string {
+  if (sep !== '/' || !`${folder}/${name}`.split('/').includes('..')) return join(folder, name);
+  return folder === '' || folder.endsWith('/') ? folder + name : `${folder}/${name}`;
+}
+
+/** Node's own `realpath` takes `..` out first, which only Windows does too. */
+export const realPath = (path: string): string => (sep === '/' ? realpathSync.native(path) : realpathSync(path));
 
 const namesIn = (folder: string): string[] => systemCall(`cannot read ${folder}`, () => readdirSync(folder).sort());
 
@@ -60,7 +73,7 @@ export function expandWildcards(input: string): string[] {
       fitsPattern(fold(step).split('*'), fold(name)) && name.startsWith('.') === step.startsWith('.');
     paths = paths.flatMap((path) => {
       const names = !step.includes('*') ? [step] : isFolder(path || '.') ? namesIn(path || '.').filter(matches) : [];
-      return names.map((name) => join(path, name));
+      return names.map((name) => pathIn(path, name));
     });
   }
   const found = paths.filter((path) => existsSync(path));
@@ -69,11 +82,11 @@ export function expandWildcards(input: string): string[] {
 
 /** The files to check in a folder and below it, in order. Hidden folders and `node_modules` are passed over. */
 export function filesIn(folder: string, visited = new Set<string>()): string[] {
-  const real = systemCall(`cannot read ${folder}`, () => realpathSync(folder));
+  const real = systemCall(`cannot read ${folder}`, () => realPath(folder));
   if (visited.has(real)) return [];
   visited.add(real);
   return namesIn(folder).flatMap((name) => {
-    const path = join(folder, name);
+    const path = pathIn(folder, name);
     if (name.startsWith('.') || name === 'node_modules') return [];
     if (isFolder(path)) return filesIn(path, visited);
     const extension = extname(name.toLowerCase().replace(/\.gz$/, ''));
@@ -84,15 +97,22 @@ export function filesIn(folder: string, visited = new Set<string>()): string[] {
   });
 }
 
+/** The first bytes of a file. */
+export function headOf(path: string): Uint8Array {
+  const head = new Uint8Array(4096);
+  const descriptor = openSync(path, 'r');
+  try {
+    return head.subarray(0, readSome(descriptor, head, 0, head.length));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /** A folder's XML and JSON may be anything, so only what starts like a dump or a log is taken. */
 function isDump(path: string): boolean {
-  const head = new Uint8Array(4096);
   try {
-    const descriptor = openSync(path, 'r');
-    const size = readSome(descriptor, head, 0, head.length);
-    closeSync(descriptor);
     return /<(Root|S101Log|Values)[\s>]|"values"\s*:\s*\[\s*\{\s*"(offset|tag|name|type)"/.test(
-      new TextReader().decode(head.subarray(0, size)),
+      new TextReader().decode(headOf(path)),
     );
   } catch {
     // Checking the file says why it cannot be read.

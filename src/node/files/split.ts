@@ -1,11 +1,13 @@
 /** `--split`: one numbered file for each piece, all of them or none. */
-import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { lstatSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { sameBytes } from '../../base/bytes.js';
 import { WriteBuffer, type WriteCallback } from '../../codec/io/write-buffer.js';
 import { SystemError, systemCall } from '../failure.js';
-import { type Output, replaceFile, Spool } from './output.js';
-import { isFolder } from './paths.js';
+import type { Output } from './output.js';
+import { isFolder, pathIn, statsOf } from './paths.js';
+import { replaceFile } from './replace.js';
+import { Spool, tryFolder } from './spool.js';
 
 interface Piece {
   readonly start: number;
@@ -13,16 +15,22 @@ interface Piece {
   readonly extension: string;
 }
 
+/** A link takes up its name even if it leads nowhere. */
+const isTaken = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+
 export class SplitOutput implements Output {
+  readonly isHeldBack = true;
   private readonly spool: Spool;
   private readonly pieces: Piece[] = [];
   private readonly what: string;
 
   constructor(private readonly folder: string) {
     this.what = `cannot write into ${folder}`;
-    let existing = resolve(folder);
-    while (!existsSync(existing)) existing = dirname(existing);
+    let existing = folder;
+    while (!systemCall(this.what, () => isTaken(existing)) && existing !== dirname(existing))
+      existing = dirname(existing);
     if (!isFolder(existing)) throw new SystemError(`${this.what}: it is not a folder`);
+    systemCall(this.what, () => tryFolder(existing));
     this.spool = new Spool(existing);
   }
 
@@ -40,7 +48,7 @@ export class SplitOutput implements Output {
     const width = Math.max(4, String(pieces.length).length);
     const files = pieces.map((piece, index) => ({
       piece,
-      path: join(folder, `${String(index + 1).padStart(width, '0')}.${piece.extension}`),
+      path: pathIn(folder, `${String(index + 1).padStart(width, '0')}.${piece.extension}`),
     }));
     systemCall(this.what, () => {
       const missing = files.filter(({ piece, path }) => !this.isWritten(piece, path));
@@ -51,17 +59,16 @@ export class SplitOutput implements Output {
 
   /** The names are not the user's choice, so a file that has one of them is never replaced. */
   private isWritten({ start, end }: Piece, path: string): boolean {
-    if (!existsSync(path)) return false;
+    if (!isTaken(path)) return false;
     const held = new WriteBuffer();
     this.spool.copy(start, end, (bytes, offset, count) => held.write(bytes, offset, offset + count));
-    if (sameBytes(readFileSync(path), held.toBytes())) return true;
+    if (statsOf(path)?.isFile() && sameBytes(readFileSync(path), held.toBytes())) return true;
     throw new SystemError(`${this.what}: ${path} exists and holds something else; remove it, or name another folder`);
   }
 
   private writeAll(files: readonly { readonly piece: Piece; readonly path: string }[]): void {
     try {
-      for (const { piece, path } of files)
-        replaceFile(path, (write) => this.spool.copy(piece.start, piece.end, write), false);
+      for (const { piece, path } of files) replaceFile(path, (write) => this.spool.copy(piece.start, piece.end, write));
     } catch (error) {
       for (const { path } of files) rmSync(path, { force: true });
       throw error;

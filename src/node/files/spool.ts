@@ -1,0 +1,53 @@
+import { closeSync, openSync, rmSync } from 'node:fs';
+import { WriteBuffer, type WriteCallback } from '../../codec/io/write-buffer.js';
+import { SystemError } from '../failure.js';
+import { readSome, writeAll } from './descriptors.js';
+import { pathIn } from './paths.js';
+
+const IN_MEMORY = 8 * 1024 * 1024;
+
+export const temporaryIn = (folder: string): string =>
+  pathIn(folder, `.ember-dump-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+
+function namelessFile(folder: string): number {
+  const path = temporaryIn(folder);
+  const descriptor = openSync(path, 'wx+', 0o600);
+  rmSync(path);
+  return descriptor;
+}
+
+/** Throws if no file can be made in the folder. Its permissions alone do not tell, least of all to root. */
+export const tryFolder = (folder: string): void => closeSync(namelessFile(folder));
+
+/** Holds output until it is known to be whole: in memory, then in a file that has no name, so that a kill leaves nothing. */
+export class Spool {
+  size = 0;
+  private readonly memory = new WriteBuffer();
+  private descriptor: number | undefined = undefined;
+
+  constructor(private readonly folder: string) {}
+
+  write(bytes: Uint8Array, offset: number, count: number): void {
+    this.size += count;
+    if (this.size <= IN_MEMORY) {
+      this.memory.write(bytes, offset, offset + count);
+      return;
+    }
+    this.descriptor ??= namelessFile(this.folder);
+    writeAll(this.descriptor, bytes, offset, count);
+  }
+
+  /** Passes on the bytes from `start` to `end`. */
+  copy(start: number, end: number, write: WriteCallback): void {
+    const { memory, descriptor } = this;
+    if (start < memory.count) write(memory.buffer, start, Math.min(end, memory.count) - start);
+    if (descriptor === undefined || end <= memory.count) return;
+    const buffer = new Uint8Array(Math.min(end - start, 1 << 20));
+    for (let at = Math.max(start, memory.count); at < end; ) {
+      const size = readSome(descriptor, buffer, 0, Math.min(buffer.length, end - at), at - memory.count);
+      if (size === 0) throw new SystemError('the temporary file was cut short');
+      write(buffer, 0, size);
+      at += size;
+    }
+  }
+}
