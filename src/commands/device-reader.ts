@@ -5,22 +5,17 @@ import type { Problem } from '../base/problem.js';
 import { attempt } from '../base/problem.js';
 import type { InputSink, Message, Place } from '../codec/message.js';
 import { LoneRequests } from '../model/compare/lone-requests.js';
-import { type Branch, branchesOf, childNumbers, type Verdict } from '../model/device/branch.js';
+import { type Branch, branchesOf, childrenOf, someBranch, type Verdict } from '../model/device/branch.js';
 import { type Device, Devices } from '../model/device/device.js';
 import type { DeviceElement } from '../model/device/element.js';
 import { isGlowMessage, mergeMessage } from '../model/device/merge.js';
 import { ElementFilter } from '../model/select/element-filter.js';
 import type { Run } from './run.js';
 
-const usesTemplates = (branches: readonly Branch[]): boolean =>
-  branches.some(({ element, children }) => element.bases().length > 0 || usesTemplates(children));
+const usesTemplates = ({ element }: Branch): boolean => element.bases().length > 0;
 
-const cutsInstance = (branches: readonly Branch[]): boolean =>
-  branches.some(
-    ({ element, children, isAncestor, omitted }) =>
-      (element.bases().length > 0 && (isAncestor || children.length + omitted < childNumbers(element).length)) ||
-      cutsInstance(children),
-  );
+const cutsInstance = ({ element, children, isAncestor, omitted }: Branch): boolean =>
+  element.bases().length > 0 && (isAncestor || children.length + omitted < childrenOf(element).length);
 
 export class DeviceReader implements InputSink {
   readonly filter: ElementFilter;
@@ -70,7 +65,7 @@ export class DeviceReader implements InputSink {
     return this.devices.all().flatMap((device): [Device, readonly Branch[]][] => {
       const options = { judge, maxDepth: run.options.depth, ownOnly };
       let branches = branchesOf(device.root, options);
-      if (ownOnly && filter.hasCopy && usesTemplates(branches)) {
+      if (ownOnly && filter.hasCopy && someBranch(branches, usesTemplates)) {
         const withTemplates = (element: DeviceElement): Verdict => {
           const verdict = filter.judge(element);
           return verdict === 'search' && element.isInTemplate ? 'keep' : verdict;
@@ -84,7 +79,7 @@ export class DeviceReader implements InputSink {
 
   /** Whether the selection takes only a part of what a template describes, which a reference to it cannot say. */
   cutsTemplates(): boolean {
-    return this.run.selectors.length > 0 && this.trees().some(([, branches]) => cutsInstance(branches));
+    return this.run.selectors.length > 0 && this.trees().some(([, branches]) => someBranch(branches, cutsInstance));
   }
 
   /** Why there is no device, if the input has none. */

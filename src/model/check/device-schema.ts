@@ -2,11 +2,11 @@
 import { dataError } from '../../base/problem.js';
 import { listed, quoted } from '../../base/words.js';
 import { type Fault, fault } from '../../codec/ber/contents.js';
-import { contentsType, Key } from '../../codec/glow/dtd.js';
+import { contentsType } from '../../codec/glow/dtd.js';
 import { asText } from '../../codec/glow/record.js';
-import { childNumbers } from '../device/branch.js';
+import { childrenOf } from '../device/branch.js';
 import type { DeviceElement } from '../device/element.js';
-import { parameterType, symbolOf } from '../display/display.js';
+import { parameterType } from '../display/display.js';
 import aes3in from './schemas/aes3in.json' with { type: 'json' };
 
 interface Version {
@@ -132,7 +132,7 @@ type Report = (found: Fault, element: DeviceElement) => void;
 
 function checkChildren(element: DeviceElement, rules: Children, schema: Schema, report: Report): void {
   if (element.children === undefined && element.bases().length === 0) return;
-  const children = childNumbers(element).map((number) => element.child(number));
+  const children = childrenOf(element);
   const byIdentifier = new Map(children.map((child) => [child.identifier, child]));
   for (const [identifier, rule] of rules) {
     const child = byIdentifier.get(identifier);
@@ -142,7 +142,7 @@ function checkChildren(element: DeviceElement, rules: Children, schema: Schema, 
       report(fault('schema/missing', `${schema.identifier} requires the child ${quoted(identifier)}`), element);
       continue;
     }
-    const traits = { kind: child.kind, type: parameterType(child), access: symbolOf(child, Key.access) ?? 'read' };
+    const traits = { kind: child.kind, type: parameterType(child), access: child.traits.access ?? 'read' };
     for (const trait of child.kind === 'parameter' ? (['kind', 'type', 'access'] as const) : (['kind'] as const)) {
       const [allowed, actual] = [rule[trait], traits[trait]];
       if (allowed === undefined || actual === undefined || allowed.includes(actual)) continue;

@@ -101,10 +101,12 @@ export class MeaningChecker implements GlowVisitor, Keeper {
       this.isRedefined = false;
       return;
     }
-    const earlier = element.lastMention === this.messages ? element.properties : undefined;
-    const before = earlier?.identifier;
+    const before = asText(element.ownIdentifier);
     const now = contents.identifier;
-    this.isRedefined = earlier !== undefined && (element.ownKind !== type.kind || (before ?? now) !== (now ?? before));
+    this.isRedefined =
+      element.lastMention === this.messages &&
+      element.properties !== undefined &&
+      (element.ownKind !== type.kind || (before ?? now) !== (now ?? before));
     element.lastMention = this.messages;
     if (sender === 'consumer' || element.properties === undefined) return;
     if (replaces(contents, element)) {
@@ -221,7 +223,7 @@ export class MeaningChecker implements GlowVisitor, Keeper {
     if (value !== undefined) this.report(valueFault(element, value, isRequest), offset, element);
     const preset = asPrimitive(contents.get(Key.default));
     if (preset !== undefined) this.report(valueFault(element, preset, true, 'default'), offset, element);
-    if (element.field(Key.formula) !== undefined && (contents.get(Key.formula) || contents.get('factor')))
+    if (element.traits.formula !== undefined && (contents.get(Key.formula) || contents.get('factor')))
       this.report(scalingFault(element), offset, element);
   }
 
@@ -229,7 +231,8 @@ export class MeaningChecker implements GlowVisitor, Keeper {
     const { offset } = contents;
     const formula = asText(contents.get(Key.formula));
     if (formula) this.report(formulaFault(formula), offset, parameter);
-    if (contents.get('streamDescriptor') !== undefined) this.report(descriptorFault(parameter), offset, parameter);
+    if (parameter.traits.hasDescriptor && contents.get('streamDescriptor') !== undefined)
+      this.report(descriptorFault(parameter), offset, parameter);
     const hasMinimum = contents.get(Key.minimum) !== undefined;
     const hasMaximum = contents.get(Key.maximum) !== undefined;
     const crossed = hasMinimum || hasMaximum ? rangeFault(parameter) : undefined;

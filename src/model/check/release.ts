@@ -76,20 +76,36 @@ export class Releaser {
     this.nextSweep = size + Math.max(SWEEP_INTERVAL, kept);
   }
 
-  /** Returns how many elements of the subtree had to be kept. */
-  private release(element: DeviceElement): number {
-    if (this.keeper.needs(element, true)) return 1;
-    this.keeper.letGo(element);
-    let kept = 0;
-    if (element.children !== undefined) for (const child of element.children.values()) kept += this.release(child);
-    if (kept > 0) return kept + 1;
+  /** Lets go of a subtree. Returns how many of its elements are still needed, and are kept with their ancestors. */
+  private release(top: DeviceElement): number {
+    const finished: DeviceElement[] = [];
+    const waiting = [top];
+    for (let at = 0; at < waiting.length; at++) {
+      const element = waiting[at];
+      if (this.keeper.needs(element, true)) continue;
+      this.keeper.letGo(element);
+      finished.push(element);
+      if (element.children !== undefined) for (const child of element.children.values()) waiting.push(child);
+    }
+    let kept = waiting.length - finished.length;
+    const isWhole = kept === 0;
+    for (let at = finished.length - 1; at >= 0; at--) {
+      const element = finished[at];
+      if (!isWhole && element.children?.size) kept++;
+      else this.drop(element, isWhole && element !== top);
+    }
+    return kept;
+  }
+
+  /** One that goes along with its parent need not be taken from it. */
+  private drop(element: DeviceElement, isWithParent: boolean): void {
     if (element.children !== undefined) this.forget(element);
     const stream = this.device.streamOf(element);
     if (stream?.parameters.delete(element) && stream.parameters.size === 0)
       this.device.streams.delete(stream.identifier);
+    if (isWithParent) return;
     this.siblingsIn(element.parent).addReleased(element.number);
     element.parent?.children?.delete(element.number);
     this.hasReleased = true;
-    return 0;
   }
 }

@@ -6,8 +6,8 @@ import { numeric, type Primitive } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, asPrimitive, asText, type GlowValue, itemsIn, recordsIn } from '../../codec/glow/record.js';
 import type { DeviceElement } from '../device/element.js';
-import { isFloat, type Stream, streamSlot } from '../device/stream.js';
-import { enumerationOf, parameterType, rawText, symbolOf, typeOfValue } from '../display/display.js';
+import { isFloat, type Stream } from '../device/stream.js';
+import { parameterType, rawText, typeOfValue } from '../display/display.js';
 import { malformedLine } from '../display/formula.js';
 import { lacksTemplate } from './template-rules.js';
 
@@ -31,8 +31,7 @@ export function valueFault(
   isOther: boolean,
   noun = 'value',
 ): Fault | undefined {
-  const entries = enumerationOf(parameter);
-  const stated = symbolOf(parameter, Key.type);
+  const { entries, statedType: stated, minimum, maximum } = parameter.traits;
   const current = isOther ? (parameter.value ?? undefined) : undefined;
   const type = stated === 'trigger' ? stated : entries ? 'enum' : current === undefined ? stated : typeOfValue(current);
   if (type !== undefined && !isOfType(value, type)) {
@@ -42,8 +41,6 @@ export function valueFault(
   if (size === undefined || type === 'trigger') return undefined;
   if (entries?.has(Number(size)) === false)
     return fault('glow/value-enum', `the ${noun} ${rawText(value)} is not in the enumeration`);
-  const minimum = numeric(parameter.field(Key.minimum));
-  const maximum = numeric(parameter.field(Key.maximum));
   if (minimum !== undefined && size < minimum)
     return fault('glow/value-range', `the ${noun} ${rawText(value)} is below the minimum ${rawText(minimum)}`);
   if (maximum !== undefined && size > maximum)
@@ -53,7 +50,8 @@ export function valueFault(
 
 export function scalingFault(parameter: DeviceElement): Fault | undefined {
   // Providers that send every field fill an unused factor with 0 or 1.
-  const hasBoth = asText(parameter.field(Key.formula)) && (asInteger(parameter.field('factor')) ?? 0) >>> 1 !== 0;
+  const { formula, factor = 0 } = parameter.traits;
+  const hasBoth = formula && (factor < 0 || factor > 1);
   return hasBoth ? fault('glow/factor-with-formula', 'the parameter has both a factor and a formula') : undefined;
 }
 
@@ -63,15 +61,14 @@ export function formulaFault(formula: string): Fault | undefined {
 }
 
 export function rangeFault(parameter: DeviceElement): Fault | undefined {
-  const minimum = numeric(parameter.field(Key.minimum));
-  const maximum = numeric(parameter.field(Key.maximum));
+  const { minimum, maximum } = parameter.traits;
   return minimum !== undefined && maximum !== undefined && minimum > maximum
     ? fault('glow/crossed-range', `the minimum ${rawText(minimum)} is above the maximum ${rawText(maximum)}`)
     : undefined;
 }
 
 export function descriptorFault(parameter: DeviceElement): Fault | undefined {
-  const slot = streamSlot(parameter);
+  const { slot } = parameter.traits;
   const type = slot && parameterType(parameter);
   if (slot === undefined || type === undefined || type === 'null' || type === 'trigger') return undefined;
   if (isFloat(slot) ? type === 'real' : type === 'integer' || type === 'enum' || type === 'boolean') return undefined;
@@ -86,7 +83,7 @@ export function accessFault(parameter: DeviceElement): Fault | undefined {
     parameter.identifier !== undefined &&
     parameterType(parameter) !== undefined &&
     !lacksTemplate(parameter);
-  const access = isDescribed ? 'read' : symbolOf(parameter, Key.access);
+  const access = isDescribed ? 'read' : parameter.traits.access;
   if (access !== 'read' && access !== 'none') return undefined;
   return fault(
     'glow/not-writable',
@@ -97,19 +94,19 @@ export function accessFault(parameter: DeviceElement): Fault | undefined {
 /** The first parameter of the stream that the entry does not fit, and why. */
 export function streamFault({ parameters }: Stream, entry: Primitive): [Fault, DeviceElement] | undefined {
   for (const parameter of parameters) {
-    const slot = streamSlot(parameter);
+    const { slot, hasDescriptor, statedType } = parameter.traits;
+    if (slot !== undefined && entry instanceof Uint8Array && slot.offset + slot.size <= entry.length) continue;
     const found = (message: string): [Fault, DeviceElement] => [fault('glow/stream', message), parameter];
     if (slot !== undefined) {
-      if (!(entry instanceof Uint8Array))
-        return found(`the stream entry is of type ${typeOfValue(entry)}, and the descriptor needs octets`);
-      const needed = slot.offset + slot.size;
-      if (needed > entry.length)
-        return found(`the stream entry has ${counted(entry.length, 'byte')}, and the descriptor needs ${needed}`);
-    } else if (parameter.field('streamDescriptor') === undefined) {
+      return found(
+        entry instanceof Uint8Array
+          ? `the stream entry has ${counted(entry.length, 'byte')}, and the descriptor needs ${slot.offset + slot.size}`
+          : `the stream entry is of type ${typeOfValue(entry)}, and the descriptor needs octets`,
+      );
+    }
+    if (!hasDescriptor) {
       const type =
-        parameter.value === undefined || parameter.value === null
-          ? symbolOf(parameter, Key.type)
-          : typeOfValue(parameter.value);
+        parameter.value === undefined || parameter.value === null ? statedType : typeOfValue(parameter.value);
       if (entry instanceof Uint8Array && type !== undefined && type !== 'octets')
         return found(`the stream entry is octets, and the ${type} parameter has no descriptor`);
       const misfit = entry instanceof Uint8Array ? undefined : valueFault(parameter, entry, true, 'streamed value');

@@ -1,7 +1,7 @@
 /** What differs between two devices, by meaning. */
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
 import { asPrimitive, GlowRecord, type GlowValue } from '../../codec/glow/record.js';
-import type { Branch } from '../device/branch.js';
+import { type Branch, forEachBranch } from '../device/branch.js';
 import type { DeviceElement } from '../device/element.js';
 import { entriesOf, fieldsOf, type Json, jsonOf } from '../device/fields.js';
 import { listedSignals, signalCount } from '../device/matrix.js';
@@ -121,11 +121,11 @@ function compareElements(a: DeviceElement, b: DeviceElement, report: Report): vo
   if (a.routing || b.routing) compareRouting([a, b], report);
 }
 
-function reportWhole(change: 'added' | 'removed', { element, children }: Branch, report: Report): void {
+function wholeDifference(change: 'added' | 'removed', element: DeviceElement): Difference {
   const { path, name, kind, value } = element;
   const json = value === undefined ? undefined : jsonOf(value);
   const sides = change === 'added' ? { after: json } : { before: json };
-  report({
+  return {
     change,
     path,
     name,
@@ -133,22 +133,30 @@ function reportWhole(change: 'added' | 'removed', { element, children }: Branch,
     ...sides,
     elements: [element, element],
     values: change === 'added' ? [undefined, value] : [value, undefined],
-  });
-  for (const child of children) reportWhole(change, child, report);
+  };
 }
 
+type Pair = readonly [before: Branch | undefined, after: Branch | undefined];
+
 export function diffBranches(before: readonly Branch[], after: readonly Branch[], report: Report): void {
-  if (before.length === 0 && after.length === 0) return;
-  const pairs = pair(before, after);
-  for (const branch of before) {
-    const partner = pairs.get(branch);
-    if (partner === undefined) {
-      reportWhole('removed', branch, report);
-      continue;
+  /** What has yet to be compared, with the next one last. */
+  const waiting: Pair[] = [];
+  const enter = (first: readonly Branch[], second: readonly Branch[]): void => {
+    if (first.length === 0 && second.length === 0) return;
+    const pairs = pair(first, second);
+    const paired = new Set(pairs.values());
+    for (const branch of second.toReversed()) if (!paired.has(branch)) waiting.push([undefined, branch]);
+    for (const branch of first.toReversed()) waiting.push([branch, pairs.get(branch)]);
+  };
+  enter(before, after);
+  for (let next = waiting.pop(); next !== undefined; next = waiting.pop()) {
+    const [a, b] = next;
+    if (a !== undefined && b !== undefined) {
+      if (!a.isAncestor || !b.isAncestor) compareElements(a.element, b.element, report);
+      enter(a.children, b.children);
+    } else {
+      const lone = next.filter((branch) => branch !== undefined);
+      forEachBranch(lone, ({ element }) => report(wholeDifference(a ? 'removed' : 'added', element)));
     }
-    if (!branch.isAncestor || !partner.isAncestor) compareElements(branch.element, partner.element, report);
-    diffBranches(branch.children, partner.children, report);
   }
-  const paired = new Set(pairs.values());
-  for (const branch of after) if (!paired.has(branch)) reportWhole('added', branch, report);
 }

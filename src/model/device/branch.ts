@@ -23,14 +23,32 @@ export interface BranchOptions {
 }
 
 const LEAF: readonly Branch[] = [];
+const NONE: readonly DeviceElement[] = [];
 
-/** The numbers of an element's children, those of its templates included. */
-export function childNumbers(element: DeviceElement, bases = element.bases()): number[] {
-  const numbers = new Set(element.children?.keys());
-  for (const base of bases) {
-    for (const [number, child] of base.children ?? []) if (child.template === undefined) numbers.add(number);
+/** An element's children in order, those that its templates describe included. */
+export function childrenOf(element: DeviceElement, bases = element.bases()): DeviceElement[] {
+  const children = element.children === undefined ? [] : [...element.children.values()];
+  if (bases.length > 0) {
+    const inherited = new Set<number>();
+    for (const base of bases) {
+      for (const { number, template } of base.children?.values() ?? [])
+        if (template === undefined && !element.children?.has(number)) inherited.add(number);
+    }
+    for (const number of inherited) children.push(element.child(number));
   }
-  return [...numbers].sort((a, b) => a - b);
+  const isSorted = children.every(({ number }, at) => at === 0 || children[at - 1].number < number);
+  return isSorted ? children : children.sort((a, b) => a.number - b.number);
+}
+
+/** An element whose children are being made into branches. */
+interface Level {
+  readonly element: DeviceElement;
+  readonly verdict: Verdict;
+  readonly children: readonly DeviceElement[];
+  next: number;
+  readonly branches: Branch[];
+  /** The element and its bases, as far as they were not being expanded already. */
+  readonly entered: readonly DeviceElement[];
 }
 
 export function branchesOf(
@@ -41,44 +59,68 @@ export function branchesOf(
   const expanding = new Set<DeviceElement>();
   let made = 0;
 
-  function below(element: DeviceElement): readonly Branch[] {
-    const bases = ownOnly ? [] : element.bases().filter((base) => !expanding.has(base));
-    if (element.children === undefined && bases.length === 0) return LEAF;
-    const entered = [element, ...bases].filter((base) => !expanding.has(base));
+  function open(element: DeviceElement, verdict: Verdict): Level | undefined {
+    if (element.depth >= MAX_PATH_LENGTH) return undefined;
+    const isApplied = element.state.hasTemplates && !ownOnly;
+    const bases = isApplied ? element.bases().filter((base) => !expanding.has(base)) : NONE;
+    if (element.children === undefined && bases.length === 0) return undefined;
+    const entered = isApplied ? [element, ...bases].filter((base) => !expanding.has(base)) : NONE;
     for (const base of entered) expanding.add(base);
-    const branches: Branch[] = [];
-    for (const number of childNumbers(element, bases)) {
-      if (!element.children?.has(number) && ++made > MAX_TEMPLATE_ELEMENTS) {
-        throw limitError(`templates add more than the limit of ${grouped(MAX_TEMPLATE_ELEMENTS)} elements`);
-      }
-      const branch = branchOf(element.child(number));
-      if (branch !== undefined) branches.push(branch);
-    }
-    for (const base of entered) expanding.delete(base);
-    return branches;
+    const children = childrenOf(element, bases);
+    made += children.length - (element.children?.size ?? 0);
+    if (made > MAX_TEMPLATE_ELEMENTS)
+      throw limitError(`templates add more than the limit of ${grouped(MAX_TEMPLATE_ELEMENTS)} elements`);
+    return { element, verdict, children, next: 0, branches: [], entered };
   }
 
-  function branchOf(element: DeviceElement): Branch | undefined {
-    const verdict = judge?.(element) ?? 'keep';
-    if (verdict === 'drop') return undefined;
-    const children = element.depth < MAX_PATH_LENGTH ? below(element) : LEAF;
-    if (children.length === 0 && (verdict === 'search' || element.kind === undefined)) return undefined;
+  function add({ branches }: Level, element: DeviceElement, verdict: Verdict, children: readonly Branch[]): void {
+    if (children.length === 0 && (verdict === 'search' || element.kind === undefined)) return;
     const isCut = element.depth >= maxDepth;
-    return {
-      element,
-      children: isCut ? LEAF : children,
-      isAncestor: verdict === 'search',
-      omitted: isCut ? children.length : 0,
-    };
+    const omitted = isCut ? children.length : 0;
+    branches.push({ element, children: isCut ? LEAF : children, isAncestor: verdict === 'search', omitted });
   }
 
-  return maxDepth === 0 ? LEAF : below(root);
+  const above: Level[] = [];
+  for (let level = maxDepth === 0 ? undefined : open(root, 'keep'); level !== undefined; ) {
+    if (level.next < level.children.length) {
+      const child = level.children[level.next++];
+      const verdict = judge?.(child) ?? 'keep';
+      if (verdict === 'drop') continue;
+      const below = open(child, verdict);
+      if (below === undefined) add(level, child, verdict, LEAF);
+      else above.push(level);
+      level = below ?? level;
+      continue;
+    }
+    for (const base of level.entered) expanding.delete(base);
+    const parent = above.pop();
+    if (parent === undefined) return level.branches;
+    // A copy has no room to spare, which an array that has grown has.
+    add(parent, level.element, level.verdict, level.branches.slice());
+    level = parent;
+  }
+  return LEAF;
 }
 
-/** Each branch and all below it, parents first. */
-export function forEachBranch(branches: readonly Branch[], action: (branch: Branch) => void): void {
-  for (const branch of branches) {
-    action(branch);
-    forEachBranch(branch.children, action);
+/** Each branch and all below it, parents first. `isLast` says whether it is the last of its siblings. */
+export function forEachBranch(branches: readonly Branch[], action: (branch: Branch, isLast: boolean) => void): void {
+  const levels = [{ siblings: branches, next: 0 }];
+  while (levels.length > 0) {
+    const level = levels[levels.length - 1];
+    if (level.next === level.siblings.length) {
+      levels.pop();
+      continue;
+    }
+    const branch = level.siblings[level.next++];
+    action(branch, level.next === level.siblings.length);
+    if (branch.children.length > 0) levels.push({ siblings: branch.children, next: 0 });
   }
+}
+
+export function someBranch(branches: readonly Branch[], test: (branch: Branch) => boolean): boolean {
+  let isFound = false;
+  forEachBranch(branches, (branch) => {
+    isFound ||= test(branch);
+  });
+  return isFound;
 }

@@ -2,11 +2,10 @@
 import { toHex } from '../../base/bytes.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
 import { CONTENTS_TAG, FieldKey, Key } from '../../codec/glow/dtd.js';
-import { asInteger, GlowRecord, Raw } from '../../codec/glow/record.js';
+import { asInteger, asText, GlowRecord, Raw } from '../../codec/glow/record.js';
 import type { Link, Message } from '../../codec/message.js';
 import { branchesOf, forEachBranch } from './branch.js';
 import { DeviceElement, TreeState } from './element.js';
-import { propertiesAfter } from './properties.js';
 import { Routing } from './routing.js';
 import { Stream } from './stream.js';
 
@@ -15,10 +14,12 @@ const STATE_FIELDS = ['value', 'isOnline', 'streamIdentifier'];
 const IS_ONLINE = new FieldKey('isOnline');
 const NONE: readonly DeviceElement[] = [];
 
+const isRaw = (value: unknown): boolean => value instanceof Raw;
+
 /** Numbers hold for one connection only, and a card may be swapped: the identifier tells what an element is. */
 export function replaces(contents: GlowRecord | undefined, element: DeviceElement): boolean {
   const now = contents?.identifier;
-  const before = now && (element.properties?.identifier ?? element.extras?.learnt?.identifier);
+  const before = now && (asText(element.ownIdentifier) ?? element.extras?.learnt?.identifier);
   return Boolean(before) && before !== now;
 }
 
@@ -27,6 +28,11 @@ export function subtreeOf(element: DeviceElement): DeviceElement[] {
   const elements = [element];
   for (const { children } of elements) for (const child of children?.values() ?? NONE) elements.push(child);
   return elements;
+}
+
+function putOnline(element: DeviceElement): void {
+  const type = element.properties?.type ?? element.bases()[0]?.properties?.type;
+  if (type) element.mergeContents(GlowRecord.of(type, { isOnline: true }));
 }
 
 export class Device {
@@ -76,10 +82,7 @@ export class Device {
       }
     }
     if (replaces(contents, element)) this.forget(element, isInTemplate);
-    for (const revived of this.revivedBy(element, record)) {
-      const type = revived.properties?.type ?? revived.bases()[0]?.properties?.type;
-      if (type) revived.properties = propertiesAfter(revived.properties, GlowRecord.of(type, { isOnline: true }));
-    }
+    if (element.state.hasOffline) this.revivedBy(element, record).forEach(putOnline);
     // Some providers call every step of a nested path a node.
     if (element.ownKind !== kind && (element.ownKind === undefined || contents !== undefined || kind !== 'node')) {
       if (element.ownKind !== undefined) this.clearContents(element);
@@ -167,35 +170,35 @@ export class Device {
       this.streamOf(gone)?.parameters.delete(gone);
       this.outdated.delete(gone);
     }
-    element.ownKind = element.properties = element.ownValue = element.children = element.extras = undefined;
+    element.clearContents();
+    element.ownKind = element.children = element.extras = undefined;
     if (keepsTemplate) element.addExtras().template = template;
     element.state.version++;
   }
 
   private clearContents(element: DeviceElement): void {
     this.streamOf(element)?.parameters.delete(element);
-    element.properties = element.ownValue = undefined;
+    element.clearContents();
     if (element.extras !== undefined) element.extras.routing = undefined;
   }
 
   private mergeContents(element: DeviceElement, contents: GlowRecord): void {
-    const { state, properties: earlier } = element;
+    const { state, properties: earlier, ownIdentifier } = element;
     const current = earlier && this.streamOf(element);
     current?.settle();
-    const value = contents.get(Key.value);
-    if (value !== undefined) element.ownValue = value;
-    element.properties = propertiesAfter(earlier, contents);
+    element.mergeContents(contents);
+    if (element.ownIdentifier !== ownIdentifier) state.version++;
     if (contents.get(IS_ONLINE) === false) {
       state.hasOffline = true;
       this.justOffline.add(element);
     }
     if (element.properties === earlier) return;
     if (contents.get(Key.templateReference) !== undefined) state.hasTemplates = true;
-    if (state.hasTemplates || element.properties.identifier !== earlier?.identifier) state.version++;
+    if (state.hasTemplates) state.version++;
     const streamIdentifier = asInteger(contents.get(Key.streamIdentifier));
     if (streamIdentifier === undefined || streamIdentifier === current?.identifier) return;
     current?.parameters.delete(element);
-    if (element.state.hasTemplates && element.isInTemplate) this.hasStreamedTemplates = true;
+    if (element.isInTemplate) this.hasStreamedTemplates = true;
     else this.join(element, streamIdentifier);
   }
 
@@ -223,7 +226,7 @@ export class Device {
   }
 
   private mergeUnknown(element: DeviceElement, { values, unknown }: GlowRecord): void {
-    if (unknown === undefined && !values.some((value) => value instanceof Raw)) return;
+    if (unknown === undefined && !values.some(isRaw)) return;
     const extras = element.addExtras();
     extras.unknownFields ??= new Map();
     for (const [tag, raw] of unknown ?? []) extras.unknownFields.set(tag, raw);

@@ -1,7 +1,10 @@
 import type { Primitive } from '../../codec/ember/primitive.js';
 import { type ElementKind, type FieldKey, Key } from '../../codec/glow/dtd.js';
 import { asPath, asPrimitive, asText, GlowRecord, type GlowValue, type Raw } from '../../codec/glow/record.js';
+import { DESCRIPTION_TAG, IDENTIFIER_TAG, NO_PROPERTIES, type Properties, propertiesAfter } from './properties.js';
 import type { Routing } from './routing.js';
+import { basesOf } from './templates.js';
+import type { Traits } from './traits.js';
 
 /** What the elements of one device share. */
 export class TreeState {
@@ -27,27 +30,32 @@ class Extras {
   learnt: GlowRecord | undefined = undefined;
   bases: readonly DeviceElement[] = NONE;
   basesVersion = -1;
+
+  setBases(bases: readonly DeviceElement[], version: number): void {
+    this.bases = bases;
+    this.basesVersion = version;
+  }
 }
 
 interface Spelling {
   readonly path: string;
-  name: string;
-  nameVersion: number;
+  readonly name: string;
+  /** The version of the tree that the name is of. */
+  readonly version: number;
 }
 
 /** Paths and names that are kept ready. A log asks for the same few again and again, and a tree for each once. */
 const MAX_SPELT = 8192;
-/** Real templates build on one or two others. */
-const MAX_BASES = 16;
-/** A path's worth of parents and a long chain of references, within the stack. */
-const MAX_INHERITANCE_DEPTH = 1200;
 const NONE: readonly DeviceElement[] = [];
+const ROOT_SPELLING: Spelling = { path: '', name: '', version: -1 };
 
 export class DeviceElement {
   /** Unknown until a message has said what the element is. For a template, the kind of the element in it. */
   ownKind: ElementKind | undefined = undefined;
-  /** The contents but for the value. Elements share these records, so one is replaced and never changed. */
-  properties: GlowRecord | undefined = undefined;
+  /** Absent until a message has held the element's contents. They are these and the next three fields. */
+  properties: Properties | undefined = undefined;
+  ownIdentifier: GlowValue | undefined = undefined;
+  ownDescription: GlowValue | undefined = undefined;
   ownValue: GlowValue | undefined = undefined;
   /** Absent until a message has held the element's children, even if none. */
   children: Map<number, DeviceElement> | undefined = undefined;
@@ -73,11 +81,25 @@ export class DeviceElement {
 
   /** Its own fields with its value, as a new record. */
   get contents(): GlowRecord | undefined {
-    const { properties, ownValue } = this;
+    const { properties, ownIdentifier: identifier, ownDescription: description, ownValue: value } = this;
     if (properties === undefined) return undefined;
-    const contents = GlowRecord.of(properties.type, { value: ownValue });
+    const contents = GlowRecord.of(properties.type, { identifier, description, value });
     contents.merge(properties);
     return contents;
+  }
+
+  /** Its properties, with those that it has learnt or takes from templates. */
+  get allProperties(): Properties {
+    const { properties, extras } = this;
+    const bases = this.bases();
+    if (bases.length === 0 && extras?.learnt === undefined) return properties ?? NO_PROPERTIES;
+    const layers = [properties, extras?.learnt, ...bases.map((base) => base.properties)].filter((layer) => !!layer);
+    const ofOneKind = layers.filter(({ type }) => type === layers[0].type);
+    return ofOneKind.reduceRight<Properties | undefined>(propertiesAfter, undefined) ?? NO_PROPERTIES;
+  }
+
+  get traits(): Traits {
+    return this.allProperties.traits;
   }
 
   get template(): GlowRecord | undefined {
@@ -93,7 +115,7 @@ export class DeviceElement {
   }
 
   get identifier(): string | undefined {
-    const own = this.properties?.identifier;
+    const own = asText(this.ownIdentifier);
     return (
       own ?? (this.state.hasTemplates ? asText(this.field('identifier')) : undefined) ?? this.extras?.learnt?.identifier
     );
@@ -111,13 +133,8 @@ export class DeviceElement {
 
   /** Such as `Console/Channels/Ch 3`; empty for the root. */
   get name(): string {
-    const { parent, state } = this;
-    const spelling = this.spelling ?? this.spell();
-    if (parent !== undefined && spelling.nameVersion !== state.version) {
-      spelling.name = parent.depth === 0 ? this.label : `${parent.name}/${this.label}`;
-      spelling.nameVersion = state.version;
-    }
-    return spelling.name;
+    const { spelling } = this;
+    return (spelling?.version === this.state.version ? spelling : this.spell()).name;
   }
 
   get value(): Primitive | undefined {
@@ -126,7 +143,7 @@ export class DeviceElement {
 
   /** An offline node takes its children with it. */
   get isOffline(): boolean {
-    return this.state.hasOffline && (this.field('isOnline') === false || this.parent?.isOffline === true);
+    return this.state.hasOffline && this.lineage().some((step) => step.field('isOnline') === false);
   }
 
   get numbers(): number[] {
@@ -134,7 +151,7 @@ export class DeviceElement {
   }
 
   get isInTemplate(): boolean {
-    return this.template !== undefined || this.parent?.isInTemplate === true;
+    return this.state.hasTemplates && this.lineage().some(({ template }) => template !== undefined);
   }
 
   /** Where its `templateReference` leads, as a path from the top. It counts from the nearest ancestor with `isRoot`. */
@@ -158,7 +175,27 @@ export class DeviceElement {
   }
 
   ownField(name: string | FieldKey): GlowValue | undefined {
-    return name === Key.value || name === 'value' ? this.ownValue : this.properties?.get(name);
+    const { properties } = this;
+    if (properties === undefined) return undefined;
+    const { type, values } = properties;
+    const tag = typeof name === 'string' ? (type.byName.get(name)?.tag ?? -1) : name.tags[type.id];
+    if (tag <= DESCRIPTION_TAG)
+      return tag < 0 ? undefined : tag === IDENTIFIER_TAG ? this.ownIdentifier : this.ownDescription;
+    return tag === Key.value.tags[type.id] ? this.ownValue : values[tag];
+  }
+
+  /** Later fields replace earlier ones. */
+  mergeContents(contents: GlowRecord): void {
+    const { values } = contents;
+    const value = contents.get(Key.value);
+    if (value !== undefined) this.ownValue = value;
+    if (values[IDENTIFIER_TAG] !== undefined) this.ownIdentifier = values[IDENTIFIER_TAG];
+    if (values[DESCRIPTION_TAG] !== undefined) this.ownDescription = values[DESCRIPTION_TAG];
+    this.properties = propertiesAfter(this.properties, contents);
+  }
+
+  clearContents(): void {
+    this.properties = this.ownIdentifier = this.ownDescription = this.ownValue = undefined;
   }
 
   /** A field of the contents, taken from a template if the element does not state it. */
@@ -220,33 +257,24 @@ export class DeviceElement {
   }
 
   /** The elements of templates that this one takes from, nearest first. */
-  bases(depth = 0): readonly DeviceElement[] {
-    if (!this.state.hasTemplates || this.parent === undefined || depth > MAX_INHERITANCE_DEPTH) return NONE;
-    if (this.extras?.basesVersion === this.state.version) return this.extras.bases;
-    const { templatePath } = this;
-    if (templatePath === undefined && this.parent.bases(depth + 1).length === 0) return NONE;
-    // A template loop comes back to this element, and finds nothing more.
-    const extras = this.addExtras();
-    extras.bases = NONE;
-    extras.basesVersion = this.state.version;
-    const referenced = templatePath && this.root.stated(templatePath);
-    const counterparts = this.parent.bases(depth + 1).map((base) => base.children?.get(this.number));
-    const bases = new Set<DeviceElement>();
-    for (const base of [referenced, ...counterparts.filter((element) => element?.template === undefined)]) {
-      if (base?.ownKind === undefined || (this.ownKind ?? base.ownKind) !== base.ownKind) continue;
-      for (const element of [base, ...base.bases(depth + 1)]) if (element !== this) bases.add(element);
-    }
-    extras.bases = [...bases].slice(0, MAX_BASES);
-    return extras.bases;
+  bases(): readonly DeviceElement[] {
+    return this.state.hasTemplates ? basesOf(this) : NONE;
   }
 
   private spell(): Spelling {
-    const { parent, number } = this;
-    const { spelt } = this.state;
-    const path = parent === undefined ? '' : parent.depth === 0 ? `${number}` : `${parent.path}.${number}`;
+    const { spelt, version } = this.state;
     if (spelt.length >= MAX_SPELT) for (const element of spelt.splice(0)) element.spelling = undefined;
-    spelt.push(this);
-    this.spelling = { path, name: '', nameVersion: -1 };
-    return this.spelling;
+    const steps: DeviceElement[] = [];
+    let above: DeviceElement = this;
+    for (; above.parent !== undefined && above.spelling?.version !== version; above = above.parent) steps.push(above);
+    let spelling = above.spelling ?? ROOT_SPELLING;
+    for (const step of steps.reverse()) {
+      const { number, label } = step;
+      const path = step.spelling?.path ?? (step.depth === 1 ? `${number}` : `${spelling.path}.${number}`);
+      if (step.spelling === undefined) spelt.push(step);
+      spelling = { path, name: step.depth === 1 ? label : `${spelling.name}/${label}`, version };
+      step.spelling = spelling;
+    }
+    return spelling;
   }
 }

@@ -1,7 +1,7 @@
 /** Writes a merged device as one ordinary Root, with every element nested in its parent. */
 import { ELEMENT_TYPES, Glow, type GlowType } from '../../codec/glow/dtd.js';
 import { encodeRoot, GlowRecord, type GlowValue } from '../../codec/glow/record.js';
-import type { Branch } from './branch.js';
+import { type Branch, forEachBranch } from './branch.js';
 import type { DeviceElement } from './element.js';
 import { type Routing, SIGNAL_SIDES } from './routing.js';
 
@@ -15,13 +15,7 @@ function appliedContents(element: DeviceElement): GlowRecord | undefined {
   return applied;
 }
 
-function collection(
-  type: GlowType,
-  parent: DeviceElement,
-  branches: readonly Branch[],
-  isApplied: boolean,
-): GlowRecord {
-  const records = branches.map((branch) => recordOf(branch, isApplied));
+function collection(type: GlowType, parent: DeviceElement, records: readonly GlowRecord[]): GlowRecord {
   return GlowRecord.listing(type, [...records, ...(parent.extras?.unknownChildren?.values() ?? [])]);
 }
 
@@ -37,13 +31,17 @@ function addRouting(matrix: GlowRecord, routing: Routing, isOwn: boolean): void 
   if (isOwn && connections.size > 0) add('connections', connections);
 }
 
-function recordOf({ element, children, isAncestor, omitted }: Branch, isApplied: boolean): GlowRecord {
+function recordOf(
+  { element, isAncestor, omitted }: Branch,
+  children: readonly GlowRecord[],
+  isApplied: boolean,
+): GlowRecord {
   const { number, template } = element;
   const ownKind = element.ownKind ?? (isApplied ? element.bases()[0]?.ownKind : undefined);
   const contents = isApplied ? appliedContents(element) : element.contents;
   const record = GlowRecord.of(ELEMENT_TYPES[ownKind ?? 'node'][0], { number, contents });
   if ((element.children !== undefined || children.length > 0) && omitted === 0)
-    record.set('children', collection(Glow.ElementCollection, element, children, isApplied));
+    record.set('children', collection(Glow.ElementCollection, element, children));
   for (const { routing } of isAncestor ? [] : [...(isApplied ? element.bases().toReversed() : []), element]) {
     if (routing !== undefined) addRouting(record, routing, routing === element.routing);
   }
@@ -60,5 +58,13 @@ function recordOf({ element, children, isAncestor, omitted }: Branch, isApplied:
 
 /** With `isApplied`, the branches hold what templates add, and each element is written out in full. */
 export function encodeDevice(root: DeviceElement, branches: readonly Branch[], isApplied: boolean): Uint8Array {
-  return encodeRoot(collection(Glow.RootElementCollection, root, branches, isApplied));
+  const all: Branch[] = [];
+  forEachBranch(branches, (branch) => all.push(branch));
+  // Read backwards, each branch follows its children, whose records are then the last on the stack.
+  const records: GlowRecord[] = [];
+  for (const branch of all.reverse()) {
+    const children = records.splice(records.length - branch.children.length).reverse();
+    records.push(recordOf(branch, children, isApplied));
+  }
+  return encodeRoot(collection(Glow.RootElementCollection, root, records.reverse()));
 }

@@ -4,39 +4,18 @@ import { remembered } from '../../base/remember.js';
 import { formatInteger } from '../../codec/ber/integer.js';
 import { formatReal } from '../../codec/ber/real.js';
 import { numeric, type Primitive, Real } from '../../codec/ember/primitive.js';
-import { contentsType, type FieldKey, Key } from '../../codec/glow/dtd.js';
-import { asInteger, asRecord, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
+import { contentsType, type FieldKey } from '../../codec/glow/dtd.js';
+import { asInteger } from '../../codec/glow/record.js';
 import type { DeviceElement } from '../device/element.js';
 import { compileFormula } from './formula.js';
 import { compileFormat, type Display } from './printf.js';
 
 const formatFor = remembered(compileFormat);
 const formulaFor = remembered(compileFormula);
-const linesOf = remembered(
-  (text: string) =>
-    new Map(
-      text
-        .replace(/\r?\n$/, '')
-        .split(/\r?\n/)
-        .entries(),
-    ),
-);
-const pairsOf = remembered((map: GlowRecord) => {
-  const entries = new Map<number, string>();
-  for (const pair of recordsIn(map)) {
-    const [number, name] = [asInteger(pair.get('entryInteger')), asText(pair.get('entryString'))];
-    if (number !== undefined && name !== undefined) entries.set(number, name);
-  }
-  return entries;
-});
 
-/** The entries by value, if the parameter is enumerated. A leading `~` hides an entry from a list of choices. */
-export function enumerationOf(parameter: DeviceElement): ReadonlyMap<number, string> | undefined {
-  const map = asRecord(parameter.field(Key.enumMap));
-  if (map?.values.length) return pairsOf(map);
-  const lines = asText(parameter.field(Key.enumeration));
-  return lines ? linesOf(lines) : undefined;
-}
+/** The entries by value, if the parameter is enumerated. */
+export const enumerationOf = (parameter: DeviceElement): ReadonlyMap<number, string> | undefined =>
+  parameter.traits.entries;
 
 /** The word of Glow's `ParameterType` for a value. */
 export function typeOfValue(value: Primitive): string {
@@ -55,9 +34,9 @@ export function symbolOf(element: DeviceElement, key: FieldKey): string | undefi
 
 /** The type of a parameter, by the specification's order of precedence. */
 export function parameterType(parameter: DeviceElement): string | undefined {
-  const stated = symbolOf(parameter, Key.type);
+  const { statedType: stated, entries } = parameter.traits;
   if (stated === 'trigger') return stated;
-  if (enumerationOf(parameter) !== undefined) return 'enum';
+  if (entries !== undefined) return 'enum';
   const { value } = parameter;
   return value === undefined || value === null ? stated : typeOfValue(value);
 }
@@ -71,7 +50,7 @@ export function rawText(value: Primitive): string {
 
 /** A raw number through the formula or the factor. */
 export function scaled(parameter: DeviceElement, raw: number | bigint): number | bigint | undefined {
-  const formula = asText(parameter.field(Key.formula));
+  const { formula, factor } = parameter.traits;
   if (formula) {
     const result = formulaFor(formula)?.(Number(raw));
     // Twelve digits hide the rounding errors on the way.
@@ -81,18 +60,18 @@ export function scaled(parameter: DeviceElement, raw: number | bigint): number |
         : Number(result.toPrecision(12))
       : undefined;
   }
-  const factor = numeric(parameter.field('factor'));
   return factor && factor !== 1 ? Number(raw) / Number(factor) : raw;
 }
 
 /** Whatever cannot be applied leaves the raw value, and then no unit is put beside it. */
 export function display(parameter: DeviceElement, value: Primitive): Display {
   const raw = numeric(value);
-  const entry = typeof value === 'number' ? enumerationOf(parameter)?.get(value)?.replace(/^~/, '') : undefined;
+  const { entries, format } = parameter.traits;
+  const choice = typeof value === 'number' ? entries?.get(value) : undefined;
+  const entry = choice?.startsWith('~') ? choice.slice(1) : choice;
   if (entry) return { text: entry, hidesRaw: true };
   const shown = raw === undefined ? undefined : scaled(parameter, raw);
   if (shown === undefined) return { text: rawText(value), hidesRaw: false };
-  const format = asText(parameter.field('format'));
   const formatted = format ? formatFor(format)?.(shown) : undefined;
   if (Object.is(shown, raw)) return formatted ?? { text: rawText(value), hidesRaw: false };
   return { text: formatted?.text ?? String(shown), hidesRaw: true };

@@ -1,0 +1,74 @@
+/** What a description says about a parameter's values, worked out once for all parameters that share it. */
+import { remembered } from '../../base/remember.js';
+import { numeric } from '../../codec/ember/primitive.js';
+import { Key } from '../../codec/glow/dtd.js';
+import { asInteger, asRecord, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
+
+/** Where a value lies in the octets of a stream. */
+export interface StreamSlot {
+  readonly offset: number;
+  readonly size: number;
+  readonly format: number;
+}
+
+const linesOf = remembered(
+  (text: string) =>
+    new Map(
+      text
+        .replace(/\r?\n$/, '')
+        .split(/\r?\n/)
+        .entries(),
+    ),
+);
+
+function entriesOf(description: GlowRecord): ReadonlyMap<number, string> | undefined {
+  const map = asRecord(description.get(Key.enumMap));
+  const lines = asText(description.get(Key.enumeration));
+  if (!map?.values.length) return lines ? linesOf(lines) : undefined;
+  const entries = new Map<number, string>();
+  for (const pair of recordsIn(map)) {
+    const [number, name] = [asInteger(pair.get('entryInteger')), asText(pair.get('entryString'))];
+    if (number !== undefined && name !== undefined) entries.set(number, name);
+  }
+  return entries;
+}
+
+function slotOf(descriptor: GlowRecord | undefined): StreamSlot | undefined {
+  const [format, offset] = [asInteger(descriptor?.get('format')), asInteger(descriptor?.get('offset'))];
+  if (format === undefined || offset === undefined || offset < 0) return undefined;
+  const isKnown = descriptor?.type.byName.get('format')?.symbols?.has(format & 6 ? format : format & ~1);
+  return isKnown ? { offset, size: 1 << ((format >> 1) & 3), format } : undefined;
+}
+
+function symbolIn(description: GlowRecord, name: string): string | undefined {
+  return description.type.byName.get(name)?.symbols?.get(asInteger(description.get(name)) ?? -1);
+}
+
+export class Traits {
+  /** The DTD's words for the fields `type` and `access`. */
+  readonly statedType: string | undefined;
+  readonly access: string | undefined;
+  /** By value, if the parameter is enumerated. A leading `~` hides an entry from a list of choices. */
+  readonly entries: ReadonlyMap<number, string> | undefined;
+  readonly minimum: number | bigint | undefined;
+  readonly maximum: number | bigint | undefined;
+  readonly factor: number | bigint | undefined;
+  readonly formula: string | undefined;
+  readonly format: string | undefined;
+  readonly hasDescriptor: boolean;
+  readonly slot: StreamSlot | undefined;
+
+  constructor(description: GlowRecord) {
+    const descriptor = description.get('streamDescriptor');
+    this.statedType = symbolIn(description, 'type');
+    this.access = symbolIn(description, 'access');
+    this.entries = entriesOf(description);
+    this.minimum = numeric(description.get(Key.minimum));
+    this.maximum = numeric(description.get(Key.maximum));
+    this.factor = numeric(description.get('factor'));
+    this.formula = asText(description.get(Key.formula));
+    this.format = asText(description.get('format'));
+    this.hasDescriptor = descriptor !== undefined;
+    this.slot = slotOf(asRecord(descriptor));
+  }
+}
