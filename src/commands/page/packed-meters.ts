@@ -2,7 +2,6 @@ import { measureValue } from '../../codec/ber/extent.js';
 import { InnerNumber } from '../../codec/ember/ember-id.js';
 import { EmberReader } from '../../codec/ember/ember-reader.js';
 import type { DeviceElement } from '../../model/device/element.js';
-import { streamSlot } from '../../model/device/stream.js';
 
 const INDEFINITE_LENGTH = 0x80;
 
@@ -16,7 +15,7 @@ export function blankOthers(entry: Uint8Array, kept: readonly DeviceElement[]): 
     const end = Number(measureValue(item)) - (item[1] === INDEFINITE_LENGTH ? 2 : 0);
     const contents = item.subarray(end - octets.length, end).fill(0);
     for (const meter of kept) {
-      const { offset = 0, size = octets.length } = streamSlot(meter) ?? {};
+      const { offset = 0, size = octets.length } = meter.traits.slot ?? {};
       if (offset < octets.length) contents.set(octets.subarray(offset, offset + size), offset);
     }
   }

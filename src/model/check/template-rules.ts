@@ -11,7 +11,7 @@ function templateOf({ templatePath, root }: DeviceElement): DeviceElement | unde
 
 /** Whether the element, or one above it, refers to a template that has not been described, and so may have more. */
 export function lacksTemplate(element: DeviceElement): boolean {
-  if (!element.state.hasTemplates) return false;
+  if (!element.mayInherit) return false;
   return element
     .lineage()
     .flatMap((step) => [step, ...step.bases()])

@@ -193,7 +193,10 @@ export class Device {
       this.justOffline.add(element);
     }
     if (element.properties === earlier) return;
-    if (contents.get(Key.templateReference) !== undefined) state.hasTemplates = true;
+    if (!element.mayInherit && contents.get(Key.templateReference) !== undefined) {
+      state.hasTemplates = true;
+      for (const heir of subtreeOf(element)) heir.mayInherit = true;
+    }
     if (state.hasTemplates) state.version++;
     const streamIdentifier = asInteger(contents.get(Key.streamIdentifier));
     if (streamIdentifier === undefined || streamIdentifier === current?.identifier) return;

@@ -1,7 +1,14 @@
 import type { Primitive } from '../../codec/ember/primitive.js';
 import { type ElementKind, type FieldKey, Key } from '../../codec/glow/dtd.js';
 import { asPath, asPrimitive, asText, GlowRecord, type GlowValue, type Raw } from '../../codec/glow/record.js';
-import { DESCRIPTION_TAG, IDENTIFIER_TAG, NO_PROPERTIES, type Properties, propertiesAfter } from './properties.js';
+import {
+  DESCRIPTION_TAG,
+  IDENTIFIER_TAG,
+  layered,
+  NO_PROPERTIES,
+  type Properties,
+  propertiesAfter,
+} from './properties.js';
 import type { Routing } from './routing.js';
 import { basesOf } from './templates.js';
 import type { Traits } from './traits.js';
@@ -30,10 +37,13 @@ class Extras {
   learnt: GlowRecord | undefined = undefined;
   bases: readonly DeviceElement[] = NONE;
   basesVersion = -1;
+  /** The element's properties with those of its bases. */
+  inherited: Properties | undefined = undefined;
 
   setBases(bases: readonly DeviceElement[], version: number): void {
     this.bases = bases;
     this.basesVersion = version;
+    this.inherited = undefined;
   }
 }
 
@@ -62,6 +72,8 @@ export class DeviceElement {
   extras: Extras | undefined = undefined;
   /** The number of the message that last mentioned it, where someone keeps track. */
   lastMention = 0;
+  /** Whether it, or an element above it, has had a `templateReference`. */
+  mayInherit: boolean;
   readonly depth: number;
   private spelling: Spelling | undefined = undefined;
 
@@ -70,6 +82,7 @@ export class DeviceElement {
     readonly parent: DeviceElement | undefined = undefined,
     readonly number = 0,
   ) {
+    this.mayInherit = parent?.mayInherit ?? false;
     this.depth = parent === undefined ? 0 : parent.depth + 1;
   }
 
@@ -90,12 +103,12 @@ export class DeviceElement {
 
   /** Its properties, with those that it has learnt or takes from templates. */
   get allProperties(): Properties {
-    const { properties, extras } = this;
     const bases = this.bases();
-    if (bases.length === 0 && extras?.learnt === undefined) return properties ?? NO_PROPERTIES;
-    const layers = [properties, extras?.learnt, ...bases.map((base) => base.properties)].filter((layer) => !!layer);
-    const ofOneKind = layers.filter(({ type }) => type === layers[0].type);
-    return ofOneKind.reduceRight<Properties | undefined>(propertiesAfter, undefined) ?? NO_PROPERTIES;
+    const { properties, extras } = this;
+    if (extras === undefined || (bases.length === 0 && extras.learnt === undefined)) return properties ?? NO_PROPERTIES;
+    if (bases.length === 0) return layered([properties, extras.learnt]);
+    extras.inherited ??= layered([properties, extras.learnt, ...bases.map((base) => base.properties)]);
+    return extras.inherited;
   }
 
   get traits(): Traits {
@@ -116,9 +129,7 @@ export class DeviceElement {
 
   get identifier(): string | undefined {
     const own = asText(this.ownIdentifier);
-    return (
-      own ?? (this.state.hasTemplates ? asText(this.field('identifier')) : undefined) ?? this.extras?.learnt?.identifier
-    );
+    return own ?? (this.mayInherit ? asText(this.field('identifier')) : undefined) ?? this.extras?.learnt?.identifier;
   }
 
   /** The identifier, or the number where there is none. */
@@ -156,7 +167,7 @@ export class DeviceElement {
 
   /** Where its `templateReference` leads, as a path from the top. It counts from the nearest ancestor with `isRoot`. */
   get templatePath(): readonly number[] | undefined {
-    const reference = asPath(this.properties?.get(Key.templateReference));
+    const reference = this.mayInherit ? asPath(this.properties?.get(Key.templateReference)) : undefined;
     if (!reference?.length) return undefined;
     let origin = this.parent;
     while (origin !== undefined && origin.properties?.get('isRoot') !== true) origin = origin.parent;
@@ -201,10 +212,10 @@ export class DeviceElement {
   /** A field of the contents, taken from a template if the element does not state it. */
   field(name: string | FieldKey): GlowValue | undefined {
     const own = this.ownField(name);
-    if (own !== undefined || (this.extras === undefined && !this.state.hasTemplates)) return own;
+    if (own !== undefined || (this.extras === undefined && !this.mayInherit)) return own;
     if (name === 'templateReference' || name === Key.templateReference) return undefined;
     const learnt = this.extras?.learnt?.get(name);
-    if (learnt !== undefined || !this.state.hasTemplates) return learnt;
+    if (learnt !== undefined || !this.mayInherit) return learnt;
     for (const base of this.bases()) {
       const inherited = base.ownField(name);
       if (inherited !== undefined) return inherited;
@@ -258,7 +269,7 @@ export class DeviceElement {
 
   /** The elements of templates that this one takes from, nearest first. */
   bases(): readonly DeviceElement[] {
-    return this.state.hasTemplates ? basesOf(this) : NONE;
+    return this.mayInherit ? basesOf(this) : NONE;
   }
 
   private spell(): Spelling {

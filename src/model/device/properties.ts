@@ -100,3 +100,12 @@ export function propertiesAfter(earlier: Properties | undefined, contents: GlowR
   merged.merge(contents);
   return shared(merged);
 }
+
+/** Each field from the first layer that has it. Layers of another kind of element than the first do not count. */
+export function layered(layers: readonly (GlowRecord | undefined)[]): Properties {
+  const type = layers.find((layer) => layer !== undefined)?.type;
+  if (type === undefined) return NO_PROPERTIES;
+  const merged = new GlowRecord(type);
+  for (const layer of layers.toReversed()) if (layer?.type === type) merged.merge(layer);
+  return shared(merged);
+}

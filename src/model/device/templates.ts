@@ -1,54 +1,60 @@
 /** Which elements of templates an element takes its fields and children from. */
-import { Key } from '../../codec/glow/dtd.js';
 import type { DeviceElement } from './element.js';
 
 /** Real templates build on one or two others. */
 const MAX_BASES = 16;
-/** A path's worth of parents and a long chain of references. This bounds the work for one element. */
-const MAX_FOLLOWED = 1200;
 const NONE: readonly DeviceElement[] = [];
 
-/** Whether the element or one above it refers to a template, and its bases have yet to be worked out. */
-function isUnresolved(element: DeviceElement): boolean {
-  if (element.extras?.basesVersion === element.state.version) return false;
-  for (let step = element; step.parent !== undefined; step = step.parent)
-    if (step.properties?.get(Key.templateReference) !== undefined) return true;
-  element.extras?.setBases(NONE, element.state.version);
-  return false;
-}
+const isUnresolved = ({ mayInherit, extras, state }: DeviceElement): boolean =>
+  mayInherit && extras?.basesVersion !== state.version;
 
 const knownBases = (element: DeviceElement | undefined): readonly DeviceElement[] => element?.extras?.bases ?? NONE;
 
 /** What its own reference leads to, and the children with its number in the bases of its parent. */
 function directBases(element: DeviceElement): DeviceElement[] {
   const { templatePath, ownKind, number } = element;
-  const counterparts = knownBases(element.parent).map((base) => base.children?.get(number));
-  return [
-    templatePath && element.root.stated(templatePath),
-    ...counterparts.filter((base) => base?.template === undefined),
-  ].filter((base): base is DeviceElement => base?.ownKind !== undefined && (ownKind ?? base.ownKind) === base.ownKind);
+  const referenced = templatePath && element.root.stated(templatePath);
+  const bases = referenced === undefined ? [] : [referenced];
+  for (const { children } of knownBases(element.parent)) {
+    const counterpart = children?.get(number);
+    if (counterpart !== undefined && counterpart.template === undefined) bases.push(counterpart);
+  }
+  return bases.filter((base) => base.ownKind !== undefined && (ownKind ?? base.ownKind) === base.ownKind);
+}
+
+function withTheirBases(element: DeviceElement, direct: readonly DeviceElement[]): readonly DeviceElement[] {
+  if (!direct.some(({ mayInherit }) => mayInherit)) return direct.slice(0, MAX_BASES);
+  const bases = new Set(direct.flatMap((base) => [base, ...knownBases(base)]));
+  bases.delete(element);
+  return [...bases].slice(0, MAX_BASES);
 }
 
 /** Nearest first. An element waits in `open` until the bases of its parent and of its direct bases are known. */
 export function basesOf(start: DeviceElement): readonly DeviceElement[] {
   if (!isUnresolved(start)) return knownBases(start);
-  const { version } = start.state;
-  const open = [start];
-  for (let element = open.at(-1); element !== undefined; element = open.at(-1)) {
-    // A template loop comes back to this element, and finds nothing more.
-    element.addExtras().setBases(NONE, version);
+  const { state } = start;
+  const open = [{ element: start, distance: 0 }];
+  let isCut = false;
+  while (open.length > 0) {
+    const { element, distance } = open[open.length - 1];
     const { parent } = element;
-    const direct = parent !== undefined && isUnresolved(parent) ? undefined : directBases(element);
-    const next = direct === undefined ? parent : direct.find(isUnresolved);
-    if (next !== undefined && open.length < MAX_FOLLOWED) {
-      open.push(next);
+    // A template loop comes back to this element, and finds nothing more.
+    element.addExtras().setBases(NONE, state.version);
+    if (parent !== undefined && isUnresolved(parent)) {
+      open.push({ element: parent, distance });
       continue;
     }
-    const bases = new Set<DeviceElement>();
-    for (const base of direct ?? NONE) for (const layer of [base, ...knownBases(base)]) bases.add(layer);
-    bases.delete(element);
-    element.addExtras().setBases([...bases].slice(0, MAX_BASES), version);
+    const direct = directBases(element);
+    const next = direct.find(isUnresolved);
+    if (next !== undefined && distance < MAX_BASES) {
+      open.push({ element: next, distance: distance + 1 });
+      continue;
+    }
+    isCut ||= next !== undefined;
+    element.addExtras().setBases(withTheirBases(element, direct), state.version);
     open.pop();
   }
+  // Those further along a chain that was not followed to its end have more bases than were found for them.
+  if (isCut) start.addExtras().setBases(knownBases(start), ++state.version);
   return knownBases(start);
 }
