@@ -1,10 +1,13 @@
 // Builds stand-alone executables in release/, from npm packages alone. Arguments pick targets, such as linux-x64.
 import { match, ok, strictEqual } from 'node:assert';
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { buildAll, buildCommand } from './build.js';
+import { portOf } from './lib/bench-relay.js';
 
 const TOOLS = resolve('scripts/packaging');
 const RELEASE = resolve('release');
@@ -52,6 +55,21 @@ function tryOut(executable) {
   strictEqual(status, 1);
 }
 
+/** The relay's thread is a script of its own, which an executable must carry. */
+async function tryRelay(executable) {
+  const device = createServer((socket) => socket.pipe(socket));
+  await once(device.listen(0, '127.0.0.1'), 'listening');
+  const address = `tcp://127.0.0.1:${device.address().port}`;
+  const relay = spawn(executable, ['log', address, '--listen', '0'], { env: { PATH: '' } });
+  try {
+    const consumer = connect(await portOf(relay), '127.0.0.1');
+    strictEqual((await consumer.end('echo').toArray()).join(''), 'echo');
+  } finally {
+    relay.kill('SIGKILL');
+    device.close();
+  }
+}
+
 await buildAll();
 // The packages for other platforms are only read, so npm's refusal to install them is overruled.
 const install = [
@@ -78,7 +96,10 @@ for (const target of TARGETS.filter(({ name }) => picked.length === 0 || picked.
   });
   chmodSync(output, 0o755);
   ok(readFileSync(output).includes(readFileSync(PROGRAM)), `${output} does not hold the program`);
-  if (target === own) tryOut(output);
+  if (target === own) {
+    tryOut(output);
+    await tryRelay(output);
+  }
   console.log(`${name}: built${target === own ? ' and run' : ', not run'}`);
 }
 rmSync(PROGRAM);

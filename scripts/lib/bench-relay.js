@@ -25,7 +25,8 @@ const CASES = [
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(values.length * share)];
 
-function portOf(child) {
+/** Returns the port that a child process says it listens on. */
+export function portOf(child) {
   return new Promise((resolve, reject) => {
     let text = '';
     child.stderr.on('data', (bytes) => {
