@@ -1,4 +1,4 @@
-/** Joins each consumer to a connection of its own to the device. Bytes are passed on before anyone is told of them. */
+/** Joins each consumer to a connection of its own to the device. */
 import { createServer, type Server, type Socket } from 'node:net';
 import { type Endpoint, formatEndpoint } from '../../codec/endpoint.js';
 import type { Side } from '../../codec/message.js';
@@ -11,12 +11,12 @@ export interface Route {
   readonly timeout: number;
 }
 
-/** Hears of one relayed connection, and must neither block nor throw. */
+/** Hears of one relayed connection, and must neither block nor throw. It calls each `passOn` promptly and in order. */
 export interface Tap {
-  data(side: Side, bytes: Uint8Array): void;
+  data(side: Side, bytes: Uint8Array, passOn: () => void): void;
   /** This side sends no more. */
-  end(side: Side): void;
-  reset(side: Side): void;
+  end(side: Side, passOn: () => void): void;
+  reset(side: Side, passOn: () => void): void;
   /** The last call. */
   close(): void;
 }
@@ -70,16 +70,13 @@ export class Forwarder {
     this.closers.add(close);
     for (const side of [CONSUMER, PROVIDER]) {
       const [from, to] = [sockets[side], sockets[1 - side]];
-      // A pipe passes on back-pressure and half-close.
-      from.pipe(to);
-      from.on('data', (bytes) => tap.data(side, bytes));
-      from.on('end', () => tap.end(side));
-      from.on('error', () => {
-        tap.reset(side);
-        // A reset of our own would throw away the last bytes, which are still on their way to the other side.
-        to.unpipe(from).removeAllListeners('data').resume().destroySoon();
-      });
+      from.on('data', (bytes) => tap.data(side, bytes, () => !to.writable || to.write(bytes) || from.pause()));
+      to.on('drain', () => from.resume());
+      from.on('end', () => tap.end(side, () => to.end()));
+      // A reset of our own would throw away the last bytes, which are still on their way to the other side.
+      from.on('error', () => tap.reset(side, () => to.removeAllListeners('data').resume().destroySoon()));
       from.on('close', () => to.closed && close());
+      from.resume();
     }
   }
 }

@@ -1,17 +1,17 @@
 /**
- * The entry point of the thread that forwards and records. Nothing here waits for the main thread, for its output or
- * for the disk. Any message from the main thread ends it.
+ * The entry point of the thread that forwards and records. Nothing here waits for the main thread or for its output.
+ * Any message from the main thread ends it.
  */
 import { createWriteStream } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { parentPort, workerData } from 'node:worker_threads';
-import { byteSize } from '../../base/words.js';
 import { formatEndpoint } from '../../codec/endpoint.js';
 import { codeOf, reasonOf } from '../failure.js';
 import { CONSUMER, type Ends, endpointOf, microseconds, PROVIDER } from './addresses.js';
 import { Backlog } from './backlog.js';
 import { Forwarder, type Route, type Tap } from './forwarder.js';
 import { RecordedConnection } from './recording.js';
+import { RecordingWriter } from './recording-writer.js';
 
 export interface ThreadData {
   readonly route: Route;
@@ -20,7 +20,6 @@ export interface ThreadData {
   readonly recording: number | undefined;
 }
 
-const MAX_UNWRITTEN = 64 * 2 ** 20;
 const CATCH_UP_INTERVAL = 100;
 const LISTEN_REASONS: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is in use',
@@ -29,33 +28,29 @@ const LISTEN_REASONS: Readonly<Record<string, string>> = {
 
 const { route, waiting, recording } = workerData as ThreadData;
 const backlog = new Backlog(waiting, (event) => parentPort?.postMessage(event));
-let file = recording === undefined ? undefined : createWriteStream('', { fd: recording, autoClose: false });
-
-function stopRecording(message: string): void {
-  if (file !== undefined) backlog.post({ kind: 'recordingFailed', message });
-  file = undefined;
-}
-
-function record(bytes: Uint8Array): void {
-  if ((file?.writableLength ?? 0) > MAX_UNWRITTEN) stopRecording(`the disk is ${byteSize(MAX_UNWRITTEN)} behind`);
-  file?.write(bytes);
-}
+const file = recording === undefined ? undefined : createWriteStream('', { fd: recording, autoClose: false });
+const writer = new RecordingWriter(file, (message) => backlog.post({ kind: 'recordingFailed', message }));
 
 function tapOf(ends: Ends): Tap {
   const openedAt = microseconds();
-  const recorded = file && new RecordedConnection(ends, record, openedAt);
+  const recorded = writer.isRecording ? new RecordedConnection(ends, writer.write, openedAt) : undefined;
   const connection = backlog.open(ends, openedAt);
   let ending: 'closed' | 'reset' = 'closed';
   return {
-    data(side, bytes) {
+    data(side, bytes, passOn) {
       const time = microseconds();
-      if (file !== undefined) recorded?.data(side, bytes, time);
+      if (writer.isRecording) recorded?.data(side, bytes, time);
+      writer.afterWrites(passOn);
       backlog.data(connection, side, bytes, time);
     },
-    end: (side) => recorded?.end(side, microseconds()),
-    reset(side) {
+    end(side, passOn) {
+      recorded?.end(side, microseconds());
+      writer.afterWrites(passOn);
+    },
+    reset(side, passOn) {
       ending = 'reset';
       recorded?.reset(side, microseconds());
+      writer.afterWrites(passOn);
     },
     close() {
       const time = microseconds();
@@ -70,7 +65,6 @@ const forwarder = new Forwarder(route, tapOf, refuse);
 const { server } = forwarder;
 const timer = setInterval(() => backlog.catchUp(microseconds()), CATCH_UP_INTERVAL);
 
-file?.on('error', (error) => stopRecording(reasonOf(error)));
 server.on('listening', () => {
   const { address, port } = server.address() as AddressInfo;
   backlog.post({ kind: 'listening', address: formatEndpoint(endpointOf(address, port)) });

@@ -3,9 +3,11 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { Writable } from 'node:stream';
 import { promisify } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { RecordedConnection, recordingHeader } from '../../../src/node/live/recording.js';
+import { RecordingWriter } from '../../../src/node/live/recording-writer.js';
 import { log } from '../../../src/node/node-entry.js';
 import { getDirectory, hexOf, node, parameter, root, s101, valueAt } from '../../support/bytes.js';
 import { folder, run, start } from '../../support/cli.js';
@@ -158,6 +160,15 @@ describe('the traffic does not wait', () => {
   });
 });
 
+test.each([[['extract']], [['tree', '--format', 'ber']]])('%j saves its file when the relay is ended', async (args) => {
+  const [at, desk] = [folder(), root(node(1, 'Desk'))];
+  const device = await scripted({ [hexOf(getDirectory())]: desk });
+  const { port, stop } = await relay(device, [...args, '--sender', 'provider', '-o', at('a.ember')]);
+  await exchange(port, s101(getDirectory()));
+  await stop();
+  expect(hexOf(readFileSync(at('a.ember')))).toBe(hexOf(desk));
+});
+
 test('the built library relays too', async () => {
   const built = await import('../../../dist/node.js');
   const { address } = await scripted({ [hexOf(getDirectory())]: root(node(1, 'Desk')) });
@@ -194,6 +205,23 @@ describe('a recording', () => {
     const [at, device] = [folder({ 'a.pcapng': 'mine' }), await scripted(DEVICE)];
     expect(await walk(device, '--record', at('a.pcapng'))).toMatchObject({ status: 2 });
     expect([readFileSync(at('a.pcapng'), 'utf8'), device.sockets]).toEqual(['mine', []]);
+  });
+
+  test('is written before the traffic goes on, unless the disk hangs', () => {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const [finishes, passed] = [[], []];
+    const writer = new RecordingWriter(new Writable({ write: (_, __, finish) => finishes.push(finish) }), vi.fn());
+    const relayed = (name: string) => {
+      writer.write(Buffer.from(name));
+      writer.afterWrites(() => passed.push(name));
+      return passed.join('');
+    };
+    expect([relayed('a'), relayed('b')]).toEqual(['', '']);
+    finishes[0]();
+    expect(passed).toEqual(['a']);
+    vi.advanceTimersByTime(5);
+    expect([passed.join(''), relayed('c')]).toEqual(['ab', 'abc']);
   });
 
   test('survives a kill', async () => {
