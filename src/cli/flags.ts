@@ -112,7 +112,7 @@ export const filterFlags = (): Option[] =>
     option('--message <n[-m]>', 'only these messages, counted from 1').argParser(ranges),
   ]);
 
-export const liveFlags = (canFollow: boolean): Option[] =>
+export const liveFlags = (canFollow: boolean, canListen = true): Option[] =>
   inGroup('A live device (tcp://HOST[:PORT]), which a walk only ever reads:', [
     ...(canFollow ? [option('--follow', 'stay connected after the walk, until Ctrl-C')] : []),
     option(
@@ -127,7 +127,7 @@ export const liveFlags = (canFollow: boolean): Option[] =>
       whole(1, 1000),
     ),
     option('--retries <n>', 'repeat an unanswered request this often (default: 2)').argParser(whole(0, 100)),
-    ...(canFollow
+    ...(canListen
       ? [option('--listen <[host:]port>', 'do not walk: relay consumers to the device, until Ctrl-C')]
       : []),
     option('--record <file>', 'write the traffic to this new pcapng file'),

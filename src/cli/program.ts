@@ -10,10 +10,10 @@ interface CommandSpec {
   readonly flags: () => Option[];
 }
 
-const selecting = (canFollow: boolean): Option[] => [
+const selecting = (canFollow: boolean, canListen = true): Option[] => [
   ...flag.selectorFlags(),
   ...flag.filterFlags(),
-  ...flag.liveFlags(canFollow),
+  ...flag.liveFlags(canFollow, canListen),
 ];
 
 const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
@@ -108,7 +108,7 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
       flag.outputFlag(),
       flag.depthFlag(),
       flag.fullFlag(),
-      ...selecting(false),
+      ...selecting(false, false),
     ],
   },
 };

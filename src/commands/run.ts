@@ -230,7 +230,8 @@ export class Run {
 
   /** Ends binary output, which other programs will trust: by default it is kept only if nothing at all went wrong. */
   finishBinary(isWhole: boolean): void {
-    const isSound = this.status === Exit.Fine && !this.interrupt.isRaised;
+    // An interrupt is the only end that a relay has.
+    const isSound = this.status === Exit.Fine && (!this.interrupt.isRaised || this.options.listen !== undefined);
     const isUsable = isWhole && this.status !== Exit.Trouble;
     this.frontend.finish(
       isUsable && (isSound || this.options.keepGoing === true),
