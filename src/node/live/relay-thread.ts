@@ -8,7 +8,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { formatEndpoint } from '../../codec/endpoint.js';
 import { codeOf, reasonOf } from '../failure.js';
 import { CONSUMER, type Ends, endpointOf, microseconds, PROVIDER } from './addresses.js';
-import { Backlog } from './backlog.js';
+import { Backlog, type RelayEvent } from './backlog.js';
 import { Forwarder, type Route, type Tap } from './forwarder.js';
 import { RecordedConnection } from './recording.js';
 import { RecordingWriter } from './recording-writer.js';
@@ -20,6 +20,8 @@ export interface ThreadData {
   readonly recording: number | undefined;
 }
 
+/** Milliseconds. Waking the main thread for each packet would take the processor from the traffic. */
+const BATCH_INTERVAL = 10;
 const CATCH_UP_INTERVAL = 100;
 const LISTEN_REASONS: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is in use',
@@ -27,7 +29,10 @@ const LISTEN_REASONS: Readonly<Record<string, string>> = {
 };
 
 const { route, waiting, recording } = workerData as ThreadData;
-const backlog = new Backlog(waiting, (event) => parentPort?.postMessage(event));
+const batch: RelayEvent[] = [];
+const backlog = new Backlog(waiting, (event) => {
+  if (batch.push(event) === 1) setTimeout(() => parentPort?.postMessage(batch.splice(0)), BATCH_INTERVAL);
+});
 const file = recording === undefined ? undefined : createWriteStream('', { fd: recording, autoClose: false });
 const writer = new RecordingWriter(file, (message) => backlog.post({ kind: 'recordingFailed', message }));
 

@@ -98,7 +98,10 @@ export async function relay(route: Route, input: LiveInput): Promise<void> {
   const thread = new Worker(relayScript(), { eval: true, workerData, execArgv: [], stdout: true, stderr: true });
   const events = new Readable({ objectMode: true, read: () => undefined });
   const exit = new Promise((resolve) => thread.once('exit', resolve));
-  thread.on('message', (event) => events.push(event)).on('error', (error) => events.destroy(error));
+  thread.on('error', (error) => events.destroy(error));
+  thread.on('message', (batch: RelayEvent[]) => {
+    for (const event of batch) events.push(event);
+  });
   const reader = new RelayReader(input);
   const take = (event: RelayEvent): void => {
     reader.take(event);
