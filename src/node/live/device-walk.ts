@@ -28,7 +28,7 @@ type Request =
   | { readonly kind: 'keepAliveRequest' | 'keepAliveResponse' }
   | { readonly kind: 'getDirectory' | 'subscribe' | 'unsubscribe'; readonly element: DeviceElement };
 
-/** Some devices hang up after 15 seconds of silence. */
+/** Some devices hang up after 15 seconds of silence, and only a keep-alive tells a silent device from one that is gone. */
 const KEEP_ALIVE_INTERVAL = 3000;
 const MAX_STATIC_PARAMETERS = 32;
 /** Silence is no fault there, so one repeat is spent on it, in case the request was dropped. */
@@ -81,6 +81,8 @@ export class DeviceWalk {
   private isStatic = false;
   private probedAt = Number.NEGATIVE_INFINITY;
   private lastSent = 0;
+  /** When the device last spoke, or was last asked whether it is alive. */
+  private lastChecked = 0;
   private now = 0;
   private clock = 0;
 
@@ -116,6 +118,7 @@ export class DeviceWalk {
   message(message: Message, now: number): void {
     this.now = now;
     this.hasNews = false;
+    if (message.sender === 'provider') this.lastChecked = now;
     if (message.kind === 'keepAliveRequest' && message.sender === 'provider')
       this.outgoing.push({ kind: 'keepAliveResponse' });
     // Some providers answer in a slot of their own.
@@ -139,9 +142,11 @@ export class DeviceWalk {
       }
       this.sendRequests();
     }
-    if (outgoing.length === 0 && now - this.lastSent >= KEEP_ALIVE_INTERVAL)
-      outgoing.push({ kind: 'keepAliveRequest' });
     if (outgoing.length > 0) this.lastSent = now;
+    if (now - Math.min(this.lastSent, this.lastChecked) >= KEEP_ALIVE_INTERVAL) {
+      outgoing.push({ kind: 'keepAliveRequest' });
+      this.lastSent = this.lastChecked = now;
+    }
     return outgoing.splice(0).map(frameOf);
   }
 

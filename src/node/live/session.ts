@@ -60,13 +60,15 @@ export class Session {
     for (const side of socket.readableEnded ? [PROVIDER, CONSUMER] : [CONSUMER, PROVIDER]) recorded?.end(side, time);
     const isComplete = !this.options.follow && !walk.hasOpenRequests && !conversation.isMidMessage(PROVIDER);
     if (loss === undefined) {
+      if (!this.isWalked && !this.options.follow) this.remark('interrupted before the walk was done');
       // Hanging up in the middle of the device's meters is our doing, and no damage.
       this.input.dispatcher.link('closed', conversation.place(undefined, time));
       return false;
     }
     conversation.end(socket.errored ? 'reset' : 'closed', time);
     const message = walk.hasOpenRequests ? `${loss} before the walk was done` : loss;
-    if (!isComplete) this.input.dispatcher.problem({ rule: 'input/unreadable', message });
+    if (isComplete) this.remark(`${loss} right after the last answer, of which further parts may be missing`);
+    else this.input.dispatcher.problem({ rule: 'input/unreadable', message });
     return true;
   }
 
@@ -104,9 +106,15 @@ export class Session {
     reading.progress.update(() => `${dispatcher.input}: ${counted(walk.elementCount, 'element')}`);
     if (!walk.isDone) return;
     this.isWalked = true;
-    reading.progress.clear();
-    for (const remark of walk.remarks()) reading.hint(remark);
+    this.remark();
     this.onWalked?.();
+  }
+
+  /** Says in which ways the tree may not be whole. */
+  private remark(...more: string[]): void {
+    const { reading } = this.input;
+    reading.progress.clear();
+    for (const remark of [...this.walk.remarks(), ...more]) reading.hint(remark);
   }
 
   private send(frames: readonly Uint8Array[]): void {

@@ -179,6 +179,16 @@ test.each(['log', 'tree'])('%s --follow prints changes, and every byte that it s
   }
 });
 
+test('an interrupted walk says that it is not whole', async () => {
+  const { address } = await scripted({ ...DEVICE, [asking('1')]: () => child.kill('SIGINT') });
+  const { child, done } = start(['tree', address]);
+  expect(await done).toMatchObject({
+    status: 130,
+    stdout: '1  Desk\n',
+    stderr: expect.stringContaining('interrupted before the walk was done'),
+  });
+});
+
 test('the walk ends although every read ends inside a meter frame', async () => {
   const meter = s101(streams([7, 1]));
   const { address } = await scripted({
@@ -228,6 +238,14 @@ describe('an answer in parts', () => {
     expect(names).toEqual(['Desk', 'Desk/p0', 'Desk/p1']);
   });
 
+  test('is said to be in doubt if the device hangs up in the wait for more', async () => {
+    const answer = (socket) => socket.end(s101(root(children[0])));
+    expect(await walk(await scripted({ ...DEVICE, [asking('1')]: answer }))).toMatchObject({
+      names: ['Desk', 'Desk/p0'],
+      stderr: expect.stringMatching(/closed the connection right after the last answer.*parts may be missing/),
+    });
+  });
+
   test('costs one wait, not one for each node', async () => {
     const result = await walk(await scripted(wide(40)), '--window', '1');
     expect([result.status, result.names.length]).toEqual([0, 80]);
@@ -265,6 +283,13 @@ describe('a node that never answers', () => {
     const result = await walk(await scripted({ [asking('')]: wide(16)[asking('')] }));
     expect(silentPaths(result)).toHaveLength(16);
     expect(result.elapsed).toBeLessThan(4 * 5000);
+  });
+
+  test('does not make a device that answers keep-alives count as gone', async () => {
+    const keepAliveRequest = (socket) => socket.write(KEEP_ALIVE_RESPONSE);
+    const device = await scripted({ [asking('')]: wide(20)[asking('')], connect: keepAliveRequest, keepAliveRequest });
+    const result = await walk(device, '--window', '1', '--timeout', '2', '--retries', '1');
+    expect([silentPaths(result).length, result.stderr]).toEqual([20, expect.not.stringContaining('sent nothing')]);
   });
 
   test('is no fault if it is offline', async () => {
