@@ -99,6 +99,10 @@ export class Run {
   private readonly filter: MessageFilter;
   private hasSeenMessage = false;
   private hasPassedMessage = false;
+  /** Whether something that was asked for is missing, so that the output must not replace a file. */
+  private isSpoilt = false;
+  /** The failure of the live input that is being read. What came before it cannot be had again, and is kept. */
+  private breakOff: InputError | undefined = undefined;
 
   constructor(
     public inputs: readonly Input[],
@@ -152,12 +156,16 @@ export class Run {
       } else {
         await readInput(this.sourceOf(input, onOpen), sink, this.inputOptions);
       }
+      if (this.breakOff !== undefined) throw this.breakOff;
       return undefined;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      this.fail(error, Exit.Trouble);
+      if (error === this.breakOff) this.status = Exit.Trouble;
+      else this.raise(Exit.Trouble);
+      this.frontend.fail(error, Exit.Trouble);
       return error.message;
     } finally {
+      this.breakOff = undefined;
       this.frontend.endInput?.(input);
     }
   }
@@ -199,6 +207,7 @@ export class Run {
 
   raise(status: number): void {
     this.status = Math.max(this.status, status);
+    this.isSpoilt ||= status === Exit.Trouble;
   }
 
   /** Reports the selectors that matched nothing, and returns whether all matched. */
@@ -220,7 +229,7 @@ export class Run {
 
   /** Ends text output. After an interrupt it holds what had been read, and is kept. */
   finishText(isWhole = true): void {
-    this.finish(isWhole && this.status !== Exit.Trouble);
+    this.finish(isWhole && !this.isSpoilt);
   }
 
   /** Ends the output, which is fit to be kept if it `isWhole`. */
@@ -232,7 +241,7 @@ export class Run {
   finishBinary(isWhole: boolean): void {
     // An interrupt is the only end that a relay has.
     const isSound = this.status === Exit.Fine && (!this.interrupt.isRaised || this.options.listen !== undefined);
-    const isUsable = isWhole && this.status !== Exit.Trouble;
+    const isUsable = isWhole && !this.isSpoilt;
     this.frontend.finish(
       isUsable && (isSound || this.options.keepGoing === true),
       isUsable ? `${optionName('--keep-going')} saves what is intact` : undefined,
@@ -247,13 +256,18 @@ export class Run {
   private async *chunksOf(input: ByteInput, onOpen: (() => void) | undefined): Chunks {
     let taken = 0;
     let isOpen = false;
-    for await (const chunk of input.chunks()) {
-      if (!isOpen) onOpen?.();
-      isOpen = true;
-      yield chunk;
-      if (typeof chunk !== 'number') taken += chunk.length;
-      if (input.isLive) this.flush();
-      await this.frontend.advance?.(input, taken);
+    try {
+      for await (const chunk of input.chunks()) {
+        if (!isOpen) onOpen?.();
+        isOpen = true;
+        yield chunk;
+        if (typeof chunk !== 'number') taken += chunk.length;
+        if (input.isLive) this.flush();
+        await this.frontend.advance?.(input, taken);
+      }
+    } catch (error) {
+      if (!(error instanceof InputError && input.isLive && taken > 0)) throw error;
+      this.breakOff = error;
     }
     if (!isOpen) onOpen?.();
   }

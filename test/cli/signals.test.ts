@@ -2,6 +2,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { constants, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { InputError } from '../../src/commands/outcome.js';
 import { octets, s101, valueAt } from '../support/bytes.js';
 import { folder, run, start } from '../support/cli.js';
 
@@ -19,6 +20,17 @@ async function reading(args: string[], input: Uint8Array | string, at = folder({
   await process.shows('reading');
   return { ...process, at, saved: () => readFileSync(at('out')) };
 }
+
+test.each(['log', 'extract --keep-going'])('%s saves what came before a live input broke off', async (args) => {
+  async function* chunks() {
+    yield CAPTURE;
+    throw new InputError('the line was unplugged');
+  }
+  const at = folder();
+  const { status, stderr } = await run([...args.split(' '), '-o', at('out')], '', { stdin: { isLive: true, chunks } });
+  expect([status, readFileSync(at('out'))]).toEqual([2, (await run(args, CAPTURE)).bytes]);
+  expect(stderr).toContain('error: the line was unplugged');
+});
 
 describe.skipIf(process.platform === 'win32')('on POSIX', () => {
   test.each([

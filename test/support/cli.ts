@@ -48,7 +48,7 @@ export async function run(args: string | string[], input: Uint8Array | string = 
   const status = await main(typeof args === 'string' ? args.split(' ').filter(Boolean) : args, {
     stdout: { write: into(out), isTerminal },
     stderr: { write: into(err), isTerminal: false },
-    stdin: { name: 'stdin', isLive: false, chunks },
+    stdin: { name: 'stdin', isLive: false, chunks, ...options.stdin },
     isStdinTerminal: async () => false,
     env,
     platform,
