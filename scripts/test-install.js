@@ -94,7 +94,7 @@ try {
   const [{ filename, files }] = JSON.parse(run(root, 'npm', 'pack', '--json', '--pack-destination', base));
   const paths = files.map(({ path }) => path);
   deepStrictEqual(
-    paths.filter((path) => !/^(bin|dist|docs|samples)\/|^(README\.md|package\.json)$/.test(path)),
+    paths.filter((path) => !/^(bin|dist|docs|samples)\/|^(README\.md|LICENSE|package\.json)$/.test(path)),
     [],
   );
   strictEqual(paths.includes('dist/THIRD-PARTY-LICENSES.txt'), true);
