@@ -1,7 +1,7 @@
 // Builds dist/: the command as one CommonJS file with its parts, the library as two entries, its types, and the bundled licences.
 import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { noticesFor } from './lib/notices.js';
@@ -37,6 +37,20 @@ function writeCodeCache() {
     cwd: root,
     stdio: 'ignore',
   });
+}
+
+/** The command prints these itself, from the definitions that it runs on. */
+function writeManuals() {
+  for (const [file, ...args] of [
+    ['man/ember-dump.1', 'man'],
+    ['completions/ember-dump.bash', 'completion', 'bash'],
+    ['completions/_ember-dump', 'completion', 'zsh'],
+    ['completions/ember-dump.fish', 'completion', 'fish'],
+  ]) {
+    const path = join(root, 'dist', file);
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, execFileSync(process.execPath, ['ember-dump.cjs', ...args], { cwd: join(root, 'bin') }));
+  }
 }
 
 /** Without `dist`, the bundle holds its parts, as a stand-alone executable must. */
@@ -81,6 +95,7 @@ export async function buildCode() {
 export async function buildAll() {
   await buildCode();
   writeTypes();
+  writeManuals();
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) await buildAll();

@@ -64,57 +64,61 @@ const option = (flags: string, description: string): Option => new Option(flags,
 const inGroup = (heading: string, options: Option[]): Option[] => options.map((each) => each.helpGroup(heading));
 
 export const formatFlag = (...formats: string[]): Option =>
-  option('--format <format>', 'what to write').choices(formats).default(formats[0]);
-export const outputFlag = (): Option => option('-o, --output <file>', 'write here, whole or not at all; - is stdout');
-export const fullFlag = (): Option => option('--full', 'never cut long values or lists');
+  option('--format <format>', 'the format of the output').choices(formats).default(formats[0]);
+export const outputFlag = (): Option => option('-o, --output <file>', 'write to this file instead of stdout');
+export const fullFlag = (): Option => option('--full', 'do not shorten long values or lists');
 export const depthFlag = (): Option =>
-  option('--depth <n>', 'stop descending n levels below the root').argParser(whole(0, 1e6));
-export const s101Flag = (): Option => option('--s101', 'frame the output as S101');
-export const streamsFlag = (): Option => option('--streams', 'show meters; with --follow, subscribe to them');
+  option('--depth <n>', 'go at most n levels below the root').argParser(whole(0, 1e6));
+export const s101Flag = (): Option => option('--s101', 'wrap each message in S101 frames, as it is sent over TCP');
+export const streamsFlag = (description = 'with --follow, subscribe to meters (streamed values)'): Option =>
+  option('--streams', description);
 
 export const dumpFlags = (): Option[] => [
-  option('--hex', 'show the bytes of each value beside its line'),
-  option('--tlv', 'show Ember+ one TLV a line'),
+  option('--hex', 'in text, show the bytes of each value beside its line'),
+  option('--tlv', 'in text, give the outer and the inner tag of an Ember+ value a line each'),
   option('--frames', 'show each S101 packet with its flags and CRC'),
 ];
 
-export const treeFlags = (): Option[] => [option('--flat', 'one full name a line, for grep')];
-export const logFlags = (): Option[] => [option('--keep-alives', 'show keep-alives')];
+export const treeFlags = (): Option[] => [option('--flat', 'in text, print the full name on each line, for grep')];
+export const logFlags = (): Option[] => [option('--keep-alives', 'also show keep-alive requests and responses')];
 
 export const extractFlags = (): Option[] => [
   option('--bare', 'write only the selected values, without their ancestors'),
   option('--split <folder>', 'write one numbered file for each message or match').conflicts('output'),
-  option('--lengths <form>', 'convert the lengths of containers').choices(['definite', 'indefinite']),
+  option('--lengths <form>', 'write the length of every container in this form').choices(['definite', 'indefinite']),
 ];
 
 export const keepGoingFlag = (): Option =>
-  option('--keep-going', 'save what is intact from a damaged or interrupted input');
+  option('--keep-going', 'save binary output even if the input is damaged or interrupted');
 
 export const checkFlags = (): Option[] => [
-  option('--rules <set>', 'the rules to apply (default: glow for Glow, else ber)').choices(RULE_SETS),
+  option('--rules <set>', 'the rules to apply, by default glow for Ember+ and ber for the rest').choices(RULE_SETS),
   option('--strict', 'fail on warnings too'),
-  option('--ignore <rule>', 'leave out a rule; repeatable').argParser(ruleNames),
-  option('--schema <file>', 'also apply the schemas in this JSON file; repeatable').argParser(repeated),
+  option('--ignore <rule>', 'do not apply this rule; repeatable').argParser(ruleNames),
+  option('--schema <file>', 'also apply the device schemas in this JSON file; repeatable').argParser(repeated),
   option('--list-rules', 'list all rules, and exit'),
 ];
 
 export const selectorFlags = (): Option[] =>
-  inGroup('Selecting (1.2.*.2, "Console/**/Mute", tag:**/description, @1234):', [
-    option('--copy <selector>', 'keep only this; repeatable').argParser(repeated),
-    option('--skip <selector>', 'leave this out; repeatable, and wins over --copy').argParser(repeated),
+  inGroup('Selecting by number (1.2.*.2), name ("Console/**/Mute"), tag (tag:**/description) or offset (@1234):', [
+    option('--copy <selector>', 'keep only what matches; repeatable').argParser(repeated),
+    option('--skip <selector>', 'leave out what matches, even if --copy keeps it; repeatable').argParser(repeated),
   ]);
 
 export const filterFlags = (): Option[] =>
-  inGroup('Filtering messages (names are still learnt from the others):', [
-    option('--sender <role>', 'only what this side sends').choices(['consumer', 'provider']),
+  inGroup('Filtering messages (the names of elements are still taken from all of them):', [
+    option('--sender <role>', 'only what the control system (consumer) or the device (provider) sends').choices([
+      'consumer',
+      'provider',
+    ]),
     option('--host <address>', 'only connections of this IP address'),
     option('--port <n>', 'only connections of this port').argParser(whole(0, 65_535)),
     option('--message <n[-m]>', 'only these messages, counted from 1').argParser(ranges),
   ]);
 
 export const liveFlags = (canFollow: boolean, canListen = true): Option[] =>
-  inGroup('A live device (tcp://HOST[:PORT]), which a walk only ever reads:', [
-    ...(canFollow ? [option('--follow', 'stay connected after the walk, until Ctrl-C')] : []),
+  inGroup('Reading a live device (tcp://HOST[:PORT]); ember-dump itself never changes one:', [
+    ...(canFollow ? [option('--follow', 'stay connected after the tree has been read, until Ctrl-C')] : []),
     option(
       '--timeout <seconds>',
       `wait this long for a connection or an answer (default: ${DEFAULT_TIMEOUT})`,
@@ -128,31 +132,34 @@ export const liveFlags = (canFollow: boolean, canListen = true): Option[] =>
     ),
     option('--retries <n>', 'repeat an unanswered request this often (default: 2)').argParser(whole(0, 100)),
     ...(canListen
-      ? [option('--listen <[host:]port>', 'do not walk: relay consumers to the device, until Ctrl-C')]
+      ? [option('--listen <[host:]port>', 'relay control systems to the device and read their traffic, until Ctrl-C')]
       : []),
     option('--record <file>', 'write the traffic to this new pcapng file'),
   ]);
 
 export const commonFlags = (): Option[] => [
   ...inGroup('Input and terminal:', [
-    option('--input <container>', 'override what the input is taken for').choices(CONTAINERS),
-    option('--as <dialect>', 'override names and how REAL reads').choices(['ember', 'ber']),
+    option('--input <container>', 'read the input as this, instead of recognising it').choices(CONTAINERS),
+    option('--as <dialect>', 'read values as Ember+ or as plain BER; names and REALs differ').choices(['ember', 'ber']),
     option('--color <when>', 'colour the output').choices(['auto', 'always', 'never']).default('auto'),
     option('--ascii', 'draw lines and arrows in ASCII'),
   ]),
-  ...inGroup('Limits:', [
+  ...inGroup('Limits, beyond which an input is refused:', [
     option('--max-depth <n>', `levels of nesting (default: ${DEFAULT_LIMITS.maxDepth})`).argParser(whole(1, 1e7)),
-    option('--max-value <size>', `one value (default: ${DEFAULT_LIMITS.maxValue / 2 ** 20}M)`).argParser(
+    option('--max-value <size>', `the size of one value (default: ${DEFAULT_LIMITS.maxValue / 2 ** 20}M)`).argParser(
       size(LARGEST_BYTES),
     ),
-    option('--max-message <size>', `one S101 message (default: ${DEFAULT_LIMITS.maxMessage / 2 ** 20}M)`).argParser(
-      size(LARGEST_BYTES),
-    ),
-    option('--max-text <size>', `input that is held whole (default: ${DEFAULT_LIMITS.maxText / 2 ** 20}M)`).argParser(
-      size(LARGEST_TEXT),
-    ),
-    option('--max-expansion <n>', `times that gzip may expand (default: ${DEFAULT_LIMITS.maxExpansion})`).argParser(
-      whole(1, 1e6),
-    ),
+    option(
+      '--max-message <size>',
+      `the size of one S101 message (default: ${DEFAULT_LIMITS.maxMessage / 2 ** 20}M)`,
+    ).argParser(size(LARGEST_BYTES)),
+    option(
+      '--max-text <size>',
+      `the size of a text input that must be held whole (default: ${DEFAULT_LIMITS.maxText / 2 ** 20}M)`,
+    ).argParser(size(LARGEST_TEXT)),
+    option(
+      '--max-expansion <n>',
+      `how many times its own size gzip may expand to (default: ${DEFAULT_LIMITS.maxExpansion})`,
+    ).argParser(whole(1, 1e6)),
   ]),
 ];

@@ -1,5 +1,4 @@
 /** From the command line to an exit status. Nothing escapes from here as a stack trace. */
-import { existsSync } from 'node:fs';
 import { CommanderError } from 'commander';
 import { nameAsOnCommandLine } from '../base/naming.js';
 import { DataError, UsageError } from '../base/problem.js';
@@ -11,38 +10,31 @@ import { ClosedOutput, codeOf } from '../node/failure.js';
 import { STDIN } from '../node/files/file-source.js';
 import { expandWildcards } from '../node/files/paths.js';
 import { inputsAt } from '../node/inputs.js';
+import { adviceOnInputs, explainFlag, refuseMistyped } from './advice.js';
+import { aboutWord, splitCommand } from './command-word.js';
 import { Console, writesFile } from './console.js';
 import type { Flags } from './flags.js';
 import { type Host, remark, writeText } from './host.js';
 import { parserFor } from './program.js';
 import { styleFor } from './terminal.js';
 
-const isCommand = (word: string | undefined): word is CommandName =>
-  word !== undefined && Object.hasOwn(COMMAND_LOADERS, word);
-
-/** The command is the first word; flags in front of it are forgiven, unless a file has its name. */
-function splitCommand(args: readonly string[]): [CommandName | undefined, string[]] {
-  if (args[0] === 'help' && !existsSync(args[0])) return [isCommand(args[1]) ? args[1] : undefined, ['--help']];
-  const isAfterFlags = (word: string, index: number): boolean =>
-    index === 0 ||
-    (args[0].startsWith('-') && !existsSync(word) && !['-o', '--output', '--copy', '--skip'].includes(args[index - 1]));
-  const at = args.findIndex((word, index) => isCommand(word) && isAfterFlags(word, index));
-  return at < 0 ? [undefined, [...args]] : [args[at] as CommandName, args.toSpliced(at, 1)];
-}
-
 async function parse(args: readonly string[], host: Host): Promise<[CommandName, string[], Flags]> {
-  const [name, rest] = splitCommand(args.length === 0 && (await host.isStdinTerminal()) ? ['--help'] : args);
+  const wantsHelp = args.length === 0 ? await host.isStdinTerminal() : aboutWord(args) === 'help';
+  const [name, rest] = splitCommand(wantsHelp ? [...args.slice(1, 2), '--help'] : args);
+  if (name === undefined) await refuseMistyped(rest[0]);
   const parser = parserFor(name)
     .exitOverride()
     .configureOutput({
       writeOut: (text) => writeText(host.stdout, text),
       writeErr: (text) => remark(host.stderr, text),
-      outputError: (text, write) => write(`ember-dump: ${text.split('\n').map(forTerminal).join('\n')}`),
+      outputError: (text, write) =>
+        write(`ember-dump: ${explainFlag(text, name).split('\n').map(forTerminal).join('\n')}`),
       getOutHelpWidth: () => 100,
       getOutHasColors: () => false,
       getErrHasColors: () => false,
     })
     .parse(rest, { from: 'user' });
+  if (name === undefined) await refuseMistyped(parser.args[0]);
   const paths = parser.args.length > 0 || name === 'diff' ? parser.args.flatMap(expandWildcards) : [STDIN];
   if (name === 'diff' && paths.length === 2 && paths.every((path) => path === STDIN))
     throw new UsageError('only one side can be stdin');
@@ -66,6 +58,16 @@ export async function main(args: readonly string[], host: Host): Promise<number>
   let frontend: Console | undefined;
   nameAsOnCommandLine(true);
   try {
+    const about = aboutWord(args);
+    if (about === 'completion' || about === 'man') {
+      writeText(
+        host.stdout,
+        about === 'man'
+          ? (await import('./man-page.js')).manPage()
+          : (await import('./completion.js')).completionFor(args[1]),
+      );
+      return Exit.Fine;
+    }
     const [name, paths, flags] = await parse(args, host);
     const style = await styleFor(flags, host, host.stdout.isTerminal && !writesFile(flags));
     frontend = new Console(flags, host, style, await styleFor(flags, host, host.stderr.isTerminal));
@@ -80,7 +82,10 @@ export async function main(args: readonly string[], host: Host): Promise<number>
       run.hint(
         `reading from the terminal: paste hex or base64, then press ${host.platform === 'win32' ? 'Ctrl-Z and Enter' : 'Ctrl-D'}`,
       );
+    if (flags.streams && !flags.follow && name !== 'log' && flags.format !== 'html')
+      run.hint(`--streams changes nothing in ${name} without --follow; \`ember-dump log --streams\` lists meters`);
     await (await COMMAND_LOADERS[name]())(run);
+    if (run.status === Exit.Trouble) for (const advice of adviceOnInputs(paths, args[0])) run.hint(advice);
     return interrupt.isRaised ? Exit.Interrupted : run.status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? Exit.Fine : Exit.Trouble;

@@ -2,6 +2,7 @@
 import { Command, type Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import type { CommandName } from '../commands/catalogue.js';
+import { Exit } from '../commands/outcome.js';
 import * as flag from './flags.js';
 
 interface CommandSpec {
@@ -16,9 +17,9 @@ const selecting = (canFollow: boolean, canListen = true): Option[] => [
   ...flag.liveFlags(canFollow, canListen),
 ];
 
-const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
+export const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
   dump: {
-    summary: 'print the tagged tree of every message (the default)',
+    summary: 'print the tags and values of every message (the default command)',
     examples: ['console.ember', '--hex --depth 3 certificate.pem', '--format json capture.pcap | jq .values'],
     flags: () => [
       flag.formatFlag('text', 'json', 'xml', 'html'),
@@ -31,7 +32,7 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
     ],
   },
   tree: {
-    summary: 'print the device, with all its messages merged',
+    summary: 'print the nodes and parameters of a device, with their latest values',
     examples: ['capture.pcap', 'console.ember --flat --copy "**/Mute"', 'tcp://desk --format ber -o desk.ember'],
     flags: () => [
       flag.formatFlag('text', 'json', 'ber', 'html'),
@@ -39,18 +40,18 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
       ...flag.treeFlags(),
       flag.depthFlag(),
       flag.fullFlag(),
-      flag.streamsFlag(),
+      flag.streamsFlag('with --follow, subscribe to meters and show their changes'),
       flag.keepGoingFlag(),
       ...selecting(true),
     ],
   },
   log: {
-    summary: 'print one line for each event, with names',
+    summary: 'print each request, answer and change on one line, with names',
     examples: ['capture.pcap', 'capture.pcap --streams --copy "Console/Channels/Ch 3"', 'tcp://desk --follow'],
     flags: () => [
       flag.formatFlag('text', 'json', 'html'),
       flag.outputFlag(),
-      flag.streamsFlag(),
+      flag.streamsFlag('also show meters (streamed values); with --follow, subscribe to them'),
       ...flag.logFlags(),
       flag.depthFlag(),
       flag.fullFlag(),
@@ -58,7 +59,7 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
     ],
   },
   stats: {
-    summary: 'who talked, how much, how fast, and what went unanswered',
+    summary: 'sum up each connection: traffic, answer times and unanswered requests',
     examples: ['capture.pcap', 'capture.pcap --format json | jq .unanswered'],
     flags: () => [
       flag.formatFlag('text', 'json', 'html'),
@@ -70,7 +71,7 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
     ],
   },
   extract: {
-    summary: 'copy or skip subtrees into a new BER file',
+    summary: 'copy the selected messages or subtrees into a new BER file',
     examples: [
       'console.ember --copy "Console/Channels/Ch 3" -o ch3.ember',
       'capture.pcap --skip "tag:**/StreamCollection" --s101 -o quiet.s101',
@@ -90,18 +91,19 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
     flags: () => [flag.outputFlag(), flag.s101Flag(), flag.keepGoingFlag()],
   },
   check: {
-    summary: 'hold files, folders and captures to the rules, for CI',
+    summary: 'report where files, folders or captures break the rules of BER and Ember+',
     examples: ['fixtures', 'fixtures --strict --format junit -o report.xml', 'certificate.der --rules der'],
     flags: () => [
       flag.formatFlag('text', 'json', 'junit', 'github', 'html'),
       flag.outputFlag(),
       ...flag.checkFlags(),
+      flag.streamsFlag(),
       ...flag.filterFlags(),
       ...flag.liveFlags(true),
     ],
   },
   diff: {
-    summary: 'compare two devices, files or captures by meaning',
+    summary: 'show what differs in meaning between two devices, files or captures',
     examples: ['before.ember after.ember', 'golden.ember tcp://desk --skip "**/Peak"'],
     flags: () => [
       flag.formatFlag('text', 'json'),
@@ -113,22 +115,54 @@ const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
   },
 };
 
-const OVERVIEW = `Examples:
-  ember-dump console.ember                    the tagged tree of a file
+export const PURPOSE = 'Shows what is inside Ember+ and any other BER';
+
+export const OVERVIEW = `  ember-dump console.ember                    the tags and values in a file
   tcpdump -U -w - port 9000 | ember-dump      live traffic, message by message
   ember-dump log capture.pcap                 what happened, by name
   ember-dump log capture.pcap --format html -o page.html
   ember-dump tree tcp://desk                  a live device
   ember-dump extract a.ember --copy 1.2 -o b.ember
-  ember-dump check fixtures                   a gate for CI
+  ember-dump check fixtures                   fail if a file in this folder is invalid
 `;
 
-const FOOTNOTE = `
-An input is a file, - or nothing for stdin, or tcp://HOST[:PORT]. BER, S101, pcap,
-pcapng, gzip, hex, base64, PEM, XML and JSON are recognised by their content.
+export const INPUTS = `An input is a file, or tcp://HOST[:PORT] for a live device (port 9000 by default). With - or
+no input, stdin is read. BER, S101, pcap, pcapng, gzip, hex, base64, PEM, XML and JSON are
+recognised by their content.`;
 
-Exit status: 0 fine; 1 damaged, invalid, different, or a selector matched nothing;
-2 wrong usage, or a file or host that cannot be opened; 130 interrupted.`;
+export const STATUSES = [
+  [Exit.Fine, 'success'],
+  [Exit.Invalid, 'the input is damaged or invalid, diff found a difference, or a selector matched nothing'],
+  [Exit.Trouble, 'the command line is wrong, or a file or host cannot be opened or written'],
+  [Exit.Interrupted, 'interrupted'],
+] as const;
+
+/** The words that ask about the tool itself. A file of such a name wins. */
+export const ABOUT = {
+  help: 'list the commands, or explain the one that is named',
+  completion: 'print the completion script for bash, zsh or fish',
+  man: 'print the manual page, which `man -l -` can display',
+} as const;
+
+export const isCommand = (word: string | undefined): word is CommandName =>
+  word !== undefined && Object.hasOwn(COMMANDS, word);
+
+export const COMMAND_NAMES = Object.keys(COMMANDS).filter(isCommand);
+
+/** Every word that may come first, with what it does. */
+export const firstWords = (): (readonly [string, string])[] => [
+  ...COMMAND_NAMES.map((name) => [name, COMMANDS[name].summary] as const),
+  ...Object.entries(ABOUT),
+];
+
+/** All that a command takes, `--help` included. */
+export function flagsOf(name: CommandName): Option[] {
+  const parser = parserFor(name);
+  return parser.createHelp().visibleOptions(parser);
+}
+
+const columns = (rows: readonly (readonly [string | number, string])[]): string =>
+  rows.map(([term, text]) => `  ${String(term).padEnd(12)}${text}`).join('\n');
 
 /** The parser of one command. Without a name it is `dump`, with the overview as its help. */
 export function parserFor(name: CommandName | undefined): Command {
@@ -136,9 +170,10 @@ export function parserFor(name: CommandName | undefined): Command {
   const command = new Command(name === undefined ? 'ember-dump' : `ember-dump ${name}`)
     .argument('[input...]')
     .usage(`${name === undefined ? '[command] ' : ''}[options] ${name === 'diff' ? '<a> <b>' : '[input...]'}`)
-    .version(manifest.version)
+    .version(manifest.version, '-V, --version', 'print the version')
+    .helpOption('-h, --help', 'print this help')
     .showSuggestionAfterError()
-    .addHelpText('after', FOOTNOTE);
+    .addHelpText('after', `\n${INPUTS}\n\nExit status:\n${columns(STATUSES)}`);
   for (const option of [...flags(), ...flag.commonFlags()]) command.addOption(option);
   if (name !== undefined) {
     const lines = examples.map((example) => `  ember-dump ${name} ${example}\n`);
@@ -146,10 +181,7 @@ export function parserFor(name: CommandName | undefined): Command {
       .description(`${summary[0].toUpperCase()}${summary.slice(1)}.`)
       .addHelpText('before', `Examples:\n${lines.join('')}`);
   }
-  const list = Object.entries(COMMANDS).map(([each, spec]) => `  ${each.padEnd(9)}${spec.summary}`);
   return command
-    .description(
-      `Shows what is inside Ember+ and any other BER.\n\nCommands, each with its own --help:\n${list.join('\n')}`,
-    )
-    .addHelpText('before', OVERVIEW);
+    .description(`${PURPOSE}.\n\nCommands (ember-dump COMMAND --help tells more):\n${columns(firstWords())}`)
+    .addHelpText('before', `Examples:\n${OVERVIEW}`);
 }
