@@ -1,0 +1,103 @@
+/** What is in the file of a page, and what is not. These tests need no browser. */
+import { gunzipSync } from 'node:zlib';
+import { expect, test, vi } from 'vitest';
+import {
+  descriptor,
+  func,
+  hex,
+  invoke,
+  node,
+  octets,
+  parameter,
+  result,
+  root,
+  s101,
+  streams,
+  tlv,
+  valueAt,
+} from '../support/bytes.js';
+import { CONSUMER, captureOf, PROVIDER } from '../support/capture.js';
+import { folder, run } from '../support/cli.js';
+
+vi.mock('../../src/formats/html/empty-page.part.js', () => ({ default: () => '<!--recording-->' }));
+
+const meter = (number: number, identifier: string, offset: number) =>
+  parameter(number, { identifier, type: 1, streamIdentifier: 1, streamDescriptor: descriptor(4, offset) });
+const broken = s101(valueAt('1.2.1', 'secret-damaged'));
+broken[broken.length - 2] ^= 1;
+
+/** All that lies below Private has `secret` or `SECR` in it. */
+const CAPTURE = captureOf([
+  [
+    PROVIDER,
+    root(
+      node(1, 'Desk', [
+        node(1, 'Public', [parameter(1, { identifier: 'Title', value: 'open-first' }), meter(2, 'Level', 0)]),
+        node(2, 'Private', [
+          parameter(1, { identifier: 'secret-name', description: 'secret-words', value: 'secret-first' }),
+          meter(2, 'secret-meter', 4),
+          func(3, 'secret-function'),
+        ]),
+      ]),
+    ),
+  ],
+  [CONSUMER, valueAt('1.1.1', 'open-asked')],
+  [PROVIDER, root(parameter('1.1.1', { value: 'open-told' }), parameter('1.2.1', { value: 'secret-told' }))],
+  [PROVIDER, streams([1, octets(Buffer.from('OPENSECR'))])],
+  [CONSUMER, invoke('1.2.3', 1, 'secret-argument')],
+  [PROVIDER, result(1, true, 'secret-result')],
+  [PROVIDER, broken],
+  [CONSUMER, valueAt('1.2.1', 'secret-unanswered')],
+]);
+
+/** The recording as text. Names for the page are in it as hex, and are spelled out too. */
+async function held(args: string | string[], input: Uint8Array | string = CAPTURE): Promise<string> {
+  const { stdout } = await run([...(typeof args === 'string' ? args.split(' ') : args), '--format', 'html'], input);
+  const [, packed] = /<script id="recording"[^>]*>([^<]*)/.exec(stdout);
+  const recording = gunzipSync(Buffer.from(packed, 'base64')).toString('latin1');
+  return recording.replace(/(?<="names":")\w+/g, (digits) => hex(digits).toString('latin1'));
+}
+
+const wordsIn = (recording: string) => [...new Set(recording.match(/(open|secret)-[a-z]+|OPEN|SECR/g))].sort();
+
+test('a page without filters holds every whole message', async () => {
+  expect(wordsIn(await held('log'))).toEqual(wordsIn(CAPTURE.toString('latin1').replace('secret-damaged', '')));
+});
+
+test.each(['dump', 'tree', 'log'].flatMap((command) => [`${command} --copy Desk/Public`, `${command} --skip 1.2`]))(
+  '%s leaves the rest out of the file',
+  async (args) => {
+    expect(wordsIn(await held(args))).toEqual(['OPEN', 'open-asked', 'open-first', 'open-told']);
+  },
+);
+
+test('a message filter keeps the names of what its messages mention, and no other values', async () => {
+  const recording = await held('log --message 2');
+  expect(wordsIn(recording)).toEqual(['open-asked']);
+  expect(recording).toMatch(/Desk.*Public.*Title/s);
+  expect(wordsIn(await held('log --sender consumer'))).toEqual([
+    'open-asked',
+    'secret-argument',
+    'secret-function',
+    'secret-name',
+    'secret-unanswered',
+  ]);
+});
+
+test('a value of plain BER that is skipped is left out', async () => {
+  const record = tlv(0x30, tlv(0x0c, Buffer.from('open-text')), tlv(0xa1, tlv(0x0c, Buffer.from('secret-text'))));
+  expect(wordsIn(await held('dump --skip @13', record))).toEqual(['open-text']);
+});
+
+test('the folders of an input are not in the file', async () => {
+  const at = folder({ 'secret-folder/open-file.pcap': captureOf([[PROVIDER, valueAt('1', 1)]]) });
+  expect(wordsIn(await held(['log', at('secret-folder/open-file.pcap')], ''))).toEqual(['open-file']);
+});
+
+test('input past the limit is refused with the flags that narrow it, and nothing is written', async () => {
+  const record = octets(Buffer.alloc(1024 * 1024));
+  const input = Buffer.concat(Array.from({ length: 65 }, () => tlv(0x30, record)));
+  const { status, stdout, stderr } = await run('dump --format html', input);
+  expect([status, stdout]).toEqual([2, '']);
+  expect(stderr).toMatch(/at most 64(\.0)? MiB.*--message.*--copy/);
+});
