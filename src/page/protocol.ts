@@ -17,6 +17,8 @@ export const PAINTS = [
   'error',
 ] as const;
 export const END_OF_PAINT = '\x1f';
+/** A line feed would start the tenth paint. */
+export const LINE_BREAK = '\x1e';
 
 /** Events that are listed only on request, by the name of the option that asks for them. */
 export const QUIET_EVENTS = {

@@ -173,16 +173,13 @@ function App(): VNode {
         </p>
       )}
       <Remarks remarks={summary?.problems ?? []} />
-      <main
-        key={opened.count}
-        class="pane"
-        aria-busy={isBusy}
-        {...(summary && { role: 'tabpanel' as 'main', 'aria-labelledby': `tab-${view}` })}
-      >
+      <main key={opened.count} class="pane" aria-busy={isBusy}>
         {worked && summary ? (
-          <Worked.Provider value={worked}>
-            <Shown summary={summary} />
-          </Worked.Provider>
+          <div class="pane" role="tabpanel" aria-labelledby={`tab-${view}`}>
+            <Worked.Provider value={worked}>
+              <Shown summary={summary} />
+            </Worked.Provider>
+          </div>
         ) : (
           !isBusy && <Welcome choose={choose} open={open} />
         )}

@@ -11,7 +11,7 @@ import { CopyButton, Link, paint, Remarks, Split } from './parts.js';
 import { useSize } from './scroller.js';
 
 /** Below this many pixels, sixteen bytes a row would leave the tree too little. */
-const WIDE = 1060;
+const WIDE = 1240;
 const SHOWN_STEPS = 6;
 
 const ITEM_COLUMNS: Column<ItemRow>[] = [
@@ -128,7 +128,7 @@ export function BytesView({ summary }: { summary: Summary }): VNode {
   const missing =
     address.message === undefined ? 'There is no message.' : `This page has no message ${address.message}.`;
   return (
-    <Split name="the messages" share={24}>
+    <Split name="the messages" share={28}>
       {summary.messages > 1 && (
         <List
           list={['messages', {}]}

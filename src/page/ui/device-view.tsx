@@ -2,7 +2,7 @@
 import type { VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import { counted, grouped } from '../../base/words.js';
-import type { ElementDetails, ElementRow, Summary } from '../protocol.js';
+import type { ElementDetails, ElementRow, EventRow, Summary } from '../protocol.js';
 import { Navigated, NO_TARGET } from './address.js';
 import { useAnswer } from './client.js';
 import { eventColumns } from './events-view.js';
@@ -25,22 +25,28 @@ const COLUMNS: Column<ElementRow>[] = [
   },
   { title: 'Value', name: 'value', cell: ({ value }) => paint(value) },
   { title: 'Path', name: 'path', cell: ({ path }) => path },
-  {
-    title: 'Changes',
-    name: 'changes',
-    cell: ({ changes }) => changes > 0 && <span class="count">{grouped(changes)}</span>,
-  },
 ];
+
+const CHANGES_COLUMN: Column<ElementRow> = {
+  title: 'Changes',
+  name: 'changes',
+  cell: ({ changes }) => changes > 0 && <span class="count">{grouped(changes)}</span>,
+};
+
+const BYTES_COLUMN: Column<EventRow> = {
+  title: '',
+  name: 'link',
+  cell: ({ target }) => (
+    <Link to={target} view="bytes">
+      bytes
+    </Link>
+  ),
+};
 
 function ElementSheet({ element, summary }: { element: ElementDetails; summary: Summary }): VNode {
   const { address, change, go } = useContext(Navigated);
   const { id: path, described } = element;
   const matrix = useAnswer('crosspoints', element.kind === 'matrix' ? [path] : undefined);
-  const fields = (
-    <div class="sheet fields">
-      <Facts facts={element.fields} />
-    </div>
-  );
   return (
     <section class="pane" aria-label="Selected element">
       <div class="bar">
@@ -54,41 +60,26 @@ function ElementSheet({ element, summary }: { element: ElementDetails; summary: 
         )}
         {element.path && <CopyButton label="Copy selector" text={element.path} />}
       </div>
-      <Split name={matrix ? 'the matrix' : 'the element'} share={matrix ? 68 : 55} isStacked>
-        {matrix ? (
-          <MatrixGrid matrix={matrix} />
-        ) : (
-          <>
-            {element.kind === 'parameter' && <p class="reading">{paint(element.value)}</p>}
-            {fields}
-            {element.kind === 'parameter' && summary.messages > 1 && <HistoryPlot path={path} axis={summary.axis} />}
-          </>
+      <Split name={`the ${element.kind}`} share={element.kind === 'matrix' ? 76 : 55} isStacked>
+        <div class="pane">
+          {element.kind === 'parameter' && <p class="reading">{paint(element.value)}</p>}
+          <div class="sheet fields">
+            <Facts facts={element.fields} />
+          </div>
+          {matrix && <MatrixGrid matrix={matrix} />}
+          {element.kind === 'parameter' && summary.messages > 1 && <HistoryPlot path={path} axis={summary.axis} />}
+        </div>
+        {summary.messages > 1 && (
+          <List
+            list={['events', { path }]}
+            label="Events of this element"
+            columns={[...eventColumns(summary, false), BYTES_COLUMN]}
+            selected={address.event}
+            empty="No event is about this element."
+            onSelect={({ target }) => change({ ...target, path })}
+            onOpen={({ target }) => go(leadTo(target))}
+          />
         )}
-        <Split name="the fields" share={30}>
-          {matrix && fields}
-          {summary.messages > 1 && (
-            <List
-              list={['events', { path }]}
-              label="Events of this element"
-              columns={[
-                ...eventColumns(summary, false),
-                {
-                  title: '',
-                  name: 'link',
-                  cell: ({ target }) => (
-                    <Link to={target} view="bytes">
-                      bytes
-                    </Link>
-                  ),
-                },
-              ]}
-              selected={address.event}
-              empty="No event is about this element."
-              onSelect={({ target }) => change({ ...target, path })}
-              onOpen={({ target }) => go(leadTo(target))}
-            />
-          )}
-        </Split>
       </Split>
     </section>
   );
@@ -102,7 +93,7 @@ export function DeviceView({ summary }: { summary: Summary }): VNode {
     ? 'No provider describes an element here.'
     : 'This is not Ember+, so it has no device. Bytes shows any BER.';
   return (
-    <Split name="the tree" share={43}>
+    <Split name="the tree" share={45}>
       <div class="pane">
         <div class="bar">
           <Search label="Search by name, number or value" value={find} onChange={(text) => change({ find: text })} />
@@ -111,7 +102,7 @@ export function DeviceView({ summary }: { summary: Summary }): VNode {
         <List
           list={['elements', { text: find }]}
           label="Device"
-          columns={COLUMNS}
+          columns={[...COLUMNS, summary.messages > 1 && CHANGES_COLUMN]}
           selected={path}
           empty={summary.elements > 0 ? 'No element matches.' : none}
           onSelect={({ id }) => change({ ...NO_TARGET, path: id })}

@@ -24,7 +24,7 @@ export function eventColumns({ axis }: Summary, hasElement: boolean): (Column<Ev
     { title: 'Sender', name: 'party', cell: sender },
     { title: 'Event', name: 'event', cell: ({ event, severity }) => <span class={severity}>{event}</span> },
     hasElement && { title: 'Path', name: 'path', cell: ({ target }) => target.path?.replace(/.*:/, '') },
-    hasElement && { title: 'Element', name: 'element', cell: ({ name }) => <span title={name}>{name}</span> },
+    hasElement && { title: 'Element', name: 'element', cell: ({ name }) => <bdi dir="ltr">{name}</bdi> },
     { title: 'Detail', name: 'detail', cell: ({ detail }) => paint(detail) },
     axis.unit !== 'message' && { title: 'Answer', name: 'took', cell: ({ took }) => took },
   ];

@@ -41,23 +41,21 @@ function FindingSheet({ finding }: { finding: FindingRow }): VNode {
       <h3>
         {count > places.length ? `The first ${places.length} of ${grouped(count)} places` : counted(count, 'place')}
       </h3>
-      <dl class="facts">
+      <div class="places">
         {places.map(({ target, name, text }) => (
           <>
-            <dt>{bytesLink(target)}</dt>
-            <dd>
+            <span>{bytesLink(target)}</span>
+            <span>
               {name && (
-                <div>
-                  <Link to={target} view="device">
-                    {name}
-                  </Link>
-                </div>
+                <Link to={target} view="device">
+                  {name}
+                </Link>
               )}
-              {text}
-            </dd>
+            </span>
+            <span>{text}</span>
           </>
         ))}
-      </dl>
+      </div>
     </section>
   );
 }

@@ -33,6 +33,12 @@ const INDENT = 14;
 /** Deeper levels would push their text out of sight. */
 const MAX_INDENTS = 40;
 
+/** A cell that is too narrow for its text shows all of it as a tooltip. */
+function explainClipped({ target }: MouseEvent): void {
+  const cell = (target as Element).closest<HTMLElement>('.clipped, .cell');
+  if (cell !== null) cell.title = cell.scrollWidth > cell.clientWidth ? cell.textContent : '';
+}
+
 export function List<Name extends ListName>(props: Props<Name>): VNode {
   type Of = Lists[Name]['row'];
   const { selected, onSelect, onOpen, onPoint } = props;
@@ -169,6 +175,7 @@ export function List<Name extends ListName>(props: Props<Name>): VNode {
         aria-activedescendant={slice?.rows.some((row) => row.id === selected) ? id : undefined}
         onScroll={scroller.onScroll}
         onKeyDown={onKeyDown}
+        onMouseOver={explainClipped}
         onMouseLeave={() => onPoint?.(undefined)}
       >
         <div class="row heading" {...(isTree ? { 'aria-hidden': true } : { role: 'row', 'aria-rowindex': 1 })}>

@@ -103,7 +103,7 @@ export function MatrixGrid({ matrix }: { matrix: Crosspoints }): VNode {
 
   const [target, source] = [targets[row], sources[column]];
   return (
-    <section class="pane">
+    <section class="pane crosspoints">
       <div class="caption">
         <span class="key dot provider">Connected</span>
         {pending.size > 0 && <span class="key ring warning">Pending</span>}

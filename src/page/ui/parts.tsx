@@ -1,7 +1,7 @@
 /** The small pieces that the views share. */
 import type { ComponentChildren, VNode } from 'preact';
 import { useContext, useRef, useState } from 'preact/hooks';
-import { END_OF_PAINT, type Fact, PAINTS, type Painted, type Remark, type Target } from '../protocol.js';
+import { END_OF_PAINT, type Fact, LINE_BREAK, PAINTS, type Painted, type Remark, type Target } from '../protocol.js';
 import { type Address, fragmentOf, Navigated, NO_FILTER, NO_TARGET, type View, viewOf } from './address.js';
 import { clamp } from './scroller.js';
 
@@ -9,6 +9,7 @@ export function paint(text: Painted): ComponentChildren {
   const open: string[] = [];
   return text.split(/([^ -\uffff])/).map((piece, index) => {
     if (index % 2 === 0) return piece && open.length > 0 ? <span class={open.at(-1)}>{piece}</span> : piece;
+    if (piece === LINE_BREAK) return '\n';
     if (piece === END_OF_PAINT) open.pop();
     else open.push(PAINTS[piece.charCodeAt(0) - 1]);
     return undefined;

@@ -98,7 +98,7 @@ export function Plot(props: Props): VNode {
     const options: uPlot.Options = {
       width: 100,
       height: 100,
-      padding: [8, 16, 0, 0],
+      padding: [8, 40, 0, 0],
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { setScale: false }, bind: { dblclick: () => () => null } },
       scales: { x: { time: false, range: () => [...latest.current.range] }, ...scales },

@@ -1,15 +1,16 @@
 /** What the page says about one element: its fields, its crosspoints, and its values over time. */
+import { grouped } from '../../base/words.js';
 import { numeric, type Primitive } from '../../codec/ember/primitive.js';
 import { contentsType } from '../../codec/glow/dtd.js';
-import { asInteger, asPrimitive, type GlowRecord, type GlowValue } from '../../codec/glow/record.js';
-import { forTerminal } from '../../formats/escape.js';
+import { asInteger, asPrimitive, GlowRecord, type GlowValue, itemsIn } from '../../codec/glow/record.js';
+import { forTerminal, inQuotes } from '../../formats/escape.js';
 import type { DeviceElement } from '../../model/device/element.js';
-import { fieldsOf } from '../../model/device/fields.js';
+import { entriesOf, fieldsOf } from '../../model/device/fields.js';
 import { labellerOf, signalsOf } from '../../model/device/matrix.js';
 import { type SignalSide, sourcesOf, statesOf } from '../../model/device/routing.js';
 import { unpack } from '../../model/device/stream.js';
 import { enumerationOf, scaled } from '../../model/display/display.js';
-import type { Crosspoints, ElementDetails, History, Signal } from '../protocol.js';
+import { type Crosspoints, type ElementDetails, type History, LINE_BREAK, type Signal } from '../protocol.js';
 import type { Chronicle } from './chronicle.js';
 import { elementRow } from './element-list.js';
 import { isAbout } from './event-list.js';
@@ -17,21 +18,33 @@ import { firstIndex } from './listing.js';
 import { style, wording } from './painting.js';
 
 const DISPLAYED_FIELDS = ['value', 'minimum', 'maximum', 'default'];
+const MAX_LINES = 1000;
 /** A matrix may claim two billion signals a side. */
 const MAX_SIGNALS = 100_000;
 /** A longer history is thinned to the least and greatest value in each of this many spans, which looks the same. */
 const PLOTTED_SPANS = 600;
 
+/** A field as it was sent. Each item of a collection has a line, and so has each line of a text. */
+function rawText(field: GlowValue, symbols?: ReadonlyMap<number, string>): string {
+  const symbol = symbols?.get(asInteger(field) ?? -1);
+  if (symbol !== undefined) return `${symbol} ${style.faint(`(${field})`)}`;
+  if (!(field instanceof GlowRecord))
+    return typeof field === 'string' ? lines(field.split(/(?<=\n)/), inQuotes) : wording.raw(field);
+  if (field.type.isCollection) return lines(itemsIn(field), (item) => rawText(item));
+  return entriesOf(field)
+    .map(([name, part]) => `${style.faint(name)} ${rawText(part, field.type.byName.get(name)?.symbols)}`)
+    .join('  ');
+}
+
+function lines<Item>(items: readonly Item[], textOf: (item: Item) => string): string {
+  const rest = items.length > MAX_LINES ? [style.faint(`and ${grouped(items.length - MAX_LINES)} more`)] : [];
+  return [...items.slice(0, MAX_LINES).map(textOf), ...rest].join(LINE_BREAK);
+}
+
 function fieldText(element: DeviceElement, name: string, field: GlowValue): string {
-  const kind = element.ownKind ?? element.kind;
-  const value = asPrimitive(field);
-  const symbol =
-    kind &&
-    contentsType(kind)
-      ?.byName.get(name)
-      ?.symbols?.get(asInteger(field) ?? -1);
-  if (value !== undefined && DISPLAYED_FIELDS.includes(name)) return style.value(wording.value(element, value));
-  return symbol ? `${symbol} ${style.faint(`(${value})`)}` : wording.raw(field);
+  const [kind, value] = [element.ownKind ?? element.kind, asPrimitive(field)];
+  if (!DISPLAYED_FIELDS.includes(name)) return rawText(field, kind && contentsType(kind)?.byName.get(name)?.symbols);
+  return style.value(value === undefined || typeof value === 'string' ? rawText(field) : wording.value(element, value));
 }
 
 export function elementDetails(chronicle: Chronicle, element: DeviceElement): ElementDetails {
