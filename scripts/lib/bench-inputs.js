@@ -2,7 +2,7 @@
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { encodeS101, getDirectoryRequest } from '../../dist/index.js';
-import { desk, METERS_PER_STREAM, meters, real, valueAt } from './desk.js';
+import { desk, METERS_PER_STREAM, meters, real, router, valueAt } from './desk.js';
 import { Connection, pcapHeader } from './pcap.js';
 
 const FOLDER = '.bench';
@@ -51,6 +51,7 @@ export const inputs = {
   largeTree: () => tree('tree-200.ember', CHANNELS_IN_20_MB * 10),
   parameters: () => tree('parameters.ember', Math.ceil(100_000 / 6)),
   device: () => tree('device.ember', 80),
+  matrix: () => made('matrix.ember', (path) => writeFileSync(path, router(1000))),
   capture: () => made('capture-20.pcap', (path) => writeCapture(path, 20e6)),
   largeCapture: () => made('capture-200.pcap', (path) => writeCapture(path, 200e6)),
   fixtures: () =>

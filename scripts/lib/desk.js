@@ -122,6 +122,21 @@ export function desk(channelCount) {
   );
 }
 
+/** A matrix of its own, with `size` signals on each side, their labels, and a route to each target. */
+export function router(size) {
+  const signals = Array.from({ length: size }, (_, signal) => signal);
+  const names = (word) => signals.map((signal) => `${word} ${signal + 1}`);
+  const matrix = of(Type.Matrix, {
+    0: 1,
+    1: set({ 0: 'Matrix', 4: size, 5: size, 10: sequence([of(Type.Label, { 0: [2], 1: 'Names' })]) }),
+    5: sequence(signals.map((target) => connection(target, [(target * 7) % size]))),
+  });
+  return root(
+    matrix,
+    node(2, { 0: 'Labels' }, [labels(1, 'targets', names('Out')), labels(2, 'sources', names('In'))]),
+  );
+}
+
 export const valueAt = (path, value) => root(of(Type.QualifiedParameter, { 0: path, 1: set({ 2: value }) }));
 export const route = (target, sources, disposition) =>
   root(of(Type.QualifiedMatrix, { 0: [1, 3, 1], 5: sequence([connection(target, sources, disposition)]) }));
