@@ -221,7 +221,7 @@ test.each([
     '12:00:00.000001 IP 192.0.2.20.50000 > 192.0.2.10.9000: Flags [P.], seq 1:33, length 32\n',
     /add `-w -`/,
   ],
-  ['an abbreviated Buffer', '<Buffer fe 00 0e ... 20 more bytes>', /Node cut this buffer short/],
+  ['an abbreviated Buffer', '<Buffer fe 00 0e ... 20 more bytes>', /Node left out 20 more bytes/],
   ["PowerShell's redirection", cat('fffe', Buffer.from(pcapOf([IPV4]).toString('latin1'), 'utf16le')), /PowerShell/],
   ['damaged gzip', gzipSync(pcapOf([IPV4], 101)).subarray(0, 40), /gzip data is damaged/],
 ])('%s gets its cause', async (_, input, cause) => {

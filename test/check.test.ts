@@ -83,7 +83,14 @@ function withSecondRecord(change) {
 /** The rule, the flags, an input that breaks it and nothing else, and a near miss that breaks nothing. */
 const CASES = [
   ['input/empty', '', '', '0500'],
-  ['input/format', '', Buffer.from('05 0'), Buffer.from('05 00')],
+  ['input/format', '', Buffer.from('05 00 0g'), Buffer.from('05 00')],
+  ['input/unread', '', Buffer.from('30 02 05 00\nkey: de ad be ef'), Buffer.from('30 02 05 00\nkey: none')],
+  [
+    'input/ambiguous',
+    '',
+    Buffer.from(`tx ${s101(valueAt('1', 2)).toString('hex')}`),
+    Buffer.from(`tx ${s101(getDirectory()).toString('hex')}`),
+  ],
   ['input/limit', '--max-depth 2', '3004 3002 3000', '3002 3000'],
   ['input/banner', '', cat(Buffer.from('Welcome\n'), CAPTURE), CAPTURE],
   ['capture/damaged', '', CAPTURE.subarray(0, 20), CAPTURE],

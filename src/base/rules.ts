@@ -23,6 +23,8 @@ export const RULES = {
   'input/empty': error(OWN, 'The input holds nothing to read'),
   'input/unreadable': error(OWN, 'The file or host cannot be opened, or the connection broke'),
   'input/format': error(OWN, 'The text, XML, JSON or gzip around the bytes is malformed'),
+  'input/unread': warning(OWN, 'A text holds bytes that are no part of a message'),
+  'input/ambiguous': warning(OWN, 'The input can be read in two ways, and one was taken'),
   'input/limit': error(OWN, 'The input goes past one of the stated limits'),
   'input/banner': warning(OWN, 'Text stands in front of a capture'),
   'capture/damaged': error('pcap, pcapng', 'The capture file is malformed'),

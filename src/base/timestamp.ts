@@ -7,6 +7,10 @@ export interface Timestamp {
 
 export const DAY = 86_400e6;
 
+/** A clock without dates that jumps back by half a day from the `previous` time has passed midnight. */
+export const pastMidnight = (clock: number, previous: number): number =>
+  clock + Math.max(0, Math.round((previous - clock) / DAY)) * DAY;
+
 const pad = (value: number, width: number): string => String(value).padStart(width, '0');
 
 /** `HH:mm:ss` and `digits` decimals. */

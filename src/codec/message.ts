@@ -30,6 +30,8 @@ export class Link {
   hasDates = true;
   /** The side of which no packet has been captured so far, as on a mirror port that copies one direction. */
   unseenSide: Side | undefined = undefined;
+  /** The likelier provider if no message tells, where the input has a hint of its own. It is given the sides heard. */
+  guessProvider: ((heard: readonly Side[]) => Side | undefined) | undefined = undefined;
   readonly labels: readonly [string, string] | undefined;
 
   constructor(readonly endpoints?: readonly [Endpoint, Endpoint]) {

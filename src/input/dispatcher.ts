@@ -81,7 +81,8 @@ export class Dispatcher {
 
   /** Guesses the roles that are still open, and hands on all that was held. */
   release(): void {
-    for (const [link, speakers] of this.undecided) link.provider ??= guessProvider(link, speakers);
+    for (const [link, speakers] of this.undecided)
+      link.provider ??= link.guessProvider?.(speakers) ?? guessProvider(link, speakers);
     const { held } = this;
     this.undecided.clear();
     this.held = [];

@@ -9,6 +9,7 @@ import { type Chunk, type Chunks, gather, gunzip, prepend } from './chunks.js';
 import { Dispatcher, type InputOptions } from './dispatcher.js';
 import { bannerSize, foreignFormat, mayBeBanner, wrappedCapture } from './foreign-formats.js';
 import { type Format, HEAD_SIZE, isGzip, recognise, recogniseEarly } from './recognise.js';
+import { noiseError } from './resemblance.js';
 import type { Stage } from './stages.js';
 
 export interface Source {
@@ -47,7 +48,7 @@ function formatOf(
   head: Uint8Array,
   isWhole: boolean,
   isLive: boolean,
-  { container }: InputOptions,
+  { container, dialect }: InputOptions,
 ): Format | undefined {
   const isEnough = isWhole || head.length >= HEAD_SIZE;
   if (container === undefined) {
@@ -63,6 +64,8 @@ function formatOf(
         ? undefined
         : (foreignFormat(head) ?? (format === 's101' ? wrappedCapture(head) : undefined));
     if (refusal !== undefined) throw refusal;
+    const noise = format === 'ber' && isEnough && dialect === undefined ? noiseError(head, isWhole) : undefined;
+    if (noise !== undefined) throw noise;
     return format === 'text' && !isEnough && mayBeBanner(head) ? undefined : format;
   }
   if (head.length < (container === 'pcap' ? 12 : 3) && !isEnough) return undefined;
@@ -91,6 +94,7 @@ async function readChunks(
   const { limits } = dispatcher.options;
   const chunks = prepend<Chunk>(head, rest);
   if (format === 'gzip') return readUnpacked(gunzip(chunks, limits), dispatcher, isLive);
+  if (format === 'textOrBer') return (await import('./text/printable.js')).readPrintable(head, dispatcher);
   if (format === 'ber') return readBare(await gather(chunks, limits), dispatcher);
   const stage = await stageFor(format, head, dispatcher);
   const isSound = await reporting(dispatcher, () => feed(stage, chunks, dispatcher));

@@ -2,7 +2,7 @@
 import { startsWith } from '../base/bytes.js';
 import { attempt } from '../base/problem.js';
 import { BerCursor } from '../codec/ber/cursor.js';
-import { tryMeasureValue } from '../codec/ber/extent.js';
+import { isExactValue, tryMeasureValue } from '../codec/ber/extent.js';
 import { CONSTRUCTED_BIT } from '../codec/ber/header.js';
 import { Universal } from '../codec/ber/tag.js';
 import { Deframer } from '../codec/s101/deframer.js';
@@ -10,9 +10,10 @@ import { BEGIN_FRAME, BEGIN_NON_ESCAPING } from '../codec/s101/framing.js';
 import { MESSAGE_TYPE } from '../codec/s101/s101-message.js';
 import { isPcap } from './capture/pcap.js';
 import { isPcapng } from './capture/pcapng.js';
+import { isSoundBer } from './resemblance.js';
 import { isText } from './text/encoding.js';
 
-export type Format = 'gzip' | 'pcap' | 's101' | 'ber' | 'text';
+export type Format = 'gzip' | 'pcap' | 's101' | 'ber' | 'text' | 'textOrBer';
 
 /** No more than this is looked at, so that the answer does not depend on how the input was chunked. */
 export const HEAD_SIZE = 65_536;
@@ -43,6 +44,24 @@ function readsAsBer(head: Uint8Array, isWhole: boolean): boolean {
     : broken.rule === 'ber/truncated' && !isWhole && isContainer;
 }
 
+/** Whether `head` is S101 rather than BER that happens to hold a frame. */
+export function holdsFrames(head: Uint8Array, isWhole: boolean): boolean {
+  const frame = firstFrame(head);
+  const startsLikeFrame = head[0] === BEGIN_FRAME && head[2] === MESSAGE_TYPE;
+  return (
+    (frame !== undefined && frame <= 1) || ((frame !== undefined || startsLikeFrame) && !readsAsBer(head, isWhole))
+  );
+}
+
+/** Whether what would pass for text starts as no text does: with a long length, a UTF8String, or a value and fill. */
+function isPlainlyBer(head: Uint8Array): boolean {
+  if (head[0] < 0x80 && head[1] >= 0x80 && head[1] <= 0x84) return true;
+  const size = tryMeasureValue(head);
+  if (typeof size !== 'number' || !isExactValue(head.subarray(0, size))) return false;
+  const isFilled = size > 2 && (head[size] === 0xff || head[size] === 0x90);
+  return isFilled || (head[0] === Universal.Utf8String && (size + 2 >= head.length || head[size] === head[0]));
+}
+
 /** `isWhole` says that the input ends with `head`. */
 export function recognise(head: Uint8Array, isWhole: boolean): Format {
   if (isGzip(head)) return 'gzip';
@@ -50,9 +69,9 @@ export function recognise(head: Uint8Array, isWhole: boolean): Format {
   // A stream that begins on the last byte of a frame begins like UTF-16: FF FE.
   const frame = firstFrame(head);
   if (frame !== undefined && frame <= 1) return 's101';
-  if (isText(head)) return 'text';
-  const startsLikeFrame = head[0] === BEGIN_FRAME && head[2] === MESSAGE_TYPE;
-  return (frame !== undefined || startsLikeFrame) && !readsAsBer(head, isWhole) ? 's101' : 'ber';
+  if (isText(head, frame === undefined) && !isPlainlyBer(head))
+    return isWhole && isSoundBer(head) ? 'textOrBer' : 'text';
+  return holdsFrames(head, isWhole) ? 's101' : 'ber';
 }
 
 /** For a live input, which may fall silent: the format, if these first bytes leave no real doubt. */

@@ -1,4 +1,4 @@
-import { DAY } from '../base/timestamp.js';
+import { pastMidnight } from '../base/timestamp.js';
 import { type Endpoint, parseEndpoint } from '../codec/endpoint.js';
 import { HeldPayload, Link, type Side } from '../codec/message.js';
 import type { DumpRecord } from '../formats/dump-record.js';
@@ -62,11 +62,9 @@ export class RecordPlayer {
     return [link, side];
   }
 
-  /** A clock without dates that jumps back by half a day has passed midnight. */
   timeOf({ time }: RecordPlace): number | undefined {
     if (time === undefined || time.hasDate) return time?.microseconds;
-    const days = Math.max(0, Math.round((this.lastClock - time.microseconds) / DAY));
-    this.lastClock = time.microseconds + days * DAY;
+    this.lastClock = pastMidnight(time.microseconds, this.lastClock);
     return this.lastClock;
   }
 

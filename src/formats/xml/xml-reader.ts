@@ -93,6 +93,10 @@ export class XmlReader {
     parser.on('error', (error) => mistake(error.message.replace(/^\d+:\d+: |\.$/g, '')));
   }
 
+  get line(): number {
+    return this.parser.line;
+  }
+
   push(text: string): void {
     this.held += text.length;
     if (this.held > this.limits.maxText) throw textSizeError(this.limits.maxText);

@@ -1,41 +1,132 @@
-/** Base64 (RFC 4648, either alphabet), alone or in PEM blocks (RFC 7468). */
-import { concat } from '../../base/bytes.js';
-import { dataError } from '../../base/problem.js';
+/** Base64 (RFC 4648, either alphabet): in PEM blocks (RFC 7468), and wherever else a text holds it. */
+import { concat, fromBase64 } from '../../base/bytes.js';
+import { tryMeasureValue } from '../../codec/ber/extent.js';
+import { isMessageStart, isSoundBer, startsLikeBer } from '../resemblance.js';
+import type { Cut, Run } from './block.js';
+import { isMostlyHex } from './numerals.js';
 
-const BEGIN = /^\s*-----BEGIN .*-----\s*$/i;
-const END = /^\s*-----END .*-----\s*$/i;
+const WRAPPING =
+  /(?:\\+[nrt])+|&#(?:1[03]|x0?[ad]);|%(?:0[ad]|20)|(%2b|\\+u002b|&#(?:43|x2b);)|(%2f|\\+\/)|(%3d|\\+u003d)/gi;
+const WORD = /[\w+/-]+={0,2}/y;
+/** Too short a word is base64 only as the value of a field that says so, or alone in its line. */
+const CANDIDATE =
+  /[\w+/-]{16}|(?<=(?:base64|b64|data|payload|bytes|raw|frame|buffer|chunk)\w{0,8}["']? ?[:=,] ?["']?)[\w+/](?=[\w+/-]{1,14}=*(?:["']|$))/gi;
+const LONE_WORD = /^\s*[\w+/][\w+/-]+={0,2}\s*$/;
+/** Base64 is wrapped at no fewer columns. */
+const NARROWEST = 16;
 
-export const isPem = (lines: readonly string[]): boolean => lines.some((line) => BEGIN.test(line));
+/** Undoes the escapes that JSON, XML and URLs put into base64. A line break becomes a space. */
+export const unescaped = (text: string): string =>
+  text.replace(WRAPPING, (_, plus, slash, equals) => (plus ? '+' : slash ? '/' : equals ? '=' : ' '));
 
-/** Several padded runs may follow each other. */
-function decode(text: string): Uint8Array | undefined {
-  const packed = text.replace(/\s+/g, '');
-  const runs = packed.split(/={1,2}/);
-  if (packed === '' || /[^A-Za-z0-9+/=_-]/.test(packed) || runs.some((run) => run.length % 4 === 1)) return undefined;
-  return concat(runs.map((run) => Buffer.from(run, 'base64')));
-}
+const isHexAlone = (word: string): boolean => /^([0-9a-f-]+|[0-9A-F-]+)$/.test(word) && /\d/.test(word);
 
-/** A title line, which has a space or punctuation in it, may stand above the data. */
-export function readBase64(lines: readonly string[]): Uint8Array | undefined {
-  const filled = lines.map((line) => line.trim()).filter((line) => line !== '');
-  const first = filled.findIndex((line) => !/[^A-Za-z0-9+/=_-]/.test(line));
-  const data = first < 0 ? [] : filled.slice(first);
-  return data.some((line) => /\s/.test(line)) ? undefined : decode(data.join(''));
-}
+/** Names and paths are made of the same characters, but have long stretches in lower case. */
+const looksEncoded = (digits: string): boolean =>
+  digits.length >= 40 &&
+  /\d/.test(digits) &&
+  /[A-Z]{2}/.test(digits) &&
+  /[a-z]/.test(digits) &&
+  digits.replace(/[a-z]{5,}/g, '').length > digits.length * 0.8;
 
-/** Each block in turn. Prose may stand around the blocks. */
-export function* readPem(lines: readonly string[]): Generator<Uint8Array> {
-  for (let begin = 0; begin < lines.length; begin++) {
-    if (!BEGIN.test(lines[begin])) continue;
-    let end = begin + 1;
-    while (end < lines.length && !END.test(lines[end]) && !BEGIN.test(lines[end])) end++;
-    const body = lines.slice(begin + 1, end);
-    const fault = (what: string): Error => dataError('input/format', `line ${begin + 1}: the PEM block ${what}`);
-    if (!END.test(lines[end] ?? '')) throw fault('has no END line');
-    if (body.some((line) => /^Proc-Type:.*ENCRYPTED/i.test(line))) throw fault('is encrypted');
-    const bytes = decode(body.filter((line) => !line.includes(':')).join(''));
-    if (bytes === undefined) throw fault('is not valid base64');
-    yield bytes;
-    begin = end;
+/** Base64 that may go on in the next word or line. */
+export class Base64Text {
+  private readonly words: string[] = [];
+  private size = 0;
+  private isEnded = false;
+
+  /** Adds the word, unless the digits so far have come to their end. */
+  take(word: string): boolean {
+    const previous = this.words.at(-1);
+    if (previous !== undefined && (this.isEnded || word.startsWith('--') || (isHexAlone(word) && !this.isUnfinished())))
+      return false;
+    this.words.push(word);
+    this.size += word.length;
+    // A first line is shorter than the rest where a name stands in front of it.
+    this.isEnded =
+      word.endsWith('=') ||
+      word.length < (previous === undefined ? 4 : Math.min(NARROWEST, previous.length)) ||
+      this.missing() === 0;
+    return true;
   }
+
+  /** Adds a word of a PEM block, whose END line says where it stops. */
+  add(word: string): void {
+    this.words.push(word);
+  }
+
+  get isEmpty(): boolean {
+    return this.words.length === 0;
+  }
+
+  get isOpen(): boolean {
+    return !this.isEnded && (this.size >= NARROWEST || this.isUnfinished());
+  }
+
+  /** Several padded runs may follow each other. */
+  read(): Pick<Run, 'bytes' | 'isFaint' | 'cut'> {
+    const digits = this.words.join('');
+    const runs = digits.split(/={1,2}/);
+    const bytes = concat(runs.map(fromBase64));
+    const isBroken = runs.some((run) => run.length % 4 === 1);
+    const cut: Cut | undefined = isBroken ? { kind: 'slip', message: 'this is not valid base64' } : undefined;
+    return { bytes, cut, isFaint: !looksEncoded(digits) && !isMessageStart(bytes) };
+  }
+
+  private isUnfinished(): boolean {
+    return (this.missing() ?? 0) > 0;
+  }
+
+  /** How many bytes the SEQUENCE or Glow root at the start still lacks, if its length says. */
+  private missing(): number | undefined {
+    const head = fromBase64((this.words[0].slice(0, 8) + (this.words[1]?.slice(0, 8) ?? '')).slice(0, 8));
+    if ((head[0] !== 0x30 && head[0] !== 0x60) || head[1] === 0x80 || head[1] > 0x84) return undefined;
+    const lengthBytes = head.subarray(2, 2 + Math.max(0, head[1] - 0x80));
+    const length = head[1] < 0x80 ? head[1] : lengthBytes.reduce((sum, byte) => sum * 256 + byte, 0);
+    return 2 + lengthBytes.length + length - Math.floor(this.size * 0.75);
+  }
+}
+
+interface Base64Run extends Run {
+  readonly text: Base64Text;
+}
+
+export const isBase64Run = (run: Run): run is Base64Run => 'text' in run;
+
+/** Hex with a slip in it is often valid base64, so base64 that is almost all hex digits must prove itself. */
+function isBase64(word: string): boolean {
+  if (isHexAlone(word) || !/[a-z0-9]{2}/i.test(word)) return false;
+  if (!isMostlyHex(word)) return true;
+  const bytes = fromBase64(word);
+  return (
+    /[g-wyz+/=]/i.test(word) &&
+    (tryMeasureValue(bytes) === bytes.length || isMessageStart(bytes) || (word[0] === 'M' && startsLikeBer(bytes)))
+  );
+}
+
+export function base64In(line: string, isCertain: boolean): Base64Run[] {
+  const runs: Base64Run[] = [];
+  const isLone = LONE_WORD.test(line);
+  const starts = isLone ? /\S/g : CANDIDATE;
+  starts.lastIndex = 0;
+  for (let match = starts.exec(line); match !== null; match = starts.exec(line)) {
+    const text = new Base64Text();
+    let end = match.index;
+    for (WORD.lastIndex = end; ; WORD.lastIndex = end + (/^ */.exec(line.slice(end, end + 24))?.[0].length ?? 0)) {
+      const word = WORD.exec(line)?.[0];
+      if (word === undefined) break;
+      const isFirst = text.isEmpty;
+      if (isFirst) end = WORD.lastIndex;
+      // Spaces stand for line breaks only between words as long as lines.
+      if (isFirst ? !isCertain && !isBase64(word) : end - match.index < 40) break;
+      if (!text.take(word)) break;
+      end = WORD.lastIndex;
+    }
+    starts.lastIndex = Math.max(end, match.index + 1);
+    if (text.isEmpty) continue;
+    const run = { start: match.index, end, text, ...text.read() };
+    if (run.isFaint && (isCertain || (isLone && isSoundBer(run.bytes)))) run.isFaint = false;
+    runs.push(run);
+  }
+  return runs;
 }

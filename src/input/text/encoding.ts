@@ -6,8 +6,11 @@ import { countLines, quoted } from '../../base/words.js';
 
 const SAMPLE_SIZE = 4096;
 const UTF8_BOM = [0xef, 0xbb, 0xbf];
-/** Any control character but tab, line feed, form feed, carriage return, and the Ctrl-Z that ends a DOS file. */
-const BINARY = /[^\t\n\f\r\cZ -\uffff]|\cZ./s;
+/** Any control character but tab, line feed, form feed, carriage return, a terminal's colours and a final Ctrl-Z. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it looks for
+const BINARY = /[^\t\n\f\r\cZ\x1b -\uffff]|\cZ.|\x1b[^[]/gs;
+/** A log may print a buffer as a string now and then, but not in its first characters. */
+const Stray = { NotBefore: 32, OnceIn: 100 } as const;
 
 function wideEncoding(head: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
   if (startsWith(head, [0xff, 0xfe])) return 'utf-16le';
@@ -18,12 +21,18 @@ function wideEncoding(head: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
   return isWide(1) ? 'utf-16le' : isWide(0) ? 'utf-16be' : undefined;
 }
 
-export function isText(head: Uint8Array): boolean {
+export function isText(head: Uint8Array, mayHaveStrays: boolean): boolean {
   if (wideEncoding(head) !== undefined || startsWith(head, UTF8_BOM)) return true;
-  if (head.subarray(0, 32).some((byte) => byte < 9)) return false;
+  if (head.subarray(0, Stray.NotBefore).some((byte) => byte < 9)) return false;
   const sample = new TextDecoder().decode(head.subarray(0, SAMPLE_SIZE));
   const undecodable = sample.split('\ufffd').length - 1;
-  return head.length > 0 && !BINARY.test(sample) && undecodable * 10 < sample.length;
+  const controls = sample.match(BINARY)?.length ?? 0;
+  const isLog = mayHaveStrays && sample.includes('\n') && sample.search(BINARY) >= Stray.NotBefore;
+  return (
+    head.length > 0 &&
+    undecodable * 10 < sample.length &&
+    (controls === 0 || (isLog && controls * Stray.OnceIn < sample.length))
+  );
 }
 
 type Decode = (bytes: Uint8Array, isLast: boolean) => string;
@@ -64,7 +73,11 @@ function decoderFor(head: Uint8Array): Decode {
     const little = named('utf-16le');
     return inWholeUnits(
       (bytes) => bytes.length % 2,
-      (bytes, isLast) => little(Buffer.from(bytes.subarray(0, bytes.length & ~1)).swap16(), isLast),
+      (bytes, isLast) =>
+        little(
+          bytes.subarray(0, bytes.length & ~1).map((_, at) => bytes[at ^ 1]),
+          isLast,
+        ),
     );
   }
   const declared = /^\s*<\?xml[^>]*encoding=["']([\w-]+)/i.exec(decodeUtf8(head.subarray(0, 200)))?.[1];
@@ -80,7 +93,10 @@ export class TextReader {
     if (this.decoder !== undefined) return this.decoder(bytes, isLast);
     this.decoder = decoderFor(bytes);
     const text = this.decoder(bytes, isLast).replace(/^\ufeff/, '');
-    if ((wideEncoding(bytes) !== undefined || startsWith(bytes, UTF8_BOM)) && BINARY.test(text.slice(0, SAMPLE_SIZE))) {
+    if (
+      (wideEncoding(bytes) !== undefined || startsWith(bytes, UTF8_BOM)) &&
+      text.slice(0, SAMPLE_SIZE).search(BINARY) >= 0
+    ) {
       throw dataError(
         'input/format',
         "this is binary data that was saved as text, as PowerShell's `>` does, and bytes were lost; " +

@@ -1,69 +1,16 @@
-/** Dumps with an offset in front of each row: xxd, hexdump, od, Wireshark, openssl and gdb. */
-import { concat } from '../../base/bytes.js';
+/** Joins the rows of a dump into blocks, and holds their offsets to account. */
+import { concat, NO_BYTES } from '../../base/bytes.js';
 import { textSizeError } from '../../base/limits.js';
-import { DataError, dataError } from '../../base/problem.js';
+import { guessPacket } from '../capture/link-guess.js';
+import { isMessageStart } from '../resemblance.js';
+import { type Block, blockOf, type Cut, type Origin } from './block.js';
+import { bytesOf, type Row, rowOf, spellingOf, startsDump } from './dump-rows.js';
+import { PEER } from './marks.js';
 
-/** A run of bytes. Wireshark's "Follow TCP Stream" indents what the second party sent. */
-export interface Block {
-  readonly side: 0 | 1;
-  /** Whether its offsets start from the beginning, as with each packet of a list. */
-  readonly isStart: boolean;
-  readonly bytes: Uint8Array;
-}
-
-interface Row {
-  readonly line: number;
-  /** In columns. */
-  readonly indent: number;
-  readonly offset: string;
-  readonly hasColon: boolean;
-  readonly rest: string;
+interface PlacedRow extends Row {
+  readonly origin: Origin;
   /** Whether a `*` follows, for repeats of this row. */
   isRepeated: boolean;
-}
-
-/** How the groups of a row spell its bytes: in hex as they come, or as numbers of `size` bytes, low byte first. */
-type Spelling = 'inOrder' | { readonly radix: 8 | 10 | 16; readonly size: number };
-
-/** Indentation or a mail's quote marks; the offset; openssl's dash or gdb's symbol; a colon; the rest. */
-const ROW = /^([\s>]{0,16})(?:0x)?([0-9a-f]{4,16})(?: -(?= )| <[^<>]*>(?=:))?(:|(?=\s)|$)(.*)$/i;
-/** Between the rows of `tshark -V -x`, such as `0000 00.. = Differentiated Services`. */
-const BIT_FIELD = /^[\s>]{0,16}[01.]{4}( [01.]{4}){0,15} = /;
-const PREFIXES = { 8: '0o', 10: '', 16: '0x' };
-/** What od and hexdump mean by a group of so many digits. */
-const NUMBERS: Readonly<Record<number, Spelling>> = {
-  3: { radix: 8, size: 1 },
-  4: { radix: 16, size: 2 },
-  5: { radix: 10, size: 2 },
-  6: { radix: 8, size: 2 },
-  8: { radix: 16, size: 4 },
-  16: { radix: 16, size: 8 },
-};
-
-/** gdb writes `0x` in front of each byte, and openssl a dash between the halves of a row. */
-function plainGroups(rest: string): string {
-  if (/^(\s0x[0-9a-f]{2}){1,64}\s*$/i.test(rest)) return rest.replace(/\s0x/gi, ' ');
-  return rest.replace(/^((?: [0-9a-f]{2}){8})-/i, '$1 ');
-}
-
-function rowsOf(lines: readonly string[]): Row[] {
-  const rows: Row[] = [];
-  for (const [index, line] of lines.entries()) {
-    const [, indent, offset, colon, groups = ''] = (BIT_FIELD.test(line) ? null : ROW.exec(line)) ?? [];
-    const rest = plainGroups(groups);
-    const last = rows.at(-1);
-    if (/^[\s>]*\*\s*$/.test(line) && last !== undefined) last.isRepeated = true;
-    if (offset === undefined || !/^(\s{1,16}[0-9a-f]+\b|\s*$)/i.test(rest)) continue;
-    rows.push({
-      line: index + 1,
-      indent: indent.replaceAll('\t', '    ').length,
-      offset,
-      hasColon: colon === ':',
-      rest,
-      isRepeated: false,
-    });
-  }
-  return rows;
 }
 
 /** The second party's rows stand four columns or a tab further in. A paste may lose the indentation of its first row. */
@@ -74,117 +21,152 @@ function sidesOf(rows: readonly Row[]): (0 | 1)[] {
   return indents.map((indent) => (indent >= least + 4 ? 1 : 0));
 }
 
-/** Whether the first row looks like an offset and groups of digits, rather than like bytes alone. */
-export function isHexDump(lines: readonly string[]): boolean {
-  const [row] = rowsOf(lines.slice(0, 200));
-  const [group] = row?.rest.trim().split(/\s/, 1) ?? [];
-  return (
-    Boolean(group) &&
-    (row.hasColon || (group.length !== row.offset.length && (row.offset.length >= 7 || row.offset[0] === '0')))
-  );
+function offsetOf({ offset }: Row, radix: number): number {
+  return [...offset].every((digit) => Number.parseInt(digit, 16) < radix) ? Number.parseInt(offset, radix) : Number.NaN;
 }
 
-/** The groups of a row, without the column of characters behind them. */
-function groupsOf({ rest }: Row, hasWideGaps: boolean): string[] {
-  const groups: string[] = [];
-  for (const [, gap, group] of rest.matchAll(/(\s+)(\S+)/gy)) {
-    // Two spaces part the halves of a row of single bytes; anywhere else they start the characters.
-    const widestGap = groups[0]?.length === 2 && groups.length % 16 === 8 ? 2 : 1;
-    const isPastDigits =
-      !hasWideGaps && groups.length > 0 && (gap.length > widestGap || group.length > groups[0].length);
-    if (isPastDigits || !/^[0-9a-f]+$/i.test(group)) break;
-    groups.push(group);
-  }
-  return groups;
-}
-
-function bytesOf(row: Row, spelling: Spelling): Uint8Array {
-  // `xxd -e` pads a last short word on its left, in the 36 columns that four words take.
-  const isXxdWords = spelling !== 'inOrder' && row.hasColon;
-  const groups = groupsOf(isXxdWords ? { ...row, rest: row.rest.slice(0, 36) } : row, spelling !== 'inOrder');
-  const fail = (): never => {
-    throw dataError('input/format', `line ${row.line}: this row of the dump is not whole bytes`);
-  };
-  if (spelling === 'inOrder')
-    return groups.some((group) => group.length % 2) ? fail() : Buffer.from(groups.join(''), 'hex');
-  const { radix, size } = spelling;
-  const words = groups.map((group) => {
-    const digits =
-      [...group].every((digit) => Number.parseInt(digit, 16) < radix) && group.length <= 16
-        ? BigInt(PREFIXES[radix] + group).toString(16)
-        : fail();
-    return digits.length > size * 2
-      ? fail()
-      : Buffer.from(digits.padStart(row.hasColon ? group.length : size * 2, '0'), 'hex').reverse();
+/** Offsets may be in hex, octal or decimal, and are in the one in which most of them add up. */
+function radixOf(rows: readonly PlacedRow[], bytes: readonly Uint8Array[], isOd: boolean): [number, number] {
+  const scores = (isOd ? [8, 16, 10] : [16, 8, 10]).map((radix): [number, number] => {
+    const fits = (row: PlacedRow, index: number): boolean => {
+      const span = offsetOf(rows[index + 1] ?? row, radix) - offsetOf(row, radix);
+      return span > 0 && (row.isRepeated ? span % bytes[index].length === 0 : span === bytes[index].length);
+    };
+    return [
+      radix,
+      rows.slice(0, 400).some((row) => Number.isNaN(offsetOf(row, radix)))
+        ? -1
+        : rows.slice(0, 400).filter(fits).length,
+    ];
   });
-  return Buffer.concat(words);
+  return scores.reduce((best, score) => (score[1] > best[1] ? score : best));
 }
 
-const printed = (bytes: Uint8Array): string =>
-  Buffer.from(bytes)
-    .toString('latin1')
-    .replace(/[^ -~]/g, '.');
+export class HexDump {
+  private rows: PlacedRow[] = [];
+  /** Bytes that `*` lines have stood for. */
+  private repeated = 0;
 
-function spellingOf(rows: readonly Row[]): Spelling {
-  const [first] = rows;
-  if (first.hasColon) {
-    // Only its characters tell `xxd -e` from `xxd -g4`.
-    const words = { radix: 16, size: 4 } as const;
-    const shows = (spelling: Spelling): boolean => first.rest.endsWith(printed(bytesOf(first, spelling)));
-    return groupsOf(first, false)[0]?.length === 8 && !shows('inOrder') && shows(words) ? words : 'inOrder';
+  constructor(
+    private readonly onBlock: (block: Block) => void,
+    private readonly maxSize: number,
+  ) {}
+
+  /** The row that this line is. Below a line of plain bytes, only an offset of zero or a colon makes one. */
+  rowIn(line: string, isBelowBytes: boolean): Row | undefined {
+    const last = this.rows.at(-1);
+    if (last !== undefined && /^\s*\*\s*$/.test(line)) last.isRepeated = true;
+    const row = rowOf(line);
+    if (row === undefined) return undefined;
+    if (last !== undefined && row.offset.length === last.offset.length) return row;
+    return startsDump(row) && (!isBelowBytes || row.hasColon || !/[^0]/.test(row.offset)) ? row : undefined;
   }
-  // Single bytes in hex stand three columns apart, and in octal or decimal four.
-  if (/^\s+[0-9a-f]{2}( [0-9a-f]{2}\b|\s*$)/i.test(first.rest)) return 'inOrder';
-  const widths = new Set(rows.slice(0, 200).flatMap((row) => groupsOf(row, true).map((group) => group.length)));
-  const [width] = widths;
-  return widths.size > 1 ? { radix: 10, size: 1 } : (NUMBERS[width] ?? 'inOrder');
-}
 
-function readRows(rows: readonly Row[], bytes: readonly Uint8Array[], radix: number, maxSize: number): Block[] {
-  const blocks: { side: 0 | 1; isStart: boolean; parts: Uint8Array[] }[] = [];
-  const ends: (number | undefined)[] = [undefined, undefined];
-  const sides = sidesOf(rows);
-  let total = 0;
-  for (const [index, { line, offset: digits, isRepeated }] of rows.entries()) {
-    const side = sides[index];
-    const [offset, row, next] = [Number.parseInt(digits, radix), bytes[index], rows[index + 1]];
-    const isStart = offset === 0 || ends[side] === undefined;
-    if ((!isStart && offset !== ends[side]) || [...digits].some((digit) => Number.parseInt(digit, 16) >= radix)) {
-      throw dataError(
-        'input/format',
-        `line ${line}: the offset ${digits} does not follow on from the row before; rows are missing or cut`,
+  add(row: Row, origin: Origin): void {
+    const last = this.rows.at(-1);
+    // Only where nothing stands between two dumps may their indentation say who sent them.
+    const isApart = origin.line - (last?.origin.line ?? 0) > 1 || origin.mark !== undefined;
+    if (
+      isApart &&
+      !/[^0]/.test(row.offset) &&
+      (origin.mark !== undefined ||
+        origin.stamp !== undefined ||
+        (row.indent === last?.indent && this.rows[0].indent === row.indent && row.isAddress))
+    )
+      this.close();
+    this.rows.push({ ...row, origin, isRepeated: false });
+  }
+
+  /** A live input has fallen silent. A packet is whole once it is as long as its header says. */
+  pause(): void {
+    const bytes = concat(this.rows.map((row) => bytesOf(row, 'inOrder') ?? NO_BYTES));
+    if (!this.rows[0]?.isAddress || guessPacket(bytes, undefined, false) !== undefined) this.close();
+  }
+
+  close(): void {
+    const { rows } = this;
+    if (rows.length === 0) return;
+    this.rows = [];
+    const spelling = spellingOf(rows);
+    const read = rows.map((row) => bytesOf(row, spelling));
+    const bytes = read.map((row) => row ?? NO_BYTES);
+    // od counts in octal unless told otherwise, and hexdump, whose words are hex, pads to the same seven digits in hex.
+    const isOd = rows[0].offset.length === 7 && (typeof spelling === 'string' || spelling.radix !== 16);
+    const [radix, fitting] = radixOf(rows, bytes, isOd);
+    const offsets = rows.map((row) => offsetOf(row, radix));
+    // What adds up nowhere is a serial number, a process or a clock.
+    const isNumbered = fitting <= 0 && !rows[0].isAddress && (offsets[0] !== 0 || offsets[1] === 1);
+    const sides = sidesOf(rows);
+    const hasSides = sides.includes(1);
+    const ends: (number | undefined)[] = [undefined, undefined];
+    let block: Block | undefined;
+    let parts: Uint8Array[] = [];
+    let size = 0;
+    const finish = (): void => {
+      if (block !== undefined) this.onBlock({ ...block, bytes: concat(parts) });
+      [block, parts, size] = [undefined, [], 0];
+    };
+
+    for (const [index, row] of rows.entries()) {
+      const mark = row.origin.mark ?? (hasSides ? PEER[sides[index]] : undefined);
+      const [side, offset, { line }] = [mark?.side ?? 0, offsets[index], row.origin];
+      const end = ends[side];
+      const isStart = offset === 0 || end === undefined || isNumbered;
+      if (block !== undefined && (read[index] === undefined || (!isStart && offset !== end))) {
+        const message =
+          read[index] === undefined
+            ? 'this row of the dump is not whole bytes'
+            : `the offset ${row.offset} does not follow on from the row before; rows are missing or cut`;
+        block.breaks.push(size, line);
+        block.cut = { kind: 'slip', message };
+      }
+      const span = sides[index + 1] === sides[index] ? offsets[index + 1] - offset : 0;
+      const part = this.stretched(
+        bytes[index],
+        span,
+        row.isRepeated,
+        bytes[index + 1]?.length === 0,
+        spelling === 'characters',
       );
+      ends[side] = read[index] === undefined ? undefined : offset + part.length;
+      if (part.length === 0 && (block !== undefined || read[index] !== undefined)) continue;
+      if (block === undefined || isStart || block.cut !== undefined || block.origin.mark !== mark) {
+        finish();
+        const isPacket = offset === 0 && row.isAddress && /^ {2}[0-9a-f]{4} /i.test(row.rest) && !isMessageStart(part);
+        const cut: Cut | undefined =
+          read[index] === undefined ? { kind: 'slip', message: 'this row of the dump is not whole bytes' } : undefined;
+        block = blockOf({ ...row.origin, mark }, isPacket ? 'packet' : 'dump', {
+          bytes: NO_BYTES,
+          isFaint: false,
+          cut,
+        });
+      } else block.breaks.push(size, line);
+      parts.push(part);
+      size += part.length;
     }
-    if (row.length === 0) continue;
-    const span = sides[index + 1] === side ? Number.parseInt(next.offset, radix) - offset : 0;
-    // The last number of a dump is padded to its full size, and the closing offset tells by how much.
-    const isPadded =
-      span > 0 && span < row.length && bytes[index + 1].length === 0 && row.subarray(span).every((byte) => byte === 0);
-    const size = isPadded || (isRepeated && span > 0 && span % row.length === 0) ? span : row.length;
-    total += size;
-    if (total > maxSize) throw textSizeError(maxSize);
-    if (isStart || blocks.at(-1)?.side !== side) blocks.push({ side, isStart, parts: [] });
-    blocks[blocks.length - 1].parts.push(size === row.length ? row : Buffer.alloc(size, row));
-    ends[side] = offset + size;
+    finish();
   }
-  return blocks.map(({ side, isStart, parts }) => ({ side, isStart, bytes: concat(parts) }));
-}
 
-/** Offsets may be in hex, octal or decimal, and are in the one in which they add up. */
-export function readHexDump(lines: readonly string[], maxSize: number): Block[] {
-  const rows = rowsOf(lines);
-  const spelling = spellingOf(rows);
-  const bytes = rows.map((row) => bytesOf(row, spelling));
-  // od counts in octal unless told otherwise, and hexdump, whose words are hex, pads to the same seven digits in hex.
-  const isOd = rows[0].offset.length === 7 && (spelling === 'inOrder' || spelling.radix !== 16);
-  let failure: unknown;
-  for (const radix of isOd ? [8, 16, 10] : [16, 8, 10]) {
-    try {
-      return readRows(rows, bytes, radix, maxSize);
-    } catch (error) {
-      if (!(error instanceof DataError)) throw error;
-      failure ??= error;
-    }
+  /** The bytes that a row stands for, given the `span` up to the next offset. */
+  private stretched(
+    row: Uint8Array,
+    span: number,
+    isRepeated: boolean,
+    isLast: boolean,
+    isCharacters: boolean,
+  ): Uint8Array {
+    if (!(span > 0) || span === row.length) return row;
+    // The last number of a dump is padded to its full size, and the closing offset tells by how much.
+    if (span < row.length)
+      return isLast && row.subarray(span).every((byte) => byte === 0) ? row.subarray(0, span) : row;
+    // An editor trims the blanks that `od -c` shows for spaces.
+    if (isCharacters && span <= 16) return concat([row, new Uint8Array(span - row.length).fill(0x20)]);
+    if (!isRepeated || span % row.length !== 0) return row;
+    this.repeated += span;
+    if (this.repeated > this.maxSize) throw textSizeError(this.maxSize);
+    const repeats = new Uint8Array(span);
+    repeats.set(row);
+    for (let size = row.length; size < span; size *= 2) repeats.copyWithin(size, 0, size);
+    return repeats;
   }
-  throw failure;
 }

@@ -1,9 +1,11 @@
-import type { Link } from '../../codec/message.js';
+import type { Problem } from '../../base/problem.js';
+import type { Link, Side } from '../../codec/message.js';
 import type { DumpRecord } from '../../formats/dump-record.js';
 import type { LogPlace, XmlHandler } from '../../formats/xml/xml-reader.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { Conversation } from '../duplex.js';
 import { RecordPlayer } from '../record-player.js';
+import { onLine } from './block.js';
 
 /** A log that has raw bytes shows so within its first events. */
 const EVENTS_PREVIEWED = 32;
@@ -19,7 +21,14 @@ export class LogPlayer implements XmlHandler {
   private readonly payloads: (Uint8Array | undefined)[] = [undefined, undefined];
   private readonly hasPayloads = [false, false];
 
-  constructor(private readonly dispatcher: Dispatcher) {
+  /** Of the bytes that each side was last given. */
+  private readonly lines = [0, 0];
+
+  /** `currentLine` is given for an excerpt, which is read as any paste is: its damaged messages are shown. */
+  constructor(
+    private readonly dispatcher: Dispatcher,
+    private readonly currentLine?: () => number,
+  ) {
     this.records = new RecordPlayer(dispatcher);
   }
 
@@ -42,14 +51,23 @@ export class LogPlayer implements XmlHandler {
       // Only a log that puts the BER in front of its message leaves no doubt which message it belongs to.
       this.hasPayloads[side] ||= !this.hasMessages[side];
       if (this.hasPayloads[side]) this.payloads[side] = bytes;
+      // An excerpt may hold nothing else of the message.
+      const isAlone = (): boolean =>
+        this.currentLine !== undefined && !this.hasMessages[side] && !this.hasRawData[side];
+      this.inTurn(() => isAlone() && this.records.play({ ...place, kind: 'ember', payload: bytes, slot: 0 }, false));
       return;
     }
     this.hasRawData[side] ||= bytes.length > 0 && (this.preview !== undefined || !this.hasMessages[side]);
+    const line = this.currentLine?.() ?? 0;
+    const locate = this.currentLine && ((problem: Problem, of: Side) => onLine(this.lines[of], problem));
     const conversation =
       this.conversations.get(link) ??
-      new Conversation(this.dispatcher, () => link, { fromStart: true, isUnproven: false });
+      new Conversation(this.dispatcher, () => link, { fromStart: true, isUnproven: false, locate });
     this.conversations.set(link, conversation);
-    this.inTurn(() => this.hasRawData[side] && conversation.streams[side].data(bytes, this.records.timeOf(place)));
+    this.inTurn(() => {
+      this.lines[side] = line;
+      if (this.hasRawData[side]) conversation.streams[side].data(bytes, this.records.timeOf(place));
+    });
   }
 
   end(): void {

@@ -44,9 +44,11 @@ export function jsonStage(dispatcher: Dispatcher): Stage<string> {
   };
 }
 
-export function xmlStage(dispatcher: Dispatcher): Stage<string> {
-  const player = new LogPlayer(dispatcher);
+/** An excerpt is events without the log around them. */
+export function xmlStage(dispatcher: Dispatcher, isExcerpt: boolean): Stage<string> {
+  const player: LogPlayer = new LogPlayer(dispatcher, isExcerpt ? () => reader.line : undefined);
   const reader = new XmlReader(player, dispatcher.options.limits);
+  if (isExcerpt) reader.push('<S101Log>');
   return {
     push: onlyUnicode((text) => reader.push(text)),
     end: (isBroken) => {

@@ -1,55 +1,64 @@
-/** Text inputs: decodes the characters, and tells from the first lines which reader they are for. */
+/** Text inputs: decodes the characters, and tells from the first of them which reader they are for. */
 import { NO_BYTES } from '../../base/bytes.js';
-import { textSizeError } from '../../base/limits.js';
 import { attempt } from '../../base/problem.js';
+import { typeTag } from '../../codec/glow/type-names.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Stage } from '../stages.js';
 import { TextReader } from './encoding.js';
-import { readPasted } from './pasted.js';
+import { pastedStage } from './pasted.js';
 import { jsonStage, xmlStage } from './stored-dumps.js';
-import { hasTcpdumpRows, hasTcpdumpSummary, tcpdumpStage } from './tcpdump.js';
 
-const SAMPLE_SIZE = 8192;
-/** How long a live tcpdump may print summaries without bytes before the user is told. */
-const SUMMARY_PATIENCE = 500;
+const SAMPLE_SIZE = 16_384;
 const JSON_START = /^[ \t]*(\[\s*)?\{\s*"(?!type"\s*:\s*"Buffer")/m;
+/** The keys that tell a dump from other JSON. */
+const DUMP_KEYS =
+  /"(values|children)"\s*:\s*\[\s*[{\]]|"(framing|glowVersion)"\s*:|"kind"\s*:\s*"(keepAlive|providerState)|"tag"\s*:\s*"[UACP]-\d/;
 const XML_START = /^[ \t]*<(?!Buffer)[?!A-Z]/im;
+const FIRST_ELEMENT = /<([A-Z][\w.:-]*)([^<>]*)/i;
+const LAWO_ROOT = /^(Root|S101Log|Values|Event|[UACP]-\d+)$/i;
+/** Enough of any spelling that it is no title. */
+const BYTES = /([0-9a-f]{2}[ ,:\\x-]{1,4}){6}|(\d{1,3},\s{0,16}){6}|[\w+/]{32}|[0-9a-f]{16}/i;
 
-function pastedStage(dispatcher: Dispatcher): Stage<string> {
-  const { maxText } = dispatcher.options.limits;
-  let whole = '';
-  return {
-    push: (text) => {
-      if (whole.length + text.length > maxText) throw textSizeError(maxText);
-      whole += text;
-    },
-    end: (isBroken) => isBroken || readPasted(whole, dispatcher),
-  };
-}
-
-/** The reader for text that starts so, and the text for it: a title above JSON or XML is blanked out. */
-function choose(text: string, dispatcher: Dispatcher): [Stage<string>, string] | undefined {
-  const { container } = dispatcher.options;
-  const sample = text.slice(0, SAMPLE_SIZE);
-  if (container === 'base64' || (container === undefined && sample.includes('-----BEGIN '))) return undefined;
-  if (container !== 'json' && container !== 'xml' && hasTcpdumpRows(sample)) return [tcpdumpStage(dispatcher), text];
+/** Where a dump, Lawo's XML or an event of its log starts, if that is what the text is. */
+function findDump(sample: string, container: string | undefined): ['json' | 'xml' | 'events', number] | undefined {
   const [json, xml] = [JSON_START, XML_START].map((start) => sample.search(start));
-  const format = container ?? (json >= 0 && (xml < 0 || json < xml) ? 'json' : xml >= 0 ? 'xml' : 'hex');
+  const format = container ?? (json >= 0 && (xml < 0 || json < xml) ? 'json' : xml >= 0 ? 'xml' : undefined);
   if (format !== 'json' && format !== 'xml') return undefined;
   const start = Math.max(0, format === 'json' ? json : xml);
+  const body = sample.slice(start);
+  if (format === 'xml' && !/<S101Log/i.test(sample)) {
+    const event = sample.search(/<Event\s[^<>]*\btype=["'](Message|RawData|DecodedPayload)/i);
+    if (event >= 0) return ['events', event];
+  }
+  if (container === undefined && BYTES.test(sample.slice(0, start))) return undefined;
+  const [, name = '', attributes = ''] = FIRST_ELEMENT.exec(body.replace(/<!--.*?(-->|$)/gs, '')) ?? [];
+  const isLawo = LAWO_ROOT.test(name) || typeTag(/\btype=["']([^"']*)/i.exec(attributes)?.[1] ?? '') !== undefined;
+  // What holds no bytes either is best refused by the reader that can say what it lacks.
+  const isDump =
+    (format === 'json' ? DUMP_KEYS.test(body) : isLawo) || (!BYTES.test(body) && sample.length < SAMPLE_SIZE);
+  return isDump ? [format, start] : undefined;
+}
+
+export const isStoredDump = (text: string): boolean => DUMP_KEYS.test(text) || /<(Root|S101Log|Values)[\s>]/.test(text);
+
+/** The reader for text that starts so, and the text for it: a title above JSON or XML is blanked out. */
+function choose(text: string, dispatcher: Dispatcher): [Stage<string>, string] {
+  const sample = text.slice(0, SAMPLE_SIZE);
+  const [format, start] = findDump(sample, dispatcher.options.container) ?? [];
+  if (format === undefined) return [pastedStage(dispatcher, sample), text];
   const body = text.slice(start).replace(/^\s*<\?xml[^>]*>/i, '');
-  return [(format === 'json' ? jsonStage : xmlStage)(dispatcher), text.slice(0, start).replace(/[^\n]/g, '') + body];
+  const stage = format === 'json' ? jsonStage(dispatcher) : xmlStage(dispatcher, format === 'events');
+  return [stage, text.slice(0, start).replace(/[^\n]/g, '') + body];
 }
 
 export function textStage(dispatcher: Dispatcher): Stage<Uint8Array> {
   const reader = new TextReader();
   let stage: Stage<string> | undefined;
   let head = '';
-  let waited = 0;
-  const begin = (chosen = choose(head, dispatcher)): Stage<string> => {
-    stage = chosen?.[0] ?? pastedStage(dispatcher);
-    stage.push(chosen?.[1] ?? head);
-    return stage;
+  const begin = (): void => {
+    const [chosen, text] = choose(head, dispatcher);
+    stage = chosen;
+    stage.push(text);
   };
   const take = (text: string): void => {
     if (stage !== undefined) stage.push(text);
@@ -63,17 +72,7 @@ export function textStage(dispatcher: Dispatcher): Stage<Uint8Array> {
   return {
     push: (bytes) => take(reader.decode(bytes)),
     wait: (milliseconds) => {
-      waited += milliseconds;
-      const chosen = stage === undefined ? choose(head, dispatcher) : undefined;
-      if (chosen !== undefined) begin(chosen);
-      else if (
-        stage === undefined &&
-        waited > SUMMARY_PATIENCE &&
-        /Flags \[|UDP, /.test(head) &&
-        hasTcpdumpSummary(head)
-      ) {
-        readPasted(head, dispatcher);
-      }
+      if (stage === undefined && (BYTES.test(head) || isStoredDump(head) || /Flags \[|UDP, /.test(head))) begin();
       stage?.wait?.(milliseconds);
     },
     end: (isBroken) => {

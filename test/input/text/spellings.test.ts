@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { ipv4Packet, tcpFrame, tcpSegment } from '../scripts/lib/pcap.js';
-import { cat, getDirectory, hexOf, octets, s101, valueAt } from './support/bytes.js';
-import { run } from './support/cli.js';
+import { ipv4Packet, tcpFrame, tcpSegment } from '../../../scripts/lib/pcap.js';
+import { cat, getDirectory, hexOf, octets, s101, valueAt } from '../../support/bytes.js';
+import { run } from '../../support/cli.js';
 
 const PAYLOAD = valueAt('1.2', octets(cat(Buffer.from('ab cd 12 |'), Buffer.alloc(70), 'fe01')));
 const pairs = (bytes) => hexOf(bytes).match(/../g);

@@ -1,0 +1,52 @@
+/** The string literals of C, Python, Go and strace, in which a printable byte stands for itself. */
+import { quoted } from '../../base/words.js';
+import type { Cut, Run } from './block.js';
+
+export const ESCAPES: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
+const PIECE = /\\x([0-9a-f]{2})|\\u00([0-9a-f]{2})|\\([0-3][0-7]{2}|[0-7]{1,2})|\\(.)|[\s\S]/gi;
+const BYTE_ESCAPE = /\\(x[0-9a-f]{2}|[0-3][0-7]{2}|0|u00[01][0-9a-f])/i;
+
+function closingQuote(line: string, open: number): number {
+  let at = open + 1;
+  while (at < line.length && line[at] !== line[open]) at += line[at] === '\\' ? 2 : 1;
+  return Math.min(at, line.length);
+}
+
+function runOf(body: string, start: number, end: number): Run {
+  const bytes = new Uint8Array(body.length);
+  let size = 0;
+  for (const [all, hex, unit, octal, letter] of body.matchAll(PIECE)) {
+    const digits = hex ?? unit ?? octal;
+    const plain = /^[ -~]$/.test(all) || /^\\\W$/.test(all) ? all.charCodeAt(all.length - 1) : ESCAPES[letter];
+    const byte = digits === undefined ? plain : Number.parseInt(digits, octal === undefined ? 16 : 8);
+    if (byte === undefined) {
+      const cut: Cut = { kind: 'slip', message: `${quoted(all)} in a string is not a byte` };
+      return { start, end, bytes: bytes.subarray(0, size), isFaint: size < 3, cut };
+    }
+    bytes[size++] = byte;
+  }
+  return { start, end, bytes: bytes.subarray(0, size), isFaint: !BYTE_ESCAPE.test(body) };
+}
+
+/** The literals that hold bytes. One without an escape does only if the log `writesLiterals`, since `b'3000'` may be hex. */
+export function literalsIn(line: string, writesLiterals: boolean): Run[] {
+  const runs: Run[] = [];
+  if (!line.includes('\\') && !writesLiterals) return runs;
+  const isPython = /\bb['"]/.test(line);
+  const opener = isPython ? /\bb['"]/g : /(?<!\w)["']/g;
+  for (let match = opener.exec(line); match !== null; match = opener.exec(line)) {
+    const close = closingQuote(line, opener.lastIndex - 1);
+    const written = line.slice(opener.lastIndex, close);
+    // A literal that was logged inside another string has its backslashes doubled.
+    const isNested = written.includes('\\\\x') && !/(?<!\\)\\x/.test(written);
+    const body = isNested ? written.replaceAll('\\\\', '\\') : written;
+    const isNext =
+      /^[\s+]*$/.test(line.slice(runs.at(-1)?.end ?? 0, match.index)) &&
+      !/^[\s,]*\S/.test(line.slice(close + 1, close + 2).replace(/[);"']/, ''));
+    const isPlain = (writesLiterals || runs.length > 0) && (isPython || isNext) && !/^[0-9a-f]{12,}$/i.test(body);
+    if (BYTE_ESCAPE.test(body) || isPlain || (isPython && body.includes('\\')))
+      runs.push(runOf(body, match.index, Math.min(close + 1, line.length)));
+    opener.lastIndex = close + 1;
+  }
+  return runs;
+}

@@ -1,0 +1,75 @@
+/** Gives bytes their direction and time: from their own line, the label above them, or their JSON object. */
+import type { Origin } from './block.js';
+import { hasWords } from './line-runs.js';
+import { fieldMarkIn, type Mark, markAfter, markIn, PEER } from './marks.js';
+import type { Stamp } from './stamps.js';
+
+/** How far a label is looked at, back from its bytes. */
+export const MAX_LABEL = 300;
+export const JSON_MEMBER = /^\s*"[^"]{0,80}"\s*:/;
+/** The heading of `tshark -z follow,tcp,raw,N`, below which a tab marks the second party. */
+const FOLLOWED_RAW = /^Follow: (tcp|udp),raw/i;
+/** The end of a line that announces bytes. */
+const ANNOUNCEMENT = /(:|bytes\W{0,4}|[,{[(])\s{0,8}$/i;
+/** A label that says no more than that bytes follow. */
+export const NAMES_BYTES =
+  /(data|hex|payload|bytes|raw|frame|packet|buffer|buf|dump|[bd]er|base64|from)\W{0,8}b?["']?$/i;
+const NOTHING: Origin = { line: 0, label: '' };
+
+export class Surroundings {
+  /** What the last label said, for the bytes below it. */
+  private above = NOTHING;
+  /** Whether bytes have taken that label already. */
+  private isTaken = false;
+  private isFollowed = false;
+
+  /** Takes a line without bytes. Returns what it says, or `undefined` if it does not part the bytes around it. */
+  readLabel(text: string, line: number, stamp: Stamp | undefined): Origin | undefined {
+    const label = text.slice(-MAX_LABEL);
+    const isMember = JSON_MEMBER.test(text);
+    const mark = isMember ? fieldMarkIn(label) : markIn(label);
+    const isPlain = stamp === undefined && mark === undefined;
+    if (isPlain && !hasWords(text)) return undefined;
+    this.isFollowed ||= FOLLOWED_RAW.test(text);
+    // A heading may have a second line, such as `Hex dump:`.
+    const isSecondLine = line - this.above.line === 1 && /^\s|:\s{0,8}$/.test(label);
+    const kept = !this.isTaken && (isMember || isSecondLine) ? this.above : NOTHING;
+    this.above = { line, label, mark: mark ?? kept.mark, stamp: stamp ?? kept.stamp };
+    this.isTaken = false;
+    return this.above;
+  }
+
+  /** A JSON object has ended, and what its members said does not hold for the next one. */
+  forget(): void {
+    this.above = NOTHING;
+  }
+
+  /** The origin of the bytes between these two pieces of a line. */
+  originOf(before: string, after: string, line: number, stamp: Stamp | undefined): Origin {
+    const { above } = this;
+    const label = hasWords(before) ? before : '';
+    const mark = this.markAround(before, after);
+    // A logger may put its prefix in front of each line of bytes, below the line that announces them.
+    const isAnnounced = !this.isTaken && (ANNOUNCEMENT.test(above.label) || NAMES_BYTES.test(label));
+    const isBelow = (label === '' && stamp === undefined) || isAnnounced;
+    return isBelow
+      ? { line, label, mark: mark ?? above.mark, stamp: stamp ?? above.stamp }
+      : { line, label, mark, stamp };
+  }
+
+  /** These are bytes beyond doubt, so any bare bytes below them have the same direction and time. */
+  take(origin: Origin): void {
+    const { above } = this;
+    const isPrefix = origin.label !== '' && origin.mark !== undefined && origin.mark === above.mark && !this.isTaken;
+    this.above = isPrefix ? { ...origin, label: above.label } : origin;
+    this.isTaken = !isPrefix;
+  }
+
+  private markAround(before: string, after: string): Mark | undefined {
+    if (this.isFollowed) return PEER[/^\s/.test(before) ? 1 : 0];
+    if (before.length + after.length === 0) return undefined;
+    // Angle brackets around the bytes are no arrow.
+    const label = before.endsWith('<') && /^\s*>/.test(after) ? before.slice(0, -1) : before;
+    return fieldMarkIn(after) ?? fieldMarkIn(label) ?? markIn(label) ?? markAfter(after);
+  }
+}

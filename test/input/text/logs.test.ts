@@ -1,0 +1,367 @@
+/** Logs and bug reports. Most hold one exchange: a GetDirectory, its answer with a gain of -20, and a request for 99. */
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import {
+  cat,
+  getDirectory,
+  hexOf,
+  KEEP_ALIVE_REQUEST,
+  node,
+  parameter,
+  root,
+  s101,
+  valueAt,
+} from '../../support/bytes.js';
+import { itemsOf, run, treeOf } from '../../support/cli.js';
+import { ascii, BELOW, chunksOf, INLINE, pairs, spaced } from '../../support/spellings.js';
+
+const PAYLOADS = [
+  getDirectory(),
+  root(node(1, 'Amp', [parameter(1, { identifier: 'Gain', value: -20, access: 3 })])),
+  valueAt('1.1', 99),
+];
+const FRAMES = PAYLOADS.map((payload) => s101(payload));
+const [ASK, ANSWER, SET] = FRAMES;
+const SENDERS = ['consumer', 'provider', 'consumer'];
+const TIMES = ['12:01:05', '12:01:06', '12:01:07'];
+
+const caseOf = (name: string) => readFileSync(`test/cases/pasted/${name}.txt`);
+const dumped = (text) => run('--format json', text);
+
+/** `line` is given the bytes, a choice between words for sent and received, and the clock. */
+const logOf = (line, messages = FRAMES) =>
+  messages
+    .map((bytes, index) => line(bytes, (sent, received) => (index === 1 ? received : sent), TIMES[index]))
+    .join('\n');
+
+async function expectExchange(text, stderr = '') {
+  const result = await dumped(text);
+  expect(result.stderr).toBe(stderr);
+  expect(result.json.map(({ sender }) => sender)).toEqual(SENDERS);
+  expect(hexOf((await run('extract', text)).bytes)).toBe(hexOf(cat(...PAYLOADS)));
+  expect((await treeOf(text))['1.1'].value).toBe(-20);
+  const isTimed = TIMES.every((time) => text.includes(time));
+  if (isTimed) expect(result.json.map(({ time }) => /:01:0\d/.exec(time)?.[0])).toEqual([':01:05', ':01:06', ':01:07']);
+}
+
+test.each(['marks', 'clock', 'dashes', 'label-above', 'interleaved', 'mixed', 'report', 'recording'])(
+  'the case %s',
+  (name) => expectExchange(caseOf(name).toString()),
+);
+
+test.each(['label', 'lone-event'])('the case %s', async (name) => {
+  expect(await run('', caseOf(name))).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('"Amp"'),
+    stderr: '',
+  });
+});
+
+const prefixed = (prefix: string, text: string) => text.replace(/^/gm, prefix);
+const json = JSON.stringify;
+
+const LOGS = {
+  'the debug package of Node': (b, way, t) =>
+    `2026-03-02T${t}.000Z emberplus:${way('send', 'recv')} <Buffer ${spaced(b)}> +12ms`,
+  'a length behind the bytes': (b, way, t) =>
+    `[${t}][D][uart:158]: ${way('>>>', '<<<')} ${pairs(b).join('.').toUpperCase()} (${b.length})`,
+  'a length in front of the bytes': (b, way) => `${way('TX', 'RX')} ${b.length} ${spaced(b)}`,
+  'a length in brackets': (b, way) => `${way('TX', 'RX')}[${b.length}]: ${spaced(b)}`,
+  'bytes in brackets of their own': (b, way) => `${way('Sent', 'Received')} [${pairs(b).join('][')}]`,
+  'bytes in angle brackets of their own': (b, way) =>
+    `${way('Sent', 'Received')} <${pairs(b).join('><').toUpperCase()}>`,
+  'hex without leading zeros': (b, way) => `${way('tx', 'rx')}: ${[...b].map((byte) => byte.toString(16)).join(' ')}`,
+  'sign-extended chars': (b, way) =>
+    `${way('tx', 'rx')}: ${pairs(b)
+      .map((pair) => (pair >= '80' ? `ffffff${pair}` : pair))
+      .join(' ')}`,
+  'decimals without brackets': (b, way) => `${way('tx', 'rx')}: ${[...b].join(',')}`,
+  'decimals with spaces': (b, way) => `${way('tx', 'rx')}: ${[...b].join(' ')}`,
+  'a Python list of hex strings': (b, way) =>
+    `${way('tx', 'rx')}: [${[...b].map((byte) => `'0x${byte.toString(16)}'`).join(', ')}]`,
+  'hexlify of Python': (b, way, t) => `2026-03-02 ${t},123 ember DEBUG ${way('SEND', 'RECV')}: b'${hexOf(b)}'`,
+  'pymodbus, with bare 0x': (b, way) =>
+    `DEBUG:ember:${way('SEND', 'RECV')}: ${[...b].map((byte) => `0x${byte.toString(16)}`).join(' ')}`,
+  'words of four digits': (b, way) => `${way('tx', 'rx')} ${hexOf(b).replace(/.{4}(?!$)/g, '$& ')}`,
+  NSData: (b, way) => `${way('didWrite', 'didRead')} <${hexOf(b).replace(/.{8}(?!$)/g, '$& ')}>`,
+  colours: (b, way, t) => `\x1b[90m${t}\x1b[0m \x1b[32m${way('TX', 'RX')}\x1b[0m ${spaced(b)}`,
+  logfmt: (b, way, t) =>
+    `time="2026-03-02T${t}Z" level=debug msg="frame" data=${hexOf(b)} dir=${way('out', 'in')} len=${b.length}`,
+  CSV: (b, way, t) => `2026-03-02 ${t}.120,${way('TX', 'RX')},${b.length},${hexOf(b)}`,
+  'CSV with semicolons': (b, way, t) => `02.03.2026 ${t};${way('Send', 'Receive')};"${spaced(b)}";ok`,
+  'a table of markdown': (b, way, t) => `| ${t} | ${way('tx', 'rx')} | \`${spaced(b)}\` |`,
+  'a list of markdown': (b, way) => `- **${way('Sent', 'Received')}**: \`${hexOf(b)}\``,
+  'a numbered list': (b, way, t) => `${t.at(-1)}. ${way('Request', 'Response')}: ${spaced(b)}`,
+  'a direction behind the bytes': (b, way) => `${spaced(b)}  (${way('sent', 'received')})`,
+  'a direction in a comment above': (b, way) => `# ${way('sent', 'received')}\n${spaced(b)}`,
+  'a direction in a comment behind': (b, way) => `${spaced(b)} // ${way('tx', 'rx')}`,
+  'arrows without a space': (b, way) => `${way('>', '<')}${spaced(b)}`,
+  'arrows, quoted in a mail': (b, way) => `> ${way('>', '<')} ${spaced(b)}`,
+  'words, quoted in a mail': (b, way, t) => `> > ${t} ${way('tx', 'rx')} ${spaced(b)}`,
+  'arrows of Unicode': (b, way) => `${way('→', '←')} ${spaced(b)}`,
+  'arrows escaped for HTML': (b, way) => `${way('--&gt;', '&lt;--')} ${spaced(b)}<br>`,
+  strace: (b, way, t) =>
+    `[pid  4711] ${t}.000123 ${way('sendto', 'recvfrom')}(12, ${INLINE.strace(b)}, ${b.length}, 0, NULL, 0) = ${b.length}`,
+  'strace -xx': (b, way) => `${way('write', 'read')}(3, "${INLINE.escapes(b)}", 4096) = ${b.length}`,
+  'socat -x': (b, way, t) =>
+    `${way('>', '<')} 2026/03/02 ${t}.123456  length=${b.length} from=0 to=${b.length - 1}\n ${spaced(b)}`,
+  'socat -x -v': (b, way, t) =>
+    `${way('>', '<')} 2026/03/02 ${t}.123456  length=${b.length} from=0 to=25\n${BELOW['rows with characters'](b)}\n--`,
+  'nc -o': (b, way) =>
+    chunksOf(b, 16)
+      .map((row, at) => `${way('>', '<')} 000000${at}0 ${spaced(row).padEnd(47)} # ${ascii(row)}`)
+      .join('\n'),
+  'curl --trace': (b, way, t) =>
+    `${t}.100000 ${way('=> Send', '<= Recv')} data, ${b.length} bytes (0x${b.length.toString(16)})\n${chunksOf(b, 16)
+      .map((row, at) => `00${at}0: ${spaced(row).padEnd(47)} ${ascii(row)}`)
+      .join('\n')}`,
+  Netty: (b, way, t) => {
+    const rule = '+--------+-------------------------------------------------+----------------+';
+    const head = `         +${'-'.repeat(49)}+\n         |  0  1  2  3  4  5  6  7  8  9  a  b  c  d  e  f |`;
+    return `${t}.100 [nioEventLoopGroup-2-1] DEBUG LoggingHandler - [id: 0x5f1c2a3b, L:/10.0.0.20:50123 - R:/10.0.0.5:9000] ${way('WRITE', 'READ')}: ${b.length}B\n${head}\n${rule}\n${BELOW.Netty(b)}\n${rule}`;
+  },
+  'a prefix on each row of a dump': (b, way, t) =>
+    `${t} D link: ${way('Sending', 'Received')} ${b.length} bytes:\n${prefixed(`${t} D link: `, BELOW['hexdump -C'](b))}`,
+  'a prefix on each row of bytes': (b, way, t) =>
+    `${t} D link: ${way('Sending', 'Received')} ${b.length} bytes:\n${prefixed(`${t} D link:`, BELOW.rows(b))}`,
+  'a mark on each row': (b, way, t) => prefixed(`${t} ${way('TX', 'RX')}`, BELOW.rows(b)),
+  'ESP-IDF': (b, way) => prefixed(`I (12345) ${way('EMBER_TX', 'EMBER_RX')}:`, BELOW.rows(b)),
+  'the prefix of docker compose': (b, way, t) =>
+    `gateway-1  | ${t} ${way('tx', 'rx')}:\n${prefixed('gateway-1  | ', BELOW.rows(b))}`,
+  'a typed array of Node, in columns': (b, way) =>
+    `${way('sent', 'received')} Uint8Array(${b.length}) [\n${chunksOf(b, 7)
+      .map((row) => [...row].map((byte) => String(byte).padStart(4)).join(','))
+      .join(',\n')}\n]`,
+  'a Buffer as pretty JSON': (b, way) => `${way('sent', 'received')} ${json(b, undefined, 2)}`,
+  'an object of Node': (b, way) => `{\n  direction: '${way('out', 'in')}',\n  data: <Buffer ${spaced(b)}>\n}`,
+  "Wireshark's C arrays": (b, way, t) =>
+    `char peer${way(0, 1)}_${t.at(-1)}[] = { /* Packet 14 */\n${BELOW['rows of C'](b).slice(0, -1)} };`,
+  'the fields of tshark': (b, way) =>
+    `${way('10.0.0.20:50123 → 10.0.0.5:9000', '10.0.0.5:9000 → 10.0.0.20:50123')}\t${hexOf(b)}`,
+  "a proxy's log": (b, way, t) => `${t} Received ${b.length} bytes from ${way('consumer', 'provider')}: ${spaced(b)}`,
+  "a provider's log": (b, way, t) => `${t} ${way('rx', 'tx')} ${spaced(b)}`,
+  'source code': (b, way) => `const ${way('request', 'response')} = Buffer.from([\n${BELOW['rows of C'](b)}\n]);`,
+  'strings joined in source code': (b, way) =>
+    `${way('sent', 'received')} = bytes.fromhex(\n${chunksOf(b, 12)
+      .map((row) => `    "${hexOf(row)}"`)
+      .join('\n')}\n)`,
+  'literals joined in source code': (b, way) =>
+    `${way('sent', 'received')} = (\n${chunksOf(b, 12)
+      .map((row) => `    ${INLINE.Python(row)}`)
+      .join('\n')}\n)`,
+  'JSON Lines with base64': (b, way, t) =>
+    json({ time: `2026-03-02T${t}Z`, direction: way('out', 'in'), data: b.toString('base64') }),
+  'JSON Lines with the direction last': (b, way, t) =>
+    json({ payload: spaced(b), len: b.length, t, dir: way('>', '<') }),
+  'JSON Lines with a type': (b, way, t) => json({ type: way('send', 'receive'), at: t, bytes: [...b] }),
+  'JSON Lines with a sender': (b, way) => json({ ts: 1772452865123, from: way('client', 'server'), hex: hexOf(b) }),
+  'JSON Lines of a logger': (b, way, t) =>
+    json({ level: 20, time: t, pid: 4711, hostname: 'gw1', buf: b, msg: way('frame sent', 'frame received') }),
+  'JSON Lines of Docker': (b, way, t) =>
+    json({ log: `${way('tx', 'rx')} ${INLINE.Python(b)}\n`, stream: 'stdout', time: `2026-03-02T${t}.1Z` }),
+  'pretty JSON with the direction last': (b, way, t) =>
+    json({ hex: hexOf(b), time: t, direction: way('tx', 'rx') }, undefined, 2),
+  'pretty JSON with the direction first': (b, way, t) =>
+    json({ direction: way('tx', 'rx'), time: t, size: b.length, data: [...b] }, undefined, 2),
+  YAML: (b, way, t) => `- time: ${t}\n  direction: ${way('out', 'in')}\n  data: ${hexOf(b)}`,
+  'XML of another logger': (b, way, t) => `<packet time="${t}" dir="${way('tx', 'rx')}">${hexOf(b)}</packet>`,
+  'other lines between': (b, way, t) =>
+    `${t} INFO connected to 10.0.0.5:9000 (aa:bb:cc:00:11:22), 3 of 12 nodes, id 123e4567-e89b-12d3-a456-426614174000\n${t} ${way('tx', 'rx')} ${spaced(b)}\n    at Socket.emit (node:events:517:28)\n${t} read 26 bytes, code 0x1f, took 15 ms`,
+};
+
+describe.each([
+  ['frames', FRAMES],
+  ['payloads without frames', PAYLOADS],
+])('%s', (_, messages) => {
+  test.each(Object.entries(LOGS))('%s', (_name, line) => expectExchange(logOf(line, messages)));
+});
+
+test('frames with a byte a line', () =>
+  expectExchange(logOf((b, way) => prefixed(`${way('tx', 'rx')} 0x`, pairs(b).join('\n')))));
+
+test('a JSON array on one line', () =>
+  expectExchange(`[${logOf((b, way, t) => json({ t, dir: way('tx', 'rx'), hex: hexOf(b) })).replaceAll('\n', ',')}]`));
+
+test('three messages in one sentence', () =>
+  expectExchange(
+    `We send ${hexOf(ASK)} and the desk answers ${spaced(ANSWER)}, so we send ${hexOf(SET)}. Nothing happens.`,
+  ));
+
+test('a log that PowerShell has turned into UTF-16', async () => {
+  const text = logOf(LOGS.colours).replaceAll('\n', '\r\n');
+  const { json, stderr } = await run('--format json', Buffer.from(`\ufeff${text}\r\n`, 'utf16le'), { sizes: [5] });
+  expect([stderr, json.map(({ sender }) => sender)]).toEqual(['', SENDERS]);
+});
+
+test('a log that prints a buffer as a string now and then is still text', () =>
+  expectExchange(`${logOf(LOGS.CSV)}\nunexpected reply \x01\x02\n`));
+
+describe('times', () => {
+  const timesOf = async (...stamps) =>
+    (await dumped(stamps.map((stamp) => `${stamp} tx ${spaced(ASK)}`).join('\n'))).json.map(({ time }) => time);
+
+  test.each([
+    ['12:01:05', '12:01:05.000000'],
+    ['[9:01:05.25]', '09:01:05.250000'],
+    ['1:01:05 PM', '13:01:05.000000'],
+    ['2026-03-02T12:01:05.123456789Z', '2026-03-02T12:01:05.123456Z'],
+    ['2026-03-02 12:01:05,120 +0100', '2026-03-02T11:01:05.120000Z'],
+    ['1772452865.5', '2026-03-02T12:01:05.500000Z'],
+    ['1772452865123', '2026-03-02T12:01:05.123000Z'],
+    ['[   65.000120]', '00:01:05.000120'],
+  ])('%s', async (stamp, time) => expect(await timesOf(stamp)).toEqual([time]));
+
+  test('a clock runs on over midnight', async () => {
+    const { json } = await run('log --format json', `23:59:59.9 tx ${spaced(ASK)}\n00:00:00.1 rx ${spaced(ANSWER)}`);
+    expect(JSON.stringify(json)).toMatch(/"answerMs":200\b/);
+  });
+});
+
+describe('roles that no message shows', () => {
+  const note = /note: no message shows which side is the provider, so the sender of line \d is taken for the/;
+
+  test('a request alone is not state', async () => {
+    const { json, stderr } = await dumped(`tx ${spaced(SET)}`);
+    expect([json[0].sender, stderr]).toEqual(['consumer', expect.stringMatching(note)]);
+    expect(await treeOf(`tx ${spaced(SET)}`)).not.toHaveProperty(['1.1', 'value']);
+  });
+
+  test('nor is a request behind a report', async () => {
+    const text = `rx ${spaced(s101(valueAt('1.1', -20)))}\ntx ${spaced(SET)}`;
+    expect((await treeOf(text))['1.1'].value).toBe(-20);
+  });
+
+  test('their names settle it', async () => {
+    const { json, stderr } = await dumped(`provider: ${spaced(SET)}\nconsumer: ${spaced(SET)}`);
+    expect([json.map(({ sender }) => sender), stderr]).toEqual([['provider', 'consumer'], '']);
+  });
+
+  test('an arrow that always points one way is no direction', async () => {
+    const { json } = await dumped(`frame -> ${spaced(ASK)}\nframe -> ${spaced(ANSWER)}`);
+    expect(json.map(({ sender }) => sender)).toEqual(['consumer', 'provider']);
+  });
+});
+
+test('the connections of a log are kept apart by their addresses', async () => {
+  const [head, tail] = [ANSWER.subarray(0, 30), ANSWER.subarray(30)].map(spaced);
+  const text = [head, tail].flatMap((part) =>
+    ['10.0.0.5:9000', '10.0.0.6:9000'].map((from) => `rx from ${from}: ${part}`),
+  );
+  const { bytes, stderr } = await run('extract', text.join('\n'));
+  expect([stderr, hexOf(bytes)]).toEqual(['', hexOf(cat(PAYLOADS[1], PAYLOADS[1]))]);
+});
+
+describe('damage', () => {
+  const wrongCrc = cat(ANSWER.subarray(0, -3), '0000ff');
+  const DAMAGED = {
+    'cut-frame': [caseOf('cut-frame'), /line 1: the message is cut short/],
+    elided: [caseOf('elided'), /line 1: Node left out 22 more bytes/],
+    'wrong-crc': [caseOf('wrong-crc'), /line 1: bad CRC/],
+    'three dots': [`rx ${spaced(ANSWER.subarray(0, 60))} ...`, /line 1: the text leaves out the rest/],
+    'three dots on a line of their own': [
+      `${BELOW.rows(ANSWER.subarray(0, 60))}\n    ...`,
+      /line 4: the text leaves out/,
+    ],
+    'the string of strace': [
+      `read(3, ${INLINE.strace(ANSWER.subarray(0, 60))}..., 4096) = 72`,
+      /line 1: the text leaves out/,
+    ],
+    'a frame without its start': [
+      `Log:\nrx ${spaced(ANSWER.subarray(13))}`,
+      /line 2: the start of the frame is missing/,
+    ],
+    'a frame without its first byte': [spaced(ANSWER.subarray(1)), /line 1: the start of the frame is missing/],
+    'a frame without either end': [
+      `rx ${spaced(ANSWER.subarray(17, -3))}`,
+      /line 1: the start of the message is missing/,
+    ],
+    'a slip': [`rx ${spaced(ANSWER).replace('47 61', '47 6l')}`, /line 1: "6l" is not hex/],
+    'a payload that is cut short': [`rx ${spaced(PAYLOADS[1].subarray(0, 50))}`, /line 1: the value is cut short/],
+    'a raw event': [`<Event type="RawData" direction="Receive">${hexOf(wrongCrc)}</Event>`, /line 1: bad CRC/],
+  };
+
+  test.each(Object.entries(DAMAGED))('%s is shown, and is not state', async (_, [text, cause]) => {
+    const { status, stdout, stderr } = await run('', text);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(cause)]);
+    expect(stdout).toMatch(/damaged[\s\S]*"Amp"/);
+    expect((await dumped(text)).json[0].error).toBeDefined();
+    expect(await treeOf(text)).toEqual({});
+    expect((await run('check', text)).status).toBe(1);
+  });
+
+  test.each([
+    ['frames', FRAMES],
+    ['payloads', PAYLOADS],
+  ])('whole %s around a cut one are kept, and each has its own time', async (_, [ask, answer]) => {
+    const lines = [
+      `tx ${spaced(ask)}`,
+      `rx ${spaced(answer.subarray(0, 40))}`,
+      `tx ${spaced(ask)}`,
+      `rx ${spaced(answer)}`,
+    ];
+    const { json, stderr } = await dumped(lines.map((line, index) => `12:00:0${index} ${line}`).join('\n'));
+    expect(stderr).toMatch(/^[^\n]*line 2: the \w+ is cut short\n$/);
+    expect(json.map(({ time, error }) => `${time[7]}${error ? '!' : ''}`).sort()).toEqual(['0', '1!', '2', '3']);
+  });
+
+  test('a damaged message gives no names to those behind it', async () => {
+    const { stdout } = await run('', `rx ${spaced(wrongCrc)}\ntx ${spaced(SET)}`);
+    expect(stdout.slice(stdout.indexOf('#2'))).not.toContain('Gain');
+  });
+
+  test('the two sides of what Node left out are not joined', async () => {
+    const text = `rx <Buffer ${spaced(ANSWER.subarray(0, 20))} ... 10 more bytes>\nrx <Buffer ${spaced(ANSWER.subarray(30))}>`;
+    const { json } = await dumped(text);
+    expect(json.map(({ error }) => error !== undefined)).toEqual([true, true]);
+    expect(itemsOf(json).map(({ value }) => value)).toContain('Gain');
+  });
+});
+
+describe('bytes that are no message', () => {
+  test('are reported with their lines', () => {
+    const text = `commit 9fceb02d0ae598e95dc970b74767f19372d61af8\n${logOf(LOGS.CSV)}\nkey: de ad be ef 00 11`;
+    return expectExchange(text, 'stdin: note: lines 1 and 5: 26 bytes passed over as no part of a message\n');
+  });
+
+  test('do not enter a frame that is open', () => {
+    const [head, tail] = [ANSWER.subarray(0, 30), ANSWER.subarray(30)].map(spaced);
+    const text = `tx ${spaced(ASK)}\nrx ${head}\nrx 42 bytes pending\nsession 0a1b2c3d4e5f6071\nrx ${tail}\ntx ${spaced(SET)}`;
+    return expectExchange(text, 'stdin: note: line 4: 8 bytes passed over as no part of a message\n');
+  });
+
+  test.each([
+    '12:01:05',
+    '2026-03-02 12:01:05 connected to 10.0.0.5:9000',
+    'Firmware 4.2, since 10:30 a dead fader. Cable A1 is 25 m.',
+    'be a decaf face',
+    'We tried 10, 20, 30 and 40 dB on port 3000.',
+    'at Object.decodeRootElementCollection (/app/node_modules/emberplus/dist/encodings/ber/decoder/Tree.js:120:15)',
+    'eth0 has 00:1a:2b:3c:4d:5e and fe80::21a:2bff:fe3c:4d5e',
+  ])('there are none in %j', async (text) => {
+    expect(await run('', text)).toMatchObject({
+      status: 1,
+      stdout: '',
+      stderr: expect.stringContaining('no line of it holds bytes'),
+    });
+  });
+});
+
+describe("events cut from Lawo's log", () => {
+  const raw = (bytes, direction) =>
+    `<Event type="RawData" timeUtc="12:01:05.10" direction="${direction}">${hexOf(bytes)}</Event>`;
+  const events = logOf((b, way) => raw(b, way('Send', 'Receive')));
+
+  test('several', () => expectExchange(events));
+  test('in a report', () => expectExchange(`The log has:\n\n\`\`\`xml\n${events}\n\`\`\`\nAny idea?`));
+  test('from the middle of one to the end of the log', () =>
+    expectExchange(`  </Payload>\n</Event>\n${events}\n</S101Log>`));
+  test('payloads alone', () =>
+    expectExchange(logOf((b, way) => raw(b, way('Send', 'Receive')).replace('RawData', 'DecodedPayload'), PAYLOADS)));
+});
+
+test('a keep-alive between two rows of a dump is not lost', async () => {
+  const { json } = await dumped(
+    `rx:\n${BELOW.xxd(ANSWER)}\ntx ${spaced(KEEP_ALIVE_REQUEST)}\nrx:\n${BELOW.xxd(ANSWER)}`,
+  );
+  expect(json.map(({ kind }) => kind)).toEqual(['ember', 'keepAliveRequest', 'ember']);
+});
