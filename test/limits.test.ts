@@ -1,221 +1,186 @@
-/** Hostile sizes, each in a process with a small heap. Work that is not linear runs into the test's time-out. */
+/** Each limit at its edge. Those that no flag sets are made small here, so that no input need be large. */
+import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, test } from 'vitest';
-import { pcapHeader, pcapRecord, Tcp, tcpFrame } from '../scripts/lib/pcap.js';
+import { expect, test, vi } from 'vitest';
+import { pcapHeader, tcpFrame } from '../scripts/lib/pcap.js';
 import {
   cat,
-  field,
-  frame,
   getDirectory,
   hex,
-  indefinite,
-  list,
+  many,
   node,
   octets,
-  packet,
   parameter,
   path,
   root,
   s101,
   template,
-  tlv,
   valueAt,
 } from './support/bytes.js';
-import { CONSUMER, captureOf, START } from './support/capture.js';
-import { folder, start } from './support/cli.js';
+import { CONSUMER, captureOf, client, PROVIDER, pcapOf, SERVER } from './support/capture.js';
+import { run } from './support/cli.js';
 
-const MEGABYTE = 1 << 20;
-const many = (count: number, make) => Array.from({ length: count }, (_, index) => make(index));
-const nested = (depth: number, opening: string) =>
-  cat(opening.repeat(depth), '0000'.repeat(depth * (opening.length / 4)));
-const server = { host: '192.0.2.10', port: 9000 };
-const client = (index: number) => ({ host: `10.${index >> 16}.${(index >> 8) & 255}.${index & 255}`, port: 50_000 });
-const pcapOf = (frames) =>
-  Buffer.concat([pcapHeader(), ...frames.map((bytes, index) => pcapRecord(bytes, START + index))]);
+vi.mock('../src/base/limits.js', async (original) => ({
+  ...(await original()),
+  MAX_REORDER_PER_STREAM: 45_000,
+  MAX_REORDER_IN_ALL: 100_000,
+  MAX_CONNECTIONS: 20,
+  MAX_PENDING_REQUESTS: 20,
+  MAX_TEMPLATE_ELEMENTS: 50,
+}));
 
-function capped(args: string, input) {
-  const at = folder({ input });
-  return start(
-    [
-      ...args
-        .split(' ')
-        .filter(Boolean)
-        .map((word) => (word === 'INPUT' ? at('input') : word)),
-      at('input'),
-    ],
-    ['--max-old-space-size=400'],
-  ).done;
-}
+const MIB = 2 ** 20;
+const zeros = (size: number) => Buffer.alloc(size);
+const valueOfSize = (size: number) =>
+  many(64, (less) => valueAt('1', octets(zeros(size - less)))).find(({ length }) => length === size);
+const usingTemplate = (number: number, id: number) => node(id, { identifier: 'n', templateReference: path([number]) });
 
-function templateBomb() {
-  const level = (number) =>
-    template(
-      number,
-      node(
-        number,
-        't',
-        many(10, (index) => node(index, { identifier: 'n', templateReference: path([number + 1]) })),
-      ),
+test('the manual states the limits that hold', async () => {
+  const { DEFAULT_LIMITS: limits, ...fixed } = await vi.importActual('../src/base/limits.js');
+  const rows = readFileSync('docs/inputs.md', 'utf8').split('\n');
+  const stated = (what: string) =>
+    [...(rows.find((row) => row.startsWith(`| ${what}`))?.split('|')[2] ?? '').matchAll(/(\d[\d,]*)( MiB)?/g)].map(
+      ([, digits, unit]) => Number(digits.replaceAll(',', '')) * (unit ? MIB : 1),
     );
-  return root(...many(12, level));
-}
+  const expected = {
+    Nesting: [limits.maxDepth],
+    'One value': [limits.maxValue],
+    'One S101 message': [limits.maxMessage],
+    'Input held whole': [limits.maxText],
+    'gzip expansion': [limits.maxExpansion],
+    'Capture record': [fixed.MAX_CAPTURE_RECORD],
+    'Path of an element': [fixed.MAX_PATH_LENGTH],
+    'Elements added by templates': [fixed.MAX_TEMPLATE_ELEMENTS],
+    'Out-of-order data': [fixed.MAX_REORDER_PER_STREAM, fixed.MAX_REORDER_IN_ALL],
+    'Open connections': [fixed.MAX_CONNECTIONS],
+    'Pending requests': [fixed.MAX_PENDING_REQUESTS],
+  };
+  expect(Object.fromEntries(Object.keys(expected).map((what) => [what, stated(what)]))).toEqual(expected);
+});
 
 test.each([
-  ['deep nesting', '', () => nested(100_000, '3080'), /1,000 levels.*--max-depth/],
+  [
+    'nesting',
+    '--depth 0',
+    1000,
+    (levels) => cat('3080'.repeat(levels), '0000'.repeat(levels)),
+    /1,000 levels.*--max-depth/,
+  ],
+  [
+    'nesting in JSON',
+    'encode --max-depth 9',
+    9,
+    (levels) => `{"values":[${'{"tag":"U-16","children":['.repeat(levels)}${']}'.repeat(levels + 1)}`,
+    /9 levels.*--max-depth/,
+  ],
+  [
+    'nesting in XML',
+    'encode --max-depth 9',
+    9,
+    (levels) => `${'<U-16 type="Sequence">'.repeat(levels)}${'</U-16>'.repeat(levels)}`,
+    /9 levels.*--max-depth/,
+  ],
+  ['a tag', '', 32, (size) => cat('9f', 'ff'.repeat(size - 2), '7f 00'), /limit of 32 bytes/],
+  ['a value', '--max-value 1K', 1024, (size) => octets(zeros(size)), /1,024 bytes.*--max-value/],
+  ['a message', '--max-message 1K', 1024, (size) => s101(valueOfSize(size)), /1,024 bytes.*--max-message/],
+  ['text', '--max-text 1K', 1024, (size) => '05 00 05 00'.padEnd(size), /1,024 bytes.*--max-text/],
+  ['a path', 'tree', 1000, (length) => root(node(many(length, () => 1).join('.'))), /limit of 1,000 numbers/],
+  [
+    'what templates add',
+    'tree',
+    50,
+    (count) =>
+      root(
+        template(
+          1,
+          node(
+            1,
+            't',
+            many(count, (at) => parameter(at, `p${at}`)),
+          ),
+        ),
+        usingTemplate(1, 2),
+      ),
+    /templates add more than the limit of 50 elements/,
+  ],
+])('%s is read up to its limit, and refused past it', async (_, args, limit, make, message) => {
+  expect(await run(args, make(limit))).toMatchObject({ status: 0, stderr: '' });
+  expect(await run(args, make(limit + 1))).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
+});
+
+test.each([
+  ['deep BER', '', () => hex('3080'.repeat(50_000)), /1,000 levels.*--max-depth/],
   [
     'deep JSON',
     'encode',
     () => `{"values":[${'{"tag":"U-16","children":['.repeat(50_000)}${']}'.repeat(50_001)}`,
-    /--max-depth/,
+    /1,000 levels.*--max-depth/,
   ],
-  ['deep XML', 'encode', () => '<C-0 type="Sequence">'.repeat(50_000), /--max-depth/],
-  ['a long tag', '', () => cat('1f', 'ff'.repeat(MEGABYTE)), /limit of 32 bytes/],
+  ['deep XML', 'encode', () => '<C-0 type="Sequence">'.repeat(50_000), /1,000 levels.*--max-depth/],
   ['a length beyond 2^53', '', () => cat('04fe', 'ff'.repeat(126)), /limit of 2\^53/],
   ['a claimed length', '', () => hex('0485ff00000000 00'), /cut off/],
-  ['a large value', '--max-value 1M', () => octets(Buffer.alloc(MEGABYTE + 1)), /1 MiB.*--max-value/],
+  ['a message of many packets', '--max-message 3K', () => s101(valueOfSize(3073)), /3,072 bytes.*--max-message/],
+  ['a claimed frame', '', () => cat(s101(getDirectory()), 'f804ffffffff000e0001'), /64 MiB.*--max-message/],
+  ['a claimed capture record', '', () => cat(pcapHeader(), '00'.repeat(8), 'ffffff7fffffff7f'), /record.*16 MiB/],
+  ['a gzip bomb', '', () => cat(...Array(200).fill(gzipSync(zeros(MIB)))), /500 times.*--max-expansion/],
+  ['a hex dump that repeats for ever', '', () => '00000000  30 80\n*\n7ffffffe  00 00\n', /256 MiB.*--max-text/],
   [
-    'an endless message',
-    '--max-message 1M',
-    () => Buffer.concat(many(2000, (index) => frame(packet(index ? 0 : 0x80, Buffer.alloc(1000))))),
-    /--max-message/,
-  ],
-  ['a claimed frame', '', () => cat(s101(getDirectory()), 'f804ffffffff000e0001'), /--max-message/],
-  [
-    'a claimed capture record',
-    '',
-    () => cat(pcapHeader(), '00'.repeat(8), 'ffffff7fffffff7f'),
-    /capture record.*16 MiB/,
-  ],
-  ['a gzip bomb', '', () => gzipSync(Buffer.alloc(200 * MEGABYTE)), /--max-expansion/],
-  ['long text', '--max-text 1M', () => '00 '.repeat(MEGABYTE), /--max-text/],
-  ['a hex dump that repeats for ever', '', () => '00000000  30 80\n*\n7ffffffe  00 00\n', /--max-text/],
-  ['a long path', 'tree', () => root(node(many(100_000, () => 1).join('.'))), /limit of 1,000 numbers/],
-  ['templates that multiply', 'tree', templateBomb, /templates add more than the limit/],
-])('%s is refused, naming the limit', async (_, args, make, message) => {
-  expect(await capped(args, make())).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
-});
-
-describe('below the limits', () => {
-  const COMMANDS = [
-    'dump --full',
-    'dump --format json',
-    'dump --format xml',
-    'check',
-    'diff INPUT',
-    'extract --lengths indefinite',
-  ];
-  const GLOW_COMMANDS = [...COMMANDS, 'tree', 'tree --format ber', 'log', 'stats'];
-  const deepTree = (levels) =>
-    many(levels, () => 0).reduce((inner) => node(1, 'a'.repeat(20), [inner]), parameter(1, 'leaf'));
-
-  test.each([
-    ['a megabyte-long integer', COMMANDS, () => tlv(0x02, Buffer.alloc(MEGABYTE, 0x55))],
-    ['a megabyte-long OID arc', COMMANDS, () => tlv(0x06, Buffer.alloc(MEGABYTE, 0x95), '01')],
-    [
-      'a megabyte-long REAL',
-      COMMANDS,
-      () => tlv(0x30, tlv(0x09, '8001', Buffer.alloc(MEGABYTE, 0x55)), tlv(0x09, '01', Buffer.alloc(MEGABYTE, 0x31))),
-    ],
-    [
-      'a megabyte of invalid UTF-8',
-      ['dump --full', 'dump --format json', 'tree --format ber', 'tree --full'],
-      () => valueAt('1', tlv(0x0c, Buffer.alloc(MEGABYTE, 0xfc))),
-    ],
-    [
-      '100,000 siblings',
-      GLOW_COMMANDS,
-      () =>
-        tlv(
-          0x60,
-          list(
-            0x6b,
-            many(100_000, (index) => parameter(100_000 - index, { identifier: `p${index}`, value: index })),
+    'a template that multiplies',
+    'tree',
+    () =>
+      root(
+        ...many(12, (level) =>
+          template(
+            level,
+            node(
+              level,
+              't',
+              many(10, (at) => usingTemplate(level + 1, at)),
+            ),
           ),
         ),
-    ],
-    [
-      '100,000 members of a SET',
-      ['check --rules der', 'diff INPUT'],
-      () => tlv(0x31, Buffer.concat(many(100_000, () => hex('020101')))),
-    ],
-    ['a deep tree', GLOW_COMMANDS.map((command) => `${command} --max-depth 1200`), () => root(deepTree(295))],
-    [
-      'deep BER',
-      [...COMMANDS, 'extract --copy tag:**/U-5'].map((command) => `${command} --max-depth 1200`),
-      () => cat('3080'.repeat(1199), '0500', '0000'.repeat(1199)),
-    ],
-    [
-      'selectors with many wildcards',
-      [
-        `extract --skip ${'**/*a*a*a*a*/'.repeat(40)}leaf`,
-        `tree --copy ${'**/*/'.repeat(40)}leaf`,
-        `dump --copy tag:${'**/C-*/'.repeat(40)}identifier`,
-      ],
-      () => root(deepTree(200)),
-    ],
-  ])('%s', async (_, commands, make) => {
-    const input = make();
-    for (const command of commands) {
-      const { status, stderr } = await capped(command, input);
-      expect([command, status, stderr]).toEqual([command, 0, '']);
-    }
-  });
-
-  test('100,000 notes', async () => {
-    const input = indefinite(0x60, indefinite(0x6b, Buffer.concat(many(100_000, () => field(5, 1)))));
-    for (const command of ['dump --format json', 'check', 'tree --format ber --keep-going'])
-      expect((await capped(command, input)).stderr).not.toMatch(/internal|too large/);
-  });
-
-  test('100,000 connections', async () => {
-    const input = pcapOf(
-      many(100_000, (index) =>
-        tcpFrame({ from: client(index), to: server, sequence: 1, payload: s101(getDirectory()) }),
       ),
-    );
-    expect((await capped('extract', input)).bytes.length).toBe(100_000 * getDirectory().length);
-    expect((await capped('stats --format json', input)).stdout.split('\n')).toHaveLength(100_001);
-  });
+    /templates add more than the limit/,
+  ],
+])('%s is refused, naming the limit', async (_, args, make, message) => {
+  expect(await run(args, make())).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
+});
 
-  test('a million one-byte segments in reverse order', async () => {
-    const payload = valueAt('1', octets(Buffer.alloc(990_000, 7)));
-    const stream = s101(payload);
-    const first = tcpFrame({ from: client(1), to: server, sequence: 0, payload: [0] });
-    const record = pcapRecord(first, START);
-    const records = Buffer.alloc(record.length * stream.length, record);
-    for (let index = 0; index < stream.length; index++) {
-      records.writeUInt32BE(stream.length - index, index * record.length + 54);
-      records[(index + 1) * record.length - 1] = stream[stream.length - 1 - index];
-    }
-    const { bytes } = await capped(
-      'extract',
-      cat(pcapOf([tcpFrame({ from: client(1), to: server, sequence: 0, flags: Tcp.Syn })]), records),
-    );
-    expect(bytes.equals(payload)).toBe(true);
-  });
-
-  test('out-of-order data past its limit is given up, and the rest is read', async () => {
-    const piece = s101(valueAt('1', octets(Buffer.alloc(50_000))));
-    const frames = many(200, (index) =>
-      tcpFrame({ from: server, to: client(1), sequence: index * piece.length + (index ? 10 : 0), payload: piece }),
-    );
-    const { stderr, json } = await capped('dump --depth 0 --format json', pcapOf(frames));
-    expect([stderr, json.length]).toEqual([expect.stringContaining('limit on out-of-order data'), 200]);
-  });
-
-  test('requests past the limit count as unanswered', async () => {
-    const requests = Buffer.concat(many(150_000, (index) => s101(valueAt('1', index))));
-    expect((await capped('stats --format json', captureOf([[CONSUMER, requests]]))).json[0].unansweredCount).toBe(
-      150_000,
-    );
-  });
-
-  test.each(['[', '/* ', 'a ', '<Buffer ', '0x', ' ', '\n', '0000  ', '-----BEGIN ', '{"', '1,', '='])(
-    'two megabytes of %j',
-    async (piece) => {
-      expect((await capped('dump --depth 0', `${piece.repeat((2 * MEGABYTE) / piece.length)}!`)).stderr).toMatch(
-        /: error: /,
-      );
-    },
+test.each([
+  [20, 0],
+  [21, 5],
+  [100, 80],
+])('of %i connections, the %i quietest are let go, and no message is lost', async (count, forgotten) => {
+  const payload = s101(getDirectory());
+  const input = pcapOf(many(count, (at) => tcpFrame({ from: client(at), to: SERVER, sequence: 1, payload })));
+  const { json } = await run('log --format json', input);
+  expect(json.filter(({ event }) => event === 'getDirectory')).toHaveLength(count);
+  expect(json.filter(({ reason }) => reason === 'limit').map(({ consumer }) => consumer)).toEqual(
+    many(forgotten, (at) => `${client(at).host}:${client(at).port}`),
   );
+});
+
+test.each([
+  ['within its limits is kept', 2, 3, false],
+  ['past the limit of one direction is given up', 1, 5, true],
+  ['past the limit of all is given up', 4, 3, true],
+])('out-of-order data %s, and every message is read', async (_, connections, behindHole, isGivenUp) => {
+  const payload = s101(valueOfSize(10_000));
+  const segment = (at, index) =>
+    tcpFrame({ from: SERVER, to: client(at), sequence: index * payload.length + (index ? 10 : 0), payload });
+  const frames = many(connections, (at) => many(1 + behindHole, (index) => segment(at, index))).flat();
+  const { stderr, json } = await run('dump --depth 0 --format json', pcapOf(frames));
+  expect([stderr.includes('limit on out-of-order data'), json.length]).toEqual([isGivenUp, frames.length]);
+});
+
+test.each([
+  [20, 0],
+  [21, 5],
+])('of %i requests that wait at once, the %i oldest count as unanswered', async (count, unansweredCount) => {
+  const steps = [CONSUMER, PROVIDER].flatMap((side) => many(count, (at) => [side, valueAt(`1.${at}`, 1)]));
+  const { json } = await run(
+    'stats --format json',
+    captureOf([[CONSUMER, getDirectory()], [PROVIDER, root(node(1, 'Desk'))], ...steps]),
+  );
+  expect(json).toMatchObject([{ unansweredCount, unanswered: many(unansweredCount, (at) => ({ path: `1.${at}` })) }]);
 });

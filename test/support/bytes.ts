@@ -3,6 +3,7 @@
 export const hex = (text: string) => Buffer.from(text.replace(/\s+/g, ''), 'hex');
 export const hexOf = (bytes) => Buffer.from(bytes).toString('hex');
 export const cat = (...parts) => Buffer.concat(parts.map((part) => (typeof part === 'string' ? hex(part) : part)));
+export const many = (count: number, make) => Array.from({ length: count }, (_, index) => make(index));
 
 export function tlv(first: number, ...parts) {
   const contents = cat(...parts);

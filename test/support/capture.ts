@@ -1,8 +1,14 @@
-import { Connection, pcapHeader } from '../../scripts/lib/pcap.js';
+import { Connection, pcapHeader, pcapRecord } from '../../scripts/lib/pcap.js';
 import { s101 } from './bytes.js';
 
 export const START = Date.UTC(2026, 0, 15, 12) * 1000;
 export const [CONSUMER, PROVIDER] = [0, 1];
+export const SERVER = { host: '192.0.2.10', port: 9000 };
+export const client = (index: number) => ({ host: `10.0.${index >> 8}.${index & 255}`, port: 50_000 });
+
+/** A capture of ready frames, a microsecond apart. */
+export const pcapOf = (frames) =>
+  Buffer.concat([pcapHeader(), ...frames.map((bytes, index) => pcapRecord(bytes, START + index))]);
 
 /** A capture of one connection. Each step is a side, a Glow payload or ready frames, and optionally its milliseconds. */
 export function captureOf(steps, connection = new Connection(), header = pcapHeader()) {
