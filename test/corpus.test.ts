@@ -1,24 +1,23 @@
 /** Real inputs with independent answers. They belong to other projects, and are read from the folder in EMBER_CORPUS. */
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { EmberLib } from 'node-emberplus';
 import { SaxesParser } from 'saxes';
 import { describe, expect, test } from 'vitest';
 import { hexOf } from './support/bytes.js';
 import { itemsOf, run, treeOf } from './support/cli.js';
+import { CORPUS, needsCorpus, needsProgram } from './support/needs.js';
 
-const CORPUS = process.env.EMBER_CORPUS ?? '';
-const hasCorpus = CORPUS !== '' && existsSync(CORPUS);
-const hasOpenssl = spawnSync('openssl', ['version']).status === 0;
+const hasCorpus = !needsCorpus.skip;
 const read = (name: string) => readFileSync(join(CORPUS, name));
 const filesIn = (folder: string, pattern = /\.(?!xml|tsv)\w+$/) =>
   hasCorpus
     ? readdirSync(join(CORPUS, folder))
         .filter((name) => pattern.test(name))
         .map((name) => `${folder}/${name}`)
-    : [];
-const isPem = (name: string) => read(name).includes('-----BEGIN');
+    : [`each file of ${folder}`];
+const isPem = (name: string) => hasCorpus && read(name).includes('-----BEGIN');
 const ember = [...filesIn('trees'), ...filesIn('messages')];
 const binary = [...filesIn('ber'), ...filesIn('legacy')].filter((name) => !isPem(name));
 
@@ -46,7 +45,7 @@ function structureOf(xml: string) {
   return parts;
 }
 
-describe.skipIf(!hasCorpus)('the corpus', () => {
+describe('the corpus', needsCorpus, () => {
   test.each(ember)('%s has the structure and values of its XML, which encodes to the same', async (name) => {
     const expected = read(`${name}.xml`);
     const { stdout, status } = await run('--format xml', read(name));
@@ -57,7 +56,7 @@ describe.skipIf(!hasCorpus)('the corpus', () => {
     );
   });
 
-  test.skipIf(!hasOpenssl).each(binary)('%s has the offsets of openssl', async (name) => {
+  test.each(binary)('%s has the offsets of openssl', needsProgram('openssl'), async (name) => {
     const { stdout } = spawnSync('openssl', ['asn1parse', '-inform', 'DER'], { input: read(name), encoding: 'latin1' });
     const expected = [...stdout.matchAll(/^ *(\d+):d=\d+ +hl=.*?: +(?! |EOC)/gm)].map(([, offset]) => Number(offset));
     const plain = (items) => items.flatMap(({ offset, children = [] }) => [offset, ...plain(children)]);

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { node, parameter, real, root } from './support/bytes.js';
 import { BIN, folder, run } from './support/cli.js';
 
 const PAGES = [
@@ -11,6 +12,7 @@ const PAGES = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
+const COMMANDS = ['dump', 'tree', 'log', 'stats', 'extract', 'encode', 'check', 'diff'];
 const textOf = (page: string) => readFileSync(page, 'utf8');
 const blocksOf = (page: string, language: string) =>
   [...textOf(page).matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, body]) => body);
@@ -28,6 +30,8 @@ describe.skipIf(process.platform === 'win32')('examples', () => {
   test.each(sessions)('%s: %s', (_page, _first, body) => {
     const at = workplace();
     const env = { PATH: at('bin') + delimiter + process.env.PATH, TZ: 'UTC', LC_ALL: 'C.UTF-8' };
+    // An example that shows no command, or no line of output, would pass whatever the product does.
+    expect(body).toMatch(/^\$ (.*\n)+(?!\$ |\.\.\.\n).+/);
     for (const [, command, expected] of body.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
       const { stdout } = spawnSync('sh', ['-c', `exec 2>&1; ${command}`], { cwd: at(), env, encoding: 'utf8' });
       const pattern = expected.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/^\\\.\\\.\\\.\n/gm, '(?:.*\n)*?');
@@ -46,19 +50,42 @@ describe.skipIf(process.platform === 'win32')('examples', () => {
   });
 });
 
-test('the schema in the docs is one that check takes', async () => {
+test('the schema in the docs tells a strip from what is none', async () => {
   const at = folder({ 'schema.json': blocksOf('docs/rules.md', 'json')[0] });
-  expect((await run(['check', 'samples/console.ember', '--schema', at('schema.json')])).status).toBe(0);
+  const rulesFor = async (value) => {
+    const strip = node(1, { identifier: 'Strip', schemaIdentifiers: 'com.example.strip.v1.0' }, [
+      parameter(1, { identifier: 'Fader', value, access: 3 }),
+      node(2, 'Eq', [parameter(1, { identifier: 'On', value: true })]),
+    ]);
+    const { json, stderr } = await run(['check', '--format', 'json', '--schema', at('schema.json')], root(strip));
+    return [stderr, ...json.map(({ rule }) => rule)];
+  };
+  expect([await rulesFor(real(1)), await rulesFor('loud')]).toEqual([[''], ['', 'schema/mismatch']]);
 });
 
-test('every link leads to a page, and every flag is in the manual', async () => {
-  for (const page of PAGES) {
-    for (const [, target] of textOf(page).matchAll(/\]\(([\w/.-]+)(?:#[\w-]+)?\)/g))
-      expect(existsSync(join(dirname(page), target)), `${page}: ${target}`).toBe(true);
-  }
+/** The anchors that GitHub gives to the headings of a page. */
+const anchorsOf = (page: string) =>
+  [...textOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+test.each(PAGES)('every link of %s leads to a page, and to a heading of it', (page) => {
+  const broken = [...textOf(page).matchAll(/\]\((?!https?:)([^#)]*)(?:#([^)]+))?\)/g)].filter(([, file, anchor]) => {
+    const target = file === '' ? page : join(dirname(page), file);
+    return !existsSync(target) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test.each(COMMANDS)('the manual has every flag of %s, and gives it no other', async (command) => {
   const manual = PAGES.map(textOf).join('\n');
-  for (const command of ['dump', 'tree', 'log', 'stats', 'extract', 'encode', 'check', 'diff']) {
-    const flags = (await run(`${command} --help`)).stdout.match(/(?<=^ {2}(-\w, )?)--[\w-]+/gm);
-    expect(flags.filter((flag) => !manual.includes(flag))).toEqual([]);
-  }
+  const flagsIn = (text: string) => text.match(/(?<![\w-])--\w[\w-]*/g) ?? [];
+  const flags = (await run(`${command} --help`)).stdout.match(/(?<=^ {2}(-\w, )?)--[\w-]+/gm);
+  const used = flagsIn(manual.match(new RegExp(`(?<=ember-dump ${command} )[^|;&\`\n]*`, 'g'))?.join(' ') ?? '');
+  const mentioned = flagsIn(manual);
+  expect(flags.filter((flag) => !mentioned.includes(flag))).toEqual([]);
+  expect(used.filter((flag) => !flags.includes(flag))).toEqual([]);
 });

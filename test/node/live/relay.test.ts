@@ -1,4 +1,4 @@
-import { execFile, execFileSync, spawnSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
@@ -11,9 +11,10 @@ import { RecordingWriter } from '../../../src/node/live/recording-writer.js';
 import { log } from '../../../src/node/node-entry.js';
 import { getDirectory, hexOf, node, parameter, root, s101, valueAt } from '../../support/bytes.js';
 import { folder, run, start } from '../../support/cli.js';
+import { needsProgram } from '../../support/needs.js';
 import { asking, closedPort, peer, scripted, serve, walk } from '../../support/provider.js';
 
-const hasTshark = spawnSync('tshark', ['-v']).status === 0;
+const hasTshark = !needsProgram('tshark').skip;
 const tshark = (file: string, ...args: string[]) =>
   execFileSync('tshark', ['-n', '-r', file, ...args], { encoding: 'utf8', stdio: 'pipe', maxBuffer: 2 ** 26 });
 const CHECKSUMS = ['-o', 'tcp.check_checksum:TRUE', '-o', 'ip.check_checksum:TRUE'];
@@ -43,7 +44,7 @@ function consumer(port: number) {
 /** Sends the bytes, half-closes, and returns all that comes back. */
 const exchange = async (port: number, bytes) => Buffer.concat(await consumer(port).end(bytes).toArray());
 
-test('node-emberplus’s client works through the relay, and the recording holds the same bytes', async () => {
+test('node-emberplus’s client works through the relay, and the recording holds the same bytes', async ({ skip }) => {
   const [provider, at] = [new URL(await peer('samples/console.ember')), folder()];
   // A plain proxy in front of the provider is the witness of what was on the wire.
   const wire = [[], []];
@@ -57,7 +58,7 @@ test('node-emberplus’s client works through the relay, and the recording holds
   const { status, stdout } = await stop();
   expect([status, stdout]).toEqual([130, expect.stringContaining('Fader')]);
   expect(await run(['tree', at('a.pcapng')], '', { env: { LC_ALL: 'C.UTF-8' } })).toMatchObject({ status: 0, stdout });
-  if (!hasTshark) return;
+  skip(!hasTshark, 'tshark');
   const payloads = (filter) => tshark(at('a.pcapng'), '-Y', filter, '-T', 'fields', '-e', 'tcp.payload');
   expect(['dst', 'src'].map((end) => payloads(`tcp.${end}port == ${witness.port}`).replace(/\s/g, ''))).toEqual(
     wire.map((parts) => hexOf(Buffer.concat(parts))),
@@ -121,8 +122,11 @@ test('a reset of either side closes the other', async () => {
 });
 
 describe('the traffic does not wait', () => {
-  const message = s101(valueAt('1.1', 'x'.repeat(1000)));
-  const flood = Buffer.alloc(message.length * 20_000, message);
+  const [payload, last] = [valueAt('1.1', 'x'.repeat(1000)), valueAt('1.2', 'afterwards')];
+  const message = s101(payload);
+  // With its echo, this is a fifth more than decoding may fall behind.
+  const COUNT = 10_000;
+  const flood = Buffer.alloc(message.length * COUNT, message);
 
   test('for a stalled stdout: decoding is dropped and taken up again, and the recording is whole', async () => {
     const at = folder();
@@ -132,11 +136,11 @@ describe('the traffic does not wait', () => {
     expect((await exchange(port, flood)).equals(flood)).toBe(true);
     child.stdout.resume();
     await says(/decoding fell 16 MiB behind.*MiB relayed without being decoded/s);
-    await exchange(port, s101(valueAt('1.2', 'afterwards')));
+    await exchange(port, s101(last));
     await shows('afterwards');
     await stop();
-    const { json } = await run(['stats', at('a.pcapng'), '--format', 'json']);
-    expect(JSON.stringify(json[0]).split(`:${flood.length}`).length).toBeGreaterThan(2);
+    const recorded = await run(['extract', at('a.pcapng')]);
+    expect([recorded.stderr, recorded.bytes.length]).toEqual(['', 2 * (COUNT * payload.length + last.length)]);
   });
 
   test('for a caller of the library that takes no results, and those do not pile up', async () => {
@@ -234,11 +238,11 @@ describe('a recording', () => {
     expect(await run(['tree', at('a.pcapng')])).toMatchObject({ status: 0, stdout: expect.stringContaining('Desk') });
   });
 
-  test.each([
+  test.for([
     ['192.0.2.20', '192.0.2.10', '192.0.2.10:9000'],
     ['2001:db8::20', '2001:db8::10', '[2001:db8::10]:9000'],
     ['192.0.2.20', 'fe80::1%eth0', '[fe80::1]:9000'],
-  ])('from %s to %s has sound headers', async (from, to, provider) => {
+  ])('from %s to %s has sound headers', async ([from, to, provider], { skip }) => {
     const blocks = [recordingHeader()];
     const ends = [
       { host: from, port: 40_000 },
@@ -252,6 +256,7 @@ describe('a recording', () => {
     for (const side of [0, 1]) connection.end(side, time + 3);
     const at = folder({ 'a.pcapng': Buffer.concat(blocks) });
     expect((await run(['tree', '--format', 'json', at('a.pcapng')])).json).toMatchObject([{ name: 'p', provider }]);
-    if (hasTshark) expect(tshark(at('a.pcapng'), ...CHECKSUMS, '--disable-protocol', 's101', '-Y', FLAWED)).toBe('');
+    skip(!hasTshark, 'tshark');
+    expect(tshark(at('a.pcapng'), ...CHECKSUMS, '--disable-protocol', 's101', '-Y', FLAWED)).toBe('');
   });
 });

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { getDirectoryRequest, subscribeRequest, unsubscribeRequest } from '../../../src/index.js';
@@ -23,6 +23,7 @@ import {
   valueAt,
 } from '../../support/bytes.js';
 import { folder, run, start } from '../../support/cli.js';
+import { CORPUS, needsCorpus } from '../../support/needs.js';
 import { asking, closedPort, onFakeTimers, pause, peer, scripted, walk } from '../../support/provider.js';
 
 const DEVICE = {
@@ -63,9 +64,9 @@ test('node-emberplus’s provider is walked, saved, compared and checked', async
   expect((await run(['stats', ...device, '--format', 'json'])).json).toMatchObject([{ unanswered: [] }]);
 });
 
-const EMBRIONIX = join(process.env.EMBER_CORPUS ?? '', 'trees/embrionix.ember');
+const EMBRIONIX = join(CORPUS, 'trees/embrionix.ember');
 
-test.skipIf(!existsSync(EMBRIONIX))('the walk finds every element of a real device', async () => {
+test('the walk finds every element of a real device', needsCorpus, async () => {
   const walked = await run(['tree', '--format', 'json', '--settle', '0', await peer(EMBRIONIX)]);
   expect(walked.status).toBe(0);
   expect(namesOf(walked)).toEqual(namesOf(await run('tree --format json', readFileSync(EMBRIONIX))));
