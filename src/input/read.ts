@@ -129,10 +129,8 @@ async function readHead(chunks: Chunks, dispatcher: Dispatcher, isLive: boolean)
       isWhole = done;
       if (value instanceof Uint8Array) head.write(value);
     });
-    const banner =
-      (dispatcher.options.container ?? 'pcap') === 'pcap'
-        ? bannerSize(head.buffer.subarray(0, Math.min(head.count, HEAD_SIZE)))
-        : 0;
+    const start = head.buffer.subarray(0, Math.min(head.count, HEAD_SIZE));
+    const banner = (dispatcher.options.container ?? 'pcap') === 'pcap' && !isCapture(start) ? bannerSize(start) : 0;
     if (banner > 0) {
       const message = `${counted(banner, 'byte')} of text in front of the capture passed over, as from a login banner`;
       dispatcher.problem({ rule: 'input/banner', message });

@@ -54,15 +54,18 @@ export interface S101Options {
 }
 
 interface OpenMessage {
+  readonly slot: number;
   readonly offset: number;
   readonly glowVersion: string | undefined;
   readonly framing: Framing;
-  readonly parts: Uint8Array[];
+  /** Absent until a packet that is not the last has come. */
+  parts: Uint8Array[] | undefined;
   size: number;
   wireSize: number;
   damage: Problem | undefined;
 }
 
+const NONE_OPEN: readonly OpenMessage[] = [];
 /** Slot, type, command, version, flags, DTD, and the count of application bytes. */
 const EMBER_HEADER = 7;
 /** Charged for each packet held, so that a flood of tiny ones meets the limit too. */
@@ -73,11 +76,13 @@ export const formatCrc = (crc: number): string => `${hexByte(crc & 0xff)} ${hexB
 
 /** Turns one direction of an S101 stream into messages. Does no I/O. Payloads are copies, and stay valid. */
 export class S101Decoder {
+  /** @internal With `frame`, `broken` and `stray`, this is what the deframer calls. */
+  readonly tail: ((frame: Frame) => void) | undefined;
   private readonly deframer: Deframer;
   private readonly maxMessage: number;
   private readonly salvages: boolean;
-  /** By slot. */
-  private readonly open = new Map<number, OpenMessage>();
+  /** At most one for each slot. */
+  private open = NONE_OPEN;
   private held = 0;
   /** Why the next packets may lack their first one: the input began late, or damage has been reported already. */
   private gapCause: 'lateStart' | 'damage' | undefined;
@@ -89,20 +94,13 @@ export class S101Decoder {
     this.maxMessage = options.maxMessage ?? DEFAULT_LIMITS.maxMessage;
     this.salvages = options.salvage === true;
     this.gapCause = options.fromStart ? undefined : 'lateStart';
-    this.deframer = new Deframer(
-      {
-        frame: (frame) => this.readFrame(frame),
-        broken: (problem) => this.breakOff(problem),
-        stray: (offset, count) => this.readStray(offset, count),
-        tail: this.salvages ? (frame) => this.readTail(frame) : undefined,
-      },
-      this.maxMessage + EMBER_HEADER + 257,
-    );
+    this.tail = this.salvages ? this.readTail : undefined;
+    this.deframer = new Deframer(this, this.maxMessage + EMBER_HEADER + 257);
   }
 
   /** Whether the bytes so far end inside a message. */
   get isMidMessage(): boolean {
-    return this.open.size > 0 || this.deframer.openFrame !== undefined;
+    return this.open.length > 0 || this.deframer.openFrame !== undefined;
   }
 
   push(bytes: Uint8Array, start = 0, end = bytes.length): void {
@@ -111,29 +109,29 @@ export class S101Decoder {
 
   /** Call when `missing` bytes of the stream were lost: the two sides of a gap are never joined. A `cause` is reported. */
   lose(missing: number, cause?: Problem): void {
-    if (cause !== undefined) this.breakOff(cause);
+    if (cause !== undefined) this.broken(cause);
     this.deframer.lose(missing);
     this.dropOpenMessages();
   }
 
   end(): void {
-    const [first] = this.open.values();
-    const offset = first?.offset ?? this.deframer.openFrame;
+    const offset = this.open.at(0)?.offset ?? this.deframer.openFrame;
     this.deframer.end();
     if (offset !== undefined && this.salvages)
-      this.breakOff({ rule: 's101/frame', message: 'the message is cut short', offset });
+      this.broken({ rule: 's101/frame', message: 'the message is cut short', offset });
     else if (offset !== undefined) this.report('s101/partial', 'the stream ends inside a message', offset);
     this.lose(0);
   }
 
-  private readStray(offset: number, count: number): void {
+  /** @internal */
+  stray(offset: number, count: number): void {
     if (this.gapCause === 'lateStart') {
       this.report('s101/partial', `${counted(count, 'byte')} in front of the first frame passed over`, offset);
       this.gapCause = 'damage';
     } else if (this.gapCause === undefined || this.salvages) {
       this.report('s101/stray-bytes', `${counted(count, 'stray byte')} between frames`, offset);
       // What is long enough to be a frame that lost its first byte may be a missing part of an open message.
-      if (count > EMBER_HEADER + 3 && this.open.size > 0) {
+      if (count > EMBER_HEADER + 3 && this.open.length > 0) {
         this.damaged({ rule: 's101/frame', message: 'a message is dropped: a packet of it may be among them', offset });
       }
     }
@@ -142,19 +140,20 @@ export class S101Decoder {
   private readTail({ bytes, size, offset, framing, wireSize }: Frame): void {
     const damage: Problem = { rule: 's101/frame', message: 'the start of the frame is missing', offset };
     const payload = copyOf(bytes, 0, size);
-    if (this.open.size > 0) this.damaged({ ...damage, message: 'the message is cut short' });
+    if (this.open.length > 0) this.damaged({ ...damage, message: 'the message is cut short' });
     this.handler.message({ kind: 'ember', slot: 0, payload, glowVersion: undefined, framing, wireSize, damage });
   }
 
-  /** The open frame will get no more bytes. */
-  private breakOff(problem: Problem): void {
+  /** @internal The open frame will get no more bytes. */
+  broken(problem: Problem): void {
     const frame = this.salvages && problem.rule !== 'input/limit' ? this.deframer.partialFrame : undefined;
     if (frame !== undefined && kindOf(frame) === 'ember' && frame.size > emberPayloadStart(frame))
       this.readEmberPacket(frame, emberPayloadStart(frame), frame.bytes[4] & ~Flag.Last);
     this.damaged(problem);
   }
 
-  private readFrame(frame: Frame): void {
+  /** @internal */
+  frame(frame: Frame): void {
     const { bytes, size, offset, framing, crc, expectedCrc, wireSize } = frame;
     const slot = bytes[0];
     const kind = kindOf(frame);
@@ -198,15 +197,15 @@ export class S101Decoder {
         offset,
       );
     }
-    let message = this.open.size > 0 ? this.open.get(slot) : undefined;
+    let message = this.openIn(slot);
     if (flags & Flag.First || (this.salvages && message === undefined && payloadSize > 0)) {
       if (message !== undefined) {
-        if (this.salvages) this.deliver(slot, message, lacking('last', message.offset));
+        if (this.salvages) this.deliver(message, lacking('last', message.offset));
         else this.report('s101/flag-order', 'a message has no last packet, and is dropped', message.offset);
-        this.release(slot, message);
+        this.release(message);
       }
       const glowVersion = payloadStart >= EMBER_HEADER + 2 ? formatGlowVersion(bytes[7], bytes[8]) : undefined;
-      message = { offset, glowVersion, framing, parts: [], size: 0, wireSize: 0, damage: undefined };
+      message = { slot, offset, glowVersion, framing, parts: undefined, size: 0, wireSize: 0, damage: undefined };
       if (!(flags & Flag.First)) message.damage = lacking('first', offset);
       this.gapCause = undefined;
     } else if (message === undefined) {
@@ -219,17 +218,24 @@ export class S101Decoder {
       this.damaged(limitError(what, '--max-message', message.offset).problem);
       return;
     }
-    message.parts.push(pooledCopy(bytes, payloadStart, size));
+    const part = pooledCopy(bytes, payloadStart, size);
+    message.parts?.push(part);
     message.wireSize += wireSize;
     if (damage !== undefined) this.mark(message, damage);
     if (flags & Flag.Last) {
-      if (message.size > 0) this.release(slot, message);
-      this.deliver(slot, message);
+      if (message.size > 0) this.release(message);
+      this.deliver(message, undefined, part);
     } else {
+      if (message.size === 0) this.open = [...this.open, message];
+      message.parts ??= [part];
       message.size += payloadSize + PART_OVERHEAD;
       this.held += payloadSize + PART_OVERHEAD;
-      this.open.set(slot, message);
     }
+  }
+
+  private openIn(slot: number): OpenMessage | undefined {
+    for (let index = 0; index < this.open.length; index++) if (this.open[index].slot === slot) return this.open[index];
+    return undefined;
   }
 
   /** A message carries its first fault, and any further one is reported by itself. */
@@ -238,10 +244,11 @@ export class S101Decoder {
     else this.handler.problem(damage);
   }
 
-  private deliver(slot: number, message: OpenMessage, fault?: Problem): void {
+  private deliver(message: OpenMessage, fault?: Problem, onlyPart: Uint8Array = NO_BYTES): void {
     if (fault !== undefined) this.mark(message, fault);
-    const { parts, glowVersion, framing, wireSize, damage } = message;
-    const whole = { kind: 'ember', slot, payload: concat(parts), glowVersion, framing, wireSize } as const;
+    const { slot, parts, glowVersion, framing, wireSize, damage } = message;
+    const payload = parts === undefined ? onlyPart : concat(parts);
+    const whole = { kind: 'ember', slot, payload, glowVersion, framing, wireSize } as const;
     this.handler.message(damage === undefined ? whole : { ...whole, damage });
   }
 
@@ -252,19 +259,19 @@ export class S101Decoder {
     this.gapCause = 'damage';
   }
 
-  private release(slot: number, message: OpenMessage): void {
+  private release(message: OpenMessage): void {
     this.held -= message.size;
-    this.open.delete(slot);
+    this.open = this.open.filter((other) => other !== message);
   }
 
   private damaged(problem: Problem): void {
-    if (!this.salvages || this.open.size === 0 || problem.rule === 'input/limit') this.handler.problem(problem);
-    else for (const [slot, message] of this.open) this.deliver(slot, message, problem);
+    if (!this.salvages || this.open.length === 0 || problem.rule === 'input/limit') this.handler.problem(problem);
+    else for (const message of this.open) this.deliver(message, problem);
     this.dropOpenMessages();
   }
 
   private dropOpenMessages(): void {
-    this.open.clear();
+    this.open = NONE_OPEN;
     this.held = 0;
     this.gapCause = 'damage';
   }

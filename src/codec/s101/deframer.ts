@@ -31,11 +31,14 @@ export interface FrameHandler {
 
 const UNDECIDED = -1;
 const NO_FRAME = -2;
-/** A buffer that one large frame has grown is not kept for the life of the connection. */
-const KEPT_BUFFER = 4096;
+/** Bytes unescaped in one step. A buffer that a large frame has grown far past this is not kept. */
+const STEP = 2048;
+const NO_BODY = new WriteBuffer();
+/** A deframer has a buffer only while it is inside a frame, since a capture may have tens of thousands at rest. */
+let spareBody = NO_BODY;
 
 export class Deframer {
-  private body = new WriteBuffer();
+  private body = NO_BODY;
   private state: 'between' | 'escaping' | 'escaped' | 'counted' = 'between';
   /** Whether the last thing seen was a good frame, so that what follows must be one too. */
   private inStep = false;
@@ -88,6 +91,9 @@ export class Deframer {
       else at = this.readEscaping(bytes, at, origin);
     }
     this.position = origin + at;
+    if (this.state !== 'between' || this.body === NO_BODY) return;
+    if (this.body.buffer.length <= 4 * STEP) spareBody = this.body;
+    this.body = NO_BODY;
   }
 
   /** Forgets the open frame, because `missing` bytes of the stream were lost here. */
@@ -157,7 +163,9 @@ export class Deframer {
 
   private readEscaping(bytes: Uint8Array, from: number, origin: number): number {
     const { body } = this;
-    const to = Math.min(this.limit, from + KEPT_BUFFER / 2, from + this.maxFrame + 1 - body.count);
+    // Out of step, the second byte tells most other data from a frame.
+    const isDoubted = !this.inStep && !this.isTail && body.count < 2;
+    const to = Math.min(this.limit, from + (isDoubted ? 2 - body.count : STEP), from + this.maxFrame + 1 - body.count);
     body.reserve(to - from);
     const { buffer } = body;
     let { count } = body;
@@ -175,7 +183,8 @@ export class Deframer {
     }
     body.count = count;
     if (count > this.maxFrame) this.refuseSize(origin + at);
-    if (at === to || count > this.maxFrame) return at;
+    else if (isDoubted && count === 2 && buffer[1] !== MESSAGE_TYPE) this.state = 'between';
+    if (at === to || this.state === 'between') return at;
 
     const byte = bytes[at];
     if (byte === ESCAPE) this.state = 'escaped';
@@ -261,12 +270,15 @@ export class Deframer {
     this.state = state;
     this.isTail = false;
     this.frameOffset = offset;
+    if (this.body === NO_BODY) {
+      this.body = spareBody === NO_BODY ? new WriteBuffer() : spareBody;
+      spareBody = NO_BODY;
+    }
     this.body.count = 0;
   }
 
   private leaveFrame(inStep: boolean): void {
     this.state = 'between';
     this.inStep = inStep;
-    if (this.body.buffer.length > KEPT_BUFFER * 2) this.body = new WriteBuffer();
   }
 }

@@ -68,8 +68,8 @@ export class Segment {
 
   /** The port and the address of the sender (0) or the receiver (1), as the characters of a string. */
   pack(end: 0 | 1): string {
-    const port = String.fromCharCode(end === 0 ? this.fromPort : this.toPort);
-    return port + packWords(this.bytes, this.addresses + end * this.addressSize, this.addressSize);
+    const { bytes, addresses, addressSize } = this;
+    return packWords(bytes, addresses + end * addressSize, addressSize, [end === 0 ? this.fromPort : this.toPort]);
   }
 
   /** Whether `pack(end)` would return `packed`. */
@@ -83,10 +83,9 @@ export class Segment {
   }
 }
 
-export function packWords(bytes: Uint8Array, start: number, size: number): string {
-  let packed = '';
-  for (let at = start; at < start + size; at += 2) packed += String.fromCharCode(uint16At(bytes, at));
-  return packed;
+export function packWords(bytes: Uint8Array, start: number, size: number, words: number[] = []): string {
+  for (let at = start; at < start + size; at += 2) words.push(uint16At(bytes, at));
+  return String.fromCharCode(...words);
 }
 
 export function unpackEndpoint(packed: string): Endpoint {
