@@ -52,6 +52,10 @@ export class Conversation implements ConnectionHandler {
     return this.knownLink;
   }
 
+  get isBusy(): boolean {
+    return this.isMidMessage(0) || this.isMidMessage(1);
+  }
+
   isMidMessage(side: Side): boolean {
     return this.streams[side].isMidMessage;
   }
@@ -91,7 +95,7 @@ export class Conversation implements ConnectionHandler {
   /** This many more bytes held no evidence. */
   doubt(size: number): void {
     this.searched += size;
-    if (this.searched > MAX_SEARCHED && !this.isMidMessage(0) && !this.isMidMessage(1)) this.verdict = 'foreign';
+    if (this.searched > MAX_SEARCHED && !this.isBusy) this.verdict = 'foreign';
   }
 
   report(problem: Problem, side: Side): void {

@@ -46,6 +46,10 @@ export class BerConversation implements ConnectionHandler {
     return this.isBer || this.isS101 ? 'wanted' : 'open';
   }
 
+  get isBusy(): boolean {
+    return this.s101.isBusy || this.cutters.some(({ isMidMessage }) => isMidMessage);
+  }
+
   continues(side: Side, datagram: Segment): boolean {
     return this.isS101 && this.s101.continues(side, datagram);
   }

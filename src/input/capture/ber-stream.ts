@@ -52,6 +52,10 @@ export class BerStream {
     private state: 'inStep' | 'searching' | 'encrypted',
   ) {}
 
+  get isMidMessage(): boolean {
+    return this.held.count > 0 || this.unwanted > 0;
+  }
+
   push(bytes: Uint8Array, start: number, end: number): void {
     const skipped = Math.min(this.unwanted, end - start);
     this.unwanted -= skipped;

@@ -22,6 +22,8 @@ export interface ConnectionHandler {
   /** What each side sends. */
   readonly streams: readonly [StreamHandler, StreamHandler];
   readonly verdict: Verdict;
+  /** Whether either side is inside a message. */
+  readonly isBusy: boolean;
   /** Whether this datagram makes sense only behind all that its side sent before. */
   continues(side: Side, datagram: Segment): boolean;
   /** The first packet of side 1 has been captured. */
@@ -72,6 +74,7 @@ const PATIENCE = {
 } as const;
 const IDLE_MICROSECONDS = 120e6;
 const IDLE_MICROSECONDS_IF_WANTED = 6 * 3600e6;
+const Worth = { Ended: 0, Unproven: 1, Resting: 2, Busy: 3 } as const;
 
 export class ConnectionTable {
   /** Oldest first. */
@@ -263,11 +266,12 @@ export class ConnectionTable {
     }
   }
 
+  /** Lets go of the quietest quarter, those first whose loss costs no message. */
   private makeRoom(): void {
-    const worth = ({ handler }: Connection): number =>
-      handler === undefined ? 0 : handler.verdict === 'wanted' ? 2 : 1;
-    const ranked = [...this.connections].sort((a, b) => worth(a) - worth(b) || a.lastPacket - b.lastPacket);
-    for (const connection of ranked.slice(0, MAX_CONNECTIONS / 4)) this.forget(connection, 'limit');
+    const all = [...this.connections];
+    const ranks = Float64Array.from(all, (connection) => worthOf(connection) * this.packets + connection.lastPacket);
+    const lowestKept = ranks.slice().sort()[all.length >> 2];
+    for (const [index, connection] of all.entries()) if (ranks[index] < lowestKept) this.forget(connection, 'limit');
   }
 
   private forget(connection: Connection, ending: Ending): void {
@@ -296,4 +300,10 @@ export class ConnectionTable {
     if (handler.verdict === 'wanted') return;
     this.census.addPort(flows.length > 0, Math.min(ends[0].charCodeAt(0), ends[1].charCodeAt(0)), connection.uncounted);
   }
+}
+
+function worthOf({ handler, flows }: Connection): number {
+  if (handler === undefined) return Worth.Ended;
+  if (handler.isBusy || (handler.verdict === 'wanted' && flows?.some(({ hasHole }) => hasHole))) return Worth.Busy;
+  return handler.verdict === 'wanted' ? Worth.Resting : Worth.Unproven;
 }
