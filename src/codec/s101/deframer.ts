@@ -3,8 +3,8 @@ import { concat, copyOf, NO_BYTES, uint16At } from '../../base/bytes.js';
 import { limitError } from '../../base/limits.js';
 import type { Problem } from '../../base/problem.js';
 import { byteSize } from '../../base/words.js';
-import { WriteBuffer } from '../io/write-buffer.js';
 import { startsEmberPacket } from './evidence.js';
+import { FrameBody } from './frame-body.js';
 import { BEGIN_FRAME, BEGIN_NON_ESCAPING, crc16, END_FRAME, ESCAPE, ESCAPE_XOR, type Framing } from './framing.js';
 import { MESSAGE_KINDS, MESSAGE_TYPE, VERSION } from './s101-message.js';
 
@@ -33,7 +33,7 @@ const UNDECIDED = -1;
 const NO_FRAME = -2;
 /** Bytes unescaped in one step. A buffer that a large frame has grown far past this is not kept. */
 const STEP = 2048;
-const NO_BODY = new WriteBuffer();
+const NO_BODY = new FrameBody();
 /** A deframer has a buffer only while it is inside a frame, since a capture may have tens of thousands at rest. */
 let spareBody = NO_BODY;
 
@@ -64,15 +64,14 @@ export class Deframer {
   get openFrame(): number | undefined {
     if (this.state === 'between') return this.undecided.length > 0 && this.inStep ? this.position : undefined;
     if (this.isTail) return undefined;
-    const isTrusted =
-      this.inStep || this.state === 'counted' || startsEmberPacket(this.body.buffer, 0, this.body.count);
+    const isTrusted = this.inStep || this.state === 'counted' || startsEmberPacket(this.body.bytes, 0, this.body.size);
     return isTrusted ? this.frameOffset : undefined;
   }
 
   /** As much of the open frame as has come. */
   get partialFrame(): Frame | undefined {
     if (this.state === 'between' || this.openFrame === undefined) return undefined;
-    return this.frameOf(this.body.count, this.frameOffset + this.body.count);
+    return this.frameOf(this.body.size, this.frameOffset + this.body.size);
   }
 
   push(bytes: Uint8Array, start = 0, end = bytes.length): void {
@@ -92,7 +91,7 @@ export class Deframer {
     }
     this.position = origin + at;
     if (this.state !== 'between' || this.body === NO_BODY) return;
-    if (this.body.buffer.length <= 4 * STEP) spareBody = this.body;
+    if (this.body.bytes.length <= 4 * STEP) spareBody = this.body;
     this.body = NO_BODY;
   }
 
@@ -155,7 +154,7 @@ export class Deframer {
 
   private readCounted(bytes: Uint8Array, from: number, origin: number): number {
     const to = Math.min(this.limit, from + this.remaining);
-    this.body.write(bytes, from, to);
+    this.body.append(bytes, from, to);
     this.remaining -= to - from;
     if (this.remaining === 0) this.deliver(origin + to, undefined, undefined);
     return to;
@@ -164,26 +163,16 @@ export class Deframer {
   private readEscaping(bytes: Uint8Array, from: number, origin: number): number {
     const { body } = this;
     // Out of step, the second byte tells most other data from a frame.
-    const isDoubted = !this.inStep && !this.isTail && body.count < 2;
-    const to = Math.min(this.limit, from + (isDoubted ? 2 - body.count : STEP), from + this.maxFrame + 1 - body.count);
-    body.reserve(to - from);
-    const { buffer } = body;
-    let { count } = body;
+    const isDoubted = !this.inStep && !this.isTail && body.size < 2;
+    const to = Math.min(this.limit, from + (isDoubted ? 2 - body.size : STEP), from + this.maxFrame + 1 - body.size);
     let at = from;
     if (this.state === 'escaped' && bytes[at] < BEGIN_FRAME) {
-      buffer[count++] = bytes[at++] ^ ESCAPE_XOR;
+      body.add(bytes[at++] ^ ESCAPE_XOR);
       this.state = 'escaping';
     }
-    for (; at < to; at++) {
-      const byte = bytes[at];
-      if (byte < BEGIN_NON_ESCAPING) buffer[count++] = byte;
-      else if (byte === ESCAPE && at + 1 < to && bytes[at + 1] < BEGIN_FRAME)
-        buffer[count++] = bytes[++at] ^ ESCAPE_XOR;
-      else break;
-    }
-    body.count = count;
-    if (count > this.maxFrame) this.refuseSize(origin + at);
-    else if (isDoubted && count === 2 && buffer[1] !== MESSAGE_TYPE) this.state = 'between';
+    at = body.unescape(bytes, at, to);
+    if (body.size > this.maxFrame) this.refuseSize(origin + at);
+    else if (isDoubted && body.size === 2 && body.bytes[1] !== MESSAGE_TYPE) this.state = 'between';
     if (at === to || this.state === 'between') return at;
 
     const byte = bytes[at];
@@ -195,7 +184,7 @@ export class Deframer {
       const length = byte === BEGIN_NON_ESCAPING ? this.countedLength(bytes, at) : NO_FRAME;
       if (length === UNDECIDED) return at;
       if (length !== NO_FRAME) return this.breakOff(at, origin);
-      body.writeByte(byte);
+      body.add(byte);
     }
     return at + 1;
   }
@@ -210,42 +199,42 @@ export class Deframer {
   }
 
   private endEscaping(end: number): void {
-    const { buffer, count } = this.body;
+    const { bytes, size } = this.body;
     if (this.isTail) {
-      if (count > 2) {
+      if (size > 2) {
         this.reportStray(this.frameOffset);
         this.accountedTo = end;
-        this.handler.tail?.(this.frameOf(count - 2, end));
+        this.handler.tail?.(this.frameOf(size - 2, end));
       }
       this.leaveFrame(false);
       return;
     }
-    const found = count >= 2 ? uint16At(buffer, count - 2, true) : -1;
-    const expected = crc16(buffer, 0, count - 2);
-    const isSound = found === expected && (this.inStep ? count > 2 : count >= 5 && buffer[1] === MESSAGE_TYPE);
-    if (isSound || this.looksLikeMessage() || (this.inStep && count >= 5)) this.deliver(end, found, expected);
+    const found = size >= 2 ? uint16At(bytes, size - 2, true) : -1;
+    const expected = this.body.isSound ? found : crc16(bytes, 0, size - 2);
+    const isSound = found === expected && (this.inStep ? size > 2 : size >= 5 && bytes[1] === MESSAGE_TYPE);
+    if (isSound || this.looksLikeMessage() || (this.inStep && size >= 5)) this.deliver(end, found, expected);
     else this.state = 'between';
   }
 
   /** Out of step, an FE is far more often a byte of some other data than the start of a damaged frame. */
   private looksLikeMessage(): boolean {
-    const { buffer, count } = this.body;
-    if (this.inStep) return count >= 2 && buffer[1] === MESSAGE_TYPE;
-    const isKeepAlive = count === 6 && buffer[1] === MESSAGE_TYPE && buffer[2] <= 2 && buffer[3] === VERSION;
-    return startsEmberPacket(buffer, 0, count) || (isKeepAlive && this.frameOffset === 0);
+    const { bytes, size } = this.body;
+    if (this.inStep) return size >= 2 && bytes[1] === MESSAGE_TYPE;
+    const isKeepAlive = size === 6 && bytes[1] === MESSAGE_TYPE && bytes[2] <= 2 && bytes[3] === VERSION;
+    return startsEmberPacket(bytes, 0, size) || (isKeepAlive && this.frameOffset === 0);
   }
 
   private deliver(end: number, crc: number | undefined, expectedCrc: number | undefined): void {
     this.reportStray(this.frameOffset);
     this.accountedTo = end;
-    this.handler.frame(this.frameOf(this.body.count - (crc === undefined ? 0 : 2), end, crc, expectedCrc));
+    this.handler.frame(this.frameOf(this.body.size - (crc === undefined ? 0 : 2), end, crc, expectedCrc));
     this.leaveFrame(true);
   }
 
   private frameOf(size: number, end: number, crc?: number, expectedCrc?: number): Frame {
     const { frameOffset: offset, body } = this;
     const framing = this.state === 'counted' ? 'nonEscaping' : 'escaping';
-    return { offset, framing, bytes: body.buffer, size, wireSize: end - offset, crc, expectedCrc };
+    return { offset, framing, bytes: body.bytes, size, wireSize: end - offset, crc, expectedCrc };
   }
 
   private refuseSize(end: number): void {
@@ -271,10 +260,10 @@ export class Deframer {
     this.isTail = false;
     this.frameOffset = offset;
     if (this.body === NO_BODY) {
-      this.body = spareBody === NO_BODY ? new WriteBuffer() : spareBody;
+      this.body = spareBody === NO_BODY ? new FrameBody() : spareBody;
       spareBody = NO_BODY;
     }
-    this.body.count = 0;
+    this.body.clear();
   }
 
   private leaveFrame(inStep: boolean): void {

@@ -13,23 +13,20 @@ export const BEGIN_NON_ESCAPING = 0xf8;
  * The eight shifts by the reflected polynomial 8408, worked out for a whole byte. Each further 256 entries hold the
  * effect of a byte that one more follows, so that four are taken in one step.
  */
-const CRC_TABLE = new Uint16Array(4 * 256);
+export const CRC_TABLE = new Uint16Array(4 * 256);
 for (let byte = 0; byte < 256; byte++) {
   const mixed = (byte ^ (byte << 4)) & 0xff;
   CRC_TABLE[byte] = (mixed << 8) ^ (mixed << 3) ^ (mixed >> 4);
 }
 for (let at = 0; at < 3 * 256; at++) CRC_TABLE[at + 256] = (CRC_TABLE[at] >> 8) ^ CRC_TABLE[CRC_TABLE[at] & 0xff];
 
+export const CRC_START = 0xffff;
+export const crcStep = (crc: number, byte: number): number => (crc >> 8) ^ CRC_TABLE[(crc ^ byte) & 0xff];
+
 /** CRC-16/X-25. */
 export function crc16(bytes: Uint8Array, start = 0, end = bytes.length): number {
-  const table = CRC_TABLE;
-  let crc = 0xffff;
-  let at = start;
-  for (; at + 3 < end; at += 4) {
-    const later = table[256 + bytes[at + 2]] ^ table[bytes[at + 3]];
-    crc = table[768 + ((crc ^ bytes[at]) & 0xff)] ^ table[512 + ((crc >> 8) ^ bytes[at + 1])] ^ later;
-  }
-  for (; at < end; at++) crc = (crc >> 8) ^ table[(crc ^ bytes[at]) & 0xff];
+  let crc = CRC_START;
+  for (let at = start; at < end; at++) crc = crcStep(crc, bytes[at]);
   return crc ^ 0xffff;
 }
 
