@@ -22,6 +22,7 @@ const REASONS: Readonly<Record<string, string>> = {
   EBADF: 'it is not open for that',
   ETXTBSY: 'it is a program that is running',
   EBUSY: 'it is in use',
+  EMFILE: 'too many files and connections are open',
   EIO: 'input/output error',
   ECONNREFUSED: 'connection refused; is a provider listening on that port?',
   ECONNRESET: 'the connection was reset',
