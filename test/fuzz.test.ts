@@ -4,7 +4,6 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { SaxesParser } from 'saxes';
 import { expect, test } from 'vitest';
-import { tape } from '../src/codec/glow/tape.js';
 import { compileFormula } from '../src/model/display/formula.js';
 import { compileFormat } from '../src/model/display/printf.js';
 import {
@@ -186,15 +185,6 @@ const COMMANDS = [
 ];
 const FOREIGN_ERROR = /internal error|for Node itself|Node's stack|cannot go on after/;
 
-async function withoutTape(action) {
-  tape.isEnabled = false;
-  try {
-    return await action();
-  } finally {
-    tape.isEnabled = true;
-  }
-}
-
 async function examine(input: Buffer, sizes: number[]) {
   const statuses = {};
   for (const command of COMMANDS) {
@@ -203,9 +193,7 @@ async function examine(input: Buffer, sizes: number[]) {
     statuses[command] = status;
     expect(stderr, context).not.toMatch(FOREIGN_ERROR);
     if (status === 2 && !command.startsWith('diff')) expect(stderr, context).toContain('a Root holds one device');
-    const chunked = await (sizes.length % 2
-      ? run(command, input, { sizes })
-      : withoutTape(() => run(command, input, { sizes })));
+    const chunked = await run(command, input, { sizes });
     expect([chunked.status, chunked.stderr, chunked.stdout], context).toEqual([status, stderr, stdout]);
     if (command.includes('json')) for (const line of stdout.split('\n').filter(Boolean)) JSON.parse(line);
     else if (command.includes('xml')) new SaxesParser().write(stdout).close();

@@ -10,7 +10,7 @@ const SHORT_HEX = 12;
 const MAX_ARGUMENTS = 8192;
 
 /** A copy that owns its memory; `slice` on a Buffer would share it. */
-export function copyOf(bytes: Uint8Array, start = 0, end = bytes.length): Uint8Array {
+export function copyOf(bytes: Uint8Array, start = 0, end = bytes.length): Uint8Array<ArrayBuffer> {
   return new Uint8Array(bytes.subarray(start, end));
 }
 

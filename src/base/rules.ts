@@ -46,6 +46,11 @@ export const RULES = {
   'ber/length': error('X.690 8.1.3', 'A length is reserved, runs past its parent, or is indefinite on a primitive'),
   'ber/end-of-contents': error('X.690 8.1.5', 'An end-of-contents marker is misplaced, malformed or missing'),
   'ber/trailing-newline': warning('X.690 8.1.1', 'A line ending follows the last value'),
+  'ber/fill': warning(
+    'X.690 8.1.1',
+    'Bytes of 00 or FF stand between or behind the values; `check` counts it as an error',
+  ),
+  'ber/status-word': warning('ISO/IEC 7816-4', "A card's status word 90 00 follows the last value"),
   'ber/padded-tag': warning('X.690 8.1.2', 'A tag takes more bytes than its number needs'),
   'ber/form': error('X.690 8.1.2.5', 'A type that must be primitive is constructed, or the reverse'),
   'ber/empty-contents': error('X.690 8.2.1, 8.3.1, 8.19.2', 'A BOOLEAN, INTEGER or OID has no contents'),

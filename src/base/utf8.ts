@@ -16,7 +16,7 @@ const RECENT_SLOTS = 1024;
 const RECENT_SIZE = 32;
 
 /** The length of the valid sequence at `at` (Unicode, table 3-7), or 0. */
-function sequenceLength(bytes: Uint8Array, at: number, end: number): number {
+export function sequenceLength(bytes: Uint8Array, at: number, end: number): number {
   const lead = bytes[at];
   if (lead < 0x80) return 1;
   const length = lead < 0xc2 ? 0 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : lead < 0xf5 ? 4 : 0;
@@ -34,6 +34,19 @@ export function validUtf8End(bytes: Uint8Array, start: number, end: number): num
   while (at < end) {
     const length = bytes[at] < 0x80 ? 1 : sequenceLength(bytes, at, end);
     if (length === 0) break;
+    at += length;
+  }
+  return at;
+}
+
+/** Where the first `count` UTF-16 code units end, without half a character. */
+export function prefixEnd(bytes: Uint8Array, start: number, end: number, count: number): number {
+  if (end - start <= count) return end;
+  let at = start;
+  for (let left = count; at < end; ) {
+    const length = sequenceLength(bytes, at, end) || 1;
+    left -= length === 4 ? 2 : 1;
+    if (left < 0) break;
     at += length;
   }
   return at;

@@ -1,4 +1,5 @@
 /** The command line as the front end of a run: its output, and what it says on stderr. */
+import { tmpdir } from 'node:os';
 import { type Problem, UsageError } from '../base/problem.js';
 import { byteSize, counted } from '../base/words.js';
 import type { Place } from '../codec/message.js';
@@ -14,6 +15,7 @@ import { FileSource, STDIN } from '../node/files/file-source.js';
 import { isSameTarget, isStream, type Output, openOutput } from '../node/files/output.js';
 import { headOf, isSameFile } from '../node/files/paths.js';
 import { SplitOutput } from '../node/files/split.js';
+import { Spool } from '../node/files/spool.js';
 import { loadFiles } from '../node/inputs.js';
 import type { Flags } from './flags.js';
 import { type Host, remark } from './host.js';
@@ -36,6 +38,7 @@ export class Console implements Frontend {
   readonly interrupt = new SignalInterrupt();
   readonly progress: Progress;
   endPiece: ((extension: string) => void) | undefined = undefined;
+  readonly spool = (): Spool => new Spool(tmpdir());
   /** Whether the output goes to a terminal. */
   private readonly isShown: boolean;
   private output: Output;

@@ -29,6 +29,11 @@ const whole =
       ? Number(text)
       : invalid(`a whole number from ${least} to ${most}`);
 
+const byteCount =
+  (least: number) =>
+  (text: string): number =>
+    whole(least, Number.MAX_SAFE_INTEGER)(/^0x[\da-f]+$/i.test(text) ? String(Number(text)) : text);
+
 const size =
   (most: number) =>
   (text: string): number => {
@@ -141,6 +146,8 @@ export const commonFlags = (): Option[] => [
   ...inGroup('Input and terminal:', [
     option('--input <container>', 'read the input as this, instead of recognising it').choices(CONTAINERS),
     option('--as <dialect>', 'read values as Ember+ or as plain BER; names and REALs differ').choices(['ember', 'ber']),
+    option('--offset <n>', 'start at this byte of a binary input').argParser(byteCount(0)),
+    option('--length <n>', 'read only this many bytes of it').argParser(byteCount(1)),
     option('--color <when>', 'colour the output').choices(['auto', 'always', 'never']).default('auto'),
     option('--ascii', 'draw lines and arrows in ASCII'),
   ]),

@@ -1,11 +1,7 @@
 /** What every kind of input is turned into. */
-import type { Limits } from '../base/limits.js';
 import type { Problem } from '../base/problem.js';
-import { BerCursor } from './ber/cursor.js';
 import { type Endpoint, formatEndpoint } from './endpoint.js';
-import { GlowCursor } from './glow/cursor.js';
-import type { Dialect } from './glow/dialect.js';
-import type { GlowField } from './glow/dtd.js';
+import type { Payload } from './payload.js';
 import type { S101Packet } from './s101/decoder.js';
 import type { Framing } from './s101/framing.js';
 
@@ -58,17 +54,6 @@ export interface Place {
   readonly slot?: number | undefined;
 }
 
-export interface Payload {
-  readonly dialect: Dialect;
-  /** All of it, if it is in memory. If not, it is being pulled from the input and `open` works only once. */
-  readonly bytes: Uint8Array | undefined;
-  /** The field that it was, if it was cut out of a Glow document. */
-  readonly cutFrom?: GlowField | undefined;
-  /** Of one that is being pulled: whether it is small enough to hold. May read ahead. */
-  readonly isSmall?: () => boolean;
-  open(): BerCursor;
-}
-
 /** An S101 message, or a top-level value of a bare file. Its payload is valid only while it is being handled. */
 export interface Message extends Place {
   number: number;
@@ -77,8 +62,8 @@ export interface Message extends Place {
   readonly s101: S101Details | undefined;
   /** What is wrong with the frame of a message that was salvaged. Only a sink that `showsDamaged` is given one. */
   readonly damage?: Problem | undefined;
-  /** Whether the input is known to hold nothing but this value. May read ahead. */
-  readonly isOnly?: () => boolean;
+  /** Whether the input is known to hold nothing but this value. Only a sink that `asksIfOnly` is told. */
+  readonly isOnly?: boolean;
 }
 
 export interface S101Details {
@@ -94,6 +79,9 @@ export type LinkChange = 'open' | Ending;
 /** A DataError thrown by `message` is reported as a problem of that message. */
 export interface InputSink {
   readonly showsDamaged?: boolean;
+  readonly asksIfOnly?: boolean;
+  /** A bare value of up to this size is wanted in memory, however long it takes to come. */
+  readonly holds?: number | undefined;
   message(message: Message): void;
   problem(problem: Problem, place: Place): void;
   link?(change: LinkChange, place: Place): void;
@@ -104,26 +92,10 @@ export interface InputSink {
   walked?(): void;
 }
 
-export class HeldPayload implements Payload {
-  constructor(
-    readonly bytes: Uint8Array,
-    readonly dialect: Dialect,
-    private readonly limits: Limits,
-  ) {}
-
-  open(): BerCursor {
-    return new BerCursor(this.bytes, this.limits);
-  }
-}
-
 /** The place alone, for keeping: a message would keep its bytes with it. */
 export function placeOf(place: Place & Partial<Pick<Message, 's101'>>): Place {
   const { input, link, side, time, sender, number, slot = place.s101?.slot } = place;
   return { input, link, side, time, sender, number, slot };
-}
-
-export function itemsOf(payload: Payload): GlowCursor {
-  return new GlowCursor(payload.open(), payload.dialect, payload.cutFrom);
 }
 
 export const senderLabel = ({ link, side = 0 }: Place): string | undefined => link?.labels?.[side];

@@ -1,14 +1,36 @@
 /** How a primitive value is spelt in JSON and XML, in both directions. */
 import { fromHex, NO_BYTES, sameBytes, toHex } from '../base/bytes.js';
 import { UsageError } from '../base/problem.js';
-import { wellFormed } from '../base/utf8.js';
+import { validUtf8End, wellFormed } from '../base/utf8.js';
 import { isDecodable } from './ber/contents.js';
-import { decodeInteger, encodeInteger, formatInteger, type Integer, parseInteger } from './ber/integer.js';
-import { decodeOid, decodeRelativeOid, encodeOid, encodeRelativeOid, formatArcs, parseArcs } from './ber/oid.js';
+import {
+  decodeInteger,
+  encodeInteger,
+  formatInteger,
+  type Integer,
+  integerPadding,
+  parseInteger,
+} from './ber/integer.js';
+import {
+  decodeOid,
+  decodeRelativeOid,
+  encodeOid,
+  encodeRelativeOid,
+  formatArcs,
+  hasPaddedArc,
+  parseArcs,
+} from './ber/oid.js';
 import { decodeReal, encodeReal, exactReal, formatReal } from './ber/real.js';
 import { decodeText, encodeBitString, encodeText } from './ber/strings.js';
-import { universalType } from './ber/tag.js';
-import { decodeEmberReal, encodeEmberReal, exactEmberReal, isEmberForm } from './ember/ember-real.js';
+import { Universal, universalType } from './ber/tag.js';
+import {
+  decodeEmberReal,
+  encodeEmberReal,
+  exactEmberReal,
+  isEmberForm,
+  isPlainEmberReal,
+  isShortEmberReal,
+} from './ember/ember-real.js';
 import { isTrue } from './ember/primitive.js';
 
 export type Scalar = string | number | boolean | null;
@@ -34,6 +56,11 @@ export function readReal(
   return [decodeReal(bytes, start, end), exactReal(bytes, start, end)];
 }
 
+/** What is too large or too small for a double is given exactly, as text. */
+export function realValue(nearest: number, exact: string | undefined): string | number {
+  return exact !== undefined && (nearest === 0 || !Number.isFinite(nearest)) ? exact : realScalar(nearest);
+}
+
 /** The `value` of these contents; `undefined` if they are malformed. `type` is a universal number, or -1. */
 export function toScalar(
   type: number,
@@ -49,10 +76,8 @@ export function toScalar(
       return isTrue(bytes, start, end);
     case 'integer':
       return integerScalar(decodeInteger(bytes, start, end));
-    case 'real': {
-      const [nearest, exact] = readReal(bytes, start, end, isEmber);
-      return exact !== undefined && (nearest === 0 || !Number.isFinite(nearest)) ? exact : realScalar(nearest);
-    }
+    case 'real':
+      return realValue(...readReal(bytes, start, end, isEmber));
     case 'text':
       return wellFormed(decodeText(type, bytes, start, end));
     case 'null':
@@ -123,13 +148,32 @@ export function fromScalar(type: number, value: Scalar, unusedBits: number, isEm
   }
 }
 
-/** Whether `fromScalar` gives these very contents back. */
-export function restores(type: number, value: Scalar | undefined, contents: Uint8Array, isEmber: boolean): boolean {
-  if ((universalType(type)?.layout ?? 'octets') === 'octets') return true;
-  try {
-    return value !== undefined && sameBytes(fromScalar(type, value, contents[0], isEmber), contents);
-  } catch (error) {
-    if (error instanceof UsageError) return false;
-    throw error;
+/** Whether `fromScalar` gives these very contents back from their value. They must be decodable. */
+export function restores(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): boolean {
+  switch (universalType(type)?.layout) {
+    case 'boolean':
+      return end - start === 1 && (bytes[start] === 0 || bytes[start] === 0xff);
+    case 'integer':
+      return integerPadding(bytes, start, end) === 0;
+    case 'text':
+      return (
+        type === Universal.BmpString || type === Universal.UniversalString || validUtf8End(bytes, start, end) === end
+      );
+    case 'null':
+      return end === start;
+    case 'bits':
+      return end > start;
+    case 'oid':
+    case 'relativeOid':
+      return !hasPaddedArc(bytes, start, end);
+    case 'real': {
+      if (isEmber && isShortEmberReal(bytes, start, end)) return isPlainEmberReal(bytes, start, end);
+      const [nearest, exact] = readReal(bytes, start, end, isEmber);
+      return (
+        exact === undefined && sameBytes((isEmber ? encodeEmberReal : encodeReal)(nearest), bytes.subarray(start, end))
+      );
+    }
+    default:
+      return true;
   }
 }

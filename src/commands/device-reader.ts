@@ -9,7 +9,7 @@ import { type Branch, branchesOf, childrenOf, someBranch, type Verdict } from '.
 import { type Device, Devices } from '../model/device/device.js';
 import type { DeviceElement } from '../model/device/element.js';
 import { isGlowMessage, mergeMessage } from '../model/device/merge.js';
-import { ElementFilter } from '../model/select/element-filter.js';
+import { Selection } from '../model/select/selection.js';
 import type { Run } from './run.js';
 
 const usesTemplates = ({ element }: Branch): boolean => element.bases().length > 0;
@@ -18,7 +18,8 @@ const cutsInstance = ({ element, children, isAncestor, omitted }: Branch): boole
   element.bases().length > 0 && (isAncestor || children.length + omitted < childrenOf(element).length);
 
 export class DeviceReader implements InputSink {
-  readonly filter: ElementFilter;
+  readonly selection: Selection;
+  readonly holds: number | undefined;
   hasGlow = false;
   hasOtherBer = false;
   /** Watches messages whose sender is unknown. */
@@ -28,7 +29,8 @@ export class DeviceReader implements InputSink {
     private readonly run: Run,
     readonly devices = new Devices(),
   ) {
-    this.filter = new ElementFilter(run.selectors, run.limits);
+    this.selection = new Selection(run.selectors, run.limits);
+    this.holds = this.selection.holdsToPrepare;
   }
 
   /** The elements on the path of a lone request are no device. */
@@ -46,7 +48,7 @@ export class DeviceReader implements InputSink {
     const device = this.devices.of(message);
     if (!run.passes(message)) attempt(() => mergeMessage(message, device, { namesOnly: true }));
     else
-      this.filter.prepare(message, (kept) =>
+      this.selection.prepare(message, (kept) =>
         mergeMessage(kept, device, {
           visitor: message.sender === undefined ? this.requests : undefined,
           onProblem: (problem) => run.problem(problem, message),
@@ -60,19 +62,19 @@ export class DeviceReader implements InputSink {
 
   /** Each device of which something is selected. `ownOnly` leaves templates unapplied, and so keeps them. */
   trees(ownOnly = false): [Device, readonly Branch[]][] {
-    const { run, filter } = this;
-    const judge = run.selectors.length > 0 ? filter.judge.bind(filter) : undefined;
+    const { run, selection } = this;
+    const judge = run.selectors.length > 0 ? selection.judge.bind(selection) : undefined;
     return this.devices.all().flatMap((device): [Device, readonly Branch[]][] => {
       const options = { judge, maxDepth: run.options.depth, ownOnly };
       let branches = branchesOf(device.root, options);
-      if (ownOnly && filter.hasCopy && someBranch(branches, usesTemplates)) {
+      if (ownOnly && selection.hasCopy && someBranch(branches, usesTemplates)) {
         const withTemplates = (element: DeviceElement): Verdict => {
-          const verdict = filter.judge(element);
+          const verdict = selection.judge(element);
           return verdict === 'search' && element.isInTemplate ? 'keep' : verdict;
         };
         branches = branchesOf(device.root, { ...options, judge: withTemplates });
       }
-      if (run.selectors.some(({ isMatched }) => !isMatched)) filter.searchAll(device.root);
+      if (run.selectors.some(({ isMatched }) => !isMatched)) selection.searchAll(device.root);
       return branches.length > 0 ? [[device, branches]] : [];
     });
   }

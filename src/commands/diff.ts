@@ -1,14 +1,12 @@
 import { UsageError } from '../base/problem.js';
 import { counted } from '../base/words.js';
-import { type InputSink, itemsOf } from '../codec/message.js';
+import type { InputSink } from '../codec/message.js';
 import { toJson } from '../formats/escape.js';
 import { differenceJson } from '../formats/json/diff-json.js';
 import { differenceLine } from '../formats/text/diff-text.js';
 import { Wording } from '../formats/text/wording.js';
 import { type Difference, diffBranches } from '../model/compare/device-diff.js';
 import { diffValues, type ValueNode, ValueReader } from '../model/compare/value-diff.js';
-import { hold } from '../model/select/excerpt.js';
-import { Selection } from '../model/select/selection.js';
 import { DeviceReader } from './device-reader.js';
 import { Exit } from './outcome.js';
 import type { Input, Run } from './run.js';
@@ -25,21 +23,20 @@ const LARGEST_LONE_MESSAGE = 65_536;
 
 async function readSide(run: Run, input: Input, valueReader: ValueReader): Promise<Side> {
   const reader = new DeviceReader(run);
-  const selection = new Selection(run.selectors, run.limits);
   const values: ValueNode[] = [];
   let hasDevice = false;
   const sink: InputSink = {
-    message: (message) =>
-      hold(message, run.limits, (held) => {
-        const { kind, payload } = held;
-        reader.message(held);
-        if (hasDevice || (kind !== 'ember' && kind !== 'ber') || !run.passes(held)) return;
-        hasDevice = payload.dialect.isGlow && ((payload.bytes?.length ?? 0) > LARGEST_LONE_MESSAGE || reader.hasDevice);
-        if (hasDevice) return;
-        selection.apply(held, { elements: 'rooted', values: 'bare' }, (part) => {
-          for (const value of valueReader.readAll(itemsOf(part.payload))) values.push(value);
-        });
-      }),
+    holds: Number.POSITIVE_INFINITY,
+    message(message) {
+      const { kind, payload } = message;
+      reader.message(message);
+      if (hasDevice || (kind !== 'ember' && kind !== 'ber') || !run.passes(message)) return;
+      hasDevice = payload.dialect.isGlow && (payload.size > LARGEST_LONE_MESSAGE || reader.hasDevice);
+      if (hasDevice) return;
+      reader.selection.cut(message, { elements: 'rooted', values: 'bare' }, (part) =>
+        valueReader.read(part.payload, values),
+      );
+    },
     problem: (problem, place) => run.problem(problem, place),
   };
   await run.read(input, sink);

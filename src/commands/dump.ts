@@ -1,13 +1,15 @@
 import { attempt } from '../base/problem.js';
 import { type InputSink, type Message, type Place, receiverLabel, senderLabel } from '../codec/message.js';
 import type { S101Packet } from '../codec/s101/decoder.js';
-import { dumpMessage } from '../formats/dump-message.js';
+import { Dumper } from '../formats/dump-message.js';
 import type { DumpWriter } from '../formats/dump-writer.js';
 import { TextDump } from '../formats/text/dump-text.js';
 import { Devices } from '../model/device/device.js';
 import { isGlowMessage, mayName, mergeMessage } from '../model/device/merge.js';
-import { Selection } from '../model/select/selection.js';
+import { type Forms, Selection } from '../model/select/selection.js';
 import type { Run } from './run.js';
+
+const FORMS: Forms = { elements: 'rooted', values: 'bare' };
 
 async function writerFor({
   options: { format, hex = false, tlv = false, full = false },
@@ -25,7 +27,10 @@ export async function dump(run: Run): Promise<void> {
   const writer = await writerFor(run);
   const selection = new Selection(run.selectors, run.limits);
   const devices = new Devices();
-  const depth = options.depth ?? Number.POSITIVE_INFINITY;
+  const dumper = new Dumper(writer, {
+    depth: options.depth ?? Number.POSITIVE_INFINITY,
+    onDamage: (problem, message) => run.problem(problem, message, options.format === 'text'),
+  });
 
   /** With --message, the packets of each direction wait until the number of their message is known. */
   const waiting = new Map<string, [S101Packet, Place][]>();
@@ -54,19 +59,13 @@ export async function dump(run: Run): Promise<void> {
       selection.learnFrom(message);
       return;
     }
-    // Whether a value is the only one can be asked only before it is read.
-    const isOnly = options.format === 'xml' && run.selectors.length > 0 ? message.isOnly?.() : undefined;
-    const whole = isOnly === undefined ? message : { ...message, isOnly: () => isOnly };
-    selection.apply(whole, { elements: 'rooted', values: 'bare' }, (part) =>
-      dumpMessage(part, device?.root, writer, {
-        depth,
-        onDamage: (problem) => run.problem(problem, message, options.format === 'text'),
-      }),
-    );
+    selection.cut(message, FORMS, (part) => dumper.dump(part, device?.root));
   }
 
   const sink: InputSink = {
     showsDamaged: true,
+    asksIfOnly: options.format === 'xml',
+    holds: selection.holds,
     message: show,
     problem: (problem, place) => run.problem(problem, place),
     packet: options.frames ? showPacket : undefined,

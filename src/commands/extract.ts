@@ -1,20 +1,23 @@
 import { attempt, DataError } from '../base/problem.js';
+import { BerBuilder } from '../codec/ber/builder.js';
 import type { GlowRecord } from '../codec/glow/record.js';
 import { WriteBuffer } from '../codec/io/write-buffer.js';
 import type { Message } from '../codec/message.js';
+import type { Payload } from '../codec/payload.js';
 import { encodeS101, type S101Message } from '../codec/s101/s101-message.js';
 import type { DeviceElement } from '../model/device/element.js';
 import { isGlowMessage } from '../model/device/merge.js';
 import { missingAncestors } from '../model/select/ancestors.js';
-import { hold } from '../model/select/excerpt.js';
-import { intactEnd, rewrite } from '../model/select/rewrite.js';
-import { Selection, type Shapes } from '../model/select/selection.js';
+import { intactEnd, type RewriteOptions, Rewriter } from '../model/select/rewrite.js';
+import { Selection } from '../model/select/selection.js';
 import { Exit } from './outcome.js';
 import type { Frontend, Run } from './run.js';
 
 class Extraction {
   written = 0;
-  private readonly selection: Selection;
+  readonly selection: Selection;
+  private readonly aside = new WriteBuffer();
+  private asideBuilder = new BerBuilder(this.aside);
   private readonly described = new Set<DeviceElement>();
 
   constructor(
@@ -33,33 +36,45 @@ class Extraction {
       return;
     }
     const elements = options.bare ? 'bare' : split !== undefined && message.s101 === undefined ? 'each' : 'rooted';
-    const shapes: Shapes = { elements, values: 'bare' };
-    selection.apply(message, shapes, (part) =>
-      options.keepGoing ? hold(part, run.limits, (held) => this.write(held)) : this.write(part),
-    );
+    selection.cut(message, { elements, values: 'bare' }, (part) => this.write(part));
   }
 
   private write(message: Message): void {
-    const { out, options } = this.run;
+    const { out, options, frontend } = this.run;
     const { kind, payload, s101 } = message;
     if (kind !== 'ember' && kind !== 'ber') {
       if (options.s101 && this.isEncoding) this.frame({ ...s101, kind, payload: payload.bytes });
       return;
     }
+    const isHeld = payload.bytes !== undefined;
+    const rewriting = { lengths: options.lengths, leading: isHeld ? this.ancestorsFor(message) : [] };
     // What is in memory is rewritten aside, so that damage in it leaves no part of it in the output.
-    const aside = options.s101 || payload.bytes !== undefined ? new WriteBuffer() : undefined;
-    const rewriting = { lengths: options.lengths, leading: this.ancestorsFor(message) };
-    const failure = attempt(() => rewrite(payload, aside ?? out, rewriting));
-    const end = failure !== undefined && options.keepGoing ? intactEnd(payload) : undefined;
-    if (aside !== undefined && end !== undefined) {
-      aside.count = 0;
-      rewrite(payload, aside, { ...rewriting, stopAt: end });
-    }
-    if (failure === undefined || end !== undefined) {
-      if (options.s101) this.frame({ ...s101, kind: 'ember', payload: aside?.toBytes() });
-      else this.emit(aside?.buffer.subarray(0, aside.count), payload.dialect.isEmber ? 'ember' : 'ber');
-    }
+    const isAside = isHeld || options.s101 === true;
+    const builder = isAside ? this.emptyAside() : new BerBuilder(out, frontend.spool?.());
+    let rewriter = new Rewriter(payload, builder, rewriting);
+    const failure = attempt(() => payload.read(rewriter));
+    if (failure !== undefined && options.keepGoing) rewriter = this.rewriteIntact(payload, rewriting) ?? rewriter;
+    payload.whenRead(() => {
+      const bytes = isAside ? this.aside.buffer.subarray(0, this.aside.count) : undefined;
+      if (rewriter.hasFailed) this.asideBuilder = new BerBuilder(this.aside);
+      else if (options.s101) this.frame({ ...s101, kind: 'ember', payload: bytes });
+      else this.emit(bytes, payload.dialect.isEmber ? 'ember' : 'ber');
+    });
     if (failure !== undefined) throw new DataError(failure);
+  }
+
+  private emptyAside(): BerBuilder {
+    this.aside.count = 0;
+    return this.asideBuilder;
+  }
+
+  private rewriteIntact(payload: Payload, options: RewriteOptions): Rewriter | undefined {
+    const stopAt = intactEnd(payload);
+    if (stopAt === undefined) return undefined;
+    this.asideBuilder = new BerBuilder(this.aside);
+    const rewriter = new Rewriter(payload, this.emptyAside(), { ...options, stopAt });
+    attempt(() => payload.read(rewriter));
+    return rewriter;
   }
 
   /** Each ancestor is written once into a file, in the first message that describes something below it. */
@@ -103,6 +118,8 @@ class Extraction {
 export async function writeBer(run: Run, isEncoding: boolean): Promise<void> {
   const extraction = new Extraction(run, run.frontend.endPiece, isEncoding);
   await run.readAll({
+    // What is intact of a value shows only at its end.
+    holds: run.options.keepGoing ? Number.POSITIVE_INFINITY : extraction.selection.holds,
     message: (message) => extraction.message(message),
     problem: (problem, place) => run.problem(problem, place),
   });

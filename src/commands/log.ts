@@ -10,7 +10,7 @@ import { type DeviceEvent, unpackEvent } from '../model/conversation/event.js';
 import { Timeline } from '../model/conversation/timeline.js';
 import type { Devices } from '../model/device/device.js';
 import { isGlowMessage } from '../model/device/merge.js';
-import { ElementFilter } from '../model/select/element-filter.js';
+import { Selection } from '../model/select/selection.js';
 import { Exit } from './outcome.js';
 import type { Run } from './run.js';
 
@@ -28,14 +28,16 @@ export class EventLog implements InputSink {
     (event) => this.take(event),
     (problem, place) => this.problem(problem, place),
   );
-  private readonly filter: ElementFilter;
+  readonly holds: number | undefined;
+  private readonly selection: Selection;
 
   constructor(
     private readonly run: Run,
     private readonly isWanted: (event: DeviceEvent) => boolean = () => true,
     private readonly show: (event: DeviceEvent) => void = printerOf(run),
   ) {
-    this.filter = new ElementFilter(run.selectors, run.limits);
+    this.selection = new Selection(run.selectors, run.limits);
+    this.holds = this.selection.holdsToPrepare;
   }
 
   get devices(): Devices {
@@ -43,14 +45,14 @@ export class EventLog implements InputSink {
   }
 
   message(message: Message): void {
-    const { filter, timeline } = this;
+    const { selection, timeline } = this;
     this.hasEmber ||= message.link !== undefined || isGlowMessage(message);
     this.run.passes(message);
-    if (filter.marksMessages) {
+    if (selection.marksMessages) {
       timeline.idle();
-      filter.marked.clear();
+      selection.marked.clear();
     }
-    filter.prepare(message, (kept) => timeline.message(kept));
+    selection.prepare(message, (kept) => timeline.message(kept));
   }
 
   problem(problem: Problem, place: Place): void {
@@ -72,7 +74,7 @@ export class EventLog implements InputSink {
   finish(): void {
     this.timeline.idle();
     if (this.run.selectors.every(({ isMatched }) => isMatched)) return;
-    for (const { root } of this.devices.all()) this.filter.searchAll(root);
+    for (const { root } of this.devices.all()) this.selection.searchAll(root);
   }
 
   private take(event: DeviceEvent): void {
@@ -92,13 +94,13 @@ export class EventLog implements InputSink {
   }
 
   private isSelected({ element, problem, ending, event }: DeviceEvent): boolean {
-    const { filter, run } = this;
+    const { selection, run } = this;
     if (problem !== undefined || ending !== undefined) return true;
-    if (element === undefined) return !filter.hasCopy || filter.isMessageMarked;
+    if (element === undefined) return !selection.hasCopy || selection.isMessageMarked;
     if (element.depth > (run.options.depth ?? element.depth)) return false;
-    const verdict = filter.judge(element);
+    const verdict = selection.judge(element);
     const isOwnMessage = event === 'result' || event === 'stream' || event === 'directory' || element.depth === 0;
-    return verdict === 'keep' || (verdict === 'search' && isOwnMessage && filter.isMessageMarked);
+    return verdict === 'keep' || (verdict === 'search' && isOwnMessage && selection.isMessageMarked);
   }
 }
 

@@ -13,6 +13,9 @@ export interface ReadingOptions extends Partial<Limits> {
   readonly input?: Container;
   /** Overrides the names, and how a REAL reads. */
   readonly as?: 'ember' | 'ber';
+  /** Where in a binary input to start, and how many bytes to read. Offsets shown stay those of the input. */
+  readonly offset?: number;
+  readonly length?: number;
 }
 
 export interface SelectorOptions {

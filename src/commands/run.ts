@@ -3,13 +3,14 @@ import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { optionName } from '../base/naming.js';
 import { isError, type Problem, UsageError } from '../base/problem.js';
 import { quoted } from '../base/words.js';
+import type { Spool } from '../codec/ber/builder.js';
 import type { InputSink, Place } from '../codec/message.js';
 import type { Printer } from '../formats/printer.js';
 import type { Style } from '../formats/text/style.js';
 import type { Chunks } from '../input/chunks.js';
 import type { InputOptions } from '../input/dispatcher.js';
 import { readInput, type Source } from '../input/read.js';
-import { type MessageFilter, passes } from '../model/select/selection.js';
+import { type MessageFilter, passes } from '../model/select/message-filter.js';
 import { Selector } from '../model/select/selector.js';
 import type { Interrupt } from './interrupt.js';
 import type { Options } from './options.js';
@@ -54,6 +55,8 @@ export interface Frontend {
   readonly progress?: Progress;
   /** Given if the output is wanted in pieces. It makes one of what has been written since the last. */
   readonly endPiece?: ((extension: string) => void) | undefined;
+  /** Gives room outside memory for a large value whose length is not known yet. */
+  readonly spool?: (() => Spool) | undefined;
   /** `what` is for messages, such as "the schema". A folder stands for its files that have one of the `extensions`. */
   load(reference: string, what: string, extensions?: readonly string[]): Document[];
   /** `isPrinted` says that the output shows it too. */
@@ -115,7 +118,8 @@ export class Run {
     this.interrupt = frontend.interrupt;
     this.progress = frontend.progress ?? { update: () => undefined, clear: () => undefined };
     this.limits = { maxDepth, maxValue, maxMessage, maxText, maxExpansion };
-    this.inputOptions = { limits: this.limits, container: options.input, dialect: options.as, port: options.port };
+    const { port, offset, length } = options;
+    this.inputOptions = { limits: this.limits, container: options.input, dialect: options.as, port, offset, length };
     this.selectors = selectorsOf(options);
     this.filter = { ...options, messages: options.message };
     checkDevices(inputs, options);
@@ -125,6 +129,7 @@ export class Run {
   async joinCaptures(): Promise<void> {
     const files = this.inputs.filter((input): input is ByteInput => 'chunks' in input);
     if (files.length < 2 || (this.options.input ?? 'pcap') !== 'pcap') return;
+    if (this.options.offset !== undefined || this.options.length !== undefined) return;
     const { findRings, readRing, ringName } = await import('../input/capture/ring.js');
     const joined = new Map<Input, Input>();
     for (const ring of await findRings(files, this.limits)) {
@@ -217,10 +222,10 @@ export class Run {
         ? []
         : this.selectors.filter(({ isMatched }) => !isMatched);
     if (this.hasSeenMessage && !this.hasPassedMessage) this.hint('no message passes the filters');
-    for (const { action, text, isMatched, hasMetUnknown } of this.selectors) {
-      if (action === 'skip' && isMatched && hasMetUnknown)
+    for (const { action, text, isMatched, hasMetUnknown, hasForgottenNames } of this.selectors) {
+      if (hasForgottenNames || (action === 'skip' && isMatched && hasMetUnknown))
         this.hint(
-          `${optionName('--skip')} ${quoted(text, 200)} may have missed elements whose name or number was not known yet; a path of numbers needs no names`,
+          `${optionName(`--${action}`)} ${quoted(text, 200)} may have missed elements whose name or number was not known yet; a path of numbers needs no names`,
         );
     }
     for (const selector of missed) this.fail(selector.describeMiss(), Exit.Invalid);

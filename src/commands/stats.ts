@@ -1,5 +1,6 @@
 import type { Problem } from '../base/problem.js';
 import type { InputSink, LinkChange, Message, Place } from '../codec/message.js';
+import { SKIPPER } from '../codec/payload.js';
 import { toJson } from '../formats/escape.js';
 import { statsJson } from '../formats/json/stats-json.js';
 import { statsLines } from '../formats/text/stats-text.js';
@@ -20,15 +21,13 @@ export function statisticsSink(run: Run, statistics: Statistics): InputSink {
 
   function count(message: Message): void {
     const { payload, s101 } = message;
-    // A value that is pulled from its file shows its size only once it has been read.
-    const pulled = payload.bytes === undefined ? payload.open() : undefined;
-    const start = pulled?.buffer.position ?? 0;
     try {
       timeline.message(message);
-      while (pulled?.read()) pulled.skip();
+      if (payload.bytes === undefined) payload.read(SKIPPER);
     } finally {
-      const size = s101?.wireSize ?? payload.bytes?.length ?? (pulled?.buffer.position ?? 0) - start;
-      if (run.passes(message)) statistics.of(message).addMessage(message, size);
+      // A value that is read as it comes shows its size only at its end.
+      if (run.passes(message))
+        payload.whenRead(() => statistics.of(message).addMessage(message, s101?.wireSize ?? payload.size));
     }
   }
 

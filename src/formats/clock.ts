@@ -43,13 +43,13 @@ export function clockOf({ time, link }: Moment, digits: 3 | 6): string | undefin
   return time === undefined ? undefined : localSecond(time, link?.hasDates ?? false) + fraction(time, digits);
 }
 
-/** Writes what `clockOf` answers, without making a string of it. */
+/** Writes what `clockOf` returns, without making a string of it. */
 export function writeClock(out: Printer, { time, link }: Moment, digits: 3 | 6): void {
   if (time === undefined) return;
   const microseconds = withinSecond(time);
   out.put(localLabel(time, link?.hasDates ?? false));
-  out.threeDigits((microseconds / 1000) | 0);
-  if (digits === 6) out.threeDigits(microseconds % 1000);
+  out.digits((microseconds / 1000) | 0, 3);
+  if (digits === 6) out.digits(microseconds % 1000, 3);
 }
 
 /** ISO 8601 in UTC, or only the clock where the input has no date. */

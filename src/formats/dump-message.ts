@@ -1,12 +1,15 @@
-/** Walks a message item by item for a DumpWriter, with the notes that belong to each. */
-import { attempt, DataError, isError, type Problem, type ProblemHandler } from '../base/problem.js';
-import { nestedValueStart } from '../codec/ber/extent.js';
-import { BerInspector } from '../codec/ber/inspector.js';
-import { EmberInspector } from '../codec/ember/inspector.js';
-import type { GlowCursor } from '../codec/glow/cursor.js';
-import { GlowInspector } from '../codec/glow/inspector.js';
-import { tape } from '../codec/glow/tape.js';
-import { itemsOf, type Message } from '../codec/message.js';
+/** Reads a message item by item for a DumpWriter, with the notes that belong to each. */
+import { MAX_PATH_LENGTH } from '../base/limits.js';
+import { isError, type Problem } from '../base/problem.js';
+import type { Fault } from '../codec/ber/contents.js';
+import type { Cursor } from '../codec/ber/cursor.js';
+import { nestedValueStart } from '../codec/ber/nested.js';
+import { NO_SCHEMA, UNCHECKED } from '../codec/ber/schema.js';
+import { InnerNumber } from '../codec/ember/ember-id.js';
+import { decodePrimitive } from '../codec/ember/primitive.js';
+import { isElement, numbersOf } from '../codec/glow/identity.js';
+import type { Message } from '../codec/message.js';
+import { type Consumer, schemaOf } from '../codec/payload.js';
 import type { DeviceElement } from '../model/device/element.js';
 import type { DumpWriter } from './dump-writer.js';
 
@@ -14,11 +17,11 @@ export interface DumpOptions {
   /** Containers at this depth are shown, and their contents are not. The top level is 0. */
   readonly depth: number;
   /** Hears of values whose contents cannot be read. */
-  readonly onDamage: ProblemHandler;
+  readonly onDamage: (problem: Problem, message: Message) => void;
 }
 
 /** Padding changes no value, and real peers write it everywhere. */
-const isHarmless = ({ rule }: Problem): boolean =>
+const isHarmless = ({ rule }: Fault): boolean =>
   rule === 'ber/padded-integer' || rule === 'ber/padded-tag' || rule === 'ember/length-form';
 
 /** Text that is not valid, or is no time, is still shown byte for byte. */
@@ -28,67 +31,97 @@ const isDamage = (problem: Problem): boolean =>
   problem.rule !== 'ber/invalid-text' &&
   problem.rule !== 'ber/time';
 
-/** Broken structure is thrown, after all that was readable has been written. */
-export function dumpMessage(
-  message: Message,
-  root: DeviceElement | undefined,
-  writer: DumpWriter,
-  options: DumpOptions,
-): void {
-  writer.begin(message, root);
-  const hasValues = message.kind === 'ember' || message.kind === 'ber';
-  const broken = hasValues ? attempt(() => dumpValues(message, root !== undefined, writer, options)) : undefined;
-  const failure = message.damage ?? broken;
-  writer.end(failure);
-  if (failure !== undefined) throw new DataError(failure);
+/** Of the current primitive: the name of the element that a path leads to, or the identifier that a number has. */
+function elementNameAt({ item, bytes }: Cursor, root: DeviceElement): string | undefined {
+  const { field, innerNumber } = item.shape;
+  const name = field?.name;
+  if (name === 'number' && isElement(item.parent)) {
+    const numbers = numbersOf(item.parent);
+    const isKnown = numbers.length <= MAX_PATH_LENGTH && numbers.every((number) => number !== undefined);
+    return isKnown ? root.descend(numbers).identifier || undefined : undefined;
+  }
+  if (innerNumber !== InnerNumber.RelativeObjectIdentifier) return undefined;
+  if (name !== 'path' && name !== 'basePath' && name !== 'templateReference') return undefined;
+  const path = decodePrimitive(innerNumber, bytes, item.start, item.end);
+  if (!Array.isArray(path) || path.length > MAX_PATH_LENGTH) return undefined;
+  const element = root.descend(path);
+  return element.identifier || element.lineage().some(({ identifier }) => identifier) ? element.name : undefined;
 }
 
-function inspectorFor(
-  { payload, s101 }: Message,
-  cursor: GlowCursor,
-  onProblem: ProblemHandler,
-): BerInspector | EmberInspector {
-  const { isEmber, isGlow } = payload.dialect;
-  if (isGlow) return new GlowInspector(cursor, onProblem, s101 !== undefined && payload.cutFrom === undefined);
-  return isEmber ? new EmberInspector(cursor, onProblem) : new BerInspector(cursor.ber, 'ber', onProblem);
-}
+/** Dumps one message after another. */
+export class Dumper implements Consumer {
+  schema = NO_SCHEMA;
+  private message: Message | undefined = undefined;
+  private root: DeviceElement | undefined = undefined;
+  /** What the reader has found in its last step, and of that, the damage which it has read past. */
+  private readonly notes: Problem[] = [];
+  private readonly passed = new Set<Problem>();
 
-function dumpValues(message: Message, hasNames: boolean, writer: DumpWriter, { depth, onDamage }: DumpOptions): void {
-  const cursor = itemsOf(message.payload);
-  const notes: Problem[] = [];
-  const inspector = inspectorFor(message, cursor, (problem) => isHarmless(problem) || notes.push(problem));
-  const plain = inspector instanceof BerInspector ? inspector : undefined;
-  /** The depth of the string that the cursor has entered. That it holds BER is a guess, so nothing in it is a fault. */
-  let guessedAt = -1;
-  const takesTape = writer.takesTape && depth === Number.POSITIVE_INFINITY && !message.payload.dialect.isGuess;
+  constructor(
+    private readonly writer: DumpWriter,
+    private readonly options: DumpOptions,
+  ) {}
 
-  while (cursor.read()) {
-    if (guessedAt < 0) inspector.inspect();
-    if (cursor.isEnd) {
-      writer.close(cursor, plain?.joinedText);
-      if (cursor.depth === guessedAt) guessedAt = -1;
-    } else if (cursor.isContainer) {
-      writer.open(cursor, cursor.depth >= depth);
-    } else {
-      const prefix =
-        plain !== undefined && cursor.depth < depth && !plain.isInString ? nestedValueStart(cursor.ber) : -1;
-      writer.primitive(cursor, cursor.ber.loadContents(), prefix >= 0);
-      if (prefix >= 0 && guessedAt < 0) guessedAt = cursor.depth;
-      if (prefix >= 0) cursor.enter(prefix);
-    }
-    if (notes.length > 0) {
-      for (const note of notes.splice(0)) {
-        writer.note(note);
-        if (isDamage(note)) onDamage(cursor.ber.locate(note));
+  /** `root` is that of the message's device, where names are known from other messages. */
+  dump(message: Message, root: DeviceElement | undefined): void {
+    const { kind, payload, s101 } = message;
+    this.message = message;
+    this.root = root;
+    this.schema = schemaOf(payload, s101 !== undefined && message.damage === undefined);
+    this.writer.begin(message);
+    if (kind === 'ember' || kind === 'ber') payload.read(this);
+    else this.writer.end(message.damage);
+  }
+
+  begin(reader: Cursor): void {
+    reader.loadsUpTo = Number.POSITIVE_INFINITY;
+    reader.onFinding = this.onFinding;
+    if (!this.schema.pairsTags) reader.onDamage = this.onPassed;
+  }
+
+  read(reader: Cursor): void {
+    const { writer, notes, root } = this;
+    const { depth } = this.options;
+    const mayNest = !this.schema.pairsTags;
+    while (reader.next()) {
+      const { item } = reader;
+      if (reader.isAtEnd) {
+        writer.close(reader);
+      } else if (item.isContainer) {
+        writer.open(reader, item.depth >= depth && item.innerLength !== 0);
+        if (item.depth >= depth) reader.skipContents();
+      } else {
+        const prefix = mayNest && item.depth < depth && !item.shape.isPiece ? nestedValueStart(reader) : -1;
+        writer.primitive(reader, prefix >= 0, root === undefined ? undefined : elementNameAt(reader, root));
+        // Unless a schema says that a string holds BER, that is a guess, and nothing in it is a fault.
+        if (prefix >= 0) reader.enter(prefix, item.shape.type === undefined ? UNCHECKED : item.shape.inside);
       }
+      if (notes.length > 0) this.writeNotes(reader);
     }
-    if (cursor.isContainer && cursor.depth >= depth) {
-      cursor.skip();
-      plain?.forgetSkipped();
-      writer.close(cursor, undefined);
-    } else if (cursor.isContainer && takesTape && tape.read(cursor, !hasNames)) {
-      writer.items(tape, cursor.depth);
-      writer.close(cursor, undefined);
+  }
+
+  end(failure: Problem | undefined, reader: Cursor): void {
+    if (this.notes.length > 0) this.writeNotes(reader);
+    this.writer.end(this.message?.damage ?? failure);
+  }
+
+  private readonly onFinding = (fault: Fault, offset: number): void => {
+    if (!isHarmless(fault)) this.notes.push({ rule: fault.rule, message: fault.message, offset });
+  };
+
+  private readonly onPassed = (problem: Problem): void => {
+    this.notes.push(problem);
+    this.passed.add(problem);
+  };
+
+  private writeNotes(reader: Cursor): void {
+    const { writer, message } = this;
+    for (const note of this.notes.splice(0)) {
+      const isPassed = this.passed.delete(note);
+      if (isPassed) writer.damage(note);
+      else writer.note(note);
+      if (message !== undefined && isDamage(note))
+        this.options.onDamage(isPassed ? note : reader.locate(note), message);
     }
   }
 }

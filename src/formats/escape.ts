@@ -5,6 +5,11 @@ import { rawByteOf, wellFormed } from '../base/utf8.js';
 /** Controls, line separators, direction marks and other invisible formatting, and bytes that were not UTF-8. */
 const UNSAFE =
   '\\0-\\x1f\\x7f-\\x9f\\u{d800}-\\u{dfff}\\u061c\\u200b\\u200e\\u200f\\u2028-\\u202e\\u2060-\\u2069\\ufeff\\ufff9-\\ufffb';
+
+/** Whether a format may have to escape the character that starts with these two bytes of UTF-8. */
+export const mayBeUnsafe = (lead: number, next: number): boolean =>
+  lead === 0xc2 ? next < 0xa0 : lead === 0xe2 ? next < 0x82 : lead === 0xd8 || lead === 0xef;
+
 const BEYOND_ASCII = /[^ -~]/;
 const ANY_UNSAFE = new RegExp(`[${UNSAFE}]`, 'gu');
 const UNSAFE_IN_QUOTES = new RegExp(`[${UNSAFE}"\\\\]`, 'gu');
@@ -28,7 +33,8 @@ function escapeOne(character: string): string {
 
 export const forTerminal = (text: string): string =>
   BEYOND_ASCII.test(text) ? text.replace(ANY_UNSAFE, escapeOne) : text;
-export const inQuotes = (text: string): string => `"${text.replace(UNSAFE_IN_QUOTES, escapeOne)}"`;
+export const forQuotes = (text: string): string => text.replace(UNSAFE_IN_QUOTES, escapeOne);
+export const inQuotes = (text: string): string => `"${forQuotes(text)}"`;
 
 /** One line of JSON that is also safe to print. */
 export function toJson(value: unknown): string {

@@ -1,5 +1,10 @@
 /** Output as bytes. A dump writes millions of lines, and building each as a string is several times slower. */
+import { decodeUtf8, sequenceLength } from '../base/utf8.js';
+import { formatInteger } from '../codec/ber/integer.js';
+import { decodeBase128, firstArc, secondArc } from '../codec/ber/oid.js';
+import { formatReal } from '../codec/ber/real.js';
 import { WriteBuffer } from '../codec/io/write-buffer.js';
+import { mayBeUnsafe } from './escape.js';
 
 const encoder = new TextEncoder();
 const scratchWords = new Float64Array(128);
@@ -21,6 +26,35 @@ export class Label {
   }
 }
 
+/** A label of one piece over and over, which is as long as has been asked for. */
+export class Repeated {
+  private label = new Label('');
+  private readonly pieceSize: number;
+
+  constructor(private readonly piece: string) {
+    this.pieceSize = new Label(piece).size;
+  }
+
+  write(out: Printer, times: number): void {
+    const size = times * this.pieceSize;
+    if (size > this.label.size) this.label = new Label(this.piece.repeat(times * 2));
+    out.put(this.label, size);
+  }
+}
+
+/** How a format keeps text text. `spell` takes one character at a time. */
+export class Escaping {
+  /** By ASCII code: what stands for the character, unless that is the character itself. */
+  readonly ascii: (Label | undefined)[];
+
+  constructor(readonly spell: (text: string) => string) {
+    this.ascii = Array.from({ length: 0x80 }, (_, code) => {
+      const character = String.fromCharCode(code);
+      return spell(character) === character ? undefined : new Label(spell(character));
+    });
+  }
+}
+
 /** The two parts of `text` around the U+0000 that stands for what is written between them. */
 export function labelsAround(text: string): [Label, Label] {
   const [before, after] = text.split('\0');
@@ -32,21 +66,21 @@ export const SPACES = 0x2020_2020;
 const MINUS = 0x2d;
 const DOT = 0x2e;
 export const ZERO = 0x30;
-const BACKSLASH = 0x5c;
-const LINE_FEED = 0x0a;
+export const LINE_FEED = 0x0a;
+export const QUOTE = 0x22;
+/** Long values are written in blocks, so that the buffer need not grow. */
+const BLOCK_SIZE = 4096;
 /** The four digits of each number below 10,000 as a little-endian word, filled in as they are needed. */
 const QUADS = new Int32Array(10_000);
-/** For each byte: its two hex digits and a space, and whether every format takes it as it is. */
+/** For each byte: its two hex digits and a space. */
 export const LOWER_HEX = new Int32Array(256);
 export const UPPER_HEX = new Int32Array(256);
-const IS_PLAIN = new Uint8Array(256).fill(1, 0x20, 0x7f);
 for (let byte = 0; byte < 256; byte++) {
   const high = byte >> 4;
   const low = byte & 15;
   UPPER_HEX[byte] = 0x20_3030 + high + (high > 9 ? 7 : 0) + ((low + (low > 9 ? 7 : 0)) << 8);
   LOWER_HEX[byte] = UPPER_HEX[byte] | 0x2020;
 }
-for (const character of '"\\&<>') IS_PLAIN[character.charCodeAt(0)] = 0;
 
 function fourDigits(value: number): number {
   if (QUADS[value] === 0)
@@ -55,7 +89,7 @@ function fourDigits(value: number): number {
   return QUADS[value];
 }
 
-/** The `store…` functions write at `at`, may spoil eight bytes behind what they write, and answer where that ends. */
+/** The `store…` functions write at `at`, may spoil eight bytes behind what they write, and return where that ends. */
 export function storeLabel(view: DataView, at: number, { words }: Label, size: number): number {
   const end = (at + size) | 0;
   for (let index = 0, to = at; to < end; to = (to + 8) | 0) view.setFloat64(to, words[index++], IS_LITTLE_ENDIAN);
@@ -111,18 +145,17 @@ export class Printer extends WriteBuffer {
     this.count = storeInteger(this.view, this.count, Math.abs(value), 0);
   }
 
-  /** A number below 1,000, with zeros in front. */
-  threeDigits(value: number): void {
-    this.reserve(3);
-    this.view.setInt32(this.count, fourDigits(value) >> 8, true);
-    this.count += 3;
+  /** A number of at most `count` digits, from 1 to 4, with zeros in front. */
+  digits(value: number, count: number): void {
+    this.reserve(count);
+    this.view.setInt32(this.count, fourDigits(value) >> (32 - count * 8), true);
+    this.count += count;
   }
 
-  /** A finite number other than -0. */
   number(value: number): void {
     const scaled = Math.round(Math.abs(value) * 10_000);
-    if (scaled >= 1e9 || scaled / 10_000 !== Math.abs(value)) {
-      this.writeUtf8(String(value));
+    if (scaled >= 1e9 || scaled / 10_000 !== Math.abs(value) || Object.is(value, -0)) {
+      this.writeUtf8(formatReal(value));
       return;
     }
     // It has at most four decimals, as most settings do, and those are then its shortest spelling.
@@ -137,21 +170,29 @@ export class Printer extends WriteBuffer {
     for (this.count += 5; this.buffer[this.count - 1] === ZERO; ) this.count--;
   }
 
-  /** A RELATIVE-OID whose numbers are below 2^28. */
-  path(bytes: Uint8Array, start: number, end: number): void {
-    for (let at = start, number = 0; at < end; at++) {
-      number = (number << 7) | (bytes[at] & 0x7f);
+  /** The numbers of a RELATIVE-OID, or with `isAbsolute` of an OBJECT IDENTIFIER, with dots between them. */
+  arcs(bytes: Uint8Array, start: number, end: number, isAbsolute: boolean): void {
+    for (let at = start, arcStart = start; at < end; at++) {
       if (bytes[at] >= 0x80) continue;
-      this.integer(number);
-      if (at + 1 < end) this.buffer[this.count++] = DOT;
-      number = 0;
+      let arc = at === arcStart ? bytes[at] : decodeBase128(bytes, arcStart, at + 1);
+      if (arcStart > start) {
+        this.writeByte(DOT);
+      } else if (isAbsolute) {
+        const first = firstArc(arc);
+        this.integer(first);
+        this.writeByte(DOT);
+        arc = secondArc(arc);
+      }
+      if (typeof arc === 'number') this.integer(arc);
+      else this.writeUtf8(formatInteger(arc));
+      arcStart = at + 1;
     }
   }
 
   /** Pairs of digits, each followed by a space if `isSpaced`. */
-  hex(bytes: Uint8Array, start: number, end: number, pairs = LOWER_HEX, isSpaced = false): void {
-    for (let from = start; from < end; from += 4096) {
-      const to = Math.min(end, from + 4096);
+  hex(bytes: Uint8Array, start: number, end: number, pairs: Int32Array = LOWER_HEX, isSpaced = false): void {
+    for (let from = start; from < end; from += BLOCK_SIZE) {
+      const to = Math.min(end, from + BLOCK_SIZE);
       const step = isSpaced ? 3 : 2;
       this.reserve((to - from) * step);
       const { view } = this;
@@ -161,30 +202,44 @@ export class Printer extends WriteBuffer {
     }
   }
 
-  /** Copies short text that needs no escaping in any format. Answers false, having written nothing, for other text. */
-  plainText(bytes: Uint8Array, start: number, end: number, escapesLineFeed = true): boolean {
-    if (end - start > 4096) return false;
-    this.reserve((end - start) * 2);
-    const { buffer } = this;
-    let at = this.count;
-    for (let index = start; index < end; index++) {
-      const byte = bytes[index];
-      if (IS_PLAIN[byte] === 0) {
-        if (byte === LINE_FEED) {
-          if (escapesLineFeed) buffer[at++] = BACKSLASH;
-          buffer[at++] = escapesLineFeed ? 0x6e : byte;
+  /** UTF-8, valid or not. */
+  text(bytes: Uint8Array, start: number, end: number, { ascii, spell }: Escaping): void {
+    for (let index = start; index < end; ) {
+      const stop = Math.min(end, index + BLOCK_SIZE);
+      this.reserve(stop - index + 3);
+      const { buffer } = this;
+      let at = this.count;
+      let size = 1;
+      while (index < stop) {
+        const byte = bytes[index];
+        if (byte < 0x80) {
+          if (ascii[byte] !== undefined) break;
+          buffer[at++] = byte;
+          index++;
           continue;
         }
-        // U+00A0 to U+05FF, which take two bytes and hold no control or direction mark.
-        const next = index + 1 < end ? bytes[index + 1] : 0;
-        if (byte < 0xc2 || byte >= 0xd8 || next < (byte === 0xc2 ? 0xa0 : 0x80) || next > 0xbf) return false;
-        buffer[at++] = byte;
-        buffer[at++] = bytes[++index];
-        continue;
+        size = sequenceLength(bytes, index, end);
+        if (size === 0 || mayBeUnsafe(byte, bytes[index + 1])) break;
+        for (; size > 0; size--) buffer[at++] = bytes[index++];
       }
-      buffer[at++] = byte;
+      this.count = at;
+      if (index >= stop) continue;
+      const label = bytes[index] < 0x80 ? ascii[bytes[index]] : undefined;
+      const next = index + Math.max(size, 1);
+      if (label === undefined) this.writeUtf8(spell(decodeUtf8(bytes, index, next)));
+      else this.put(label);
+      index = next;
     }
-    this.count = at;
-    return true;
   }
+}
+
+const scratch = new Printer();
+
+/** What `write` prints, as a string. */
+export function printed(write: (out: Printer) => void): string {
+  const start = scratch.count;
+  write(scratch);
+  const text = decodeUtf8(scratch.buffer, start, scratch.count);
+  scratch.count = start;
+  return text;
 }

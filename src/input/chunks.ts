@@ -1,6 +1,6 @@
 /** The asynchronous edge: an input as a series of chunks. */
-import { concat, copyOf } from '../base/bytes.js';
-import { type Limits, limitError, textSizeError } from '../base/limits.js';
+import { copyOf } from '../base/bytes.js';
+import { type Limits, limitError } from '../base/limits.js';
 import { dataError } from '../base/problem.js';
 import { grouped } from '../base/words.js';
 
@@ -11,52 +11,56 @@ export type Chunks = AsyncGenerator<Chunk, void>;
 /** Output below this size is never refused, however well it was packed. */
 const FREE_EXPANSION = 32 * 1024 * 1024;
 
+/** Small pieces bound what one step can unpack to: deflate expands at most 1,032 times. */
+const PACKED_PIECE = 16_384;
+
 export async function* prepend<Part>(first: Part, rest: AsyncIterable<Part>): AsyncGenerator<Part, void> {
   yield first;
   yield* rest;
 }
 
-export async function gather(chunks: Chunks, limits: Limits): Promise<Uint8Array> {
-  const parts: Uint8Array[] = [new Uint8Array(0)];
-  let size = 0;
+/** The bytes from `offset` on, `length` of them at most. */
+export async function* partOf(chunks: Chunks, offset: number, length = Number.POSITIVE_INFINITY): Chunks {
+  let position = 0;
   for await (const chunk of chunks) {
-    if (typeof chunk === 'number') continue;
-    size += chunk.length;
-    if (size > limits.maxText) throw textSizeError(limits.maxText);
-    parts.push(copyOf(chunk));
+    if (typeof chunk === 'number') {
+      yield chunk;
+      continue;
+    }
+    const part = chunk.subarray(Math.max(0, offset - position), offset + length - position);
+    position += chunk.length;
+    if (part.length > 0) yield part;
+    if (position >= offset + length) return;
   }
-  return concat(parts);
+  if (position > offset && length === Number.POSITIVE_INFINITY) return;
+  const what = position > offset ? 'before the end of the part that was asked for' : `and has nothing at ${offset}`;
+  throw dataError('input/format', `the input ends at ${position}, ${what}`);
 }
 
 export async function* gunzip(chunks: Chunks, { maxExpansion }: Limits): Chunks {
-  const inflater = (await import('node:zlib')).createGunzip({ chunkSize: 65_536 });
+  const { readable, writable } = new DecompressionStream('gzip');
+  const [reader, writer] = [readable.getReader(), writable.getWriter()];
   const ready: Uint8Array[] = [];
   let [packed, unpacked] = [0, 0];
   let failure: Error | undefined;
-  let wake = (): void => undefined;
-  inflater.on('data', (bytes: Uint8Array) => ready.push(bytes));
-  inflater.on('error', (error) => {
-    failure = error;
-  });
-  inflater.on('close', () => wake());
+  const ignore = (): void => undefined;
 
-  // Small pieces bound what one step can unpack to: deflate expands at most 1,032 times.
-  async function* step(piece: Uint8Array | undefined): Chunks {
-    await new Promise<void>((resolve) => {
-      wake = resolve;
-      if (inflater.closed) resolve();
-      else if (piece === undefined) inflater.end();
-      else inflater.write(piece, () => resolve());
-    });
-    packed += piece?.length ?? 0;
-    for (const bytes of ready.splice(0)) {
+  // A stream drops what it still holds when it fails, so its output is taken as soon as there is any.
+  async function drain(): Promise<void> {
+    for (let part = await reader.read(); !part.done; part = await reader.read()) ready.push(part.value);
+  }
+  const drained = drain().catch((error: Error) => {
+    failure = error.cause instanceof Error ? error.cause : error;
+  });
+
+  function* takeReady(): Generator<Uint8Array> {
+    for (let bytes = ready.shift(); bytes !== undefined; bytes = ready.shift()) {
       unpacked += bytes.length;
-      if (unpacked > FREE_EXPANSION && unpacked > packed * maxExpansion) {
+      if (unpacked > FREE_EXPANSION && unpacked > packed * maxExpansion)
         throw limitError(
           `the gzip data expands more than the limit of ${grouped(maxExpansion)} times`,
           '--max-expansion',
         );
-      }
       yield bytes;
     }
     if (failure !== undefined) throw dataError('input/format', `the gzip data is damaged: ${failure.message}`);
@@ -64,11 +68,19 @@ export async function* gunzip(chunks: Chunks, { maxExpansion }: Limits): Chunks 
 
   try {
     for await (const chunk of chunks) {
+      for (let at = 0; typeof chunk !== 'number' && at < chunk.length; at += PACKED_PIECE) {
+        const piece = copyOf(chunk, at, at + PACKED_PIECE);
+        packed += piece.length;
+        await writer.write(piece).catch(() => drained);
+        yield* takeReady();
+      }
+      yield* takeReady();
       if (typeof chunk === 'number') yield chunk;
-      else for (let at = 0; at < chunk.length; at += 16_384) yield* step(chunk.subarray(at, at + 16_384));
     }
-    yield* step(undefined);
+    writer.close().catch(ignore);
+    await drained;
+    yield* takeReady();
   } finally {
-    inflater.destroy();
+    reader.cancel().catch(ignore);
   }
 }

@@ -12,6 +12,9 @@ export interface InputOptions {
   readonly limits: Limits;
   readonly container?: Container | undefined;
   readonly dialect?: 'ember' | 'ber' | undefined;
+  /** The part of a binary input that is read. */
+  readonly offset?: number | undefined;
+  readonly length?: number | undefined;
   /** With the dialect `ber`, the port of a capture that carries BER without S101. */
   readonly port?: number | undefined;
 }
@@ -31,7 +34,7 @@ export class Dispatcher {
 
   constructor(
     readonly input: string,
-    private readonly sink: InputSink,
+    readonly sink: InputSink,
     readonly options: InputOptions,
   ) {}
 
@@ -39,15 +42,15 @@ export class Dispatcher {
     return this.sink.packet !== undefined;
   }
 
-  /** The dialect of a value that starts with `head`. Whatever came through S101 is Ember+. */
-  dialectOf(head: Uint8Array, origin: 'bare' | 's101' | 'ember' | 'ber'): Dialect {
+  /** The dialect of the value at `start`. Whatever came through S101 is Ember+. */
+  dialectOf(head: Uint8Array, origin: 'bare' | 's101' | 'ember' | 'ber', start = 0, end = head.length): Dialect {
     const wanted = this.options.dialect ?? origin;
     if (wanted === 'ber') return PLAIN_BER;
-    if (origin === 's101' && head[0] !== 0x7f) return GLOW;
-    const recognised = recogniseDialect(head, 0, head.length);
+    if (origin === 's101' && head[start] !== 0x7f) return GLOW;
+    const recognised = recogniseDialect(head, start, end);
     if (wanted === 'bare') return recognised;
     if (recognised === EMBER) return EMBER;
-    return recognised.isGlow || origin === 's101' || head[0] === 0x60 ? GLOW : EMBER;
+    return recognised.isGlow || origin === 's101' || head[start] === 0x60 ? GLOW : EMBER;
   }
 
   /** Returns false if the message turned out to be broken. */
@@ -55,7 +58,7 @@ export class Dispatcher {
     const { link, side = 0 } = message;
     if (link !== undefined && !link.isCertain) this.examine(message, link, side);
     if (!this.mustHold(link)) return this.deliver(message);
-    this.heldBytes += message.payload.bytes?.length ?? 0;
+    this.heldBytes += message.payload.size;
     this.hold(() => this.deliver(message));
     return true;
   }

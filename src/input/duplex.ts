@@ -1,6 +1,7 @@
 /** Both directions of one link, from S101 bytes to messages. */
 import type { Problem } from '../base/problem.js';
-import { type Ending, HeldPayload, type Link, type Place, type Side } from '../codec/message.js';
+import type { Ending, Link, Place, Side } from '../codec/message.js';
+import { HeldPayload } from '../codec/payload.js';
 import { type ReceivedMessage, S101Decoder, type S101Handler, type S101Packet } from '../codec/s101/decoder.js';
 import { startsFrame, startsMessage } from '../codec/s101/evidence.js';
 import type { ConnectionHandler, Verdict } from './capture/connections.js';

@@ -1,13 +1,15 @@
 /** The way in: any input, recognised by its content, becomes messages and problems. */
-import { DataError } from '../base/problem.js';
+import { optionName } from '../base/naming.js';
+import { DataError, dataError } from '../base/problem.js';
 import { counted } from '../base/words.js';
 import { WriteBuffer } from '../codec/io/write-buffer.js';
 import type { InputSink } from '../codec/message.js';
-import { readBare } from './bare.js';
+import { BareStage } from './bare.js';
 import { isCapture } from './capture/readers.js';
-import { type Chunk, type Chunks, gather, gunzip, prepend } from './chunks.js';
+import { type Chunk, type Chunks, gunzip, partOf, prepend } from './chunks.js';
 import { Dispatcher, type InputOptions } from './dispatcher.js';
 import { bannerSize, foreignFormat, mayBeBanner, wrappedCapture } from './foreign-formats.js';
+import { lookingAhead } from './look-ahead.js';
 import { type Format, HEAD_SIZE, isGzip, recognise, recogniseEarly } from './recognise.js';
 import { noiseError } from './resemblance.js';
 import type { Stage } from './stages.js';
@@ -28,9 +30,12 @@ export async function readInput(source: Source, sink: InputSink, options: InputO
   let isEmpty = false;
   try {
     await reporting(dispatcher, async () => {
-      const [format, head] = await readHead(chunks, dispatcher, source.isLive);
+      const { offset, length } = options;
+      const isPart = offset !== undefined || length !== undefined;
+      const wanted = isPart ? await binaryPart(chunks, dispatcher) : chunks;
+      const [format, head] = await readHead(wanted, dispatcher, source.isLive);
       isEmpty = head.length === 0;
-      await readChunks(format, head, chunks, dispatcher, source.isLive);
+      await readChunks(format, head, wanted, dispatcher, isPart ? { isLive: source.isLive } : source);
     });
   } finally {
     await chunks.return();
@@ -84,25 +89,47 @@ async function reporting(dispatcher: Dispatcher, action: () => Promise<void> | v
   }
 }
 
+/** A header in front of the part may look like anything, so the input itself is only asked whether it is packed. */
+async function binaryPart(chunks: Chunks, { options }: Dispatcher): Promise<Chunks> {
+  const head = new WriteBuffer();
+  for (let isWhole = false; !isWhole && head.count < 3; ) {
+    const { value, done = false } = await chunks.next();
+    isWhole = done;
+    if (value instanceof Uint8Array) head.write(value);
+  }
+  const all = prepend<Chunk>(head.toBytes(), chunks);
+  const isPacked = isGzip(head.buffer) && options.container !== 'ber';
+  return partOf(isPacked ? gunzip(all, options.limits) : all, options.offset ?? 0, options.length);
+}
+
 async function readChunks(
   format: Format,
   head: Uint8Array,
   rest: Chunks,
   dispatcher: Dispatcher,
-  isLive: boolean,
+  { isLive, reread }: Pick<Source, 'isLive' | 'reread'>,
 ): Promise<void> {
-  const { limits } = dispatcher.options;
-  const chunks = prepend<Chunk>(head, rest);
+  const { limits, offset = 0 } = dispatcher.options;
+  let chunks = prepend<Chunk>(head, rest);
   if (format === 'gzip') return readUnpacked(gunzip(chunks, limits), dispatcher, isLive);
   if (format === 'textOrBer') return (await import('./text/printable.js')).readPrintable(head, dispatcher);
-  if (format === 'ber') return readBare(await gather(chunks, limits), dispatcher);
+  if (offset > 0 && format === 'text') {
+    const message = `${optionName('--offset')} counts the bytes of a binary input, and text stands at ${offset}`;
+    throw dataError('input/format', message);
+  }
   const stage = await stageFor(format, head, dispatcher);
+  if (stage instanceof BareStage && dispatcher.sink.asksIfOnly) {
+    chunks = lookingAhead(chunks, reread?.(), dispatcher, (isOnly) => {
+      stage.isOnly = isOnly;
+    });
+  }
   const isSound = await reporting(dispatcher, () => feed(stage, chunks, dispatcher));
   stage.end(!isSound);
 }
 
-/** Loaded on demand: a plain BER file needs none of them. */
+/** Loaded on demand: a plain BER file needs none of the others. */
 async function stageFor(format: Format, head: Uint8Array, dispatcher: Dispatcher): Promise<Stage<Uint8Array>> {
+  if (format === 'ber') return new BareStage(dispatcher, { offset: dispatcher.options.offset });
   if (format === 'text') return (await import('./text/text-stage.js')).textStage(dispatcher);
   const { captureStage, s101Stage } = await import('./stages.js');
   return format === 'pcap' ? captureStage(head, dispatcher) : s101Stage(dispatcher);
@@ -112,10 +139,11 @@ async function feed(stage: Stage<Uint8Array>, chunks: Chunks, dispatcher: Dispat
   for await (const chunk of chunks) {
     if (typeof chunk !== 'number') {
       stage.push(chunk);
-      continue;
+    } else {
+      stage.wait?.(chunk);
+      dispatcher.idle();
     }
-    stage.wait?.(chunk);
-    dispatcher.idle();
+    if (stage.isDone) return;
   }
 }
 
@@ -146,5 +174,5 @@ async function readHead(chunks: Chunks, dispatcher: Dispatcher, isLive: boolean)
 async function readUnpacked(chunks: Chunks, dispatcher: Dispatcher, isLive: boolean): Promise<void> {
   const [format, head] = await readHead(chunks, dispatcher, isLive);
   // Gzip inside gzip would multiply the limit on expansion.
-  return readChunks(format === 'gzip' ? 'ber' : format, head, chunks, dispatcher, isLive);
+  return readChunks(format === 'gzip' ? 'ber' : format, head, chunks, dispatcher, { isLive });
 }

@@ -1,7 +1,7 @@
 /** Telling what an input is from its first bytes. */
 import { startsWith } from '../base/bytes.js';
 import { attempt } from '../base/problem.js';
-import { BerCursor } from '../codec/ber/cursor.js';
+import { BerReader } from '../codec/ber/ber-reader.js';
 import { isExactValue, tryMeasureValue } from '../codec/ber/extent.js';
 import { CONSTRUCTED_BIT } from '../codec/ber/header.js';
 import { Universal } from '../codec/ber/tag.js';
@@ -34,7 +34,7 @@ function firstFrame(head: Uint8Array): number | undefined {
 
 /** Whether `head` is sound BER as far as it goes, so that any frame in it is merely the contents of a string. */
 function readsAsBer(head: Uint8Array, isWhole: boolean): boolean {
-  const cursor = new BerCursor(head);
+  const cursor = new BerReader(head);
   const broken = attempt(() => {
     while (cursor.read()) cursor.skip();
   });

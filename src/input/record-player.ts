@@ -1,6 +1,7 @@
 import { pastMidnight } from '../base/timestamp.js';
 import { type Endpoint, parseEndpoint } from '../codec/endpoint.js';
-import { HeldPayload, Link, type Side } from '../codec/message.js';
+import { Link, type Side } from '../codec/message.js';
+import { HeldPayload } from '../codec/payload.js';
 import type { DumpRecord } from '../formats/dump-record.js';
 import { readBare } from './bare.js';
 import type { Dispatcher } from './dispatcher.js';

@@ -1,7 +1,8 @@
 /** Telling consumer from provider where there is no handshake to go by. */
 import { attempt } from '../base/problem.js';
-import { GlowCursor } from '../codec/glow/cursor.js';
+import type { EmberReader } from '../codec/ember/ember-reader.js';
 import { Glow } from '../codec/glow/dtd.js';
+import { GLOW_VALUES } from '../codec/glow/glow-schema.js';
 import type { Link, Message, Role, Side } from '../codec/message.js';
 
 export interface Evidence {
@@ -17,20 +18,20 @@ const DESCRIBING_FIELDS = ['identifier', 'description', 'isOnline', 'disposition
 export function evidenceIn({ kind, payload }: Message): Evidence | undefined {
   if (kind === 'providerState') return { role: 'provider', isCertain: false };
   if (kind !== 'ember') return undefined;
-  const cursor = new GlowCursor(payload.open());
   let evidence: Evidence | undefined;
-  attempt(() => {
-    for (let items = 0; items < ITEMS_EXAMINED && !evidence?.isCertain && cursor.read(); items++) {
-      const { type, field } = cursor;
+  const read = (reader: EmberReader): void => {
+    for (let items = 0; items < ITEMS_EXAMINED && !evidence?.isCertain && reader.next(); items++) {
+      const { type, field } = reader.item.shape;
       if (type === Glow.Command) evidence = { role: 'consumer', isCertain: true };
       else if (type === Glow.StreamCollection || type === Glow.InvocationResult)
         evidence = { role: 'provider', isCertain: true };
       else if (field !== undefined && DESCRIBING_FIELDS.includes(field.name))
         evidence = { role: 'provider', isCertain: false };
-      else if (field?.name === 'operation' && !cursor.isContainer && cursor.value())
+      else if (field?.name === 'operation' && !reader.item.isContainer && reader.value())
         evidence ??= { role: 'consumer', isCertain: false };
     }
-  });
+  };
+  attempt(() => payload.read({ schema: GLOW_VALUES, read }));
   return evidence;
 }
 

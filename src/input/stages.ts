@@ -7,6 +7,8 @@ import type { Dispatcher } from './dispatcher.js';
 import { Conversation } from './duplex.js';
 
 export interface Stage<Input> {
+  /** Whether it wants no more. */
+  readonly isDone?: boolean;
   push(input: Input): void;
   /** A live input has been silent for this long. */
   wait?(milliseconds: number): void;

@@ -1,16 +1,16 @@
 import { compareBytes, concat, copyOf } from '../../base/bytes.js';
 import { UsageError } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
+import { BerReader } from './ber-reader.js';
 import { BerBuilder, type ByteTarget } from './builder.js';
 import { CER_SEGMENT_SIZE, compareTags, type EncodingRules } from './canonical.js';
 import { contentsFault } from './contents.js';
-import { BerCursor } from './cursor.js';
 import { measureValue } from './extent.js';
 import { encodeInteger, type Integer } from './integer.js';
 import { encodeOid, encodeRelativeOid, parseArcs } from './oid.js';
 import { encodeReal } from './real.js';
 import { type BitString, bitStringOf, encodeBitString, encodeText } from './strings.js';
-import { isStringType, makeTag, type Tag, Universal, universalTag, universalType } from './tag.js';
+import { isStringType, type Tag, Universal, universalTag, universalType } from './tag.js';
 import { formatTime } from './time.js';
 
 export interface BerWriterOptions {
@@ -28,11 +28,8 @@ interface Member {
 function sorter(order: (a: Member, b: Member) => number): (contents: Uint8Array) => void {
   return (contents) => {
     const members: Member[] = [];
-    for (const cursor = new BerCursor(contents); cursor.read(); ) {
-      const { tagClass, tagNumber, offset } = cursor.header;
-      cursor.skip();
-      members.push({ tag: makeTag(tagClass, tagNumber), encoded: copyOf(contents, offset, cursor.buffer.position) });
-    }
+    for (const reader = new BerReader(contents); reader.read(); )
+      members.push({ tag: reader.tag, encoded: reader.readEncodedValue() });
     contents.set(concat(members.sort(order).map((member) => member.encoded)));
   };
 }
@@ -142,6 +139,11 @@ export class BerWriter {
 
   flush(): void {
     this.builder.flush();
+  }
+
+  /** Flushes. */
+  [Symbol.dispose](): void {
+    this.flush();
   }
 
   toBytes(): Uint8Array {

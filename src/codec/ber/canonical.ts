@@ -1,10 +1,9 @@
 /** What CER and DER add to BER for a single value (X.690 9, 10, 11). */
 import { latin1Text } from '../../base/bytes.js';
 import { type Fault, fault } from './contents.js';
-import { type Header, INDEFINITE } from './header.js';
 import { integerPadding } from './integer.js';
 import { decimalText, exponentStart, isBinaryReal, isSpecialReal, mantissaStart } from './real.js';
-import { describeTag, type Tag, Universal } from './tag.js';
+import { type Tag, Universal } from './tag.js';
 
 export type EncodingRules = 'ber' | 'cer' | 'der';
 
@@ -20,14 +19,6 @@ const CANONICAL_TIMES = new Map<number, RegExp>([
 /** The order of X.680 8.6: by class, then by number. */
 export function compareTags(a: Tag, b: Tag): number {
   return a.tagClass - b.tagClass || (a.tagNumber < b.tagNumber ? -1 : a.tagNumber > b.tagNumber ? 1 : 0);
-}
-
-export function lengthFault(header: Header, rules: EncodingRules): Fault | undefined {
-  const broken = (what: string): Fault => fault('canonical/length', `${describeTag(header)} has ${what}`);
-  const indefinite = header.length === INDEFINITE;
-  if (rules === 'der' && indefinite) return broken('an indefinite length, which DER forbids');
-  if (rules === 'cer' && header.constructed && !indefinite) return broken('a definite length, which CER forbids');
-  return header.isLengthPadded ? broken('a length in more bytes than it needs') : undefined;
 }
 
 /** For contents that have no `contentsFault`. */

@@ -5,7 +5,7 @@ import { integerPadding } from './integer.js';
 import { hasPaddedArc } from './oid.js';
 import { decimalText, exponentStart, isBinaryReal, isSpecialReal, mantissaStart, realFault } from './real.js';
 import { decodeText, forbiddenCharacter, isDecodableText, textFault } from './strings.js';
-import { Universal, universalType } from './tag.js';
+import { universalType } from './tag.js';
 import { isTimeType, parseTime } from './time.js';
 
 /** A problem that does not know its place yet. */
@@ -106,11 +106,8 @@ function x690RealFault(bytes: Uint8Array, start: number, end: number): Fault | u
 function stringFault(type: number, name: string, bytes: Uint8Array, start: number, end: number): Fault | undefined {
   const invalid = textFault(type, bytes, start, end);
   if (invalid !== undefined) return fault('ber/invalid-text', `${name} ${invalid}`);
-  if (type === Universal.Utf8String) return undefined;
-  const text = decodeText(type, bytes, start, end);
-  if (isTimeType(type)) {
-    return parseTime(type, text) ? undefined : fault('ber/time', `${quoted(text)} is not a valid ${name}`);
-  }
-  const forbidden = forbiddenCharacter(type, text);
+  if (isTimeType(type) && parseTime(type, bytes, start, end) === undefined)
+    return fault('ber/time', `${quoted(decodeText(type, bytes, start, end))} is not a valid ${name}`);
+  const forbidden = forbiddenCharacter(type, bytes, start, end);
   return forbidden === undefined ? undefined : fault('ber/alphabet', `${name} may not hold ${quoted(forbidden)}`);
 }

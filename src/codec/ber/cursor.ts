@@ -1,16 +1,20 @@
 /**
- * The one BER parser: a cursor over headers and container ends, in constant memory and without recursion.
- * It knows structure only; BerReader adds the universal types, and EmberReader pairs the tags.
+ * The one pass that names and checks rows, an item at a time, with the schema as its argument. BerReader and EmberReader
+ * are this cursor with a public face. It does not recurse, and any step can wait for bytes and be taken again.
  */
-import { hexByte } from '../../base/bytes.js';
-import { DEFAULT_LIMITS, depthError, limitError, MAX_TAG_BYTES } from '../../base/limits.js';
-import { DataError, dataError, type Problem, UsageError } from '../../base/problem.js';
+import { DEFAULT_LIMITS, limitError } from '../../base/limits.js';
+import { DataError, type Problem, type ProblemHandler, UsageError } from '../../base/problem.js';
 import { byteSize } from '../../base/words.js';
-import { type ByteSink, ReadBuffer, type ReadCallback } from '../io/read-buffer.js';
-import { badLength, bytesNear, cutOff, misplacedEnd, overrun } from './damage.js';
-import { CONSTRUCTED_BIT, Header, INDEFINITE, LONG_TAG } from './header.js';
-import { decodeBase128 } from './oid.js';
+import { ReadBuffer, type ReadCallback } from '../io/read-buffer.js';
+import type { Fault } from './contents.js';
+import { bytesNear, cutOff } from './damage.js';
+import { isExactValue } from './extent.js';
+import { identifierOf, OPAQUE, type TagKey } from './header.js';
+import { Item } from './item.js';
+import { RowCursor } from './rows.js';
+import { NO_SCHEMA, type Schema, type Shape, type State, UNCHECKED } from './schema.js';
 import { describeTag } from './tag.js';
+import { Column, RowFlag } from './tokenizer.js';
 
 export type ByteSource = ReadBuffer | ReadCallback | Uint8Array;
 
@@ -19,271 +23,300 @@ export interface ReaderOptions {
   readonly maxDepth?: number;
   /** Bytes of one value held in memory; 64 MiB unless given. */
   readonly maxValue?: number;
+  /** The most bytes that a callback is asked for at a time; 65,536 unless given. */
+  readonly bufferSize?: number;
 }
 
-export interface CursorOptions extends ReaderOptions {
-  /** Stop after one top-level value, and leave the rest of the input unread. */
-  readonly single?: boolean;
-  /** Offset and size, in turn, of values that were cut out of the input while the lengths around them were kept. */
-  readonly gaps?: readonly number[];
-  /** The damage at which the input was cut short, to be thrown in place of whatever that causes. */
-  readonly endsWith?: DataError | undefined;
-}
+/** A cut-off value is told from one that is too large by this many of its bytes. */
+const PROOF_OF_SIZE = 65_536;
 
-/** Keeps two headers of the largest size in the buffer, and the bytes shown in front of an error. */
-const HISTORY = 512;
-const NOWHERE = -2;
-const UNBOUNDED = -1;
+export abstract class Cursor<S extends Shape = Shape> extends RowCursor {
+  /** @internal The innermost container that has not ended. */
+  container = new Item(UNCHECKED.shapeOf(0, OPAQUE, false) as S);
+  /** @internal The current value; at the end of a container, that container. */
+  item = this.container;
+  /** @internal Whether the cursor is at the end of a container rather than at the start of a value. */
+  isAtEnd = false;
+  /** @internal How many top-level items have been met. */
+  topCount = 0;
+  /** @internal */
+  schema = NO_SCHEMA;
+  /** @internal */
+  maxValue = DEFAULT_LIMITS.maxValue;
+  /** @internal The contents of a primitive of up to this size are waited for. So are those that a rule reads. */
+  loadsUpTo = 0;
+  /** @internal Rules are checked only for this listener. */
+  onFinding: ((fault: Fault, offset: number) => void) | undefined = undefined;
+  /** @internal With this listener, a container that does not hold BER ends in an opaque item, and the reading goes on. */
+  onDamage: ProblemHandler | undefined = undefined;
+  private readonly top = this.container;
+  private state: 'fresh' | 'reading' | 'finished' | 'failed' | 'disposed' = 'fresh';
 
-export class BerCursor {
-  readonly buffer: ReadBuffer;
-  /** The current value; at the end of a container, that container. */
-  header = new Header();
-  /** How many containers are around the current value. */
-  depth = 0;
-  /** Whether the cursor is at the end of a container rather than at the start of a value. */
-  isEnd = false;
-  /** Whether the values that follow lie inside the current one. */
-  isContainer = false;
-  /** Replaces the tags in the `inside` of a problem with something that knows their names. */
-  describePlace: (() => string) | undefined = undefined;
-  readonly maxValue: number;
+  /** @internal */
+  constructor(source: ByteSource, options: ReaderOptions | number, schema: Schema) {
+    super();
+    const given = typeof options === 'number' ? { bufferSize: options } : options;
+    this.begin(source instanceof ReadBuffer ? source : new ReadBuffer(source, given.bufferSize), schema, given, false);
+  }
 
-  private readonly maxDepth: number;
-  private readonly single: boolean;
-  private readonly gaps: readonly number[];
-  private readonly endsWith: DataError | undefined;
-  private readonly headers = [this.header];
-  /** For each open container, the end of the nearest one that has a definite length. */
-  private readonly bounds: number[] = [];
-  private open = 0;
-  private end = NOWHERE;
-  private bound = UNBOUNDED;
-  private unreadContents = 0;
-  private gapIndex = 0;
-  private gapOffset: number;
-  private state: 'fresh' | 'reading' | 'finished' | 'failed' = 'fresh';
+  /** Lets go of the source. Any later call is a UsageError. */
+  [Symbol.dispose](): void {
+    this.begin(ReadBuffer.appendable(), NO_SCHEMA, {}, true);
+    this.state = 'disposed';
+  }
 
-  constructor(source: ByteSource, options: CursorOptions = {}) {
-    this.buffer = source instanceof ReadBuffer ? source : new ReadBuffer(source);
-    this.buffer.history = HISTORY;
-    this.maxDepth = options.maxDepth ?? DEFAULT_LIMITS.maxDepth;
+  /** @internal Starts on another input. With `isSingle`, only its first value is read. */
+  begin(buffer: ReadBuffer, schema: Schema, options: ReaderOptions, isSingle: boolean): void {
+    this.beginRows(buffer, options.maxDepth ?? DEFAULT_LIMITS.maxDepth, isSingle);
     this.maxValue = options.maxValue ?? DEFAULT_LIMITS.maxValue;
-    this.single = options.single ?? false;
-    this.gaps = options.gaps ?? [];
-    this.endsWith = options.endsWith;
-    this.gapOffset = this.gaps.length > 0 ? this.gaps[0] : NOWHERE;
+    this.schema = schema;
+    this.item = this.container = this.top;
+    this.topCount = 0;
+    this.loadsUpTo = 0;
+    this.onFinding = this.onDamage = undefined;
   }
 
-  /** Whether `read` has been called, and has neither returned false nor thrown. */
-  get isOnValue(): boolean {
-    return this.state === 'reading';
-  }
+  /** @internal Moves to the next item or container end. Returns false when it has finished, or must wait for bytes. */
+  next(): boolean {
+    const { container } = this;
+    const childDepth = container.tlvDepth + 1;
+    if (container.isSkipped && !this.pass(childDepth - 1)) return false;
+    let item = container.child;
+    if (item === undefined) item = container.child = new Item(container.shape, container);
+    for (;;) {
+      const { rows, row } = this;
+      const depth = rows[row + Column.Depth];
+      const tag = rows[row + Column.Tag];
+      if (depth < childDepth) return this.close(container);
+      if (tag <= 0) {
+        if (tag < 0) {
+          if (!this.refill()) return false;
+          continue;
+        }
+        this.row = row + Column.Count;
+        if (depth === childDepth) return this.close(container);
+        continue;
+      }
 
-  /** Where the next gap starts, or a negative number. */
-  get nextGap(): number {
-    return this.gapOffset;
-  }
+      const flags = rows[row + Column.Flags];
+      const key = flags & RowFlag.Wide ? this.tokenizer.tagAt(row) : tag;
+      const length = flags & RowFlag.Wide ? this.tokenizer.lengthAt(row) : rows[row + Column.Length];
+      const start = rows[row + Column.Contents];
+      const { origin, count } = this.tokenizer.buffer;
+      const offset = origin + rows[row + Column.Start];
+      const isInOuter = depth > childDepth;
+      if (!isInOuter) {
+        if (depth === 0) container.state = this.schema.topState(this.bytes, offset - origin, count);
+        if ((tag & 0xc0) !== 0 && length !== 0 && this.schema.pairsTags) {
+          const isPrimitive = (tag & 0x20) === 0;
+          if (isPrimitive && flags & RowFlag.Incomplete) {
+            if (!this.awaitContents(key, length)) return false;
+            continue;
+          }
+          if (this.wrapsInnerTag(isPrimitive, start, length, count)) {
+            item.outerTag = key;
+            item.outerOffset = offset;
+            item.outerLength = length;
+            item.outerHeaderSize = origin + start - offset;
+            item.outerFlags = flags;
+            item.isOuterEmpty = true;
+            this.row = row + Column.Count;
+            if (isPrimitive) this.nest(start, start + length, depth + 1, offset);
+            continue;
+          }
+        }
+      }
 
-  /** Moves to the next value or container end, past any unread contents. Returns false at the end of the input. */
-  read(): boolean {
-    if (this.state !== 'reading') return this.readFirst();
-    const { buffer } = this;
-    if (this.unreadContents > 0) this.skipContents();
-    if (buffer.position === this.gapOffset) this.crossGap();
-    if (buffer.position === this.end) return this.close();
-    if (this.open === 0 && (this.single || !buffer.tryFill(1))) {
-      this.state = 'finished';
-      return false;
+      const isPaired = isInOuter && item.isOuterEmpty;
+      const shape = container.state.shapeOf(isInOuter ? item.outerTag : 0, key, isInOuter && !isPaired) as S;
+      if (flags & RowFlag.Incomplete && this.needsContents(shape, length)) {
+        if (!this.awaitContents(key, length)) return false;
+        continue;
+      }
+      this.row = row + Column.Count;
+      this.item = item;
+      this.isAtEnd = false;
+      if (container.depth < 0) this.topCount++;
+      item.shape = shape;
+      item.isOuterEmpty = false;
+      item.offset = isPaired ? item.outerOffset : offset;
+      item.length = isPaired ? item.outerLength : length;
+      item.innerOffset = offset;
+      item.innerLength = length;
+      item.innerFlags = flags;
+      item.tlvDepth = depth;
+      item.contentOffset = origin + start;
+      item.start = start;
+      if (tag & 0x20) {
+        item.end = start;
+        item.open(shape.inside);
+        this.container = item;
+      } else {
+        item.end = flags & RowFlag.Incomplete ? start : start + length;
+        item.isContainer = false;
+      }
+      if (shape.next !== undefined) container.state = shape.next;
+      if (shape.remember !== undefined) shape.remember(this);
+      if (this.onFinding !== undefined) this.check(item, container, isPaired ? flags | item.outerFlags : flags);
+      return true;
     }
-    return this.readHeader();
   }
 
-  /** Makes the contents of a primitive value available, and returns their index in `buffer.buffer`. */
-  loadContents(): number {
-    const { buffer, unreadContents } = this;
-    if (unreadContents > this.maxValue) {
-      if (!buffer.tryFill(Math.min(this.maxValue, 65_536))) this.endedInside(this.header);
-      const what = `a value of ${byteSize(unreadContents)} is larger than the limit of ${byteSize(this.maxValue)}`;
-      this.fail(limitError(what, '--max-value', this.header.offset));
-    }
-    if (buffer.count - buffer.index < unreadContents && !buffer.tryFill(unreadContents)) this.endedInside(this.header);
-    return buffer.index;
+  /** @internal Makes the end of the current container the next step. Nothing in it is named or checked. */
+  skipContents(): void {
+    this.item.isSkipped = true;
   }
 
-  /** Reads on inside a primitive value as if it were constructed, after `prefixSize` bytes that are not BER. */
-  enter(prefixSize = 0): void {
-    this.unreadContents = prefixSize;
-    this.push();
+  /** @internal Moves past all of the current item and its outer tag. Returns false if it must wait for bytes. */
+  leave(): boolean {
+    this.container = this.item.parent;
+    return this.pass(this.container.tlvDepth + 1);
   }
 
-  /** Moves past the current value: past its contents, or to the end of the container. */
-  skip(): void {
-    if (!this.isContainer) this.skipContents();
-    else for (const { depth } = this; this.open > depth; ) this.read();
+  /** @internal Reads on inside the current primitive, which holds one value behind `prefixSize` bytes. */
+  enter(prefixSize: number, state: State): void {
+    const { item } = this;
+    this.nest(item.start + prefixSize, item.end, item.tlvDepth + 1, item.offset);
+    item.open(state);
+    this.container = item;
   }
 
-  /** Like `skip`, and passes the bytes of the whole value to `sink`. */
-  copy(sink: ByteSink): void {
-    this.buffer.startRecording(sink, this.header.offset);
-    try {
-      this.skip();
-    } finally {
-      this.buffer.stopRecording();
-    }
+  /** @internal */
+  report(fault: Fault | undefined, offset = this.item.offset): void {
+    if (fault !== undefined) this.onFinding?.(fault, offset);
   }
 
-  /** The next unread byte, or -1 at the end of the input. */
-  peek(): number {
-    const { buffer } = this;
-    return buffer.index < buffer.count || buffer.tryFill(1) ? buffer.buffer[buffer.index] : -1;
-  }
-
-  /** The offset up to which the bytes ahead are in memory, in one piece, and may nest `levels` deeper. */
-  plainEnd(levels: number): number {
-    const { buffer, bound, gapOffset } = this;
-    const end = Math.min(buffer.origin + buffer.count, bound === UNBOUNDED ? Number.MAX_SAFE_INTEGER : bound);
-    return this.open + levels > this.maxDepth ? 0 : gapOffset === NOWHERE ? end : Math.min(end, gapOffset);
-  }
-
-  /** The container at `depth` around the current value. */
-  ancestor(depth: number): Header {
-    return this.headers[depth];
-  }
-
-  /** Says where a problem lies: in which values, and among which bytes. */
-  locate(problem: Problem): Problem {
-    const inside = this.describePlace?.() ?? this.headers.slice(0, this.open).map(describeTag).join(' > ');
+  /** @internal Says where a problem lies: in which values, and among which bytes. */
+  locate(problem: Problem, deeper: readonly TagKey[] = []): Problem {
+    const { container } = this;
+    const inside =
+      this.schema.describePlace?.(container) ??
+      [
+        ...container.lineage().flatMap(({ shape }) => [shape.outer ?? [], shape.inner].flat()),
+        ...deeper.map(identifierOf),
+      ]
+        .map(describeTag)
+        .join(' > ');
+    this.consume();
     return { ...problem, inside: inside || undefined, nearby: bytesNear(this.buffer, problem.offset) };
   }
 
-  /** Throws, and refuses to read on. */
-  fail(error: DataError): never {
+  /** @internal Throws, and refuses to read on. */
+  fail({ rule, message }: Fault, offset = this.item.offset, deeper?: readonly TagKey[]): never {
     this.state = 'failed';
-    throw this.endsWith ?? new DataError(this.locate(error.problem));
+    throw new DataError(this.locate({ rule, message, offset }, deeper));
   }
 
-  private readFirst(): boolean {
+  /** @internal `next`, for a caller of the library. */
+  protected step(): boolean {
     if (this.state === 'failed') throw new UsageError('the reader cannot go on after an error');
-    if (this.state === 'finished') return false;
-    this.state = this.buffer.tryFill(1) ? 'reading' : 'finished';
-    return this.state === 'reading' && this.readHeader();
-  }
-
-  private readHeader(): boolean {
-    const { buffer } = this;
-    const offset = buffer.position;
-    if (offset === this.bound) this.fail(misplacedEnd('is missing from the container that ends here', offset));
-    if (buffer.count - buffer.index < 2) this.need(2, offset);
-    const first = buffer.buffer[buffer.index];
-    if ((first & ~CONSTRUCTED_BIT) === 0) return this.readEndOfContents(offset);
-
-    if (this.open === this.headers.length) this.headers.push(new Header());
-    const header = this.headers[this.open];
-    header.start(first, offset);
-    if ((first & LONG_TAG) === LONG_TAG) this.readLongTag(header);
-    buffer.index += header.tagSize;
-    const lengthByte = buffer.buffer[buffer.index++];
-    header.length = lengthByte < 0x80 ? lengthByte : this.readLongLength(header, lengthByte);
-    header.contentOffset = buffer.position;
-    if (this.bound !== UNBOUNDED && header.contentOffset + Math.max(header.length, 0) > this.bound)
-      this.fail(overrun(header, this.bound));
-
-    this.header = header;
-    this.depth = this.open;
-    this.isEnd = false;
-    this.isContainer = false;
-    if (header.constructed) this.push();
-    else this.unreadContents = header.length;
-    return true;
-  }
-
-  private readLongTag(header: Header): void {
-    const { buffer } = this;
-    do {
-      if (++header.tagSize > MAX_TAG_BYTES) {
-        this.fail(limitError(`a tag is longer than the limit of ${MAX_TAG_BYTES} bytes`, undefined, header.offset));
-      }
-      this.need(header.tagSize + 1, header.offset);
-    } while (buffer.buffer[buffer.index + header.tagSize - 1] >= 0x80);
-    header.tagNumber = decodeBase128(buffer.buffer, buffer.index + 1, buffer.index + header.tagSize);
-  }
-
-  private readLongLength(header: Header, lengthByte: number): number {
-    const { buffer } = this;
-    if (lengthByte === 0xff) this.fail(badLength(header, 'has the length byte ff, which is reserved'));
-    if (lengthByte === 0x80) {
-      return header.constructed
-        ? INDEFINITE
-        : this.fail(badLength(header, 'is primitive, and cannot have indefinite length'));
+    if (this.state === 'disposed') throw new UsageError('the reader has been disposed');
+    if (this.state === 'finished' || !this.next()) {
+      this.state = 'finished';
+      return false;
     }
-    const size = lengthByte & 0x7f;
-    this.need(size, header.offset);
-    let length = 0;
-    for (let index = 0; index < size; index++) length = length * 256 + buffer.buffer[buffer.index++];
-    return Number.isSafeInteger(length)
-      ? length
-      : this.fail(badLength(header, 'claims a length past the limit of 2^53'));
-  }
-
-  private readEndOfContents(offset: number): boolean {
-    const { buffer } = this;
-    const [first, second] = [buffer.buffer[buffer.index], buffer.buffer[buffer.index + 1]];
-    if (first !== 0 || second !== 0)
-      this.fail(misplacedEnd(`must be 00 00, not ${hexByte(first)} ${hexByte(second)}`, offset));
-    if (this.open === 0) this.fail(misplacedEnd('stands outside any container', offset));
-    if (this.end !== NOWHERE) this.fail(misplacedEnd('stands in a container of definite length', offset));
-    if (this.bound !== UNBOUNDED && offset + 2 > this.bound)
-      this.fail(misplacedEnd('runs past the container around it', offset));
-    buffer.index += 2;
-    return this.close();
-  }
-
-  private push(): void {
-    const { header } = this;
-    if (this.open >= this.maxDepth) this.fail(depthError(this.maxDepth, header.offset));
-    this.isContainer = true;
-    this.bounds[this.open++] = this.bound;
-    if (header.length === INDEFINITE) this.end = NOWHERE;
-    else this.end = this.bound = header.contentOffset + header.length;
-  }
-
-  private close(): true {
-    const open = --this.open;
-    this.header = this.headers[open];
-    this.depth = open;
-    this.isEnd = true;
-    this.isContainer = false;
-    this.bound = this.bounds[open];
-    this.end = open > 0 && this.headers[open - 1].length !== INDEFINITE ? this.bound : NOWHERE;
+    this.state = 'reading';
+    this.consume();
     return true;
   }
 
-  private skipContents(): void {
-    const { buffer, unreadContents } = this;
-    this.unreadContents = 0;
-    if (unreadContents <= buffer.count - buffer.index) buffer.index += unreadContents;
-    else if (!buffer.trySkip(unreadContents)) this.endedInside(this.header);
+  /** @internal */
+  protected get isOnValue(): boolean {
+    return this.state === 'reading';
   }
 
-  /** A gap may run on past the end of a container, which must then be closed first. */
-  private crossGap(): void {
-    const { gaps, gapIndex, gapOffset } = this;
-    const gapEnd = gaps[gapIndex] + gaps[gapIndex + 1];
-    const reached = this.end === NOWHERE ? gapEnd : Math.min(gapEnd, this.end);
-    this.buffer.origin += reached - gapOffset;
-    if (reached === gapEnd) this.gapIndex += 2;
-    this.gapOffset = reached < gapEnd ? reached : (gaps[this.gapIndex] ?? NOWHERE);
+  /** @internal */
+  protected get current(): Item<S> {
+    if (!this.isOnValue) throw new UsageError('there is no current value: read() must have returned true');
+    return this.item;
   }
 
-  private need(count: number, offset: number): void {
-    const { buffer } = this;
-    if (buffer.tryFill(count)) return;
-    if (offset === buffer.origin + buffer.count && this.open > 0) this.endedInside(this.headers[this.open - 1], offset);
-    this.fail(dataError('ber/truncated', 'the input is cut off: it ends inside a tag or a length', offset));
+  /** @internal Pulls the contents of the current primitive into `bytes`, if they are not there yet. */
+  protected load(): Item<S> {
+    const { item, buffer } = this;
+    const { innerLength, innerOffset, shape } = item;
+    if (item.innerFlags & RowFlag.Incomplete) buffer.index = item.contentOffset - buffer.origin;
+    this.requireContents(shape.inner.key, innerOffset, item.contentOffset, innerLength);
+    this.bytes = buffer.buffer;
+    item.start = item.contentOffset - buffer.origin;
+    item.end = item.start + innerLength;
+    return item;
   }
 
-  private endedInside(header: Header, offset?: number): never {
-    this.fail(cutOff(header, this.buffer.origin + this.buffer.count, offset));
+  /** @internal */
+  protected override damaged(problem: Problem): void {
+    const deeper = this.tokenizer.openTags(this.container.tlvDepth + 1);
+    const isInside = problem.rule === 'ber/length' || problem.rule === 'ber/end-of-contents';
+    if (this.onDamage === undefined || !isInside || !this.tokenizer.isBounded)
+      this.fail(problem, problem.offset, deeper);
+    const message = `${problem.message}; the rest of that container is not BER, and is shown as bytes`;
+    this.onDamage(this.locate({ ...problem, message }, deeper));
+    this.tokenizer.listAsOpaque();
+  }
+
+  private wrapsInnerTag(isPrimitive: boolean, start: number, length: number, count: number): boolean {
+    // At the end of the input, reading on reports that the inner tag is missing.
+    if (start === count) return this.buffer.isEnded;
+    // An inner tag is of the universal or application class, and 00 is the end of an empty container.
+    if (this.bytes[start] === 0 || this.bytes[start] >= 0x80) return false;
+    // The specification's own example flags its outer tag as primitive.
+    return !isPrimitive || isExactValue(this.bytes, start, start + length);
+  }
+
+  private needsContents(shape: Shape, length: number): boolean {
+    return (
+      length <= this.loadsUpTo || shape.remember !== undefined || (shape.checksContents && this.onFinding !== undefined)
+    );
+  }
+
+  /** Takes back the incomplete primitive in the current row. Returns whether it is worth listing again at once. */
+  private awaitContents(tag: TagKey, length: number): boolean {
+    const { rows, row, buffer } = this;
+    const offset = buffer.origin + rows[row + Column.Start];
+    const contentOffset = buffer.origin + rows[row + Column.Contents];
+    this.tokenizer.unlist(row);
+    this.consume();
+    return this.requireContents(tag, offset, contentOffset, length);
+  }
+
+  /** Returns false if the contents have yet to come. */
+  private requireContents(tag: TagKey, offset: number, contentOffset: number, length: number): boolean {
+    const { buffer, maxValue } = this;
+    const end = contentOffset + (length > maxValue ? Math.min(maxValue, PROOF_OF_SIZE) : length);
+    if (!buffer.tryFill(end + buffer.margin - buffer.position)) {
+      if (buffer.isEnded) this.fail(cutOff(tag, offset, contentOffset + length, buffer.origin + buffer.count), offset);
+      return false;
+    }
+    if (length <= maxValue) return true;
+    const what = `a value of ${byteSize(length)} is larger than the limit of ${byteSize(maxValue)}`;
+    return this.fail(limitError(what, '--max-value').problem, offset);
+  }
+
+  private check(item: Item, container: Item, flags: number): void {
+    const { rules, formRule, slot, watch } = item.shape;
+    if (flags & (RowFlag.Indefinite | RowFlag.PaddedLength) && formRule !== undefined) this.report(formRule(this));
+    for (let index = 0; index < rules.length; index++) this.report(rules[index](this));
+    if (slot !== undefined) {
+      if (container.hasFilled(slot.index)) {
+        this.report(slot.repeated);
+      } else {
+        container.fill(slot.index);
+        if (slot.isRequired) container.requiredSeen++;
+        if (slot.index < container.highestSlot) this.report(slot.misordered);
+        else container.highestSlot = slot.index;
+      }
+    }
+    if (container.watcher !== undefined) container.watcher.item(this);
+    if (watch !== undefined) item.watcher = watch(this);
+  }
+
+  private close(container: Item<S>): true {
+    this.item = container;
+    this.container = container.parent;
+    this.isAtEnd = true;
+    if (this.onFinding === undefined || container.isSkipped) return true;
+    if (container.requiredSeen < container.state.required) this.report(container.state.lacks?.(container));
+    container.watcher?.end(this);
+    return true;
   }
 }

@@ -1,7 +1,9 @@
 /** The identifier and length octets in front of every value (X.690 8.1.2, 8.1.3). */
+import { hexPairs, toHex } from '../../base/bytes.js';
+import { remembered } from '../../base/remember.js';
 import type { WriteBuffer } from '../io/write-buffer.js';
-import { appendBase128 } from './oid.js';
-import { type Tag, TagClass } from './tag.js';
+import { appendBase128, decodeBase128 } from './oid.js';
+import type { Tag, TagClass } from './tag.js';
 
 export const INDEFINITE = -1;
 export const CONSTRUCTED_BIT = 0x20;
@@ -16,49 +18,37 @@ export interface HeaderForm {
   readonly lengthSize?: number;
 }
 
-/** A header as it was read. A reader reuses these: one is valid until the reader has left its value. */
-export class Header implements Tag {
-  tagClass: TagClass = TagClass.Universal;
-  tagNumber: number | bigint = 0;
-  constructed = false;
-  /** The size of the contents, or -1 in the indefinite form. */
-  length = 0;
-  offset = 0;
-  contentOffset = 0;
-  tagSize = 1;
-  /** The first byte of the tag. */
-  firstByte = 0;
+/** The bytes of a tag: up to three as one number, the first lowest, and more as their hex digits. */
+export type TagKey = number | string;
 
-  /** Takes what the first byte of a tag says. */
-  start(firstByte: number, offset: number): void {
-    this.firstByte = firstByte;
-    this.tagClass = (firstByte >> 6) as TagClass;
-    this.tagNumber = firstByte & LONG_TAG;
-    this.constructed = (firstByte & CONSTRUCTED_BIT) !== 0;
-    this.offset = offset;
-    this.tagSize = 1;
-  }
+export const tagKeyOf = (bytes: Uint8Array): TagKey =>
+  bytes.length > 3 ? toHex(bytes) : bytes.reduceRight((key, byte) => (key << 8) | byte, 0);
 
-  get lengthSize(): number {
-    return this.contentOffset - this.offset - this.tagSize;
-  }
+/** The key of bytes that are not BER. No tag of several bytes starts with 00. */
+export const OPAQUE = 0x100;
 
-  get isTagPadded(): boolean {
-    return this.tagSize > 1 && this.tagSize > shortestTagSize(this.tagNumber);
-  }
+/** A tag as it was written. */
+export class Identifier implements Tag {
+  readonly tagClass: TagClass;
+  readonly tagNumber: number | bigint;
+  readonly constructed: boolean;
+  readonly bytes: Uint8Array;
+  readonly isPadded: boolean;
 
-  get isLengthPadded(): boolean {
-    return this.lengthSize > shortestLengthSize(this.length);
-  }
-
-  get form(): HeaderForm {
-    return {
-      indefinite: this.length === INDEFINITE,
-      tagSize: this.tagSize,
-      lengthSize: this.isLengthPadded ? this.lengthSize : 1,
-    };
+  constructor(readonly key: TagKey) {
+    const bytes =
+      typeof key === 'string'
+        ? hexPairs(key)
+        : Uint8Array.of(key, key >> 8, key >> 16).slice(0, (key & LONG_TAG) !== LONG_TAG ? 1 : key & 0x8000 ? 3 : 2);
+    this.bytes = bytes;
+    this.tagClass = (bytes[0] >> 6) as TagClass;
+    this.tagNumber = bytes.length === 1 ? bytes[0] & LONG_TAG : decodeBase128(bytes, 1, bytes.length);
+    this.constructed = (bytes[0] & CONSTRUCTED_BIT) !== 0;
+    this.isPadded = bytes.length > shortestTagSize(this.tagNumber);
   }
 }
+
+export const identifierOf = remembered((key: TagKey) => new Identifier(key));
 
 function shortestTagSize(tagNumber: number | bigint): number {
   return tagNumber < LONG_TAG ? 1 : 1 + Math.ceil(tagNumber.toString(2).length / 7);
@@ -96,10 +86,4 @@ export function writeLength(out: WriteBuffer, length: number, leastSize = 1): vo
   out.reserve(size);
   storeLength(out.buffer, out.count, length, size);
   out.count += size;
-}
-
-/** Writes the very bytes that `header` was read from. */
-export function writeHeader(out: WriteBuffer, header: Header): void {
-  writeTag(out, header, header.constructed, header.tagSize);
-  writeLength(out, header.length, header.lengthSize);
 }

@@ -6,15 +6,19 @@ import { narrow } from './tag.js';
 /** A number while that is exact, and a bigint beyond 2^53. */
 export type Integer = number | bigint;
 
-/** Printing a bigint in decimal takes more than linear time, so longer integers are shown in hex. */
-const LARGEST_DECIMAL = 1n << 4096n;
+/** Printing a bigint in decimal takes more than linear time, so integers of more bytes are shown in hex. */
+export const LONGEST_DECIMAL = 512;
+const LARGEST_DECIMAL = 1n << BigInt(LONGEST_DECIMAL * 8);
+
+/** An integer of up to this many bytes is always a number. */
+export const SHORT_INTEGER = 6;
 
 export function decodeUnsigned(bytes: Uint8Array, start: number, end: number): bigint {
   return start === end ? 0n : BigInt(`0x${toHex(bytes, start, end)}`);
 }
 
 export function decodeInteger(bytes: Uint8Array, start: number, end: number): Integer {
-  if (end - start > 6) return narrow(BigInt.asIntN((end - start) * 8, decodeUnsigned(bytes, start, end)));
+  if (end - start > SHORT_INTEGER) return narrow(BigInt.asIntN((end - start) * 8, decodeUnsigned(bytes, start, end)));
   let value = (bytes[start] << 24) >> 24;
   for (let at = start + 1; at < end; at++) value = value * 256 + bytes[at];
   return value;

@@ -44,11 +44,14 @@ export function decodeRelativeOid(bytes: Uint8Array, start: number, end: number)
   return arcs;
 }
 
+/** An OBJECT IDENTIFIER has its first two arcs in one number (X.690 8.19.4). */
+export const firstArc = (both: Integer): number => (both < 40 ? 0 : both < 80 ? 1 : 2);
+export const secondArc = (both: Integer): Integer =>
+  typeof both === 'number' ? both - firstArc(both) * 40 : narrow(both - 80n);
+
 export function decodeOid(bytes: Uint8Array, start: number, end: number): Integer[] {
   const arcs = decodeRelativeOid(bytes, start, end);
-  const both = arcs[0];
-  const first = both < 40 ? 0 : both < 80 ? 1 : 2; // X.690 8.19.4
-  arcs.splice(0, 1, first, typeof both === 'number' ? both - first * 40 : narrow(both - 80n));
+  arcs.splice(0, 1, firstArc(arcs[0]), secondArc(arcs[0]));
   return arcs;
 }
 

@@ -2,8 +2,8 @@ import { limitError } from '../../base/limits.js';
 import { byteSize } from '../../base/words.js';
 import { WriteBuffer } from '../io/write-buffer.js';
 import { contentsFault, type Fault, fault } from './contents.js';
-import type { BerCursor } from './cursor.js';
-import { describeTag, Universal, universalNumber } from './tag.js';
+import type { Cursor } from './cursor.js';
+import { describeTag, Universal } from './tag.js';
 
 /** Joins the pieces of a constructed string (X.690 8.6.4, 8.7.3, 8.23.6) into the contents of its primitive form. */
 export class SegmentJoiner {
@@ -18,18 +18,17 @@ export class SegmentJoiner {
   }
 
   /** Takes the value under the cursor as the next piece. */
-  add(cursor: BerCursor): Fault | undefined {
-    const { header } = cursor;
+  add(cursor: Cursor): Fault | undefined {
+    const { item, bytes } = cursor;
+    const { shape, end } = item;
     const isBits = this.type === Universal.BitString;
-    const type = universalNumber(header);
+    const type = shape.universal;
     // Pieces of text are OCTET STRINGs by the standard, and repeat the string's own tag in many encoders.
     if (type !== this.type && (isBits || type !== Universal.OctetString)) {
-      return fault('ber/string-segment', `a constructed string holds a piece that is a ${describeTag(header)}`);
+      return fault('ber/string-segment', `a constructed string holds a piece that is a ${describeTag(shape.inner)}`);
     }
-    if (header.constructed || (!isBits && !this.keep)) return undefined;
-    let start = cursor.loadContents();
-    const bytes = cursor.buffer.buffer;
-    const end = start + header.length;
+    if (item.isContainer || (!isBits && !this.keep)) return undefined;
+    let { start } = item;
     if (isBits) {
       if (this.joined.buffer[0] !== 0) {
         return fault('ber/string-segment', 'a piece of a BIT STRING follows one that has unused bits');
@@ -40,7 +39,7 @@ export class SegmentJoiner {
     }
     if (this.joined.count + end - start > cursor.maxValue) {
       const what = `a constructed string is larger than the limit of ${byteSize(cursor.maxValue)}`;
-      cursor.fail(limitError(what, '--max-value', header.offset));
+      cursor.fail(limitError(what, '--max-value').problem);
     }
     if (this.keep) this.joined.write(bytes, start, end);
     return undefined;

@@ -1,71 +1,48 @@
-import { WriteBuffer } from '../io/write-buffer.js';
+import { compareBytes } from '../../base/bytes.js';
 import { compareTags } from './canonical.js';
-import type { BerCursor } from './cursor.js';
-import { INDEFINITE, writeHeader } from './header.js';
-import { makeTag, type Tag, Universal, universalNumber } from './tag.js';
-
-interface OpenSet {
-  readonly depth: number;
-  previousTag: Tag | undefined;
-  previousStart: number;
-  memberStart: number;
-  byTag: boolean;
-  byEncoding: boolean;
-}
+import { fault } from './contents.js';
+import type { Cursor } from './cursor.js';
+import { INDEFINITE } from './header.js';
+import type { Watcher } from './schema.js';
+import type { Tag } from './tag.js';
 
 /**
- * Follows a cursor and tells when a SET is out of canonical order. Without the schema a SET (sorted by tag, X.690
- * 10.3) cannot be told from a SET OF (sorted by encoding, 11.6), so either order passes.
+ * Tells when a SET is out of canonical order. Without the module a SET (sorted by tag, X.690 10.3) cannot be told from
+ * a SET OF (sorted by encoding, 11.6), so either order passes. The buffer keeps the last two members.
  */
-export class SetOrder {
-  private readonly sets: OpenSet[] = [];
-  /** The bytes read since the outermost open SET began. */
-  private readonly seen = new WriteBuffer();
+export class SetOrder implements Watcher {
+  private readonly keptBefore: number;
+  private lastTag: Tag | undefined = undefined;
+  /** The offsets of the last member, and of the one before it. */
+  private last = -1;
+  private previous = -1;
+  private isByTag = true;
+  private isByEncoding = true;
 
-  /** Call after each read. Answers false at the end of a SET that was in neither order. */
-  step(cursor: BerCursor): boolean {
-    const { header, depth } = cursor;
-    let ordered = true;
-    if (cursor.isEnd && this.sets.at(-1)?.depth === depth) {
-      const closed = this.sets.pop();
-      ordered = closed === undefined || closed.byTag || closed.byEncoding;
-    }
-    const set = this.sets.at(-1);
-    if (set === undefined) this.seen.count = 0;
-    else this.record(cursor, set);
-    if (cursor.isContainer && universalNumber(header) === Universal.Set) {
-      this.sets.push({
-        depth,
-        previousTag: undefined,
-        previousStart: 0,
-        memberStart: 0,
-        byTag: true,
-        byEncoding: true,
-      });
-    }
-    return ordered;
+  constructor({ buffer }: Cursor) {
+    this.keptBefore = buffer.keepFrom;
   }
 
-  private record(cursor: BerCursor, set: OpenSet): void {
-    const { header } = cursor;
-    const { seen } = this;
-    const isMember = cursor.depth === set.depth + 1;
-    if (!cursor.isEnd) {
-      if (isMember) set.memberStart = seen.count;
-      writeHeader(seen, header);
-      if (cursor.isContainer) return;
-      const start = cursor.loadContents();
-      seen.write(cursor.buffer.buffer, start, start + header.length);
-    } else if (header.length === INDEFINITE) {
-      seen.write(Uint8Array.of(0, 0));
-    }
-    if (!isMember) return;
-    if (set.previousTag !== undefined) {
-      const previous = seen.buffer.subarray(set.previousStart, set.memberStart);
-      set.byTag &&= compareTags(set.previousTag, header) < 0;
-      set.byEncoding &&= Buffer.compare(previous, seen.buffer.subarray(set.memberStart, seen.count)) <= 0;
-    }
-    set.previousTag = makeTag(header.tagClass, header.tagNumber);
-    set.previousStart = set.memberStart;
+  item(cursor: Cursor): void {
+    const { offset, shape } = cursor.item;
+    this.compareLastTwo(cursor, offset);
+    this.isByTag &&= this.lastTag === undefined || compareTags(this.lastTag, shape.inner) < 0;
+    this.lastTag = shape.inner;
+    this.previous = this.last;
+    this.last = offset;
+    cursor.buffer.keepFrom = Math.min(this.keptBefore, this.previous < 0 ? offset : this.previous);
+  }
+
+  end(cursor: Cursor): void {
+    this.compareLastTwo(cursor, cursor.position - (cursor.item.length === INDEFINITE ? 2 : 0));
+    cursor.buffer.keepFrom = this.keptBefore;
+    if (!this.isByTag && !this.isByEncoding) cursor.report(fault('canonical/set-order', 'a SET is not sorted'));
+  }
+
+  private compareLastTwo({ buffer: { buffer, origin } }: Cursor, end: number): void {
+    const { previous, last } = this;
+    if (previous < 0 || !this.isByEncoding) return;
+    const between = (from: number, to: number): Uint8Array => buffer.subarray(from - origin, to - origin);
+    this.isByEncoding = compareBytes(between(previous, last), between(last, end)) <= 0;
   }
 }

@@ -4,17 +4,40 @@ import { UsageError } from '../../base/problem.js';
 import { decodeUtf8, encodeUtf8, validUtf8End, wellFormed } from '../../base/utf8.js';
 import { Universal } from './tag.js';
 
-/** What X.680 41 keeps out of each restricted type. */
-const FORBIDDEN = new Map<number, RegExp>([
-  [Universal.NumericString, /[^0-9 ]/],
-  [Universal.PrintableString, /[^A-Za-z0-9 '()+,\-./:=?]/],
-  [Universal.Ia5String, /\P{ASCII}/u],
-  [Universal.VisibleString, /[^ -~]/],
-  [Universal.BmpString, /[\u{10000}-\u{10ffff}]/u],
-]);
+const alphabet = (allowed: RegExp): Uint8Array =>
+  new Uint8Array(256).map((_, code) => Number(allowed.test(String.fromCharCode(code))));
 
-export function forbiddenCharacter(type: number, text: string): string | undefined {
-  return FORBIDDEN.get(type)?.exec(text)?.[0];
+/** By type and byte: what X.680 41 allows in the restricted types of one byte a character. */
+const ALPHABETS = new Array<Uint8Array | undefined>(Universal.RelativeOidIri + 1).fill(undefined);
+ALPHABETS[Universal.NumericString] = alphabet(/[0-9 ]/);
+ALPHABETS[Universal.PrintableString] = alphabet(/[A-Za-z0-9 '()+,\-./:=?]/);
+ALPHABETS[Universal.Ia5String] = new Uint8Array(256).fill(1, 0, 0x80);
+ALPHABETS[Universal.VisibleString] = alphabet(/[ -~]/);
+
+export function forbiddenCharacter(type: number, bytes: Uint8Array, start: number, end: number): string | undefined {
+  if (type === Universal.BmpString) return /[\u{10000}-\u{10ffff}]/u.exec(decodeText(type, bytes, start, end))?.[0];
+  const allowed = ALPHABETS[type];
+  if (allowed === undefined) return undefined;
+  for (let at = start; at < end; at++)
+    if (allowed[bytes[at]] === 0) return [...decodeUtf8(bytes, at, Math.min(end, at + 4))][0];
+  return undefined;
+}
+
+/**
+ * Whether octets are text, as the implicitly tagged strings of most protocols are. A few random bytes are often valid
+ * UTF-8, so what is not ASCII must also be mostly letters, with no word that mixes Latin with another alphabet.
+ */
+export function looksLikeText(bytes: Uint8Array, start: number, end: number): boolean {
+  let all = 0;
+  for (let at = start; at < end; at++) {
+    if (bytes[at] < 0x20 || bytes[at] === 0x7f) return false;
+    all |= bytes[at];
+  }
+  if (all < 0x80) return end > start;
+  if (end - start < 4 || validUtf8End(bytes, start, end) < end) return false;
+  const text = decodeUtf8(bytes, start, end);
+  const isOdd = /\p{C}|[\u0180-\u0217\u0250-\u02ff]|[a-z][\u0370-\u07ff]|[\u0370-\u07ff][a-z]/iu.test(text);
+  return !isOdd && text.replace(/[\p{L}\p{M}\d ]/gu, '').length * 3 <= text.length;
 }
 
 /** Why these bytes are not text in the encoding that `type` names, if they are not. */
@@ -56,10 +79,13 @@ export function decodeText(type: number, bytes: Uint8Array, start: number, end: 
       .map((code) => String.fromCodePoint(code))
       .join('');
   }
-  if (type === Universal.T61String && validUtf8End(bytes, start, end) < end) {
-    return latin1Text(bytes, start, end);
-  }
-  return decodeUtf8(bytes, start, end);
+  return isReadAsUtf8(type, bytes, start, end) ? decodeUtf8(bytes, start, end) : latin1Text(bytes, start, end);
+}
+
+/** Whether `decodeText` reads these bytes as UTF-8. */
+export function isReadAsUtf8(type: number, bytes: Uint8Array, start: number, end: number): boolean {
+  if (type === Universal.T61String) return validUtf8End(bytes, start, end) === end;
+  return type !== Universal.BmpString && type !== Universal.UniversalString;
 }
 
 export function encodeText(type: number, text: string): Uint8Array {

@@ -1,44 +1,96 @@
 /** UTCTime and GeneralizedTime (X.680 46, 47). */
+import { latin1Text } from '../../base/bytes.js';
 import { UsageError } from '../../base/problem.js';
 import { Universal } from './tag.js';
 
-const UTC_TIME = /^(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)?()(Z|[-+]\d{4})$/;
-const GENERALIZED_TIME = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)?(\d\d)?(?:[.,](\d+))?(Z|[-+]\d\d(?:\d\d)?)?$/;
 /** RFC 5280 4.1.2.5.1: two-digit years run from 1950 to 2049. */
 const TWO_DIGIT_YEAR_MAX = 2049;
+const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+const [PLUS, COMMA, MINUS, DOT, ZULU] = [0x2b, 0x2c, 0x2d, 0x2e, 0x5a];
 
+/** A time as it was written. A fraction of an hour or a minute has been worked into the smaller units. */
 export interface Time {
-  /** A time without a zone is taken as UTC. */
-  readonly date: Date;
-  /** The time as it was written, in the notation of ISO 8601. */
-  readonly readable: string;
+  readonly year: number;
+  readonly month: number;
+  readonly day: number;
+  readonly hour: number;
+  readonly minute: number;
+  readonly second: number;
+  /** The digits of the fraction of a second. */
+  readonly fraction: string;
+  readonly zone: 'Z' | '+' | '-' | 'local';
+  readonly zoneHours: number;
+  readonly zoneMinutes: number;
 }
 
 export const isTimeType = (type: number): boolean => type === Universal.UtcTime || type === Universal.GeneralizedTime;
 
-export function parseTime(type: number, text: string, twoDigitYearMax = TWO_DIGIT_YEAR_MAX): Time | undefined {
-  const match = (type === Universal.UtcTime ? UTC_TIME : GENERALIZED_TIME).exec(text);
-  if (match === null) return undefined;
-  const [written, month, day, hour, minute, second] = match.slice(1, 7).map((part) => Number(part ?? 0));
-  const year = type === Universal.UtcTime ? twoDigitYearMax - ((twoDigitYearMax - written) % 100) : written;
-  const [fraction = '', zone = ''] = match.slice(7);
-  const [zoneHours, zoneMinutes] = [Number(zone.slice(1, 3)), Number(zone.slice(3))];
-  const wall = new Date(0);
-  wall.setUTCFullYear(year, month - 1, day);
-  if (wall.getUTCMonth() !== month - 1 || wall.getUTCDate() !== day) return undefined;
-  if (hour > 23 || minute > 59 || second > 60 || zoneHours > 23 || zoneMinutes > 59) return undefined;
+function digitsEnd(bytes: Uint8Array, start: number, end: number): number {
+  let at = start;
+  while (at < end && bytes[at] >= 0x30 && bytes[at] <= 0x39) at++;
+  return at;
+}
 
+/** Two digits, or 0 where they were left out. */
+const pairAt = (bytes: Uint8Array, at: number, end: number): number =>
+  at < end ? (bytes[at] & 15) * 10 + (bytes[at + 1] & 15) : 0;
+
+const daysIn = (year: number, month: number): number =>
+  month === 2 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : DAYS_IN_MONTH[month - 1];
+
+export function parseTime(
+  type: number,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  twoDigitYearMax = TWO_DIGIT_YEAR_MAX,
+): Time | undefined {
+  const isUtcTime = type === Universal.UtcTime;
+  const at = start + (isUtcTime ? 2 : 4);
+  const clockEnd = digitsEnd(bytes, start, end);
+  const clockSize = clockEnd - at - 4;
+  if (clockSize !== 6 && clockSize !== 4 && (isUtcTime || clockSize !== 2)) return undefined;
+  const hasFraction = !isUtcTime && clockEnd < end && (bytes[clockEnd] === DOT || bytes[clockEnd] === COMMA);
+  const zoneAt = hasFraction ? digitsEnd(bytes, clockEnd + 1, end) : clockEnd;
+  const mark = zoneAt < end ? bytes[zoneAt] : -1;
+  const zoneSize = end - zoneAt;
+  const hasOffset = (mark === PLUS || mark === MINUS) && digitsEnd(bytes, zoneAt + 1, end) === end;
+  const isZone = hasOffset ? zoneSize === 5 || (zoneSize === 3 && !isUtcTime) : mark === ZULU && zoneSize === 1;
+  if (zoneAt === clockEnd + 1 || !(isZone || (zoneSize === 0 && !isUtcTime))) return undefined;
+
+  const lead = pairAt(bytes, start, end);
+  const time = {
+    year: isUtcTime ? twoDigitYearMax - ((twoDigitYearMax - lead) % 100) : lead * 100 + pairAt(bytes, start + 2, end),
+    month: pairAt(bytes, at, end),
+    day: pairAt(bytes, at + 2, end),
+    hour: pairAt(bytes, at + 4, end),
+    minute: pairAt(bytes, at + 6, clockEnd),
+    second: pairAt(bytes, at + 8, clockEnd),
+    fraction: hasFraction ? latin1Text(bytes, clockEnd + 1, zoneAt) : '',
+    zone: mark === ZULU ? 'Z' : mark === PLUS ? '+' : mark === MINUS ? '-' : 'local',
+    zoneHours: pairAt(bytes, zoneAt + 1, end),
+    zoneMinutes: pairAt(bytes, zoneAt + 3, end),
+  } satisfies Time;
+  const { year, month, day, hour, minute, second, zoneHours, zoneMinutes } = time;
+  if (month < 1 || month > 12 || day < 1 || day > daysIn(year, month)) return undefined;
+  if (hour > 23 || minute > 59 || second > 60 || zoneHours > 23 || zoneMinutes > 59) return undefined;
+  if (clockSize === 6 || !hasFraction) return time;
   // A fraction belongs to the last unit that is written.
-  const hasSeconds = match[6] !== undefined;
-  const unit = hasSeconds ? 1000 : match[5] === undefined ? 3_600_000 : 60_000;
-  const midnight = wall.toISOString().slice(0, 10);
-  wall.setUTCHours(hour, minute, second, Math.floor(Number(`0.${fraction.slice(0, 9)}`) * unit + 1e-6));
-  const clock = hasSeconds
-    ? `${match[4]}:${match[5]}:${match[6]}${fraction && `.${fraction}`}`
-    : wall.toISOString().slice(11, 23).replace('.000', '');
-  const place = zone === 'Z' ? 'UTC' : zone === '' ? 'local time' : `${zone.slice(0, 3)}:${zone.slice(3) || '00'}`;
-  const ahead = (zone[0] === '-' ? -1 : 1) * (zoneHours * 60 + zoneMinutes) * 60_000;
-  return { date: new Date(wall.getTime() - ahead), readable: `${midnight} ${clock} ${place}` };
+  const rest = minute * 60_000 + shareOf(time.fraction, clockSize === 2 ? 3_600_000 : 60_000);
+  const fraction = rest % 1000 === 0 ? '' : String(rest % 1000).padStart(3, '0');
+  return { ...time, minute: Math.floor(rest / 60_000), second: Math.floor(rest / 1000) % 60, fraction };
+}
+
+const shareOf = (fraction: string, unit: number): number =>
+  Math.floor(Number(`0.${fraction.slice(0, 9)}`) * unit + 1e-6);
+
+/** A time without a zone is taken as UTC. */
+export function dateOf({ year, month, day, hour, minute, second, fraction, zone, zoneHours, zoneMinutes }: Time): Date {
+  const date = new Date(0);
+  const ahead = (zone === '-' ? -1 : 1) * (zoneHours * 60 + zoneMinutes);
+  date.setUTCFullYear(year, month - 1, day);
+  date.setUTCHours(hour, minute - ahead, second, shareOf(fraction, 1000));
+  return date;
 }
 
 /** The canonical text of X.690 11.7 and 11.8. */

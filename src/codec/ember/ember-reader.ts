@@ -1,12 +1,12 @@
-import { dataError, UsageError } from '../../base/problem.js';
-import { type Fault, fault } from '../ber/contents.js';
-import { BerCursor, type ByteSource, type ReaderOptions } from '../ber/cursor.js';
+import { UsageError } from '../../base/problem.js';
+import { fault } from '../ber/contents.js';
+import { type ByteSource, Cursor, type ReaderOptions } from '../ber/cursor.js';
 import { describeTag, type Tag } from '../ber/tag.js';
-import { EmberCursor } from './cursor.js';
+import type { GlowShape } from '../glow/glow-schema.js';
 import { EmberId, InnerNumber, innerTag } from './ember-id.js';
+import { EMBER_SCHEMA, primitiveFault, taggingFault } from './ember-schema.js';
 import type { EmberWriter } from './ember-writer.js';
-import { itemFault, shapeFault } from './inspector.js';
-import { Real, readPrimitive } from './primitive.js';
+import { decodePrimitive, type Primitive, Real } from './primitive.js';
 
 /** BOOLEAN, INTEGER (always a bigint), REAL, UTF8String, OCTET STRING, RELATIVE-OID or NULL. */
 export type EmberValue = boolean | bigint | number | string | Uint8Array | number[] | null;
@@ -17,44 +17,49 @@ const INT32_MAX = 0x7fff_ffff;
  * Reads EmBER forwards, one outer and inner tag at a time. Bad data is a DataError, after which the reader is spent;
  * a call that the current state does not allow is a UsageError. Results are copies, and stay valid.
  */
-export class EmberReader {
-  private readonly cursor: EmberCursor;
+export class EmberReader extends Cursor<GlowShape> {
   private isConsumed = false;
 
-  constructor(source: ByteSource, options: ReaderOptions = {}) {
-    this.cursor = new EmberCursor(new BerCursor(source, options));
+  /** A number in the place of the options is the `bufferSize`. */
+  constructor(source: ByteSource, options: ReaderOptions | number = {}) {
+    super(source, options, EMBER_SCHEMA);
   }
 
   /** Moves to the next value, container start or container end, past any unread contents. False at the end. */
   read(): boolean {
-    const { cursor } = this;
     this.isConsumed = false;
-    if (!cursor.read()) return false;
-    const broken = cursor.isEnd ? undefined : shapeFault(cursor);
-    return broken === undefined || this.reject(broken);
+    if (!this.step()) return false;
+    const broken = this.isAtEnd ? undefined : taggingFault(this.item.shape);
+    return broken === undefined || this.fail(broken);
   }
 
   /** One of `InnerNumber`, or `InnerNumber.FirstApplication` plus the number of an application type. */
   get innerNumber(): number {
-    return this.current.innerNumber;
+    const { shape } = this.current;
+    return this.isAtEnd ? InnerNumber.EndContainer : shape.innerNumber;
   }
 
   /** The outer tag. The end of a container has none. */
   get outerId(): EmberId {
-    const { isEnd, first } = this.current;
-    if (isEnd) throw new UsageError('the end of a container has no outer tag');
+    const { first } = this.current.shape;
+    if (this.isAtEnd) throw new UsageError('the end of a container has no outer tag');
     return new EmberId(first.tagClass, first.tagNumber);
   }
 
   /** Where the current value starts in the input. */
   get offset(): number {
-    return this.current.first.offset;
+    return this.current.offset;
   }
 
   /** Whether the reader is on a primitive value whose contents have not been read. */
   get canReadContents(): boolean {
-    const { ber, isEnd, isContainer } = this.cursor;
-    return ber.isOnValue && !isEnd && !isContainer && !this.isConsumed;
+    return this.isOnValue && !this.item.isContainer && !this.isConsumed;
+  }
+
+  /** @internal The current primitive, or `undefined` if it is foreign or malformed. It stays valid. */
+  value(): Primitive | undefined {
+    const { shape, start, end } = this.item;
+    return decodePrimitive(shape.innerNumber, this.bytes, start, end);
   }
 
   readContentsAsBoolean(): boolean {
@@ -83,16 +88,17 @@ export class EmberReader {
   }
 
   readContentsAsObject(): EmberValue {
-    const cursor = this.current;
+    const { shape } = this.current;
     if (!this.canReadContents) throw new UsageError('there are no unread contents here');
     this.isConsumed = true;
-    const value = readPrimitive(cursor);
+    const { start, end } = this.load();
+    const value = this.value();
     if (value === undefined || typeof value === 'bigint') {
-      const broken = itemFault(cursor);
-      if (broken !== undefined && (value === undefined || broken.rule === 'ember/integer-size')) this.reject(broken);
+      const broken = primitiveFault(shape, this.bytes, start, end);
+      if (broken !== undefined && (value === undefined || broken.rule === 'ember/integer-size')) this.fail(broken);
     }
     if (value === undefined || (Array.isArray(value) && value.some((arc) => arc > INT32_MAX))) {
-      this.reject(fault('glow/integer-range', 'a number in a RELATIVE-OID needs more than 32 bits'));
+      this.fail(fault('glow/integer-range', 'a number in a RELATIVE-OID needs more than 32 bits'));
     }
     if (value instanceof Real) return value.value;
     return typeof value === 'number' ? BigInt(value) : (value as EmberValue);
@@ -100,20 +106,28 @@ export class EmberReader {
 
   /** Moves from the start of a container to its end. Anywhere else it does nothing: `read` passes unread contents. */
   skip(): void {
-    if (this.current.isContainer) this.cursor.skip();
+    if (!this.current.isContainer || this.isAtEnd) return;
+    this.skipContents();
+    this.step();
   }
 
   /** Moves to the end of the container that holds the next value, or to the end of the input. */
   skipToEndContainer(): void {
-    while (this.read() && !this.cursor.isEnd) this.skip();
+    while (this.read() && !this.isAtEnd) this.skip();
   }
 
   /** Like `skip`, and gives `writer` the very bytes of the value. Returns the value if it is primitive. */
   copy(writer: EmberWriter): EmberValue | undefined {
-    const cursor = this.current;
-    if (cursor.isEnd) return undefined;
-    const value = cursor.isContainer ? undefined : this.readContentsAsObject();
-    cursor.copy(writer);
+    const { isContainer, offset } = this.current;
+    if (this.isAtEnd) return undefined;
+    const value = isContainer ? undefined : this.readContentsAsObject();
+    this.record(writer, offset);
+    try {
+      this.leave();
+    } finally {
+      this.stopRecording();
+    }
+    this.isAtEnd = isContainer;
     return value;
   }
 
@@ -124,7 +138,7 @@ export class EmberReader {
   copyToEndContainer(writer: EmberWriter, outerId?: Tag): EmberValue | undefined {
     let found: EmberValue | undefined;
     while (this.read()) {
-      if (this.cursor.isEnd) {
+      if (this.isAtEnd) {
         writer.writeEndContainer();
         break;
       }
@@ -135,20 +149,11 @@ export class EmberReader {
     return found;
   }
 
-  private get current(): EmberCursor {
-    if (!this.cursor.ber.isOnValue) throw new UsageError('there is no current value: read() must have returned true');
-    return this.cursor;
-  }
-
   private contentsOf(innerNumber: number): EmberValue {
     if (this.canReadContents && this.innerNumber !== innerNumber) {
-      const [actual, wanted] = [this.cursor.inner, innerTag(innerNumber)].map(describeTag);
+      const [actual, wanted] = [this.item.shape.inner, innerTag(innerNumber)].map(describeTag);
       throw new UsageError(`the current value is ${actual}, not ${wanted}`);
     }
     return this.readContentsAsObject();
-  }
-
-  private reject({ rule, message }: Fault): never {
-    this.cursor.ber.fail(dataError(rule, message, this.cursor.first.offset));
   }
 }

@@ -89,6 +89,11 @@ export class EmberWriter {
     this.builder.flush();
   }
 
+  /** Flushes. */
+  [Symbol.dispose](): void {
+    this.flush();
+  }
+
   toBytes(): Uint8Array {
     return this.builder.toBytes();
   }

@@ -1,12 +1,11 @@
 import { copyOf, sameBytes } from '../../base/bytes.js';
-import { decodeUtf8, validUtf8End } from '../../base/utf8.js';
+import { decodeUtf8 } from '../../base/utf8.js';
 import { isDecodable } from '../ber/contents.js';
-import { decodeInteger, encodeInteger, type Integer, integerPadding } from '../ber/integer.js';
+import { decodeInteger, encodeInteger, type Integer } from '../ber/integer.js';
 import { decodeRelativeOid, encodeRelativeOid } from '../ber/oid.js';
 import { encodeText } from '../ber/strings.js';
-import type { EmberCursor } from './cursor.js';
 import { InnerNumber } from './ember-id.js';
-import { decodeEmberReal, encodeEmberReal, isPlainEmberReal, isShortEmberReal } from './ember-real.js';
+import { decodeEmberReal, encodeEmberReal, isShortEmberReal } from './ember-real.js';
 
 /** A REAL, kept apart from an INTEGER of the same size. */
 export class Real {
@@ -21,12 +20,7 @@ export function isTrue(bytes: Uint8Array, start: number, end: number): boolean {
   return false;
 }
 
-/** The current primitive value, or `undefined` if it is foreign or malformed. It stays valid after the cursor moves. */
-export function readPrimitive(cursor: EmberCursor): Primitive | undefined {
-  const start = cursor.ber.loadContents();
-  return decodePrimitive(cursor.innerNumber, cursor.ber.buffer.buffer, start, start + cursor.inner.length);
-}
-
+/** Returns `undefined` for a foreign type, or malformed contents. */
 export function decodePrimitive(
   innerNumber: number,
   bytes: Uint8Array,
@@ -82,15 +76,4 @@ export function sameValue(a: Primitive | undefined, b: Primitive | undefined): b
   if (a instanceof Uint8Array && b instanceof Uint8Array) return sameBytes(a, b);
   if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((arc, index) => arc === b[index]);
   return a === b;
-}
-
-/** A quick test for the usual contents: faultless, and just as they would be written for their value. */
-export function isCommonValue(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): boolean {
-  const size = end - start;
-  if (type === InnerNumber.Integer) return size > 0 && size <= 6 && integerPadding(bytes, start, end) === 0;
-  if (type === InnerNumber.Utf8String) return validUtf8End(bytes, start, end) === end;
-  if (type === InnerNumber.Boolean) return size === 1 && (bytes[start] === 0 || bytes[start] === 0xff);
-  return (
-    isEmber && (type === InnerNumber.Octetstring || (type === InnerNumber.Real && isPlainEmberReal(bytes, start, end)))
-  );
 }

@@ -2,11 +2,14 @@
 import { CONSTRUCTED_BIT, LONG_TAG } from '../ber/header.js';
 import { TagClass, Universal } from '../ber/tag.js';
 import { InnerNumber } from '../ember/ember-id.js';
-import type { Reading } from './cursor.js';
 import { allows, containerType, contentsType, GLOW_FIELDS, type GlowField, type GlowType, ROOT } from './dtd.js';
 
 /** How to read a value. The bytes of a REAL do not tell, so the first tags must. */
-export interface Dialect extends Reading {
+export interface Dialect {
+  /** Whether tags come in pairs, and REAL is read the Ember+ way. */
+  readonly isEmber: boolean;
+  /** Whether the names and rules of Glow apply. */
+  readonly isGlow: boolean;
   readonly isGuess: boolean;
 }
 

@@ -1,14 +1,15 @@
 /** Naming a piece of Glow that was cut out of its document, as `extract --bare` writes it. */
+import { NO_BYTES } from '../../base/bytes.js';
 import { attempt } from '../../base/problem.js';
-import { BerCursor } from '../ber/cursor.js';
+import type { Shape } from '../ber/schema.js';
 import { TagClass } from '../ber/tag.js';
-import { EmberCursor } from '../ember/cursor.js';
 import { InnerNumber } from '../ember/ember-id.js';
+import { EmberReader } from '../ember/ember-reader.js';
+import { EMBER_SCHEMA } from '../ember/ember-schema.js';
 import {
   allows,
   CONTENTS_TAG,
   containerType,
-  contentsType,
   ELEMENT_TYPES,
   GLOW_FIELDS,
   type GlowField,
@@ -18,49 +19,51 @@ import {
 
 /** Enough of an unnamed container to tell which one it is. */
 const SAMPLE_SIZE = 512;
+const PARAMETER_CONTENTS = ELEMENT_TYPES.parameter[0].fields[CONTENTS_TAG];
+/** The contents of a boolean parameter would fit a node too, as `isRoot`. */
+const CANDIDATES = [PARAMETER_CONTENTS, ...GLOW_FIELDS.filter((field) => field !== ROOT)];
 
-function fieldAt(type: GlowType, { outer }: EmberCursor): GlowField | undefined {
-  return outer?.tagClass === TagClass.Context ? type.fields[Number(outer.tagNumber)] : undefined;
-}
+let sampler: EmberReader | undefined;
 
-function holdsItem(field: GlowField, item: EmberCursor): boolean {
-  const type = item.isContainer ? containerType(field, item.innerNumber) : undefined;
-  return allows(field, item.innerNumber, type) && (type === undefined || type.innerNumber === item.innerNumber);
-}
-
-/** Whether the first items in the current container are all fields of `type`. */
-function startsLike(type: GlowType, { ber, inner }: EmberCursor): boolean {
-  const { buffer } = ber;
-  const size = inner.length < 0 ? SAMPLE_SIZE : Math.min(inner.length, SAMPLE_SIZE);
-  buffer.tryFill(size);
-  const sample = buffer.buffer.subarray(buffer.index, Math.min(buffer.index + size, buffer.count));
-  const items = new EmberCursor(new BerCursor(sample));
-  let matching = 0;
+/** The shape of the first item, and unless its type tells all, those of the first items in it. */
+function sample(bytes: Uint8Array, start: number, end: number): Shape[] {
+  sampler ??= new EmberReader(NO_BYTES);
+  const reader = sampler;
+  const shapes: Shape[] = [];
+  reader.buffer.reset(bytes, start, Math.min(end, start + SAMPLE_SIZE), 0);
+  reader.begin(reader.buffer, EMBER_SCHEMA, {}, true);
   attempt(() => {
-    while (matching >= 0 && items.read()) {
-      const field = fieldAt(type, items);
-      matching = field !== undefined && holdsItem(field, items) ? matching + 1 : -1;
-      items.skip();
+    while (reader.next() && reader.topCount === 1) {
+      const { shape, depth, isContainer } = reader.item;
+      if (reader.isAtEnd) continue;
+      shapes.push(shape);
+      if (depth === 0 && shape.innerNumber >= InnerNumber.FirstApplication) return;
+      if (depth > 0 && isContainer) reader.skipContents();
     }
   });
-  return matching > 0;
+  return shapes;
 }
 
-/** The field that a top-level item most likely is, or `undefined` if Glow has no such field. */
-export function fragmentField(item: EmberCursor): GlowField | undefined {
-  const { outer, innerNumber } = item;
-  if (outer?.tagClass !== TagClass.Context) return undefined;
-  if (!item.isContainer) {
-    const parameterContents = contentsType('parameter');
-    const field = parameterContents && fieldAt(parameterContents, item);
-    return field !== undefined && holdsItem(field, item) ? field : undefined;
-  }
-  // The contents of a boolean parameter would fit a node too, as `isRoot`.
-  return [ELEMENT_TYPES.parameter[0].fields[CONTENTS_TAG], ...GLOW_FIELDS].find(
+function holds(field: GlowField, { inner, innerNumber }: Shape): boolean {
+  const type = inner.constructed ? containerType(field, innerNumber) : undefined;
+  return allows(field, innerNumber, type) && (type === undefined || type.innerNumber === innerNumber);
+}
+
+function fieldIn(type: GlowType, shape: Shape): GlowField | undefined {
+  const field = shape.outer?.tagClass === TagClass.Context ? type.fields[Number(shape.outer.tagNumber)] : undefined;
+  return field !== undefined && holds(field, shape) ? field : undefined;
+}
+
+/** The field that the top-level value at `start` most likely is, or `undefined` if Glow has no such field. */
+export function fragmentField(bytes: Uint8Array, start: number, end: number): GlowField | undefined {
+  const [top, ...items] = sample(bytes, start, end);
+  if (top?.outer?.tagClass !== TagClass.Context) return undefined;
+  if (!top.inner.constructed) return fieldIn(PARAMETER_CONTENTS.containers[0], top);
+  const startsLike = (type: GlowType): boolean => items.length > 0 && items.every((item) => fieldIn(type, item));
+  return CANDIDATES.find(
     (field) =>
-      field !== ROOT &&
-      field.tag === outer.tagNumber &&
-      holdsItem(field, item) &&
-      (innerNumber >= InnerNumber.FirstApplication || startsLike(field.containers[0], item)),
+      field.tag === top.outer?.tagNumber &&
+      holds(field, top) &&
+      (top.innerNumber >= InnerNumber.FirstApplication || startsLike(field.containers[0])),
   );
 }

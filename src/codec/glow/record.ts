@@ -1,14 +1,9 @@
-/** Glow containers as values: read from a cursor and written back, by the DTD, with nothing lost. */
-import { pooledCopy } from '../../base/bytes.js';
 import { BerBuilder } from '../ber/builder.js';
-import { decodeInteger } from '../ber/integer.js';
-import { formatTag, makeTag, type Tag, TagClass } from '../ber/tag.js';
-import { InnerNumber, innerTag } from '../ember/ember-id.js';
+import { makeTag, type Tag, TagClass } from '../ber/tag.js';
+import { innerTag } from '../ember/ember-id.js';
 import { writePrimitive } from '../ember/ember-writer.js';
-import { decodePrimitive, type Primitive } from '../ember/primitive.js';
-import type { GlowCursor } from './cursor.js';
+import type { Primitive } from '../ember/primitive.js';
 import { CONTENTS_TAG, type FieldKey, type GlowType } from './dtd.js';
-import { tape } from './tape.js';
 
 /** An item that Glow has no reading for, as BER. */
 export class Raw {
@@ -93,69 +88,6 @@ export class GlowRecord {
     this.unknown ??= new Map();
     this.unknown.set(tag, raw);
   }
-}
-
-/** Reads the current item, to its end. */
-export function readValue(cursor: GlowCursor): GlowValue {
-  const { type, field } = cursor;
-  if (!cursor.isContainer) {
-    const value = cursor.value();
-    return value === undefined ? readRaw(cursor) : value;
-  }
-  if (type === undefined || !field?.containers.includes(type)) return readRaw(cursor);
-  const record = new GlowRecord(type, cursor.first.offset);
-  if (!readAtOnce(cursor, record)) while (cursor.read() && !cursor.isEnd) readField(cursor, record);
-  return record;
-}
-
-const openRecords: GlowRecord[] = [];
-
-/** Fills `record` with the whole container that the cursor has just opened, if the tape can take it. */
-export function readAtOnce(cursor: GlowCursor, record: GlowRecord): boolean {
-  if (!tape.read(cursor)) return false;
-  const { bytes, origin, count, shapes, starts, contents, lengths, levels } = tape;
-  openRecords[0] = record;
-  for (let index = 0; index < count; index++) {
-    const { field, type, innerNumber } = shapes[index];
-    const { values } = openRecords[levels[index]];
-    const start = contents[index];
-    const end = start + lengths[index];
-    let value: GlowValue | undefined;
-    if (innerNumber === InnerNumber.Integer) value = decodeInteger(bytes, start, end);
-    else if (innerNumber === InnerNumber.Octetstring) value = pooledCopy(bytes, start, end);
-    else if (type === undefined) value = decodePrimitive(innerNumber, bytes, start, end);
-    else value = openRecords[levels[index] + 1] = new GlowRecord(type, origin + starts[index]);
-    if (field.isItem === true) values.push(value);
-    else values[field.tag] = value;
-  }
-  return true;
-}
-
-/** Reads the current item into the record around it. */
-export function readField(cursor: GlowCursor, record: GlowRecord): void {
-  const { field } = cursor;
-  const { type, values, unknown } = record;
-  if (field !== undefined) values[type.isCollection ? values.length : field.tag] = readValue(cursor);
-  else
-    record.addUnknown(formatTag(cursor.first) + (type.isCollection ? `[${unknown?.size ?? 0}]` : ''), readRaw(cursor));
-}
-
-/** Goes item by item, so that whoever watches the cursor sees all of it. */
-export function readRaw(cursor: GlowCursor): Raw {
-  const builder = new BerBuilder();
-  const { ber, depth } = cursor;
-  do {
-    const { outer, inner, isEnd, isContainer } = cursor;
-    if (!isEnd && outer !== undefined) builder.start(outer);
-    if (isEnd) builder.end();
-    else if (isContainer) builder.start(inner);
-    else {
-      const start = ber.loadContents();
-      builder.primitive(inner, ber.buffer.buffer.subarray(start, start + inner.length));
-    }
-    if (!isContainer && outer !== undefined) builder.end();
-  } while ((cursor.isContainer || cursor.depth > depth) && cursor.read());
-  return new Raw(builder.toBytes());
 }
 
 function writeValue(builder: BerBuilder, outer: Tag, value: GlowValue): void {

@@ -1,3 +1,4 @@
+import { NO_BYTES } from '../../base/bytes.js';
 import { dataError, UsageError } from '../../base/problem.js';
 import { decodeUtf8 } from '../../base/utf8.js';
 import { counted } from '../../base/words.js';
@@ -25,26 +26,40 @@ export class ReadBuffer {
   buffer: Uint8Array;
   index = 0;
   count = 0;
-  /** The offset in the stream of `buffer[0]`. */
+  /** @internal The offset in the stream of `buffer[0]`. */
   origin = 0;
-  /** How many consumed bytes stay in front of `index` when the buffer is refilled. */
+  /** @internal How many consumed bytes stay in front of `index` when the buffer is refilled. */
   history = 0;
+  /** @internal Bytes from this offset on stay too. */
+  keepFrom = Number.POSITIVE_INFINITY;
+  /** @internal How many of the last bytes are not to be parsed yet, so that a fault can be shown with what follows it. */
+  margin = 0;
+  /** @internal Whether no byte follows `buffer[count - 1]`. */
+  isEnded = false;
+  /** @internal The offset at which a stream that is appended goes on, if bytes are left out behind `count`; else -1. */
+  resumesAt = -1;
   private readonly callback: ReadCallback | undefined;
+  private readonly readSize: number;
   private recorder: ByteSink | undefined = undefined;
   private recordedTo = 0;
 
-  /** Reads from a callback through a buffer of `bufferSize` bytes, or from bytes that are already in memory. */
+  /** Reads from a callback, at most `bufferSize` bytes at a time, or from bytes that are already in memory. */
   constructor(source: ReadCallback | Uint8Array, bufferSize = 65_536) {
     if (!Number.isInteger(bufferSize) || bufferSize <= 0) throw new UsageError('bufferSize must be positive');
-    if (typeof source === 'function') {
-      this.callback = source;
-      this.buffer = new Uint8Array(bufferSize);
-    } else if (source instanceof Uint8Array) {
-      this.buffer = source;
-      this.count = source.length;
-    } else {
+    if (typeof source !== 'function' && !(source instanceof Uint8Array))
       throw new UsageError('a ReadBuffer reads from a callback or a Uint8Array');
-    }
+    this.readSize = bufferSize;
+    this.callback = typeof source === 'function' ? source : undefined;
+    this.buffer = typeof source === 'function' ? new Uint8Array(bufferSize) : source;
+    if (typeof source !== 'function') this.reset(source, 0, source.length, 0);
+  }
+
+  /** @internal A buffer for a stream that starts at `offset`, and whose chunks are handed to `append`. */
+  static appendable(offset = 0): ReadBuffer {
+    const buffer = new ReadBuffer(NO_BYTES);
+    buffer.origin = offset;
+    buffer.isEnded = false;
+    return buffer;
   }
 
   /** The offset in the stream of the next unread byte. */
@@ -84,7 +99,7 @@ export class ReadBuffer {
     }
   }
 
-  /** Like `fill(count)`, but answers false at the end of the input. The buffer grows only as bytes really arrive. */
+  /** Like `fill(count)`, but returns false at the end of the input. The buffer grows only as bytes really arrive. */
   tryFill(count: number): boolean {
     while (this.count - this.index < count) if (!this.pull()) return false;
     return true;
@@ -97,7 +112,7 @@ export class ReadBuffer {
     return decodeUtf8(this.buffer, this.index - count, this.index);
   }
 
-  /** Consumes `count` bytes without holding them. Answers false if the input ends first. */
+  /** Consumes `count` bytes without holding them. Returns false if the input ends first. */
   trySkip(count: number): boolean {
     let left = count;
     while (left > this.count - this.index) {
@@ -109,12 +124,39 @@ export class ReadBuffer {
     return true;
   }
 
-  /** Passes every byte consumed from `from` on to `sink`, until `stopRecording`. `from` may lie within `history`. */
+  /** @internal Makes `bytes` from `start` to `end` the whole stream. */
+  reset(bytes: Uint8Array, start: number, end: number, origin: number): void {
+    this.buffer = bytes;
+    this.index = start;
+    this.count = end;
+    this.origin = origin;
+    this.isEnded = true;
+    this.keepFrom = Number.POSITIVE_INFINITY;
+    this.recorder = undefined;
+  }
+
+  /** @internal */
+  append(bytes: Uint8Array, start = 0, end = bytes.length): void {
+    this.makeRoom(end - start);
+    this.buffer.set(bytes.subarray(start, end), this.count);
+    this.count += end - start;
+  }
+
+  /** @internal Drops what is buffered, and goes on at `resumesAt`. */
+  crossGap(): void {
+    this.record();
+    this.origin = this.recordedTo = this.resumesAt;
+    this.index = this.count = 0;
+    this.resumesAt = -1;
+  }
+
+  /** @internal Passes every byte consumed from `from` on to `sink`, until `stopRecording`. `from` may lie within `history`. */
   startRecording(sink: ByteSink, from = this.position): void {
     this.recorder = sink;
     this.recordedTo = from;
   }
 
+  /** @internal */
   stopRecording(): void {
     this.record();
     this.recorder = undefined;
@@ -127,30 +169,32 @@ export class ReadBuffer {
 
   private pull(): boolean {
     if (this.callback === undefined) return false;
-    this.makeRoom();
-    const room = this.buffer.length - this.count;
-    const size = this.callback(this.buffer, this.count, room);
-    if (!Number.isInteger(size) || size < 0 || size > room) {
-      throw new UsageError(`the read callback returned ${size} when asked for at most ${room} bytes`);
+    this.makeRoom(this.readSize);
+    const size = this.callback(this.buffer, this.count, this.readSize);
+    if (!Number.isInteger(size) || size < 0 || size > this.readSize) {
+      throw new UsageError(`the read callback returned ${size} when asked for at most ${this.readSize} bytes`);
     }
     this.count += size;
+    this.isEnded = size === 0;
     return size > 0;
   }
 
-  private makeRoom(): void {
-    const spent = this.index - this.history;
-    if (spent > 0) {
-      this.record();
+  private makeRoom(size: number): void {
+    if (this.count + size <= this.buffer.length) return;
+    const spent = Math.max(0, Math.min(this.index - this.history, this.keepFrom - this.origin));
+    const kept = this.count - spent;
+    this.record();
+    // With as much room again as is kept, no byte is moved more than about twice.
+    if (kept * 2 + size <= this.buffer.length) {
       this.buffer.copyWithin(0, spent, this.count);
-      this.origin += spent;
-      this.index -= spent;
-      this.count -= spent;
-    }
-    if (this.count === this.buffer.length) {
-      const larger = new Uint8Array(this.buffer.length * 2);
-      larger.set(this.buffer);
+    } else {
+      const larger = new Uint8Array(kept * 2 + size * 2);
+      larger.set(this.buffer.subarray(spent, this.count));
       this.buffer = larger;
     }
+    this.origin += spent;
+    this.index -= spent;
+    this.count = kept;
   }
 
   private endedEarly(missing: number): never {

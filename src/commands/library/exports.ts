@@ -1,13 +1,12 @@
 /** What both entries of the package export. All of it is a promise: it keeps working in every later release. */
 export { DataError, type Problem, UsageError } from '../../base/problem.js';
 export type { RuleName } from '../../base/rules.js';
-export { BerReader } from '../../codec/ber/ber-reader.js';
+export { BerReader, validateBer } from '../../codec/ber/ber-reader.js';
 export { BerWriter, type BerWriterOptions } from '../../codec/ber/ber-writer.js';
 export type { ByteTarget } from '../../codec/ber/builder.js';
 export type { EncodingRules } from '../../codec/ber/canonical.js';
 export type { ByteSource, ReaderOptions } from '../../codec/ber/cursor.js';
 export { measureValue } from '../../codec/ber/extent.js';
-export { validateBer } from '../../codec/ber/inspector.js';
 export type { BitString } from '../../codec/ber/strings.js';
 export { makeTag, type Tag, TagClass, Universal } from '../../codec/ber/tag.js';
 export { EmberId, InnerNumber } from '../../codec/ember/ember-id.js';

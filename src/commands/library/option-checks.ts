@@ -27,6 +27,8 @@ const oneOf = (...choices: string[]): Check => [
 const CHECKS: Readonly<Record<keyof Options, Check>> = {
   input: oneOf(...CONTAINERS),
   as: oneOf('ember', 'ber'),
+  offset: whole(0),
+  length: whole(1),
   maxDepth: whole(1),
   maxValue: whole(1),
   maxMessage: whole(1),

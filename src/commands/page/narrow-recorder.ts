@@ -1,6 +1,7 @@
 /** Records what selectors and filters let through. People send pages to others, so the rest must not be in one at all. */
 import { attempt, type Problem } from '../../base/problem.js';
 import { RULES } from '../../base/rules.js';
+import { BerBuilder } from '../../codec/ber/builder.js';
 import { WriteBuffer } from '../../codec/io/write-buffer.js';
 import type { LinkChange, Message, Place } from '../../codec/message.js';
 import { payloadAt } from '../../formats/html/recording.js';
@@ -10,21 +11,19 @@ import type { DeviceEvent } from '../../model/conversation/event.js';
 import { Timeline } from '../../model/conversation/timeline.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import { isGlowMessage } from '../../model/device/merge.js';
-import { ElementFilter } from '../../model/select/element-filter.js';
-import { rewrite } from '../../model/select/rewrite.js';
+import { Rewriter } from '../../model/select/rewrite.js';
 import { Selection } from '../../model/select/selection.js';
 import { Selector } from '../../model/select/selector.js';
 import type { Run } from '../run.js';
 import { Glossary } from './glossary.js';
 import { blankOthers } from './packed-meters.js';
-import { originOf, Recorder } from './recorder.js';
+import { Recorder } from './recorder.js';
 
 const ROOTED = { elements: 'rooted', values: 'rooted' } as const;
 
 export class NarrowRecorder extends Recorder {
   /** The page cannot tell an answer that was left out from one that never came, so it is told which never came. */
   readonly unanswered: Record<string, string> = {};
-  private readonly filter: ElementFilter;
   private readonly selection: Selection;
   private readonly glossary = new Glossary((element) => this.isKept(element));
   /** Reads all messages, for what those that are kept depend on. */
@@ -41,14 +40,13 @@ export class NarrowRecorder extends Recorder {
     private readonly run: Run,
   ) {
     super(writer, run.limits);
-    this.filter = new ElementFilter(run.selectors, run.limits);
     this.selection = new Selection(run.selectors, run.limits);
   }
 
   protected override message(message: Message): void {
     const { run, selection, timeline } = this;
     this.strays = [];
-    attempt(() => this.filter.prepare(message, (kept) => timeline.message(kept)));
+    attempt(() => this.selection.prepare(message, (kept) => timeline.message(kept)));
     this.isInRange =
       run.options.message?.some(([first, last]) => message.number >= first && message.number <= last) ?? true;
     if (!run.passes(message)) attempt(() => selection.learnFrom(message));
@@ -84,7 +82,7 @@ export class NarrowRecorder extends Recorder {
   }
 
   private isKept(element: DeviceElement | undefined): boolean {
-    return element === undefined ? !this.filter.hasCopy : this.filter.judge(element) === 'keep';
+    return element === undefined ? !this.selection.hasCopy : this.selection.judge(element) === 'keep';
   }
 
   private cut(message: Message): void {
@@ -92,27 +90,28 @@ export class NarrowRecorder extends Recorder {
     const keepPart = (part: Message): void => {
       const out = new WriteBuffer();
       if (part.kind !== 'ember' && part.kind !== 'ber') out.write(part.payload.bytes as Uint8Array);
-      else if (attempt(() => rewrite(part.payload, out, {})) !== undefined) return;
+      else if (attempt(() => part.payload.read(new Rewriter(part.payload, new BerBuilder(out), {}))) !== undefined)
+        return;
       this.keep({ ...part, payload: payloadAt(0, out.toBytes(), part.payload.dialect, this.limits) });
     };
     if (this.strays.length === 0 || !selectors.some(({ picksElements }) => picksElements)) {
-      this.selection.apply(message, ROOTED, keepPart);
+      this.selection.cut(message, ROOTED, keepPart);
       return;
     }
     // Here the elements are known, and what is said of them is put in terms of offsets.
-    const [bytes, origin] = [Uint8Array.from(message.payload.bytes as Uint8Array), originOf(message)];
+    const [bytes, origin] = [Uint8Array.from(message.payload.bytes as Uint8Array), message.payload.offset];
     const ofValues = selectors.filter(({ picksElements }) => !picksElements);
     for (const { element, stream, offset = origin } of this.strays) {
       const owners = stream?.parameters.size ? [...stream.parameters] : [element];
       const kept = owners.filter((owner) => this.isKept(owner));
       if (kept.length > 0 && kept.length < owners.length)
         blankOthers(bytes.subarray(offset - origin), kept as DeviceElement[]);
-      if (kept.length > 0 === this.filter.hasCopy)
-        ofValues.push(new Selector(this.filter.hasCopy ? 'copy' : 'skip', `@${offset}`));
+      if (kept.length > 0 === this.selection.hasCopy)
+        ofValues.push(new Selector(this.selection.hasCopy ? 'copy' : 'skip', `@${offset}`));
     }
-    if (this.filter.hasCopy && !ofValues.some(({ action }) => action === 'copy')) return;
+    if (this.selection.hasCopy && !ofValues.some(({ action }) => action === 'copy')) return;
     const payload = payloadAt(origin, bytes, message.payload.dialect, this.limits);
-    new Selection(ofValues, this.limits).apply({ ...message, payload }, ROOTED, keepPart);
+    new Selection(ofValues, this.limits).cut({ ...message, payload }, ROOTED, keepPart);
   }
 
   private keep(message: Message): void {

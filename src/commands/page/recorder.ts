@@ -3,10 +3,6 @@ import type { Limits } from '../../base/limits.js';
 import type { Problem } from '../../base/problem.js';
 import type { InputSink, LinkChange, Message, Place } from '../../codec/message.js';
 import type { RecordingWriter } from '../../formats/html/recording-writer.js';
-import { hold } from '../../model/select/excerpt.js';
-
-/** Of a message that is in memory: the offset of its first byte. */
-export const originOf = ({ payload }: Message): number => payload.open().buffer.position;
 
 export class Recorder {
   constructor(
@@ -18,11 +14,11 @@ export class Recorder {
   before(next?: InputSink): InputSink {
     return {
       showsDamaged: true,
-      message: (message) =>
-        hold(message, this.limits, (held) => {
-          this.message(held);
-          if (held.damage === undefined || next?.showsDamaged) next?.message(held);
-        }),
+      holds: Number.POSITIVE_INFINITY,
+      message: (message) => {
+        this.message(message);
+        if (message.damage === undefined || next?.showsDamaged) next?.message(message);
+      },
       problem: (problem, place) => {
         this.problem(problem, place);
         next?.problem(problem, place);
@@ -37,7 +33,7 @@ export class Recorder {
   }
 
   protected message(message: Message): void {
-    this.writer.add(message, message.payload.bytes as Uint8Array, originOf(message));
+    this.writer.add(message, message.payload.bytes as Uint8Array, message.payload.offset);
   }
 
   /** The bytes near a fault stay out, since they may be those of any message. */

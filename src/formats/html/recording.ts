@@ -3,7 +3,8 @@ import { fromHex, uint32At } from '../../base/bytes.js';
 import type { Limits } from '../../base/limits.js';
 import { attempt, isError, type Problem } from '../../base/problem.js';
 import { type Dialect, GLOW } from '../../codec/glow/dialect.js';
-import { type InputSink, Link, type Message, type Payload, type Place } from '../../codec/message.js';
+import { type InputSink, Link, type Message, type Place } from '../../codec/message.js';
+import type { Payload } from '../../codec/payload.js';
 import { Excerpt } from '../../model/select/excerpt.js';
 import {
   COLUMNS,

@@ -1,58 +1,81 @@
 /** The dump as JSON Lines, with all that `encode` needs to restore the bytes. */
-import { toHex } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
 import { remembered } from '../../base/remember.js';
-import { type Header, INDEFINITE } from '../../codec/ber/header.js';
-import { decodeInteger } from '../../codec/ber/integer.js';
-import { formatTag, Universal, universalNumber, universalType } from '../../codec/ber/tag.js';
-import { decodeEmberReal, isShortEmberReal } from '../../codec/ember/ember-real.js';
-import { isCommonValue } from '../../codec/ember/primitive.js';
-import type { GlowCursor, ItemShape } from '../../codec/glow/cursor.js';
-import { isShortPath, type Tape } from '../../codec/glow/tape.js';
+import { isDecodable } from '../../codec/ber/contents.js';
+import type { Cursor } from '../../codec/ber/cursor.js';
+import type { HeaderForm, Identifier } from '../../codec/ber/header.js';
+import type { Item } from '../../codec/ber/item.js';
+import { looksLikeText } from '../../codec/ber/strings.js';
+import { formatTag, Universal, universalType } from '../../codec/ber/tag.js';
 import { type Message, type Place, receiverLabel, senderLabel } from '../../codec/message.js';
 import type { S101Packet } from '../../codec/s101/decoder.js';
 import { crc16 } from '../../codec/s101/framing.js';
-import { readReal, restores, toScalar } from '../../codec/scalar.js';
-import type { DeviceElement } from '../../model/device/element.js';
+import { readReal, restores } from '../../codec/scalar.js';
 import { timestampOf } from '../clock.js';
-import { type DumpWriter, elementNameAt, LabelCache, nameOfPath, PerSender } from '../dump-writer.js';
+import { type DumpWriter, PerSender, PerShape } from '../dump-writer.js';
 import { toJson } from '../escape.js';
-import { Label, type Printer } from '../printer.js';
+import { Escaping, Label, LOWER_HEX, type Printer, QUOTE } from '../printer.js';
+import { type Syntax, writeScalar } from '../scalar-writer.js';
 import { flagNames } from '../text/headings.js';
-import { printable } from '../text/value-text.js';
+
+export const JSON_SYNTAX: Syntax = {
+  quote: new Label('"'),
+  nothing: new Label('null'),
+  hexPairs: LOWER_HEX,
+  escaping: new Escaping((text) => toJson(text).slice(1, -1)),
+  real: toJson,
+};
 
 const FIRST_ITEM = new Label('{"offset":');
 const NEXT_ITEM = new Label('},{"offset":');
 const CHILDREN = new Label(',"children":[');
-const INDEFINITE_CHILDREN = new Label(',"indefinite":true,"outerIndefinite":true,"children":[');
 const END_OF_NOTHING = new Label(']');
-const VALUE = new Label(',"value":');
 const END_OF_ITEMS = new Label('}]');
-const [FALSE, TRUE] = [new Label('false'), new Label('true')];
-const QUOTE = 0x22;
+const VALUE = new Label(',"value":');
+const VALUES = new Label(',"values":[');
+const TEXT = new Label(',"text":"');
+const HEX = new Label(',"hex":"');
+const UNUSED_BITS = new Label(',"unusedBits":');
+const NESTED_CRC = new Label(',"nestedCrc":');
+const NESTED = new Label(',"nested":[');
+const END_OF_MESSAGE = new Label('}\n');
+const kindLabel = remembered((kind: string) => new Label(`,"kind":"${kind}"`));
 
 /** The keys and values of an object, to go inside another. */
 const members = (object: object): string => toJson(object).slice(1, -1);
 
-function labelOf({ outer, inner, field, type, innerNumber, pairsTags }: ItemShape): Label {
-  const universal = universalType(universalNumber(inner));
-  const glowName = type?.innerNumber === innerNumber ? type.name : undefined;
-  const typeName = universal?.name ?? (outer === undefined ? undefined : (glowName ?? formatTag(inner)));
-  const bare = (pairsTags && outer === undefined && inner.tagClass !== 0) || undefined;
-  return new Label(`,${members({ tag: formatTag(outer ?? inner), name: outer && field?.name, type: typeName, bare })}`);
+function formOf({ isPadded }: Identifier, { indefinite, lengthSize = 1, tagSize }: HeaderForm): unknown[] {
+  return [indefinite || undefined, lengthSize > 1 ? lengthSize : undefined, isPadded ? tagSize : undefined];
 }
 
-const isShortest = (header: Header): boolean =>
-  header.contentOffset - header.offset === 2
-    ? header.length !== INDEFINITE
-    : !header.isLengthPadded && !header.isTagPadded && header.length !== INDEFINITE;
+/** All that an item's tags and the form of its lengths say. */
+function labelOf({ shape, innerForm, outerForm }: Item, pairsTags: boolean): Label {
+  const { outer, inner, field, type, isNamedType } = shape;
+  const glowName = isNamedType ? type?.name : undefined;
+  const [indefinite, lengthSize, tagSize] = formOf(inner, innerForm);
+  const [outerIndefinite, outerLengthSize, outerTagSize] = outer === undefined ? [] : formOf(outer, outerForm);
+  const keys = {
+    tag: formatTag(outer ?? inner),
+    name: outer && field?.name,
+    type: universalType(shape.universal)?.name ?? (outer && (glowName ?? formatTag(inner))),
+    bare: (pairsTags && outer === undefined && inner.tagClass !== 0) || undefined,
+    indefinite,
+    lengthSize,
+    tagSize,
+    sharesOuter: shape.sharesOuter || undefined,
+    outerIndefinite,
+    outerLengthSize,
+    outerTagSize,
+    outerPrimitive: outer?.constructed === false || undefined,
+  };
+  return new Label(`,${members(keys)}`);
+}
 
-function formOf(header: Header, [indefinite, lengthSize, tagSize]: readonly string[]): string {
-  return (
-    (header.length === INDEFINITE ? `,"${indefinite}":true` : '') +
-    (header.isLengthPadded ? `,"${lengthSize}":${header.lengthSize}` : '') +
-    (header.isTagPadded ? `,"${tagSize}":${header.tagSize}` : '')
-  );
+/** The label of the last item of a shape, and those of its other forms. */
+class ItemLabels {
+  form = -1;
+  label = VALUE;
+  readonly others = new Map<number, Label>();
 }
 
 function placeOf(place: Place): object {
@@ -60,15 +83,16 @@ function placeOf(place: Place): object {
 }
 
 export class JsonDump implements DumpWriter {
-  readonly takesTape = true;
-  private readonly labels = new LabelCache(labelOf);
+  private readonly labels = new PerShape(() => new ItemLabels());
   private readonly senders = new PerSender(({ s101, ...message }) => {
     const framed = { slot: s101?.slot, glowVersion: s101?.glowVersion, framing: s101?.framing };
     return new Label(`,${members({ ...placeOf(message), time: undefined, ...framed })}`);
   });
   private readonly names = remembered((name: string) => new Label(`,"element":${toJson(name)}`));
   private fileName: string | undefined = undefined;
-  private root: DeviceElement | undefined = undefined;
+  private messageStart = new Label('{"message":');
+  /** The first damage in the message that was read past. */
+  private passed: Problem | undefined = undefined;
   /** Whether the last item still lacks its closing brace, so that notes can be added to it. */
   private isItemOpen = false;
   /** For the record and each open container, the notes that wait for its list to end. */
@@ -79,6 +103,7 @@ export class JsonDump implements DumpWriter {
 
   file(name: string): void {
     this.fileName = name;
+    this.messageStart = new Label(`{"file":${toJson(name)},"message":`);
   }
 
   packet({ flags, ...packet }: S101Packet, place: Place): void {
@@ -91,64 +116,41 @@ export class JsonDump implements DumpWriter {
     this.out.line(toJson({ file: this.fileName, ...placeOf(place), ...rest }));
   }
 
-  begin(message: Message, root: DeviceElement | undefined): void {
+  begin(message: Message): void {
     const { out } = this;
     const { number, kind, s101, payload, time } = message;
-    this.root = root;
-    out.writeUtf8(
-      `{${this.fileName === undefined ? '' : `"file":${toJson(this.fileName)},`}"message":${number},"kind":"${kind}"`,
-    );
+    out.put(this.messageStart);
+    out.integer(number);
+    out.put(kindLabel(kind));
     if (time !== undefined) out.writeUtf8(`,"time":"${timestampOf(message)}"`);
     if (s101 !== undefined) out.put(this.senders.of(message));
     if (kind === 'providerState' && payload.bytes?.length) out.writeUtf8(`,"state":${payload.bytes[0]}`);
-    if (kind !== 'ember' && kind !== 'ber') return;
-    this.out.writeUtf8(',"values":[');
-    this.startList();
+    if (kind === 'ember' || kind === 'ber') this.startList(VALUES);
   }
 
-  open(cursor: GlowCursor, isOmitted: boolean): void {
-    this.startItem(cursor);
-    if (isOmitted && cursor.inner.length !== 0) this.out.writeUtf8(',"omitted":true');
-    this.out.put(CHILDREN);
-    this.startList();
+  open(reader: Cursor, isOmitted: boolean): void {
+    this.startItem(reader);
+    if (isOmitted) this.out.writeUtf8(',"omitted":true');
+    this.startList(CHILDREN);
   }
 
-  primitive(cursor: GlowCursor, start: number, holdsBer: boolean): void {
-    const { out, root } = this;
-    const { inner, ber } = cursor;
-    const [bytes, end, type] = [ber.buffer.buffer, start + inner.length, universalNumber(inner)];
-    this.startItem(cursor);
-    this.writeValue(type, bytes, start, end, cursor.pairsTags, root && elementNameAt(cursor, start, root));
+  primitive(reader: Cursor, holdsBer: boolean, elementName: string | undefined): void {
+    const { out } = this;
+    const { item, bytes } = reader;
+    const { shape, start, end } = item;
+    this.startItem(reader);
+    this.writeValue(shape.universal, bytes, start, end, reader.schema.pairsTags);
+    if (elementName !== undefined) out.put(this.names(elementName));
     if (!holdsBer) return;
-    out.writeUtf8(`,"nestedCrc":${crc16(bytes, type === Universal.BitString ? start + 1 : start, end)},"nested":[`);
-    this.startList();
-  }
-
-  items({ count, bytes, origin, shapes, starts, contents, lengths, levels }: Tape): void {
-    const { out, labels, root } = this;
-    let open = 0;
-    for (let index = 0; index < count; index++) {
-      const shape = shapes[index];
-      for (; open > levels[index]; open--) this.closeList();
-      out.put(this.isItemOpen ? NEXT_ITEM : FIRST_ITEM);
-      out.integer(origin + starts[index]);
-      out.put(labels.ofShape(shape));
-      this.isItemOpen = shape.type === undefined;
-      if (shape.type === undefined) {
-        const start = contents[index];
-        const end = start + lengths[index];
-        this.writeValue(shape.innerNumber, bytes, start, end, true, root && nameOfPath(shape, bytes, start, end, root));
-      } else {
-        out.put(lengths[index] === INDEFINITE ? INDEFINITE_CHILDREN : CHILDREN);
-        open++;
-      }
-    }
-    for (; open > 0; open--) this.closeList();
+    out.put(NESTED_CRC);
+    out.integer(crc16(bytes, shape.universal === Universal.BitString ? start + 1 : start, end));
+    this.startList(NESTED);
   }
 
   close(): void {
-    this.writeNotes();
-    this.closeList();
+    if (this.notes !== undefined) this.writeNotes(this.notes);
+    this.out.put(this.isItemOpen ? END_OF_ITEMS : END_OF_NOTHING);
+    this.isItemOpen = true;
     this.notes = this.waiting.pop();
   }
 
@@ -158,89 +160,73 @@ export class JsonDump implements DumpWriter {
     else this.waiting[last] = [...(this.waiting[last] ?? []), problem];
   }
 
+  damage(problem: Problem): void {
+    this.note(problem);
+    this.passed ??= problem;
+  }
+
   end(failure: Problem | undefined): void {
     while (this.waiting.length > 0) this.close();
-    const error = failure && { rule: failure.rule, message: failure.message, offset: failure.offset };
-    this.out.line(error === undefined ? '}' : `,"error":${toJson(error)}}`);
+    const error = failure ?? this.passed;
+    this.passed = undefined;
+    if (error !== undefined)
+      this.out.writeUtf8(`,"error":${toJson({ rule: error.rule, message: error.message, offset: error.offset })}`);
+    this.out.put(END_OF_MESSAGE);
   }
 
   finish(): void {}
 
-  private startList(): void {
+  private startList(key: Label): void {
+    this.out.put(key);
     this.waiting.push(undefined);
     this.isItemOpen = false;
   }
 
-  private closeList(): void {
-    this.out.put(this.isItemOpen ? END_OF_ITEMS : END_OF_NOTHING);
-    this.isItemOpen = true;
-  }
-
-  private writeValue(
-    type: number,
-    bytes: Uint8Array,
-    start: number,
-    end: number,
-    isEmber: boolean,
-    elementName: string | undefined,
-  ): void {
+  private writeValue(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): void {
     const { out } = this;
-    const isPath = type === Universal.RelativeOid && isShortPath(bytes, start, end);
-    if (isPath || isCommonValue(type, bytes, start, end, isEmber)) this.writeCommonValue(type, bytes, start, end);
-    else if (type === Universal.Real && isEmber && isShortEmberReal(bytes, start, end)) {
-      this.writeCommonValue(type, bytes, start, end);
-      out.writeUtf8(`,"hex":"${toHex(bytes, start, end)}"`);
-    } else out.writeUtf8(`,${members(detailsOf(type, bytes.subarray(start, end), isEmber))}`);
-    if (elementName) out.put(this.names(elementName));
+    const isOctets = (universalType(type)?.layout ?? 'octets') === 'octets';
+    const hasValue = isOctets || isDecodable(type, bytes, start, end);
+    if (hasValue) {
+      out.put(VALUE);
+      writeScalar(out, JSON_SYNTAX, type, bytes, start, end, isEmber);
+    }
+    if (isOctets) {
+      if ((isEmber && type === Universal.OctetString) || !looksLikeText(bytes, start, end)) return;
+      out.put(TEXT);
+      out.text(bytes, start, end, JSON_SYNTAX.escaping);
+      out.writeByte(QUOTE);
+      return;
+    }
+    if (hasValue && type === Universal.BitString) {
+      out.put(UNUSED_BITS);
+      out.integer(end > start ? bytes[start] : 0);
+    }
+    if (hasValue && restores(type, bytes, start, end, isEmber)) return;
+    const exact = hasValue && type === Universal.Real ? readReal(bytes, start, end, isEmber)[1] : undefined;
+    if (exact !== undefined) out.writeUtf8(`,"exact":${toJson(exact)}`);
+    out.put(HEX);
+    out.hex(bytes, start, end);
+    out.writeByte(QUOTE);
   }
 
-  private writeNotes(): void {
-    if (this.notes === undefined) return;
-    this.out.writeUtf8(`,"notes":${toJson(this.notes.map(({ rule, message }) => ({ rule, message })))}`);
+  private writeNotes(notes: readonly Problem[]): void {
+    this.out.writeUtf8(`,"notes":${toJson(notes.map(({ rule, message }) => ({ rule, message })))}`);
     this.notes = undefined;
   }
 
-  private startItem(cursor: GlowCursor): void {
+  private startItem({ item, schema }: Cursor): void {
     const { out } = this;
-    const { outer, inner, sharesOuter } = cursor;
-    this.writeNotes();
-    out.put(this.isItemOpen ? NEXT_ITEM : FIRST_ITEM);
-    out.integer(cursor.first.offset);
-    out.put(this.labels.of(cursor));
-    this.isItemOpen = true;
-    if (!isShortest(inner)) out.writeUtf8(formOf(inner, ['indefinite', 'lengthSize', 'tagSize']));
-    if (outer === undefined) return;
-    if (sharesOuter) out.writeUtf8(',"sharesOuter":true');
-    if (!isShortest(outer)) out.writeUtf8(formOf(outer, ['outerIndefinite', 'outerLengthSize', 'outerTagSize']));
-    if (!outer.constructed) out.writeUtf8(',"outerPrimitive":true');
-  }
-
-  private writeCommonValue(type: number, bytes: Uint8Array, start: number, end: number): void {
-    const { out } = this;
-    out.put(VALUE);
-    if (type === Universal.Integer) out.integer(decodeInteger(bytes, start, end) as number);
-    else if (type === Universal.Boolean) out.put(bytes[start] === 0 ? FALSE : TRUE);
-    else if (type === Universal.Real) out.number(decodeEmberReal(bytes, start, end));
-    else {
-      out.writeByte(QUOTE);
-      if (type === Universal.OctetString) out.hex(bytes, start, end);
-      else if (type === Universal.RelativeOid) out.path(bytes, start, end);
-      else if (!out.plainText(bytes, start, end))
-        out.writeUtf8(toJson(toScalar(type, bytes, start, end, true)).slice(1, -1));
-      out.writeByte(QUOTE);
+    const labels = this.labels.of(item.shape);
+    const form = item.formKey;
+    if (form !== labels.form) {
+      labels.form = form;
+      labels.label = labels.others.get(form) ?? labelOf(item, schema.pairsTags);
+      labels.others.set(form, labels.label);
     }
+    if (this.notes !== undefined) this.writeNotes(this.notes);
+    out.put(this.isItemOpen ? NEXT_ITEM : FIRST_ITEM);
+    out.integer(item.offset);
+    out.put(labels.label);
+    this.isItemOpen = true;
   }
-}
-
-function detailsOf(type: number, contents: Uint8Array, isEmber: boolean): object {
-  const value = toScalar(type, contents, 0, contents.length, isEmber);
-  const isOpaque = (universalType(type)?.layout ?? 'octets') === 'octets';
-  return {
-    value,
-    unusedBits: type === Universal.BitString && value !== undefined ? (contents[0] ?? 0) : undefined,
-    exact:
-      type === Universal.Real && value !== undefined ? readReal(contents, 0, contents.length, isEmber)[1] : undefined,
-    text: isOpaque ? printable(contents, 0, contents.length) : undefined,
-    hex: restores(type, value, contents, isEmber) ? undefined : toHex(contents),
-  };
 }

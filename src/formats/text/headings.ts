@@ -57,7 +57,7 @@ export class Headings {
     writeClock(out, message, 6);
     out.put(this.middles.of(message));
     if (message.damage !== undefined) out.writeUtf8(`  ${this.style.error('damaged')}`);
-    if (kind === 'ember' || kind === 'ber') out.put(this.sizes(payload.bytes?.length ?? 0));
+    if (kind === 'ember' || kind === 'ber') out.put(this.sizes(payload.size));
     else out.line(`  ${KIND_WORDS[kind]}${kind === 'providerState' ? `: ${stateWord(payload.bytes?.[0])}` : ''}`);
   }
 

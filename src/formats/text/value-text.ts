@@ -1,130 +1,222 @@
-/** Primitive values as a person reads them. */
-import { spacedHex } from '../../base/bytes.js';
-import { decodeUtf8 } from '../../base/utf8.js';
+/** The one place that spells an encoded value for a person. */
+import { remembered } from '../../base/remember.js';
+import { decodeUtf8, encodeUtf8, prefixEnd } from '../../base/utf8.js';
 import { counted } from '../../base/words.js';
 import { isDecodable } from '../../codec/ber/contents.js';
-import { decodeInteger, formatInteger } from '../../codec/ber/integer.js';
-import { decodeOid, decodeRelativeOid, formatArcs } from '../../codec/ber/oid.js';
+import { decodeInteger, SHORT_INTEGER } from '../../codec/ber/integer.js';
 import { formatReal } from '../../codec/ber/real.js';
-import { decodeText, setBits } from '../../codec/ber/strings.js';
+import { decodeText, isReadAsUtf8, looksLikeText, setBits } from '../../codec/ber/strings.js';
 import { universalType } from '../../codec/ber/tag.js';
-import { isTimeType, parseTime } from '../../codec/ber/time.js';
+import { isTimeType, parseTime, type Time } from '../../codec/ber/time.js';
 import { isTrue } from '../../codec/ember/primitive.js';
 import type { Dialect } from '../../codec/glow/dialect.js';
 import { readReal } from '../../codec/scalar.js';
-import { inQuotes } from '../escape.js';
+import { forQuotes } from '../escape.js';
+import { LongInteger } from '../long-integer.js';
+import { Escaping, Label, LOWER_HEX, labelsAround, type Printer, printed, QUOTE } from '../printer.js';
 import { oidName } from './oid-names.js';
 import type { Style } from './style.js';
 
-export const SHOWN_CHARACTERS = 160;
-export const SHOWN_OCTETS = 32;
+const SHOWN_CHARACTERS = 160;
+const SHOWN_OCTETS = 32;
 /** Integers longer than a certificate's serial number are keys, which people compare in hex. */
-const LONGEST_DECIMAL = 20;
+const LONGEST_SERIAL = 20;
 const LONGEST_BIT_LIST = 4;
+const IN_QUOTES = new Escaping(forQuotes);
+const [REMARK_START, REMARK_END] = labelsAround(' (\0)');
+const [FALSE, TRUE, UTC, LOCAL_TIME] = ['false', 'true', ' UTC', ' local time'].map((text) => new Label(text));
+const [SPACE, DASH, COLON] = [0x20, 0x2d, 0x3a];
+const remarkLabel = remembered((text: string) => new Label(` (${text})`));
 
-/** The contents as text, if they are printable ASCII, as the implicitly tagged strings of most protocols are. */
-export function printable(bytes: Uint8Array, start: number, end: number): string | undefined {
-  for (let at = start; at < end; at++) if (bytes[at] < 0x20 || bytes[at] > 0x7e) return undefined;
-  return end > start ? decodeUtf8(bytes, start, end) : undefined;
+function spellReal([nearest, exact]: ReturnType<typeof readReal>): string {
+  if (exact === undefined) return formatReal(nearest);
+  return nearest === 0 || !Number.isFinite(nearest) ? exact : `${exact} (about ${nearest})`;
 }
 
+/** Each value is written with a space in front of it. */
 export class ValueText {
+  private readonly open: Label;
+  private readonly close: Label;
+  private readonly empty: Label;
+  /** Says that a value of this many bytes was cut. */
+  private readonly rest: (size: number) => Label;
+
   constructor(
-    private readonly style: Style,
+    style: Style,
     private readonly isFull: boolean,
-  ) {}
+  ) {
+    [this.open, this.close] = labelsAround(` ${style.value('\0')}`);
+    this.empty = new Label(` ${style.faint('(empty)')}`);
+    this.rest = remembered((size) => new Label(style.faint(`${style.ellipsis} (${counted(size, 'byte')})`)));
+  }
 
   /** `type` is a universal number, or -1. Contents that cannot be decoded are shown in hex. */
-  of(type: number, bytes: Uint8Array, dialect: Dialect): string {
-    const { style } = this;
-    const size = bytes.length;
+  write(out: Printer, type: number, bytes: Uint8Array, start: number, end: number, dialect: Dialect): void {
     const layout = universalType(type)?.layout ?? 'octets';
-    if (layout !== 'octets' && !isDecodable(type, bytes, 0, size)) return this.octets(bytes);
-    switch (layout) {
-      case 'boolean':
-        return style.value(String(isTrue(bytes, 0, size)));
-      case 'integer':
-        return this.integer(bytes);
-      case 'real':
-        return this.real(bytes, dialect);
-      case 'text':
-        return this.text(type, bytes);
-      case 'null':
-        return size === 0 ? '' : this.octets(bytes);
-      case 'oid': {
-        const dotted = formatArcs(decodeOid(bytes, 0, size));
-        return this.cut(dotted, size) + this.remark(oidName(dotted));
-      }
-      case 'relativeOid':
-        return size === 0 ? style.faint('(empty)') : this.cut(formatArcs(decodeRelativeOid(bytes, 0, size)), size);
-      case 'bits':
-        return this.bits(bytes);
-      default:
-        return dialect.isEmber && type > 0 ? this.octets(bytes) : this.opaque(bytes);
-    }
+    if (layout === 'octets') {
+      if ((dialect.isEmber && type > 0) || !looksLikeText(bytes, start, end)) this.octets(out, bytes, start, end);
+      else this.likelyText(out, bytes, start, end);
+    } else if (!isDecodable(type, bytes, start, end)) this.octets(out, bytes, start, end);
+    else if (layout === 'text') this.text(out, type, bytes, start, end);
+    else if (layout === 'integer') this.integer(out, bytes, start, end);
+    else if (layout === 'real') this.real(out, bytes, start, end, dialect);
+    else if (layout === 'boolean') this.boolean(out, isTrue(bytes, start, end));
+    else if (layout === 'bits') this.bits(out, bytes, start, end);
+    else if (layout !== 'null') this.arcs(out, bytes, start, end, layout === 'oid');
+    else if (end > start) this.octets(out, bytes, start, end);
+  }
+
+  /** What `write` prints, without the space. */
+  of(type: number, bytes: Uint8Array, dialect: Dialect): string {
+    return printed((out) => this.write(out, type, bytes, 0, bytes.length, dialect)).slice(1);
   }
 
   remark(text: string | undefined): string {
     return text === undefined ? '' : ` (${text})`;
   }
 
-  private cut(text: string, size: number, wrap = (shown: string): string => shown): string {
-    if (this.isFull || text.length <= SHOWN_CHARACTERS) return this.style.value(wrap(text));
-    const shown = text.slice(0, SHOWN_CHARACTERS).replace(/[\ud800-\udbff]$/, '');
-    return this.style.value(wrap(shown)) + this.rest(size);
+  /** Starts ASCII that may have to be cut. Returns where it starts, which holds since there is room for all of it. */
+  private startCut(out: Printer, room: number): number {
+    out.reserve(room + 64);
+    out.put(this.open);
+    return out.count;
   }
 
-  /** Says that a value of `size` bytes was cut. */
-  rest(size: number): string {
-    return this.style.faint(`${this.style.ellipsis} (${counted(size, 'byte')})`);
+  private endCut(out: Printer, mark: number, size: number): void {
+    const isCut = !this.isFull && out.count > mark + SHOWN_CHARACTERS;
+    if (isCut) out.count = mark + SHOWN_CHARACTERS;
+    out.put(this.close);
+    if (isCut) out.put(this.rest(size));
   }
 
-  private octets(bytes: Uint8Array): string {
-    if (bytes.length === 0) return this.style.faint('(empty)');
-    if (this.isFull || bytes.length <= SHOWN_OCTETS) return this.style.value(spacedHex(bytes));
-    return `${this.style.value(spacedHex(bytes, 0, SHOWN_OCTETS))} ${this.rest(bytes.length)}`;
+  private boolean(out: Printer, value: boolean): void {
+    out.put(this.open);
+    out.put(value ? TRUE : FALSE);
+    out.put(this.close);
   }
 
-  /** A few printable bytes may as well be a number, so they are shown both ways. */
-  private opaque(bytes: Uint8Array): string {
-    const text = printable(bytes, 0, bytes.length);
-    if (text === undefined) return this.octets(bytes);
-    return this.cut(text, bytes.length, inQuotes) + this.remark(bytes.length <= 4 ? spacedHex(bytes) : undefined);
+  private octets(out: Printer, bytes: Uint8Array, start: number, end: number): void {
+    if (end <= start) {
+      out.put(this.empty);
+      return;
+    }
+    const shownEnd = this.isFull ? end : Math.min(end, start + SHOWN_OCTETS);
+    out.put(this.open);
+    out.hex(bytes, start, shownEnd, LOWER_HEX, true);
+    out.count--;
+    out.put(this.close);
+    if (shownEnd === end) return;
+    out.writeByte(SPACE);
+    out.put(this.rest(end - start));
   }
 
-  private integer(bytes: Uint8Array): string {
-    const value = decodeInteger(bytes, 0, bytes.length);
-    const hex = value < 0 ? `-0x${(-value).toString(16)}` : `0x${value.toString(16)}`;
-    if (bytes.length > LONGEST_DECIMAL && typeof value === 'bigint') return this.cut(hex, bytes.length);
-    return this.style.value(formatInteger(value)) + this.remark(hex.length > 19 ? hex : undefined);
+  /** A few such bytes may as well be a number, so they are shown both ways. */
+  private likelyText(out: Printer, bytes: Uint8Array, start: number, end: number): void {
+    this.quoted(out, bytes, start, end, end - start);
+    if (end - start > 4 && (end - start > 8 || bytes.subarray(start, end).every((byte) => byte < 0x80))) return;
+    out.put(REMARK_START);
+    out.hex(bytes, start, end, LOWER_HEX, true);
+    out.count--;
+    out.put(REMARK_END);
   }
 
-  private real(bytes: Uint8Array, { isEmber, isGuess }: Dialect): string {
-    const [own, other] = (isGuess ? [isEmber, !isEmber] : [isEmber]).map((asEmber) => {
-      const [nearest, exact] = readReal(bytes, 0, bytes.length, asEmber);
-      if (exact === undefined) return formatReal(nearest);
-      return nearest === 0 || !Number.isFinite(nearest) ? exact : `${exact} (about ${nearest})`;
-    });
-    const differs = other !== undefined && other !== own && other.length <= SHOWN_CHARACTERS;
-    return (
-      this.cut(own, bytes.length) +
-      this.remark(differs ? `${other} if read as ${isEmber ? 'X.690' : 'Ember+'}` : undefined)
-    );
+  private quoted(out: Printer, text: Uint8Array, start: number, end: number, size: number): void {
+    const shownEnd = this.isFull ? end : prefixEnd(text, start, end, SHOWN_CHARACTERS);
+    out.put(this.open);
+    out.writeByte(QUOTE);
+    out.text(text, start, shownEnd, IN_QUOTES);
+    out.writeByte(QUOTE);
+    out.put(this.close);
+    if (shownEnd < end) out.put(this.rest(size));
   }
 
-  private text(type: number, bytes: Uint8Array): string {
-    const text = decodeText(type, bytes, 0, bytes.length);
-    return (
-      this.cut(text, bytes.length, inQuotes) +
-      this.remark(isTimeType(type) ? parseTime(type, text)?.readable : undefined)
-    );
+  private text(out: Printer, type: number, bytes: Uint8Array, start: number, end: number): void {
+    const recoded = isReadAsUtf8(type, bytes, start, end) ? undefined : encodeUtf8(decodeText(type, bytes, start, end));
+    if (recoded === undefined) this.quoted(out, bytes, start, end, end - start);
+    else this.quoted(out, recoded, 0, recoded.length, end - start);
+    const time = isTimeType(type) ? parseTime(type, bytes, start, end) : undefined;
+    if (time === undefined) return;
+    out.put(REMARK_START);
+    writeTime(out, time);
+    out.put(REMARK_END);
   }
 
-  private bits(contents: Uint8Array): string {
-    const [unusedBits = 0] = contents;
-    const bytes = contents.subarray(1);
-    const set = bytes.length <= LONGEST_BIT_LIST ? setBits({ bytes, unusedBits }) : [];
-    const remarks = [unusedBits > 0 && counted(unusedBits, 'unused bit'), set.length > 0 && `set: ${set.join(', ')}`];
-    return this.octets(bytes) + this.remark(remarks.filter((remark) => remark).join('; ') || undefined);
+  private integer(out: Printer, bytes: Uint8Array, start: number, end: number): void {
+    const size = end - start;
+    if (size <= SHORT_INTEGER) {
+      out.put(this.open);
+      out.integer(decodeInteger(bytes, start, end) as number);
+      out.put(this.close);
+      return;
+    }
+    const integer = new LongInteger(bytes, start, end);
+    const isKey = size > LONGEST_SERIAL && !integer.isSafe;
+    const mark = this.startCut(out, size * 3);
+    if (isKey) integer.writeHex(out);
+    else integer.write(out);
+    this.endCut(out, mark, size);
+    // What fits 64 bits and a little more is a count, and its hex says nothing.
+    if (isKey || integer.hexSize <= 19) return;
+    out.put(REMARK_START);
+    integer.writeHex(out);
+    out.put(REMARK_END);
   }
+
+  private real(out: Printer, bytes: Uint8Array, start: number, end: number, { isEmber, isGuess }: Dialect): void {
+    const own = readReal(bytes, start, end, isEmber);
+    const mark = this.startCut(out, own[1] === undefined ? 96 : own[1].length * 3 + 128);
+    if (own[1] === undefined) out.number(own[0]);
+    else out.writeUtf8(spellReal(own));
+    this.endCut(out, mark, end - start);
+    if (!isGuess) return;
+    const other = spellReal(readReal(bytes, start, end, !isEmber));
+    if (other !== spellReal(own) && other.length <= SHOWN_CHARACTERS)
+      out.writeUtf8(this.remark(`${other} if read as ${isEmber ? 'X.690' : 'Ember+'}`));
+  }
+
+  private arcs(out: Printer, bytes: Uint8Array, start: number, end: number, isAbsolute: boolean): void {
+    if (end === start) {
+      out.put(this.empty);
+      return;
+    }
+    const mark = this.startCut(out, (end - start) * 8);
+    out.arcs(bytes, start, end, isAbsolute);
+    const name = isAbsolute ? oidName(decodeUtf8(out.buffer, mark, out.count)) : undefined;
+    this.endCut(out, mark, end - start);
+    if (name !== undefined) out.put(remarkLabel(name));
+  }
+
+  private bits(out: Printer, bytes: Uint8Array, start: number, end: number): void {
+    this.octets(out, bytes, start + 1, end);
+    const unusedBits = end > start ? bytes[start] : 0;
+    const isShort = end - start - 1 <= LONGEST_BIT_LIST;
+    const set = isShort ? setBits({ bytes: bytes.subarray(start + 1, end), unusedBits }) : [];
+    const unused = unusedBits > 0 ? counted(unusedBits, 'unused bit') : '';
+    if (set.length > 0) out.writeUtf8(this.remark(`${unused && `${unused}; `}set: ${set.join(', ')}`));
+    else if (unused !== '') out.put(remarkLabel(unused));
+  }
+}
+
+function writePair(out: Printer, separator: number, value: number): void {
+  out.writeByte(separator);
+  out.digits(value, 2);
+}
+
+/** In the notation of ISO 8601. */
+function writeTime(out: Printer, time: Time): void {
+  const { fraction, zone } = time;
+  out.digits(time.year, 4);
+  writePair(out, DASH, time.month);
+  writePair(out, DASH, time.day);
+  writePair(out, SPACE, time.hour);
+  writePair(out, COLON, time.minute);
+  writePair(out, COLON, time.second);
+  if (fraction !== '') out.writeUtf8(`.${fraction}`);
+  if (zone === 'Z' || zone === 'local') {
+    out.put(zone === 'Z' ? UTC : LOCAL_TIME);
+    return;
+  }
+  out.writeByte(SPACE);
+  writePair(out, zone.charCodeAt(0), time.zoneHours);
+  writePair(out, COLON, time.zoneMinutes);
 }

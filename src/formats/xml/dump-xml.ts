@@ -1,21 +1,22 @@
 /** The dump in the XML of Lawo's EmberConverter, and of Glow Analyzer Proxy's logs. */
 import { hexByte, spacedHex, toHex } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
-import { decodeInteger } from '../../codec/ber/integer.js';
-import { formatTag, TagClass, Universal, universalNumber, universalType } from '../../codec/ber/tag.js';
-import { decodeEmberReal, isShortEmberReal } from '../../codec/ember/ember-real.js';
-import { isCommonValue } from '../../codec/ember/primitive.js';
-import type { GlowCursor, ItemShape } from '../../codec/glow/cursor.js';
-import { isShortPath, type Tape } from '../../codec/glow/tape.js';
+import { wellFormed } from '../../base/utf8.js';
+import { isDecodable } from '../../codec/ber/contents.js';
+import type { Cursor } from '../../codec/ber/cursor.js';
+import type { Shape } from '../../codec/ber/schema.js';
+import { decodeText, isReadAsUtf8 } from '../../codec/ber/strings.js';
+import { formatTag, TagClass, Universal, universalType } from '../../codec/ber/tag.js';
 import { LAWO_TYPES } from '../../codec/glow/type-names.js';
 import { type Message, type Place, receiverLabel, senderLabel } from '../../codec/message.js';
 import type { S101Packet } from '../../codec/s101/decoder.js';
 import { GLOW_DTD, glowVersionBytes } from '../../codec/s101/s101-message.js';
-import { readReal, restores, toScalar } from '../../codec/scalar.js';
+import { readReal, restores } from '../../codec/scalar.js';
 import { timestampOf } from '../clock.js';
-import { type DumpWriter, LabelCache, PerSender } from '../dump-writer.js';
+import { type DumpWriter, PerSender, PerShape } from '../dump-writer.js';
 import { forXml, forXmlLine } from '../escape.js';
-import { Label, type Printer, UPPER_HEX } from '../printer.js';
+import { Escaping, Label, type Printer, Repeated, UPPER_HEX } from '../printer.js';
+import { type Syntax, writeScalar } from '../scalar-writer.js';
 import { packetHeading } from '../text/headings.js';
 import { makeStyle } from '../text/style.js';
 import { CONSTRUCTED, LAWO_COMMANDS, LAWO_DIRECTIONS, PRIMITIVE, VALUES, xmlText } from './lawo.js';
@@ -26,17 +27,24 @@ interface Tags {
   readonly end: Label;
 }
 
+const NOTHING = new Label('');
+const XML_SYNTAX: Syntax = {
+  quote: NOTHING,
+  nothing: NOTHING,
+  hexPairs: UPPER_HEX,
+  escaping: new Escaping((text) => forXml(xmlText(Universal.Utf8String, true, wellFormed(text)))),
+  real: (text) => xmlText(Universal.Real, false, text),
+};
 const OPENED = new Label('>\n');
 const EMPTY = new Label(' />\n');
-const [FALSE, TRUE] = [new Label('false'), new Label('true')];
+const PLAIN_BER = new Label(' dialect="ber"');
 const GREATER = 0x3e;
 
-function tagsOf({ outer, inner, field, type, innerNumber, sharesOuter }: ItemShape): Tags {
-  const number = universalNumber(inner);
+function tagsOf({ outer, inner, field, type, isNamedType, sharesOuter, universal: number }: Shape): Tags {
   const universal = universalType(number);
   const form = inner.constructed ? CONSTRUCTED : PRIMITIVE;
   const name = (outer && field?.name) ?? formatTag(outer ?? inner);
-  const glowName = type?.innerNumber === innerNumber ? type.name : undefined;
+  const glowName = isNamedType ? type?.name : undefined;
   const isOneTag = outer === undefined && universal === undefined;
   const typeName = isOneTag ? form : (LAWO_TYPES.get(number) ?? universal?.name ?? glowName ?? formatTag(inner));
   const isContainerType = inner.tagClass !== TagClass.Universal || universal?.layout === 'container';
@@ -44,6 +52,17 @@ function tagsOf({ outer, inner, field, type, innerNumber, sharesOuter }: ItemSha
     (isOneTag || isContainerType === inner.constructed ? '' : ` form="${form}"`) +
     (sharesOuter ? ' sharesOuter="true"' : '');
   return { start: new Label(`<${name} type="${typeName}"${attributes}`), end: new Label(`</${name}>\n`) };
+}
+
+/** Whether the text of an element gives this value back. Lawo's form has structure and values, not encodings. */
+function fitsText(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): boolean {
+  if (type === Universal.Real) return readReal(bytes, start, end, isEmber)[1] === undefined;
+  if (universalType(type)?.layout !== 'text') return true;
+  let at = start;
+  if (isReadAsUtf8(type, bytes, start, end)) while (at < end && bytes[at] >= 0x20 && bytes[at] < 0xef) at++;
+  if (!restores(type, bytes, start, end, isEmber)) return false;
+  const rest = at === end ? '' : decodeText(type, bytes, at, end);
+  return rest === '' || xmlText(type, true, rest) === rest;
 }
 
 function attributesOf(attributes: Readonly<Record<string, string | number | undefined>>): string {
@@ -72,10 +91,9 @@ function eventHead(message: Message): string {
 
 export class XmlDump implements DumpWriter {
   private readonly senders = new PerSender((message) => new Label(eventHead(message)));
-  readonly takesTape = true;
-  private readonly tags = new LabelCache(tagsOf);
+  private readonly tags = new PerShape(tagsOf);
   private readonly openTags: Tags[] = [];
-  private spaces = new Label('');
+  private readonly spaces = new Repeated('  ');
   /** The document element, once it has been started; empty if the one value is the document. */
   private wrapper: string | undefined = undefined;
   private hasElement = false;
@@ -100,7 +118,7 @@ export class XmlDump implements DumpWriter {
 
   begin(message: Message): void {
     const { s101, number, kind } = message;
-    this.wrap(s101 !== undefined ? 'S101Log' : this.wrapper === undefined && message.isOnly?.() ? '' : VALUES);
+    this.wrap(s101 !== undefined ? 'S101Log' : this.wrapper === undefined && message.isOnly ? '' : VALUES);
     if (s101 === undefined) return;
     const stamp = timestampOf(message);
     const time =
@@ -118,44 +136,24 @@ export class XmlDump implements DumpWriter {
     this.baseDepth = 3;
   }
 
-  open(cursor: GlowCursor, isOmitted: boolean): void {
+  open(reader: Cursor, isOmitted: boolean): void {
     if (this.nestedDepth > 0) {
       this.nestedDepth++;
       return;
     }
-    this.openTags.push(this.startElement(cursor));
-    if (isOmitted && cursor.inner.length !== 0) this.out.writeUtf8(' omitted="true"');
+    this.openTags.push(this.startElement(reader));
+    if (isOmitted) this.out.writeUtf8(' omitted="true"');
     this.isStartOpen = true;
   }
 
-  primitive(cursor: GlowCursor, start: number, holdsBer: boolean): void {
-    const { inner, ber, pairsTags } = cursor;
+  primitive(reader: Cursor, holdsBer: boolean): void {
     if (this.nestedDepth === 0) {
-      const tags = this.startElement(cursor);
-      this.writeContents(universalNumber(inner), ber.buffer.buffer, start, start + inner.length, pairsTags);
+      const { shape, start, end } = reader.item;
+      const tags = this.startElement(reader);
+      this.writeValue(shape.universal, reader.bytes, start, end, reader.schema.pairsTags);
       this.out.put(tags.end);
     }
     if (holdsBer) this.nestedDepth++;
-  }
-
-  items({ count, bytes, shapes, contents, lengths, levels }: Tape): void {
-    const { out, openTags } = this;
-    const base = openTags.length;
-    for (let index = 0; index < count; index++) {
-      const shape = shapes[index];
-      const tags = this.tags.ofShape(shape);
-      while (openTags.length > base + levels[index]) this.close();
-      this.indent();
-      out.put(tags.start);
-      if (shape.type === undefined) {
-        this.writeContents(shape.innerNumber, bytes, contents[index], contents[index] + lengths[index], true);
-        out.put(tags.end);
-      } else {
-        openTags.push(tags);
-        this.isStartOpen = true;
-      }
-    }
-    while (openTags.length > base) this.close();
   }
 
   close(): void {
@@ -173,16 +171,17 @@ export class XmlDump implements DumpWriter {
     this.comment(message);
   }
 
+  damage({ rule, offset, message }: Problem): void {
+    this.indent();
+    this.out.line(`<Damage${attributesOf({ rule, offset })}>${forXmlLine(message)}</Damage>`);
+  }
+
   end(failure: Problem | undefined): void {
     this.nestedDepth = 0;
-    if (failure !== undefined && (this.openTags.length > 0 || this.wrapper !== '' || !this.hasElement)) {
-      this.indent();
-      this.out.line(
-        `<Damage${attributesOf({ rule: failure.rule, offset: failure.offset })}>${forXmlLine(failure.message)}</Damage>`,
-      );
-    }
+    if (failure !== undefined && (this.openTags.length > 0 || this.wrapper !== '' || !this.hasElement))
+      this.damage(failure);
     while (this.openTags.length > 0) this.close();
-    this.out.writeUtf8(this.eventEnd);
+    if (this.eventEnd !== '') this.out.writeUtf8(this.eventEnd);
     this.eventEnd = '';
     this.baseDepth = this.wrapper ? 1 : 0;
   }
@@ -206,64 +205,26 @@ export class XmlDump implements DumpWriter {
   private indent(): void {
     if (this.isStartOpen) this.out.put(OPENED);
     this.isStartOpen = false;
-    const size = (this.baseDepth + this.openTags.length) * 2;
-    if (size > this.spaces.size) this.spaces = new Label(' '.repeat(size * 2));
-    this.out.put(this.spaces, size);
+    this.spaces.write(this.out, this.baseDepth + this.openTags.length);
   }
 
-  private startElement(cursor: GlowCursor): Tags {
-    const tags = this.tags.of(cursor);
+  private startElement({ item, schema }: Cursor): Tags {
+    const tags = this.tags.of(item.shape);
     this.indent();
     this.out.put(tags.start);
     this.hasElement = true;
-    if (cursor.depth === 0 && !cursor.pairsTags) this.out.writeUtf8(' dialect="ber"');
+    if (item.depth === 0 && !schema.pairsTags) this.out.put(PLAIN_BER);
     return tags;
   }
 
-  private writeContents(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): void {
-    const isCommon =
-      type === Universal.RelativeOid
-        ? isShortPath(bytes, start, end)
-        : type === Universal.Real
-          ? isEmber && isShortEmberReal(bytes, start, end)
-          : type !== Universal.Utf8String && isCommonValue(type, bytes, start, end, isEmber);
-    if (isCommon) this.writeCommonValue(type, bytes, start, end);
-    else if (type !== Universal.Utf8String || !this.writePlainText(bytes, start, end))
-      this.writeValue(type, bytes.subarray(start, end), isEmber);
-  }
-
-  private writeCommonValue(type: number, bytes: Uint8Array, start: number, end: number): void {
+  private writeValue(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): void {
     const { out } = this;
+    const hasValue = universalType(type) === undefined || isDecodable(type, bytes, start, end);
+    if (hasValue && type === Universal.BitString && end > start && bytes[start] > 0)
+      out.writeUtf8(` unusedBits="${bytes[start]}"`);
+    if (!hasValue || !fitsText(type, bytes, start, end, isEmber))
+      out.writeUtf8(` hex="${toHex(bytes, start, end).toUpperCase()}"`);
     out.writeByte(GREATER);
-    if (type === Universal.Integer) out.integer(decodeInteger(bytes, start, end) as number);
-    else if (type === Universal.Boolean) out.put(bytes[start] === 0 ? FALSE : TRUE);
-    else if (type === Universal.Real) out.number(decodeEmberReal(bytes, start, end));
-    else if (type === Universal.RelativeOid) out.path(bytes, start, end);
-    else out.hex(bytes, start, end, UPPER_HEX);
-  }
-
-  private writePlainText(bytes: Uint8Array, start: number, end: number): boolean {
-    const { out } = this;
-    out.reserve(Math.min(end - start, 4096) * 2 + 1);
-    out.writeByte(GREATER);
-    if (out.plainText(bytes, start, end, false)) return true;
-    out.count--;
-    return false;
-  }
-
-  /** Lawo's form has structure and values, not encodings. `hex` is added only where the text cannot hold the value. */
-  private writeValue(type: number, contents: Uint8Array, isEmber: boolean): void {
-    const value = toScalar(type, contents, 0, contents.length, isEmber);
-    const isText = universalType(type)?.layout === 'text';
-    const text = value === undefined ? '' : xmlText(type, isText, value);
-    const isInexact =
-      type === Universal.Real &&
-      value !== undefined &&
-      readReal(contents, 0, contents.length, isEmber)[1] !== undefined;
-    const isLossy = value === undefined || isInexact || (isText && !restores(type, text, contents, isEmber));
-    const unusedBits = type === Universal.BitString && value !== undefined ? contents[0] || undefined : undefined;
-    this.out.writeUtf8(
-      `${attributesOf({ unusedBits, hex: isLossy ? toHex(contents).toUpperCase() : undefined })}>${forXml(text)}`,
-    );
+    if (hasValue) writeScalar(out, XML_SYNTAX, type, bytes, start, end, isEmber);
   }
 }

@@ -1,7 +1,8 @@
 /** A connection of the port that `--as ber --port` names: BER with no framing, unless it proves to be S101. */
 import { pooledCopy } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
-import { type Ending, HeldPayload, type Place, type Side } from '../../codec/message.js';
+import type { Ending, Place, Side } from '../../codec/message.js';
+import { HeldPayload } from '../../codec/payload.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Conversation } from '../duplex.js';
 import { Extent } from './ber-extent.js';

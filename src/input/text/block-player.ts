@@ -2,7 +2,7 @@
 import { attempt, type Problem } from '../../base/problem.js';
 import { tryMeasureValue } from '../../codec/ber/extent.js';
 import { recogniseDialect } from '../../codec/glow/dialect.js';
-import { HeldPayload } from '../../codec/message.js';
+import { HeldPayload } from '../../codec/payload.js';
 import { startsMessage } from '../../codec/s101/evidence.js';
 import { BEGIN_FRAME, END_FRAME } from '../../codec/s101/framing.js';
 import { readBare } from '../bare.js';

@@ -2,37 +2,29 @@
 import { MAX_PATH_LENGTH } from '../../base/limits.js';
 import type { Problem } from '../../base/problem.js';
 import type { RuleSet } from '../../base/rules.js';
-import { inspectAll } from '../../codec/ber/inspector.js';
-import { EmberInspector } from '../../codec/ember/inspector.js';
-import { GlowCursor, type Level, nameOf, pathOf } from '../../codec/glow/cursor.js';
-import { EMBER, GLOW } from '../../codec/glow/dialect.js';
-import { GlowInspector } from '../../codec/glow/inspector.js';
+import { berSchema } from '../../codec/ber/ber-schema.js';
+import type { Cursor } from '../../codec/ber/cursor.js';
+import type { Item } from '../../codec/ber/item.js';
+import { EMBER_SCHEMA } from '../../codec/ember/ember-schema.js';
+import { GLOW_MESSAGE, GLOW_VALUES } from '../../codec/glow/glow-schema.js';
+import { elementOf, nameOf, numbersOf, pathOf } from '../../codec/glow/identity.js';
 import type { InputSink, Message, Place } from '../../codec/message.js';
+import type { Consumer } from '../../codec/payload.js';
 import { type Device, Devices } from '../device/device.js';
-import { walkGlow } from '../device/glow-walk.js';
+import { GlowWalk } from '../device/glow-walk.js';
 import type { Schema } from './device-schema.js';
 import type { ElementName, Findings } from './finding.js';
 import { MeaningChecker } from './meaning.js';
 
-/** Shows each item to an inspector, whoever is reading. */
-class InspectedCursor extends GlowCursor {
-  inspector: GlowInspector | undefined = undefined;
-  override allowsPadding = false;
-
-  override read(): boolean {
-    if (!super.read()) return false;
-    this.inspector?.inspect();
-    return true;
-  }
-}
-
-function nameElement(level: Level | undefined, device: Device): ElementName | undefined {
-  if (level === undefined) return undefined;
-  const path = pathOf(level);
-  const numbers = path.split('.').map(Number);
-  if (path.includes('?') || numbers.length > MAX_PATH_LENGTH) return { path, name: nameOf(level) };
+/** The element that an item is, or is a part of. */
+function nameElement(item: Item, device: Device): ElementName | undefined {
+  const stated = elementOf(item);
+  if (stated === undefined) return undefined;
+  const path = pathOf(stated);
+  const numbers = numbersOf(stated).filter((number) => number !== undefined);
+  if (path.includes('?') || numbers.length > MAX_PATH_LENGTH) return { path, name: nameOf(stated) };
   const element = device.root.descend(numbers);
-  const names = [element.parent?.name, level.identifier || element.label];
+  const names = [element.parent?.name, stated.title || element.label];
   const soFar = names.filter((name) => name).join('/');
   return {
     path,
@@ -43,14 +35,18 @@ function nameElement(level: Level | undefined, device: Device): ElementName | un
   };
 }
 
+function readAll(reader: Cursor): void {
+  while (reader.next());
+}
+
 export class Checker implements InputSink {
   /** Messages that were, and were not, wanted. */
   checked = 0;
   passedOver = 0;
   private readonly devices = new Devices();
   private readonly meanings = new Map<Device, MeaningChecker>();
-  /** Names the element that the cursor was in when the structure broke. */
-  private nameCurrent: (() => ElementName | undefined) | undefined = undefined;
+  /** The element that the reader was in when the structure broke. */
+  private broken: ElementName | undefined = undefined;
 
   /** Without `rules`, each message is held to those of its dialect. */
   constructor(
@@ -69,31 +65,37 @@ export class Checker implements InputSink {
 
   message(message: Message): void {
     const { kind, payload } = message;
-    this.nameCurrent = undefined;
     const isWanted = this.isWanted(message);
     this[isWanted ? 'checked' : 'passedOver']++;
     if (kind !== 'ember' && kind !== 'ber') return;
     // A file that is named as Ember+ must not pass just because its Root is too wrong to be recognised.
     const isMeantAsGlow = !payload.dialect.isEmber && payload.dialect.isGuess && /\.ember$/i.test(message.input);
     const rules = this.rules ?? (payload.dialect.isGlow || isMeantAsGlow ? 'glow' : 'ber');
-    const report = (problem: Problem): void => {
-      if (isWanted) this.findings.add(problem, message, this.nameCurrent);
+    const device = rules === 'glow' ? this.devices.of(message) : undefined;
+    const walk = device === undefined ? undefined : this.walkOf(message, device);
+    const consumer: Consumer = {
+      schema: walk?.schema ?? (rules === 'ember' || rules === 'glow' ? EMBER_SCHEMA : berSchema(rules)),
+      begin: (reader) => {
+        const nameCurrent = device && ((): ElementName | undefined => nameElement(reader.item, device));
+        walk?.begin?.(reader);
+        if (!isWanted) return;
+        reader.onFinding = ({ rule, message: text }, offset) =>
+          this.findings.add({ rule, message: text, offset }, message, nameCurrent);
+        if (payload.dialect.isEmber || device !== undefined) return;
+        reader.onDamage = (problem) => this.problem(problem, message);
+      },
+      read: walk === undefined ? readAll : (reader) => walk.read(reader),
+      end: (failure, { container }) => {
+        if (failure !== undefined && device !== undefined) this.broken = nameElement(container, device);
+      },
     };
-    if (rules === 'glow') {
-      this.checkGlow(message, report);
-    } else if (rules === 'ember') {
-      const cursor = new GlowCursor(payload.open(), EMBER);
-      const inspector = new EmberInspector(cursor, report);
-      while (cursor.read()) inspector.inspect();
-    } else {
-      inspectAll(payload.open(), rules, report);
-    }
-    this.nameCurrent = undefined;
+    payload.read(consumer);
   }
 
   problem(problem: Problem, place: Place): void {
-    if (this.isWanted(place)) this.findings.add(problem, place, this.nameCurrent);
-    this.nameCurrent = undefined;
+    const { broken } = this;
+    this.broken = undefined;
+    if (this.isWanted(place)) this.findings.add(problem, place, () => broken);
   }
 
   /** Call at the end of the input. */
@@ -101,12 +103,8 @@ export class Checker implements InputSink {
     for (const meaning of this.meanings.values()) meaning.finish();
   }
 
-  private checkGlow(message: Message, report: (problem: Problem) => void): void {
+  private walkOf(message: Message, device: Device): Consumer {
     const { payload, s101, sender } = message;
-    const device = this.devices.of(message);
-    const cursor = new InspectedCursor(payload.open(), GLOW);
-    cursor.inspector = new GlowInspector(cursor, report, s101 !== undefined || !payload.dialect.isGlow);
-    this.nameCurrent = () => nameElement(cursor.ber.isOnValue ? cursor.element : cursor.openElement, device);
     const meaning =
       this.meanings.get(device) ??
       new MeaningChecker(
@@ -118,6 +116,7 @@ export class Checker implements InputSink {
       );
     this.meanings.set(device, meaning);
     meaning.begin(message);
-    walkGlow(cursor, device, sender === 'consumer' ? 'look' : 'merge', meaning);
+    const schema = s101 !== undefined || !payload.dialect.isGlow ? GLOW_MESSAGE : GLOW_VALUES;
+    return new GlowWalk(schema, device, sender === 'consumer' ? 'look' : 'merge', meaning);
   }
 }

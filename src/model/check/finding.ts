@@ -83,5 +83,6 @@ export class Findings {
 
 /** CER and DER allow one encoding of each value, so what BER readers tolerate is an error there. */
 export function severityUnder(rule: RuleName, isCanonical: boolean): Severity {
+  if (rule === 'ber/fill') return 'error';
   return isCanonical && rule.startsWith('ber/') && rule !== 'ber/trailing-newline' ? 'error' : RULES[rule].severity;
 }

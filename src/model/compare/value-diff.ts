@@ -1,11 +1,12 @@
 /** What differs between two pieces of BER that are no device, by tag path. */
 import { concat, toHex } from '../../base/bytes.js';
-import { dataError } from '../../base/problem.js';
-import { nestedValueStart } from '../../codec/ber/extent.js';
+import type { Cursor } from '../../codec/ber/cursor.js';
+import { nestedValueStart } from '../../codec/ber/nested.js';
+import { type Shape, UNCHECKED } from '../../codec/ber/schema.js';
 import { SegmentJoiner } from '../../codec/ber/segments.js';
 import { decodeText } from '../../codec/ber/strings.js';
-import { formatTag, isStringType, Universal, universalNumber, universalType } from '../../codec/ber/tag.js';
-import type { GlowCursor } from '../../codec/glow/cursor.js';
+import { formatTag, isStringType, Universal, universalType } from '../../codec/ber/tag.js';
+import { type Payload, schemaOf } from '../../codec/payload.js';
 import { readReal, type Scalar, toScalar } from '../../codec/scalar.js';
 import type { Difference } from './device-diff.js';
 
@@ -19,46 +20,63 @@ export interface ValueNode {
   readonly identity: number;
 }
 
+const namesOf = ({ first, inner, type, universal }: Shape): [tag: string, kind: string] => [
+  formatTag(first),
+  type?.name ?? universalType(universal)?.name ?? formatTag(inner),
+];
+
 /** Reads the values of both sides, so that equal ones get one identity. */
 export class ValueReader {
   private readonly identities = new Map<string, number>();
 
-  /** Reads the items up to the end of the container, or of the input. */
-  readAll(cursor: GlowCursor): ValueNode[] {
-    const nodes: ValueNode[] = [];
-    while (cursor.read() && !cursor.isEnd) nodes.push(this.readOne(cursor));
-    return nodes;
+  /** Adds the top-level values of a payload to `values`. */
+  read(payload: Payload, values: ValueNode[]): void {
+    const open = [values];
+    /** Of the constructed string that is being read. */
+    let joined: { readonly joiner: SegmentJoiner; readonly depth: number } | undefined;
+    const take = (reader: Cursor): ValueNode | undefined => {
+      const { shape, depth, isContainer, start, end } = reader.item;
+      const isEmber = reader.schema.pairsTags;
+      if (joined !== undefined) {
+        const { joiner } = joined;
+        const broken = reader.isAtEnd ? undefined : joiner.add(reader);
+        if (broken !== undefined) reader.fail(broken);
+        if (depth > joined.depth) return undefined;
+        joined = undefined;
+        return this.leaf(shape, joiner.contents, isEmber);
+      }
+      if (reader.isAtEnd) return this.branch(shape, open.pop() ?? []);
+      const prefix = isEmber ? -1 : nestedValueStart(reader);
+      if (prefix < 0 && !isContainer) return this.leaf(shape, reader.bytes.subarray(start, end), isEmber);
+      if (prefix >= 0) reader.enter(prefix, UNCHECKED);
+      if (isContainer && isStringType(shape.universal)) joined = { joiner: new SegmentJoiner(shape.universal), depth };
+      else open.push([]);
+      return undefined;
+    };
+    payload.read({
+      schema: schemaOf(payload),
+      begin: (reader) => {
+        reader.loadsUpTo = Number.POSITIVE_INFINITY;
+      },
+      read: (reader) => {
+        while (reader.next()) {
+          const node = take(reader);
+          if (node !== undefined) open[open.length - 1].push(node);
+        }
+      },
+    });
   }
 
-  private readOne(cursor: GlowCursor): ValueNode {
-    const { inner, ber } = cursor;
-    const type = universalNumber(inner);
-    const tag = formatTag(cursor.first);
-    const kind = cursor.type?.name ?? universalType(type)?.name ?? formatTag(inner);
-    if (cursor.isContainer && isStringType(type))
-      return this.leaf(tag, kind, type, this.join(cursor, type), cursor.pairsTags);
-    const prefix = cursor.pairsTags ? -1 : nestedValueStart(ber);
-    if (prefix < 0 && !cursor.isContainer) {
-      const start = ber.loadContents();
-      return this.leaf(tag, kind, type, ber.buffer.buffer.subarray(start, start + inner.length), cursor.pairsTags);
-    }
-    if (prefix >= 0) cursor.enter(prefix);
-    const children = this.readAll(cursor);
+  private branch(shape: Shape, children: ValueNode[]): ValueNode {
+    const [tag, kind] = namesOf(shape);
     const identities = children.map(({ identity }) => identity);
-    if (type === Universal.Set) identities.sort((a, b) => a - b);
+    if (shape.universal === Universal.Set) identities.sort((a, b) => a - b);
     return { tag, kind, children, identity: this.identify(`${tag} ${kind} {${identities.join()}}`) };
   }
 
-  private join(cursor: GlowCursor, type: number): Uint8Array {
-    const joiner = new SegmentJoiner(type);
-    for (const { depth } = cursor; cursor.read() && cursor.depth > depth; ) {
-      const broken = cursor.isEnd ? undefined : joiner.add(cursor.ber);
-      if (broken !== undefined) cursor.ber.fail(dataError(broken.rule, broken.message, cursor.first.offset));
-    }
-    return joiner.contents;
-  }
-
-  private leaf(tag: string, kind: string, type: number, contents: Uint8Array, isEmber: boolean): ValueNode {
+  private leaf(shape: Shape, contents: Uint8Array, isEmber: boolean): ValueNode {
+    const [tag, kind] = namesOf(shape);
+    const type = shape.universal;
     const size = contents.length;
     const scalar = toScalar(type, contents, 0, size, isEmber);
     let value = scalar === undefined ? toHex(contents) : scalar;
@@ -114,9 +132,25 @@ export function diffValues(
   first: readonly ValueNode[],
   second: readonly ValueNode[],
   report: (difference: Difference) => void,
-  parent = '',
-  isSet = false,
 ): void {
+  const open = [diffLevel(first, second, report, '', false)];
+  while (open.length > 0) {
+    const { value, done } = open[open.length - 1].next();
+    if (done) open.pop();
+    else open.push(value);
+  }
+}
+
+/** Yields the levels below it rather than calling itself, so that depth costs no stack. */
+interface Level extends Generator<Level, void> {}
+
+function* diffLevel(
+  first: readonly ValueNode[],
+  second: readonly ValueNode[],
+  report: (difference: Difference) => void,
+  parent: string,
+  isSet: boolean,
+): Level {
   const [before, after] = unshared(withSteps(first), withSteps(second), isSet);
   const free = new Map<string, Indexed[]>();
   for (const entry of after.toReversed())
@@ -135,7 +169,7 @@ export function diffValues(
     const [path, b] = [parent + step, partner?.[0]];
     if (b === undefined) report({ change: 'removed', path, kind: a.kind, before: a.value });
     else if (a.kind !== b.kind) report({ change: 'changed', path, field: 'type', before: a.kind, after: b.kind });
-    else if (a.children && b.children) diffValues(a.children, b.children, report, `${path}/`, a.kind === 'SET');
+    else if (a.children && b.children) yield diffLevel(a.children, b.children, report, `${path}/`, a.kind === 'SET');
     else if (a.identity !== b.identity)
       report({ change: 'changed', path, kind: a.kind, field: 'value', before: a.value, after: b.value });
   }

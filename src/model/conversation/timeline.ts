@@ -65,7 +65,9 @@ export class Timeline implements InputSink {
     try {
       mergeMessage(message, device, { visitor, onProblem: (problem) => this.onProblem(problem, place) });
     } finally {
-      for (const event of visitor.finish()) this.emit(event);
+      message.payload.whenRead(() => {
+        for (const event of visitor.finish()) this.emit(event);
+      });
     }
   }
 

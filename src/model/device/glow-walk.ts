@@ -1,9 +1,18 @@
 /** Reads a Glow message element by element, so that a tree of any size needs no more memory than its device does. */
+import { pooledCopy } from '../../base/bytes.js';
 import { limitError, MAX_PATH_LENGTH } from '../../base/limits.js';
+import type { ProblemHandler } from '../../base/problem.js';
 import { grouped } from '../../base/words.js';
+import { BerBuilder } from '../../codec/ber/builder.js';
+import type { Item } from '../../codec/ber/item.js';
+import type { Schema } from '../../codec/ber/schema.js';
+import { formatTag } from '../../codec/ber/tag.js';
+import { FOREIGN, InnerNumber } from '../../codec/ember/ember-id.js';
+import type { EmberReader } from '../../codec/ember/ember-reader.js';
+import { primitiveFault } from '../../codec/ember/ember-schema.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
-import type { GlowCursor } from '../../codec/glow/cursor.js';
-import { CHILDREN_TAG, Glow, type GlowType, ROOT } from '../../codec/glow/dtd.js';
+import { CHILDREN_TAG, ELEMENT_TYPES, Glow, ROOT } from '../../codec/glow/dtd.js';
+import type { GlowShape } from '../../codec/glow/glow-schema.js';
 import {
   asInteger,
   asPath,
@@ -13,12 +22,9 @@ import {
   type GlowValue,
   itemsIn,
   Raw,
-  readAtOnce,
-  readField,
-  readRaw,
-  readValue,
   recordsIn,
 } from '../../codec/glow/record.js';
+import type { Consumer } from '../../codec/payload.js';
 import type { Device } from './device.js';
 import type { DeviceElement } from './element.js';
 import type { Stream } from './stream.js';
@@ -41,14 +47,31 @@ export interface GlowVisitor {
 /** `merge`: the message tells the state. `names`: only what describes its elements counts. `look`: it is a request. */
 export type Effect = 'merge' | 'names' | 'look';
 
-export function walkGlow(
-  cursor: GlowCursor,
-  device: Device,
-  effect: Effect,
-  visitor: GlowVisitor = {},
-  onUnplaced?: (record: GlowRecord) => void,
-): void {
-  new Walk(cursor, device, effect, visitor, onUnplaced).run();
+enum Role {
+  Top,
+  /** A collection whose elements are visited as they come. */
+  Children,
+  Element,
+  /** Any other container, which is read whole. */
+  Record,
+}
+
+/** An open container. */
+class Frame {
+  role = Role.Top;
+  child: Frame | undefined = undefined;
+  /** Of an element: the fields that have not been visited yet, if there are any. */
+  record: GlowRecord | undefined = undefined;
+  /** Of an element whose children have begun: itself. */
+  element: DeviceElement | undefined = undefined;
+  count = 0;
+  commands = 0;
+
+  constructor(
+    readonly above: Frame | undefined,
+    /** The element whose child this is, or whose children these are. */
+    public parent: DeviceElement,
+  ) {}
 }
 
 /** Moves the fields from `tag` on into a record of their own, so that they are visited as if read one by one. */
@@ -61,26 +84,141 @@ function splitOff(record: GlowRecord, tag: number): GlowRecord | undefined {
   return later;
 }
 
-class Walk {
+export class GlowWalk implements Consumer {
+  private frame: Frame;
+  /** Rebuilds the container that Glow has no reading for, which lies at `rawDepth`. */
+  private raw: BerBuilder | undefined = undefined;
+  private rawDepth = 0;
+
   constructor(
-    private readonly cursor: GlowCursor,
+    readonly schema: Schema,
     private readonly device: Device,
     private readonly effect: Effect,
-    private readonly visitor: GlowVisitor,
-    /** Hears of an element that lacks its number or path. */
-    private readonly onUnplaced: ((record: GlowRecord) => void) | undefined,
-  ) {}
+    private readonly visitor: GlowVisitor = {},
+    /** Hears of what is left out: values that cannot be decoded, and elements that lack their number or path. */
+    private readonly onProblem: ProblemHandler | undefined = undefined,
+  ) {
+    this.frame = new Frame(undefined, device.root);
+  }
 
-  run(): void {
-    const { cursor, device } = this;
-    while (cursor.read()) {
-      const { type, field } = cursor;
-      if (type === Glow.RootElementCollection || type === Glow.ElementCollection) this.readChildren(device.root);
-      else if (type?.kind !== undefined) this.readElement(type, device.root);
-      else if (field === ROOT || field === undefined || type !== Glow.Command)
-        this.visitDocument(asRecord(readValue(cursor)));
-      else this.visitItem(readValue(cursor), device.root);
+  begin(reader: EmberReader): void {
+    reader.loadsUpTo = Number.POSITIVE_INFINITY;
+  }
+
+  read(reader: EmberReader): void {
+    while (reader.next()) {
+      const { item } = reader;
+      if (this.raw !== undefined) this.rebuild(reader, this.raw);
+      else if (reader.isAtEnd) this.close(item);
+      else if (item.isContainer) this.open(reader);
+      else this.primitive(reader);
     }
+  }
+
+  private primitive(reader: EmberReader): void {
+    const { item, bytes } = reader;
+    const { shape, start, end } = item;
+    if (shape.field !== undefined || item.depth === 0) {
+      const value = shape.innerNumber === InnerNumber.Octetstring ? pooledCopy(bytes, start, end) : reader.value();
+      if (value !== undefined) {
+        this.place(item, value);
+        return;
+      }
+      const fault = shape.innerNumber === FOREIGN ? undefined : primitiveFault(shape, bytes, start, end);
+      if (fault !== undefined) this.onProblem?.(reader.locate({ ...fault, offset: item.offset }));
+    }
+    this.startRaw(reader);
+  }
+
+  private open(reader: EmberReader): void {
+    const { frame } = this;
+    const { role } = frame;
+    const { shape, offset } = reader.item;
+    const { type, field } = shape;
+    if (type === undefined) this.startRaw(reader);
+    else if (type.kind !== undefined && (role === Role.Top || (role === Role.Children && field !== undefined)))
+      this.push(Role.Element, frame.parent, new GlowRecord(type, offset));
+    else if (role === Role.Top && (type === Glow.RootElementCollection || type === Glow.ElementCollection))
+      this.push(Role.Children, frame.parent, undefined);
+    else if (!field?.containers.includes(type)) this.startRaw(reader);
+    else if (role !== Role.Element || type !== Glow.ElementCollection || !this.startChildren(frame, reader.item.parent))
+      this.push(Role.Record, frame.parent, new GlowRecord(type, offset));
+  }
+
+  /** Returns false if the element is not known yet, so that its children must be held. */
+  private startChildren(frame: Frame, item: Item<GlowShape>): boolean {
+    const record = this.recordOf(frame, item);
+    frame.element ??= this.locate(record, frame.parent);
+    if (frame.element === undefined) return false;
+    frame.record = undefined;
+    this.visitFields(frame.element, record, true);
+    this.push(Role.Children, frame.element, undefined);
+    return true;
+  }
+
+  private recordOf(frame: Frame, { shape, offset }: Item<GlowShape>): GlowRecord {
+    frame.record ??= new GlowRecord(shape.type ?? ELEMENT_TYPES.node[0], offset);
+    return frame.record;
+  }
+
+  private push(role: Role, parent: DeviceElement, record: GlowRecord | undefined): void {
+    const frame = this.frame.child ?? new Frame(this.frame, parent);
+    frame.role = role;
+    frame.parent = parent;
+    frame.record = record;
+    frame.element = undefined;
+    frame.count = frame.commands = 0;
+    this.frame = this.frame.child = frame;
+  }
+
+  private close(item: Item<GlowShape>): void {
+    const { role, record, element, parent, count, commands, above = this.frame } = this.frame;
+    this.frame = above;
+    if (role === Role.Element) above.count++;
+    if (role === Role.Children) this.endChildren(parent, count, commands);
+    else if (record === undefined) return;
+    else if (role === Role.Record) this.place(item, record);
+    else if (element === undefined) this.visitItem(record, parent);
+    else this.visitFields(element, record, true);
+  }
+
+  /** Puts a value that has been read whole where it belongs. */
+  private place({ shape, parent }: Item<GlowShape>, value: GlowValue): void {
+    const { frame } = this;
+    const { field, type } = shape;
+    if (frame.role >= Role.Element) {
+      const record = frame.record ?? this.recordOf(frame, parent);
+      if (field === undefined) {
+        const index = record.type.isCollection ? `[${record.unknown?.size ?? 0}]` : '';
+        record.addUnknown(formatTag(shape.first) + index, value as Raw);
+      } else if (field.isItem) record.values.push(value);
+      else record.values[field.tag] = value;
+    } else if (frame.role === Role.Children || (type === Glow.Command && field !== undefined && field !== ROOT)) {
+      frame.count++;
+      if (type === Glow.Command) frame.commands++;
+      this.visitItem(value, frame.parent);
+    } else {
+      this.visitDocument(asRecord(value));
+    }
+  }
+
+  private startRaw(reader: EmberReader): void {
+    this.raw = new BerBuilder();
+    this.rawDepth = reader.item.depth;
+    this.rebuild(reader, this.raw);
+  }
+
+  private rebuild({ item, bytes, isAtEnd }: EmberReader, builder: BerBuilder): void {
+    const { outer, inner } = item.shape;
+    if (!isAtEnd && outer !== undefined) builder.start(outer);
+    if (isAtEnd) builder.end();
+    else if (item.isContainer) builder.start(inner);
+    else builder.primitive(inner, bytes.subarray(item.start, item.end));
+    if (item.isContainer && !isAtEnd) return;
+    if (outer !== undefined) builder.end();
+    if (item.depth > this.rawDepth) return;
+    this.raw = undefined;
+    this.place(item, new Raw(builder.toBytes()));
   }
 
   private visitDocument(document: GlowRecord | undefined): void {
@@ -97,51 +235,16 @@ class Walk {
     }
   }
 
-  private readChildren(parent: DeviceElement): void {
-    const { cursor } = this;
-    let [count, commands] = [0, 0];
-    for (; cursor.read() && !cursor.isEnd; count++) {
-      const { type, field } = cursor;
-      if (type === Glow.Command) commands++;
-      if (type?.kind !== undefined && field !== undefined) this.readElement(type, parent);
-      else this.visitItem(field === undefined ? readRaw(cursor) : readValue(cursor), parent);
-    }
-    this.endChildren(parent, count, commands);
-  }
-
-  private readElement(type: GlowType, parent: DeviceElement): void {
-    const { cursor } = this;
-    const { offset } = cursor.first;
-    let record = new GlowRecord(type, offset);
-    if (readAtOnce(cursor, record)) {
-      this.visitItem(record, parent);
-      return;
-    }
-    let element: DeviceElement | undefined;
-    let isVisited = false;
-    while (cursor.read() && !cursor.isEnd) {
-      const startsChildren = cursor.type === Glow.ElementCollection && cursor.field?.name === 'children';
-      if (startsChildren) element ??= this.locate(record, parent);
-      isVisited = startsChildren && element !== undefined;
-      if (!isVisited || element === undefined) {
-        readField(cursor, record);
-        continue;
-      }
-      this.visitFields(element, record, true);
-      this.readChildren(element);
-      record = new GlowRecord(type, offset);
-    }
-    if (element === undefined) this.visitItem(record, parent);
-    else if (!isVisited) this.visitFields(element, record, true);
-  }
-
   /** An item that was read whole: a leaf, a command, a part of a template, or children in front of their number. */
   private visitItem(item: GlowValue, parent: DeviceElement): void {
     if (item instanceof Raw && this.effect === 'merge') this.device.addUnknownChild(parent, item);
     if (!(item instanceof GlowRecord)) return;
     if (item.type === Glow.Command) this.visitor.command?.(parent, item);
     const element = item.type.kind === undefined ? undefined : this.locate(item, parent);
-    if (element === undefined && item.type.kind !== undefined) this.onUnplaced?.(item);
+    if (element === undefined && item.type.kind !== undefined) {
+      const message = `a ${item.type.name} has no usable ${item.type.fields[0].name}, and is left out`;
+      this.onProblem?.({ rule: 'glow/missing-field', message, offset: item.offset });
+    }
     if (element === undefined) return;
     const inner = item.type.kind === 'template' ? asRecord(item.get('element')) : undefined;
     if (inner !== undefined) item.set('element', undefined);

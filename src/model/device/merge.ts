@@ -1,28 +1,13 @@
 import type { ProblemHandler } from '../../base/problem.js';
 import { tryMeasureValue } from '../../codec/ber/extent.js';
-import { FOREIGN, InnerNumber } from '../../codec/ember/ember-id.js';
-import { itemFault } from '../../codec/ember/inspector.js';
-import type { Primitive } from '../../codec/ember/primitive.js';
-import { GlowCursor } from '../../codec/glow/cursor.js';
-import type { GlowRecord } from '../../codec/glow/record.js';
+import { InnerNumber } from '../../codec/ember/ember-id.js';
 import type { Message } from '../../codec/message.js';
+import { schemaOf } from '../../codec/payload.js';
 import type { Device } from './device.js';
-import { type GlowVisitor, walkGlow } from './glow-walk.js';
+import { type GlowVisitor, GlowWalk } from './glow-walk.js';
 
 const ROOT_BYTE = 0x60;
 const STREAMS_BYTE = 0x66;
-
-/** Reports the values that cannot be decoded, which would otherwise be left out in silence. */
-class CarefulCursor extends GlowCursor {
-  onProblem: ProblemHandler | undefined = undefined;
-
-  override value(): Primitive | undefined {
-    const value = super.value();
-    const fault = value === undefined && this.innerNumber !== FOREIGN ? itemFault(this) : undefined;
-    if (fault !== undefined) this.onProblem?.(this.ber.locate({ ...fault, offset: this.first.offset }));
-    return value;
-  }
-}
 
 export const isGlowMessage = ({ kind, payload, damage }: Message): boolean =>
   kind === 'ember' && payload.dialect.isGlow && damage === undefined;
@@ -62,13 +47,6 @@ export function mergeMessage(
 ): void {
   const { payload, sender } = message;
   if (!isGlowMessage(message) || (sender === 'consumer' && visitor === undefined)) return;
-  const cursor = new CarefulCursor(payload.open(), payload.dialect, payload.cutFrom);
-  cursor.onProblem = onProblem;
-  const onUnplaced = ({ type, offset }: GlowRecord): void =>
-    onProblem?.({
-      rule: 'glow/missing-field',
-      message: `a ${type.name} has no usable ${type.fields[0].name}, and is left out`,
-      offset,
-    });
-  walkGlow(cursor, device, sender === 'consumer' ? 'look' : namesOnly ? 'names' : 'merge', visitor, onUnplaced);
+  const effect = sender === 'consumer' ? 'look' : namesOnly ? 'names' : 'merge';
+  payload.read(new GlowWalk(schemaOf(payload), device, effect, visitor, onProblem));
 }

@@ -2,10 +2,10 @@
 import { attempt } from '../../base/problem.js';
 import { ELEMENT_TYPES } from '../../codec/glow/dtd.js';
 import { GlowRecord } from '../../codec/glow/record.js';
-import { itemsOf, type Payload } from '../../codec/message.js';
+import { type Payload, schemaOf } from '../../codec/payload.js';
 import type { Device } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
-import { walkGlow } from '../device/glow-walk.js';
+import { GlowWalk } from '../device/glow-walk.js';
 
 /**
  * The ancestors of what `payload` describes, and with `namesUpdates` of what it only updates, as qualified elements.
@@ -23,7 +23,7 @@ export function missingAncestors(
     written.add(found);
     if (type.isQualified) qualified.push(found);
   };
-  attempt(() => walkGlow(itemsOf(payload), device, 'look', { element }));
+  attempt(() => payload.read(new GlowWalk(schemaOf(payload), device, 'look', { element })));
   const records: GlowRecord[] = [];
   for (const ancestor of qualified.flatMap((found) => found.lineage())) {
     const { contents, ownKind } = ancestor;

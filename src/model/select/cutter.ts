@@ -1,226 +1,258 @@
 /**
- * Applies selectors to one message in one pass. Where its name is not known in advance, an element is recorded, and taken back if
- * nothing in it is wanted, so memory follows what is kept.
+ * Applies selectors to one message in one pass. What may be wanted is recorded, and taken back if it turns out not to be.
+ * What is sure is handed on whenever the input pauses, so memory follows neither the input nor what is kept.
  */
-import { attempt } from '../../base/problem.js';
-import { nestedValueStart } from '../../codec/ber/extent.js';
-import type { GlowCursor } from '../../codec/glow/cursor.js';
-import { Glow } from '../../codec/glow/dtd.js';
-import type { DeviceElement } from '../device/element.js';
-import { ElementScope, type NameMemory } from './element-scope.js';
-import { type Cut, type Run, RunRecorder } from './excerpt.js';
-import { type Progress, startOf } from './match.js';
+import { DataError, type Problem } from '../../base/problem.js';
+import type { Cursor } from '../../codec/ber/cursor.js';
+import type { Item } from '../../codec/ber/item.js';
+import { nestedValueStart } from '../../codec/ber/nested.js';
+import { type Schema, UNCHECKED } from '../../codec/ber/schema.js';
+import { Glow, type GlowField } from '../../codec/glow/dtd.js';
+import type { GlowShape } from '../../codec/glow/glow-schema.js';
+import { isElement } from '../../codec/glow/identity.js';
+import type { Consumer } from '../../codec/payload.js';
+import type { Identity } from './element-matcher.js';
+import type { ElementScope } from './element-scope.js';
+import type { Form, Harvest } from './harvest.js';
+import type { Progress } from './match.js';
 import type { Selector } from './selector.js';
-import { TagScope } from './tag-scope.js';
-
-/** `bare`: only the selected values. `rooted`: all inside their ancestors. `each`: every element inside its own. */
-export type Shape = 'bare' | 'rooted' | 'each';
+import type { TagScope } from './tag-scope.js';
 
 export interface CutOptions {
   readonly selectors: readonly Selector[];
   /** What becomes of selected elements, and of values selected by tag or offset. */
-  readonly elements: Shape;
+  readonly elements: Form;
   readonly values: 'bare' | 'rooted';
-  readonly names: NameMemory;
   /** The elements by offset, if the message has been read once already. */
-  readonly known: ReadonlyMap<number, DeviceElement> | undefined;
+  readonly known: ReadonlyMap<number, Identity> | undefined;
   /** Whether a Root that has lost all its elements is left out. */
   readonly dropsEmptied: boolean;
 }
 
 /** What becomes of an item; a later one overrides an earlier one. `Context` is kept if its element is. */
-const Mode = { Search: 0, Context: 1, Keep: 2, Drop: 3 } as const;
+enum Mode {
+  Search,
+  Context,
+  Keep,
+  Drop,
+}
+
 /** The fields of an element that are not about the element alone. */
 const BELOW_THE_ELEMENT = new Set(['children', 'targets', 'sources', 'connections']);
+/** A larger string is not searched for BER. */
+const LARGEST_NESTED = 8 * 1024 * 1024;
 
-export class Cutter {
-  private readonly recorder = new RunRecorder();
-  private readonly cuts: Cut[] = [];
-  private readonly hasCopy: boolean;
-  private readonly offsets: readonly Selector[];
-  /** Top-level elements that were not selected, by path, in case a qualified one below them is. */
-  private readonly spares = new Map<string, Run[]>();
-  private readonly keptPaths: string[] = [];
-  /** Whether anything selected has been recorded inside its ancestors, or is being. */
-  private hasRootedMatch = false;
+/** An item that has begun and not ended. */
+class Frame {
+  child: Frame | undefined = undefined;
+  offset = 0;
+  field: GlowField | undefined = undefined;
+  isElement = false;
+  inherited = Mode.Search;
+  mode = Mode.Search;
+  /** Set where this very item is a match, to what becomes of it. */
+  form: Form | undefined = undefined;
+  /** How many cuts there were before it. */
+  cutCount = 0;
+  /** Whether it holds something selected that stays inside its ancestors. */
+  holdsMatch = false;
+  hasItems = false;
+  keepsItems = false;
 
   constructor(
-    private readonly cursor: GlowCursor,
+    readonly above: Frame | undefined,
+    public tags: TagScope,
+    public scope: ElementScope,
+  ) {}
+}
+
+export class Cutter implements Consumer {
+  private readonly hasCopy: boolean;
+  private readonly offsets: readonly Selector[];
+  private frame: Frame;
+  /** Whether the reader is passing the rest of the current item, and whether that is recorded. */
+  private isLeaving = false;
+  private isRecording = false;
+  /** The offset up to which the input has been recorded or passed over. */
+  private position = 0;
+
+  constructor(
+    readonly schema: Schema,
     private readonly options: CutOptions,
+    tags: TagScope,
+    root: ElementScope,
+    private readonly harvest: Harvest,
   ) {
     this.hasCopy = options.selectors.some(({ action }) => action === 'copy');
     this.offsets = options.selectors.filter(({ form }) => form === 'offset');
+    this.frame = new Frame(undefined, tags, root);
+    this.frame.mode = this.hasCopy ? Mode.Search : Mode.Keep;
   }
 
-  /** The parts of the message that are selected, and the damage that ended the reading, if any did. */
-  run(): { cuts: Cut[]; failure: Cut['failure'] } {
-    const { cursor, recorder, options } = this;
-    const tags = new TagScope(startOf(options.selectors.filter(({ form }) => form === 'tags')));
-    const root = ElementScope.root(
-      startOf(options.selectors.filter(({ picksElements }) => picksElements)),
-      options.names,
-    );
-    let end = 0;
-    const failure = attempt(() => {
-      while (cursor.read()) {
-        const mark = recorder.mark;
-        this.visit(this.hasCopy ? Mode.Search : Mode.Keep, tags, root);
-        if (recorder.mark > mark) end = cursor.ber.buffer.position;
+  begin(reader: Cursor): void {
+    if (this.hasCopy && !this.schema.pairsTags && this.options.values === 'bare') reader.loadsUpTo = LARGEST_NESTED;
+  }
+
+  read(reader: Cursor<GlowShape>): void {
+    for (;;) {
+      if (this.isLeaving) {
+        const hasLeft = reader.leave();
+        this.advance(reader);
+        if (!hasLeft) break;
+        this.finish(reader.item);
       }
-    });
-    if (recorder.mark === 0 || (failure !== undefined && this.hasCopy && !this.hasRootedMatch))
-      return { cuts: this.cuts, failure };
-    const runs = [...recorder.runsSince(0), ...this.neededSpares()].sort((a, b) => a.offset - b.offset);
-    return { cuts: [{ runs, end: failure === undefined ? end : 0, failure }, ...this.cuts], failure };
+      if (!reader.next()) break;
+      if (reader.isAtEnd) this.isLeaving = this.isRecording = true;
+      else this.start(reader);
+    }
+    if (!reader.isFinished) this.commit();
   }
 
-  /** Moves past the current item. Answers whether it holds something selected that stays inside its ancestors. */
-  private visit(inherited: number, tags: TagScope, around: ElementScope): boolean {
-    const { cursor, recorder, options } = this;
-    const { field, depth, element: level } = cursor;
-    const [mark, cutCount] = [recorder.mark, this.cuts.length];
-    const inner = tags.enter(cursor);
-    const hit = this.withOffsets(inner.progress);
-    let mode = hit.skip ? Mode.Drop : hit.copy ? Math.max(inherited, Mode.Keep) : inherited;
-    // Set where this very item is a match, to what becomes of it.
-    let shape: Shape | undefined = mode === Mode.Keep && inherited < Mode.Keep ? options.values : undefined;
-    this.hasRootedMatch ||= shape === 'rooted';
+  end(failure: Problem | undefined, reader: Cursor): void {
+    if (failure !== undefined && this.isLeaving) this.advance(reader);
+    const late = this.harvest.end(failure, this.hasCopy);
+    if (late !== undefined) throw new DataError(late);
+  }
 
-    const isElement = cursor.isContainer && level !== undefined && level === cursor.level;
-    const known = isElement ? options.known?.get(cursor.first.offset) : undefined;
-    const scope = isElement ? around.enter(level, known) : around;
-    const before = known === undefined ? mode : Math.max(mode, this.modeOf(scope));
-    let holdsMatch = false;
-    if (this.mustDescend(before, inner, scope)) holdsMatch = this.descend(before, inner, scope);
-    else this.pass(before);
-    if (isElement) {
-      if (mode < Mode.Keep && this.modeOf(scope) === Mode.Keep) shape = options.elements;
-      mode = Math.max(mode, this.modeOf(scope));
-    }
+  private start(reader: Cursor<GlowShape>): void {
+    const { item } = reader;
+    const above = this.frame;
+    const inherited = this.modeInside(above, item);
+    const frame = above.child ?? new Frame(above, above.tags, above.scope);
+    this.frame = above.child = frame;
+    above.hasItems = true;
+    frame.tags = above.tags.enter(item);
+    const { copy, skip } = this.offsets.length > 0 ? this.withOffsets(item, frame.tags.progress) : frame.tags.progress;
+    frame.offset = this.position = item.offset;
+    frame.field = item.shape.field;
+    frame.inherited = frame.mode = inherited;
+    frame.form = undefined;
+    frame.cutCount = this.harvest.cutCount;
+    frame.holdsMatch = frame.hasItems = frame.keepsItems = false;
+    this.apply(frame, copy, skip, this.options.values);
+    frame.isElement = item.isContainer && isElement(item);
+    const known = frame.isElement ? this.options.known?.get(item.offset) : undefined;
+    frame.scope = frame.isElement ? above.scope.enter(item, known) : above.scope;
+    if (known !== undefined) this.decide(frame);
+    this.isLeaving = !this.mustDescend(reader, frame);
+    this.isRecording = !this.isLeaving || frame.mode === Mode.Keep || frame.mode === Mode.Context;
+    if (!this.isLeaving) this.advance(reader);
+  }
 
+  private modeInside(frame: Frame, { shape, parent }: Item<GlowShape>): Mode {
+    if (parent.depth < 0 || parent.shape.type?.kind === undefined) return frame.mode;
+    const isBelow = BELOW_THE_ELEMENT.has(shape.field?.name ?? '');
+    // The element inside a template shares the scope of that template.
+    const owner = frame.isElement ? frame : (frame.above ?? frame);
+    if (isBelow) this.decide(owner);
+    if (owner.mode >= Mode.Keep) frame.mode = Math.max(frame.mode, owner.mode);
+    return frame.mode >= Mode.Keep ? frame.mode : isBelow ? Mode.Search : Mode.Context;
+  }
+
+  private decide(frame: Frame): void {
+    const { copy, skip } = frame.scope.decide();
+    this.apply(frame, copy, skip, this.options.elements);
+  }
+
+  private apply(frame: Frame, copy: boolean, skip: boolean, form: Form): void {
+    if (skip) frame.mode = Mode.Drop;
+    if (!copy || frame.mode >= Mode.Keep) return;
+    frame.mode = Mode.Keep;
+    frame.form = form;
+    this.harvest.hasRootedMatch ||= form === 'rooted';
+  }
+
+  private finish(item: Item<GlowShape>): void {
+    const { frame, harvest } = this;
+    const { above = frame, offset, inherited } = frame;
+    this.frame = above;
+    this.isLeaving = false;
+    if (frame.isElement) this.decide(frame);
+    const { mode, form } = frame;
     // Matches inside a dropped item go with it, and those inside a match are part of it.
-    if (mode === Mode.Drop || shape !== undefined) this.cuts.length = cutCount;
-    if (mode === Mode.Keep && (shape === 'bare' || shape === 'each')) {
-      this.cutOut(shape === 'bare' ? { from: mark, cutFrom: field } : { from: 0, isOpen: true });
-      if (inherited !== Mode.Context) recorder.rollBack(mark);
-      return false;
+    if (mode === Mode.Drop || form !== undefined) harvest.dropCuts(frame.cutCount);
+    if (mode === Mode.Keep && form !== undefined && form !== 'rooted') {
+      harvest.cutOut(offset, this.position, form, frame.field, inherited === Mode.Context);
+      above.keepsItems ||= inherited === Mode.Context;
+      return;
     }
-    const isKept = mode !== Mode.Drop && recorder.mark > mark && (mode === Mode.Keep || holdsMatch);
-    if (isElement && depth === 1 && mode !== Mode.Drop) this.noteTopLevel(scope, mark, isKept);
-    if (!isKept && mode !== Mode.Context) recorder.rollBack(mark);
-    return isKept;
+    const isEmptied = frame.hasItems && !frame.keepsItems && item.shape.type === Glow.RootElementCollection;
+    let isKept =
+      mode !== Mode.Drop && (mode === Mode.Keep || frame.holdsMatch) && !(isEmptied && this.options.dropsEmptied);
+    const path = this.hasCopy && frame.isElement && item.depth === 1 ? frame.scope.element?.path : undefined;
+    if (path !== undefined && isKept) harvest.keepTopLevel(path, offset);
+    const isBranch = item.title !== undefined && item.shape.type?.kind !== 'parameter';
+    if (path !== undefined && !isKept && mode !== Mode.Drop && isBranch && frame.scope.steps.length > 0)
+      isKept = harvest.offerTopLevel(path, offset);
+    if (!isKept && mode !== Mode.Context) harvest.recorder.dropFrom(offset);
+    else above.keepsItems = true;
+    above.holdsMatch ||= isKept;
+    if (isKept && item.depth === 0) harvest.rootedEnd = this.position;
+    if (isKept && mode === Mode.Keep && above.scope.isDecided) harvest.sureTo = this.position;
   }
 
-  /** Makes a cut of its own of what has been recorded since the mark `from`. */
-  private cutOut({ from, ...traits }: { readonly from: number } & Pick<Cut, 'cutFrom' | 'isOpen'>): void {
-    const runs = this.recorder.runsSince(from);
-    if (runs.length > 0) this.cuts.push({ runs, end: this.cursor.ber.buffer.position, ...traits });
-  }
-
-  private descend(mode: number, tags: TagScope, scope: ElementScope): boolean {
-    const { cursor, recorder } = this;
-    const { type, first } = cursor;
-    const start = recorder.mark;
-    this.record(first.offset);
-    const mark = recorder.mark;
-    let [holdsMatch, count] = [false, 0];
-    let position = cursor.ber.buffer.position;
-    for (; cursor.read() && !cursor.isEnd; count++) {
-      let childMode = mode;
-      if (type?.kind !== undefined) {
-        const isBelow = BELOW_THE_ELEMENT.has(cursor.field?.name ?? '');
-        if (isBelow) scope.decide();
-        const own = scope.isDecided ? this.modeOf(scope) : Mode.Search;
-        childMode = Math.max(mode === Mode.Context ? Mode.Search : mode, own, isBelow ? Mode.Search : Mode.Context);
-      }
-      if (this.visit(childMode, tags, scope)) holdsMatch = true;
-      position = cursor.ber.buffer.position;
+  /** Hands on what no later byte can take back. */
+  private commit(): void {
+    const { harvest } = this;
+    let match: Frame | undefined;
+    let top: Frame | undefined;
+    for (let frame: Frame = this.frame; frame.above !== undefined; frame = frame.above) {
+      if (frame.mode === Mode.Keep && frame.form !== undefined) match = frame;
+      if (frame.isElement) top = frame;
     }
-    const isEmptied = count > 0 && recorder.mark === mark;
-    this.record(position, () => cursor.leaveOuter());
-    if (isEmptied && type === Glow.RootElementCollection && this.options.dropsEmptied) recorder.rollBack(start);
-    return holdsMatch;
-  }
-
-  private modeOf(scope: ElementScope): number {
-    const { copy, skip } = scope.decide();
-    this.hasRootedMatch ||= copy && !skip && this.options.elements === 'rooted';
-    return skip ? Mode.Drop : copy ? Mode.Keep : Mode.Search;
+    const { mode, scope, isElement: isWhole, above } = this.frame;
+    const isSure = scope.isDecided || (this.isLeaving && isWhole && above?.scope.isDecided === true);
+    if (isSure && mode === Mode.Keep) harvest.sureTo = this.position;
+    if (isSure) harvest.releaseCuts(match?.cutCount);
+    if (match?.form !== undefined && match.form !== 'rooted') {
+      if (match.inherited !== Mode.Context) harvest.commitCut(match.offset, match.form, match.field);
+      return;
+    }
+    const path = this.hasCopy && top !== undefined && harvest.sureTo > top.offset ? top.scope.element?.path : undefined;
+    if (path !== undefined && top !== undefined) harvest.keepTopLevel(path, top.offset);
+    harvest.commitRooted();
   }
 
   /** Whether a selector may yet change the outcome below the current item, or is still looking for its first match. */
-  private mustDescend(mode: number, tags: TagScope, scope: ElementScope): boolean {
-    const { cursor } = this;
+  private mustDescend(reader: Cursor<GlowShape>, { mode, tags, scope }: Frame): boolean {
+    const { shape, contentOffset, innerLength, isContainer } = reader.item;
     const matters = ({ action, isMatched }: Selector): boolean =>
       !isMatched || (mode !== Mode.Drop && (action === 'skip' || mode < Mode.Keep));
-    const { contentOffset, length } = cursor.inner;
     const holds = (selector: Selector): boolean =>
       matters(selector) &&
       (selector.offset ?? 0) >= contentOffset &&
-      (length < 0 || (selector.offset ?? 0) < contentOffset + length);
+      (innerLength < 0 || (selector.offset ?? 0) < contentOffset + innerLength);
+    if (!isContainer && (mode !== Mode.Search || reader.loadsUpTo === 0)) return false;
     const isSought = tags.progress.steps.some(({ selector }) => matters(selector)) || this.offsets.some(holds);
-    // A value whose outer tag is flagged primitive, like BER inside a string, cannot be read with parts cut out of it.
-    if (cursor.isContainer && cursor.outer?.constructed !== false) {
-      return isSought || (scope.mayLieIn(cursor) && scope.steps.some(({ selector }) => matters(selector)));
+    if (isContainer) {
+      // A value whose outer tag is flagged primitive, like BER inside a string, cannot be read with parts cut out of it.
+      const mayHoldElement = scope.mayLieIn(shape) && scope.steps.some(({ selector }) => matters(selector));
+      return shape.outer?.constructed !== false && (isSought || mayHoldElement);
     }
-    if (!isSought || mode !== Mode.Search || cursor.pairsTags || this.options.values !== 'bare') return false;
-    const prefix = nestedValueStart(cursor.ber);
-    if (prefix >= 0) cursor.enter(prefix);
+    const prefix = isSought && innerLength <= LARGEST_NESTED ? nestedValueStart(reader) : -1;
+    if (prefix >= 0) reader.enter(prefix, shape.type === undefined ? UNCHECKED : shape.inside);
     return prefix >= 0;
   }
 
-  private pass(mode: number): void {
-    const { cursor, recorder } = this;
-    if (mode === Mode.Keep || mode === Mode.Context) {
-      recorder.continueAt(cursor.first.offset);
-      cursor.copy(recorder);
-    } else {
-      cursor.skip();
-      cursor.leaveOuter();
-    }
+  /** Accounts for the bytes that the reader has passed. */
+  private advance({ position, buffer }: Cursor): void {
+    const from = this.position;
+    if (this.isRecording)
+      this.harvest.recorder.add(from, buffer.buffer, from - buffer.origin, position - buffer.origin);
+    this.position = position;
   }
 
-  /** Records from `offset`, which the cursor has just passed, to where `move` takes it. */
-  private record(offset: number, move?: () => void): void {
-    const { buffer } = this.cursor.ber;
-    this.recorder.continueAt(offset);
-    buffer.startRecording(this.recorder, offset);
-    try {
-      move?.();
-    } finally {
-      buffer.stopRecording();
-    }
-  }
-
-  private withOffsets(progress: Progress): Progress {
-    const { first, inner } = this.cursor;
+  private withOffsets(item: Item, progress: Progress): Progress {
     let hit = progress;
     for (const selector of this.offsets) {
       const { offset = 0, action } = selector;
-      if (offset === first.offset || offset === inner.offset) {
+      if (offset === item.offset || offset === item.innerOffset) {
         selector.isMatched = true;
         hit = { ...hit, [action]: true };
       } else if (!selector.isMatched) {
-        selector.suggestions.offer(0, Math.abs(offset - first.offset), () => `@${first.offset}`);
+        selector.suggestions.offer(0, Math.abs(offset - item.offset), () => `@${item.offset}`);
       }
     }
     return hit;
-  }
-
-  private noteTopLevel(scope: ElementScope, mark: number, isKept: boolean): void {
-    if (!this.hasCopy) return;
-    if (isKept) this.keptPaths.push(scope.path);
-    else if (scope.steps.length > 0 && scope.isNamedBranch) this.spares.set(scope.path, this.recorder.runsSince(mark));
-  }
-
-  private neededSpares(): Run[] {
-    const runs: Run[] = [];
-    for (const path of this.spares.size > 0 ? this.keptPaths : []) {
-      for (let dot = path.indexOf('.'); dot >= 0; dot = path.indexOf('.', dot + 1)) {
-        runs.push(...(this.spares.get(path.slice(0, dot)) ?? []));
-        this.spares.delete(path.slice(0, dot));
-      }
-    }
-    return runs;
   }
 }

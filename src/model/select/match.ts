@@ -1,5 +1,5 @@
 /** Follows selectors down a tree, all of them at once and without backtracking. */
-import { fits, type Selector, type Step } from './selector.js';
+import type { Selector, Step } from './selector.js';
 
 /** Where the selectors stand at one place in a tree. */
 export interface Progress {
@@ -37,28 +37,4 @@ export function advance(from: readonly Step[], takes: (step: Step) => boolean): 
     if (next?.isDeep && position + 2 < selector.steps.length) steps.add(selector.steps[position + 2]);
   }
   return steps.size === 0 && !copy && !skip ? NOWHERE : { steps: [...steps], copy, skip };
-}
-
-export interface Identity {
-  readonly number: number;
-  readonly identifier: string | undefined;
-}
-
-/** One level down, to an element. One whose identifier is unknown goes by its number, as it is shown. */
-export function advanceToElement(
-  from: readonly Step[],
-  { number, identifier }: Identity,
-  describe: (form: Selector['form']) => string,
-): Progress {
-  return advance(from, (step) => {
-    const { form, isMatched, suggestions } = step.selector;
-    const text = (form === 'names' && identifier) || String(number);
-    const isTaken = fits(step, text);
-    if (!isTaken && form === 'names' && identifier === undefined) step.selector.hasMetUnknown = true;
-    if (isMatched) return isTaken;
-    const reach = step.position + (isTaken ? 0.5 : 0);
-    if (form === 'numbers') suggestions.offer(reach, Math.abs(Number(step.text) - number) || 0, () => describe(form));
-    else suggestions.offerText(reach, step.text, text, () => describe(form));
-    return isTaken;
-  });
 }

@@ -1,12 +1,12 @@
-/** Turns an excerpt into BER of its own. A value with nothing cut out of it keeps its very bytes. */
-import { attempt } from '../../base/problem.js';
-import { BerBuilder } from '../../codec/ber/builder.js';
+/** Turns a payload into BER of its own. A value with nothing cut out of it keeps its very bytes. */
+import { attempt, type Problem } from '../../base/problem.js';
+import type { BerBuilder } from '../../codec/ber/builder.js';
+import type { Cursor } from '../../codec/ber/cursor.js';
 import { INDEFINITE } from '../../codec/ber/header.js';
+import { NO_SCHEMA } from '../../codec/ber/schema.js';
 import { makeTag, TagClass } from '../../codec/ber/tag.js';
 import { type GlowRecord, writeRecord } from '../../codec/glow/record.js';
-import type { WriteBuffer } from '../../codec/io/write-buffer.js';
-import { itemsOf, type Payload } from '../../codec/message.js';
-import { Excerpt } from './excerpt.js';
+import { type Consumer, type Payload, schemaOf } from '../../codec/payload.js';
 
 export type Lengths = 'definite' | 'indefinite';
 
@@ -21,50 +21,80 @@ export interface RewriteOptions {
 /** The first byte of a RootElementCollection. */
 const ROOT_ELEMENTS = 0x6b;
 
-export function rewrite(payload: Payload, out: WriteBuffer, options: RewriteOptions): void {
-  const { lengths, stopAt = payload instanceof Excerpt ? payload.stopAt : undefined } = options;
-  let { leading = [] } = options;
-  const builder = new BerBuilder(out);
-  const cursor = payload.open();
-  const { buffer } = cursor;
-  const isUncut = !(payload instanceof Excerpt) && stopAt === undefined;
+export class Rewriter implements Consumer {
+  readonly schema = NO_SCHEMA;
+  hasFailed = false;
   /** For each open container, whether it is the outer tag of an Ember+ value. */
-  const open: boolean[] = [];
-  while (buffer.position < (stopAt ?? Number.POSITIVE_INFINITY) && cursor.read()) {
-    const { header, nextGap, isEnd, isContainer } = cursor;
-    const end = header.length === INDEFINITE ? Number.POSITIVE_INFINITY : header.contentOffset + header.length;
-    const isWhole = isUncut || ((nextGap < 0 || end <= nextGap) && end <= (stopAt ?? end));
-    if (isEnd) {
-      builder.end();
-      open.pop();
-    } else if (!isContainer || (isWhole && lengths === undefined && leading.length === 0)) {
-      cursor.copy(builder);
-    } else {
-      // EmBER gives an outer tag the length form of its inner tag, and a primitive has only the definite one.
-      const next = payload.dialect.isEmber && open.at(-1) !== true && header.length !== 0 ? cursor.peek() : 0;
-      const isOuter = next > 0 && next < 0x80;
-      const indefinite = lengths === 'indefinite' && !(isOuter && (next & 0x20) === 0);
-      const { form } = header;
-      builder.start(header, lengths === undefined ? form : { ...form, indefinite });
-      open.push(isOuter);
-      if (header.firstByte !== ROOT_ELEMENTS) continue;
-      for (const record of leading) writeRecord(builder, makeTag(TagClass.Context, 0), record);
-      leading = [];
+  private readonly open: boolean[] = [];
+  private leading: readonly GlowRecord[];
+  private isCopying = false;
+
+  constructor(
+    private readonly payload: Payload,
+    private readonly builder: BerBuilder,
+    private readonly options: RewriteOptions,
+  ) {
+    this.leading = options.leading ?? [];
+  }
+
+  read(reader: Cursor): void {
+    const { builder, open } = this;
+    const { stopAt = Number.POSITIVE_INFINITY } = this.options;
+    for (;;) {
+      if (this.isCopying && !reader.leave()) return;
+      if (this.isCopying) reader.stopRecording();
+      this.isCopying = false;
+      if (reader.position >= stopAt || !reader.next()) return;
+      if (reader.isAtEnd) {
+        builder.end();
+        open.pop();
+      } else if (reader.item.isContainer && !this.staysAsItIs(reader, stopAt)) {
+        this.start(reader);
+      } else {
+        reader.record(builder, reader.item.offset);
+        this.isCopying = true;
+      }
     }
   }
-  for (const _ of open) builder.end();
+
+  end(failure: Problem | undefined, reader: Cursor): void {
+    this.hasFailed = failure !== undefined && reader.position < (this.options.stopAt ?? Number.POSITIVE_INFINITY);
+    if (!this.hasFailed) for (const _ of this.open.splice(0)) this.builder.end();
+  }
+
+  private staysAsItIs({ item, buffer }: Cursor, stopAt: number): boolean {
+    if (this.options.lengths !== undefined || this.leading.length > 0) return false;
+    // What is in the buffer has no gap in it.
+    const limit = Math.min(stopAt, this.payload.hasGaps ? buffer.origin + buffer.count : stopAt);
+    return (item.length === INDEFINITE ? Number.POSITIVE_INFINITY : item.contentOffset + item.length) <= limit;
+  }
+
+  private start({ item, bytes, buffer }: Cursor): void {
+    const { builder, open } = this;
+    const { lengths } = this.options;
+    const { shape, innerForm, start, length } = item;
+    // EmBER gives an outer tag the length form of its inner tag, and a primitive has only the definite one.
+    const mayBeOuter = this.payload.dialect.isEmber && open.at(-1) !== true && length !== 0 && start < buffer.count;
+    const isOuter = mayBeOuter && bytes[start] > 0 && bytes[start] < 0x80;
+    const indefinite = lengths === 'indefinite' && !(isOuter && (bytes[start] & 0x20) === 0);
+    builder.start(shape.inner, lengths === undefined ? innerForm : { ...innerForm, indefinite });
+    open.push(isOuter);
+    if (shape.inner.key !== ROOT_ELEMENTS) return;
+    for (const record of this.leading) writeRecord(builder, makeTag(TagClass.Context, 0), record);
+    this.leading = [];
+  }
 }
 
-/** Where the intact part of a damaged payload ends: behind its last whole Glow element or top-level value. */
+/** Where the intact part of a damaged payload in memory ends: behind its last whole Glow element or top-level value. */
 export function intactEnd(payload: Payload): number | undefined {
-  const cursor = itemsOf(payload);
   let end: number | undefined;
-  attempt(() => {
-    while (cursor.read()) {
-      if (cursor.isContainer) continue;
-      if (!cursor.isEnd) cursor.skip();
-      if (cursor.depth === 0 || (cursor.isEnd && cursor.type?.kind !== undefined)) end = cursor.ber.buffer.position;
+  const read = (reader: Cursor): void => {
+    while (reader.next()) {
+      const { depth, isContainer, shape, contentOffset, innerLength } = reader.item;
+      if (reader.isAtEnd && (depth === 0 || shape.type?.kind !== undefined)) end = reader.position;
+      else if (!isContainer && depth === 0 && reader.position === contentOffset + innerLength) end = reader.position;
     }
-  });
+  };
+  attempt(() => payload.read({ schema: schemaOf(payload), read }));
   return end;
 }

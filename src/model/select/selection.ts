@@ -1,108 +1,153 @@
-/** Selectors and filters, applied to the messages of an input. */
+/** The one selection engine: it cuts messages for `dump` and `extract`, and judges elements for `tree`, `log` and `diff`. */
 import type { Limits } from '../../base/limits.js';
-import { attempt, DataError } from '../../base/problem.js';
-import { canonicalHost } from '../../codec/endpoint.js';
-import { itemsOf, type Message, type Place, type Role } from '../../codec/message.js';
+import { attempt } from '../../base/problem.js';
+import { isElement, pathOf } from '../../codec/glow/identity.js';
+import type { Message } from '../../codec/message.js';
+import { schemaOf } from '../../codec/payload.js';
+import { branchesOf, type Verdict } from '../device/branch.js';
 import { Devices } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import type { GlowVisitor } from '../device/glow-walk.js';
 import { isGlowMessage, mergeMessage } from '../device/merge.js';
 import { type CutOptions, Cutter } from './cutter.js';
-import { NameMemory } from './element-scope.js';
-import { Excerpt, hold } from './excerpt.js';
+import { ElementMatcher } from './element-matcher.js';
+import { ElementScope } from './element-scope.js';
+import { Harvest } from './harvest.js';
+import { Parts } from './parts.js';
 import type { Selector } from './selector.js';
+import { TagScope } from './tag-scope.js';
 
-export interface MessageFilter {
-  readonly sender?: Role | undefined;
-  readonly host?: string | undefined;
-  readonly port?: number | undefined;
-  /** The first and last number of each range. */
-  readonly messages?: readonly (readonly [number, number])[] | undefined;
+export type Forms = Pick<CutOptions, 'elements' | 'values'>;
+type Take = (part: Message) => void;
+
+const ROOTED: Forms = { elements: 'rooted', values: 'rooted' };
+/** Larger than any real tree. A message up to this size is read twice, first for its names. */
+const LARGEST_LEARNT = 8 * 1024 * 1024;
+
+/** Some of the selectors, ready to be followed. */
+class SelectorSet {
+  readonly matcher: ElementMatcher;
+  readonly topTags: () => TagScope;
+
+  constructor(readonly selectors: readonly Selector[]) {
+    this.matcher = new ElementMatcher(selectors);
+    this.topTags = TagScope.of(selectors);
+  }
 }
-
-/** What has no sender or no number of its own, such as a connection opening, is not held to that part of the filter. */
-export function passes({ sender, host, port, messages }: MessageFilter, place: Place): boolean {
-  const { number, link } = place;
-  if (sender !== undefined && (place.sender ?? (number === undefined ? sender : undefined)) !== sender) return false;
-  if (
-    messages !== undefined &&
-    number !== undefined &&
-    !messages.some(([first, last]) => number >= first && number <= last)
-  )
-    return false;
-  if (host === undefined && port === undefined) return true;
-  if (link === undefined && number === undefined) return true;
-  const ends = link?.endpoints ?? [];
-  return (
-    (host === undefined || ends.some((end) => end.host === canonicalHost(host))) &&
-    (port === undefined || ends.some((end) => end.port === port))
-  );
-}
-
-export type Shapes = Pick<CutOptions, 'elements' | 'values'>;
 
 export class Selection {
-  /** What the messages that are in memory have described. */
+  readonly hasCopy: boolean;
+  /** What the messages that were cut in memory have described. */
   readonly devices = new Devices();
-  private readonly names: NameMemory;
+  /** The paths of the elements that hold a value copied by tag or offset. */
+  readonly marked = new Set<string>();
+  /** Whether the latest message held such a value. */
+  isMessageMarked = false;
+  private readonly all: SelectorSet;
+  private readonly valueSkips: SelectorSet;
+  private readonly valueCopies: SelectorSet;
+  private readonly picksElements: boolean;
 
   constructor(
     readonly selectors: readonly Selector[],
     private readonly limits: Limits,
   ) {
-    this.names = new NameMemory(selectors);
+    const ofValues = selectors.filter(({ picksElements }) => !picksElements);
+    this.hasCopy = selectors.some(({ action }) => action === 'copy');
+    this.picksElements = ofValues.length < selectors.length;
+    this.all = new SelectorSet(selectors);
+    this.valueSkips = new SelectorSet(ofValues.filter(({ action }) => action === 'skip'));
+    this.valueCopies = new SelectorSet(ofValues.filter(({ action }) => action === 'copy'));
   }
 
-  /** Hands `take` each selected part of the message. Damage is thrown after all that came before it. */
-  apply(message: Message, shapes: Shapes, take: (part: Message) => void): void {
-    const { selectors } = this;
-    if (selectors.length === 0 || (message.kind !== 'ember' && message.kind !== 'ber')) {
-      if (selectors.every(({ action }) => action === 'skip')) take(message);
-    } else if (this.mayLearnFrom(message)) {
-      hold(message, this.limits, (held) => this.cut(held, this.learn(held), shapes, take));
-    } else {
-      this.cut(message, undefined, shapes, take);
-    }
+  /** For the sink of a command that calls `cut`. */
+  get holds(): number | undefined {
+    return this.picksElements ? LARGEST_LEARNT : undefined;
   }
 
-  /** Learns the names in a message that is not shown. */
-  learnFrom(message: Message): void {
-    if (this.mayLearnFrom(message)) hold(message, this.limits, (held) => this.learn(held));
+  /** For the sink of a command that calls `prepare`. What a message marks must be known before its first event. */
+  get holdsToPrepare(): number | undefined {
+    return this.marksMessages ? Number.POSITIVE_INFINITY : undefined;
   }
 
-  private mayLearnFrom(message: Message): boolean {
-    const { bytes, isSmall } = message.payload;
-    return (
-      isGlowMessage(message) &&
-      this.selectors.some(({ picksElements }) => picksElements) &&
-      (bytes !== undefined || isSmall?.() === true)
-    );
+  get marksMessages(): boolean {
+    return this.valueCopies.selectors.length > 0;
+  }
+
+  /** Hands `take` each selected part of the message. Damage comes after all that was in front of it. */
+  cut(message: Message, forms: Forms, take: Take): void {
+    this.apply(this.all, message, forms, take, this.learnFrom(message));
   }
 
   /** Reading a message first finds each element's name wherever it stands: later, in a template, or in another message. */
-  private learn(message: Message): Map<number, DeviceElement> {
+  learnFrom(message: Message): Map<number, DeviceElement> | undefined {
+    const { payload } = message;
+    if (!this.picksElements || !isGlowMessage(message) || payload.bytes === undefined || payload.size > LARGEST_LEARNT)
+      return undefined;
     const byOffset = new Map<number, DeviceElement>();
     const visitor: GlowVisitor = { element: (element, { offset }) => byOffset.set(offset, element) };
     attempt(() => mergeMessage(message, this.devices.of(message), { visitor }));
     return byOffset;
   }
 
-  private cut(
-    message: Message,
-    known: Map<number, DeviceElement> | undefined,
-    shapes: Shapes,
-    take: (part: Message) => void,
-  ): void {
-    const { selectors, names } = this;
-    const { payload, link } = message;
-    const options = { ...shapes, selectors, names, known, dropsEmptied: link !== undefined };
-    const { cuts, failure } = new Cutter(itemsOf(payload), options).run();
-    for (const cut of cuts) {
-      const isOnly = cuts.length === 1 ? message.isOnly : undefined;
-      const part = { ...message, payload: new Excerpt(cut, payload.dialect, this.limits), isOnly };
-      if (cut.failure === undefined) take(part);
-      else attempt(() => take(part));
+  /**
+   * For a command that deals in elements. Numbers and names are judged on the device, where all names are known. Tags
+   * and offsets exist only in messages: `take` is given the message without what they skip, and what they copy marks
+   * the elements that hold it.
+   */
+  prepare(message: Message, take: Take): void {
+    this.isMessageMarked = false;
+    if (this.marksMessages) attempt(() => this.apply(this.valueCopies, message, ROOTED, (part) => this.mark(part)));
+    this.apply(this.valueSkips, message, ROOTED, take);
+  }
+
+  judge(element: DeviceElement): Verdict {
+    if (this.selectors.length === 0) return 'keep';
+    const { copy, skip } = this.all.matcher.at(element);
+    return skip ? 'drop' : copy || !this.hasCopy || this.marked.has(element.path) ? 'keep' : 'search';
+  }
+
+  /** Whether anything below the element may be kept, as far as can be told without seeing it. */
+  mayKeepBelow(element: DeviceElement): boolean {
+    const { copy, skip, steps } = this.all.matcher.at(element);
+    const isSought = this.marksMessages || steps.some(({ selector }) => selector.action === 'copy');
+    return !skip && (copy || !this.hasCopy || isSought);
+  }
+
+  /** Tries the selectors on a whole device, so that each knows whether it matches anything. */
+  searchAll(root: DeviceElement): void {
+    branchesOf(root, { judge: (element) => (this.all.matcher.at(element).steps.length > 0 ? 'search' : 'drop') });
+  }
+
+  private apply(set: SelectorSet, message: Message, forms: Forms, take: Take, known?: CutOptions['known']): void {
+    const { selectors, matcher, topTags } = set;
+    const { kind, payload, link } = message;
+    if (selectors.length === 0 || (kind !== 'ember' && kind !== 'ber')) {
+      if (selectors.every(({ action }) => action === 'skip')) take(message);
+      return;
     }
-    if (failure !== undefined) throw new DataError(failure);
+    const wanted = selectors.flatMap(({ action, picksElements }) =>
+      action === 'copy' ? [picksElements ? forms.elements : forms.values] : [],
+    );
+    const mayRoot = wanted.length === 0 || wanted.includes('rooted');
+    const mayCut = wanted.some((form) => form !== 'rooted');
+    const harvest = new Harvest(new Parts(message, this.limits, take), mayRoot, mayCut);
+    const options = { ...forms, selectors, known, dropsEmptied: link !== undefined };
+    payload.read(new Cutter(schemaOf(payload), options, topTags(), new ElementScope(matcher), harvest));
+  }
+
+  private mark({ payload }: Message): void {
+    this.isMessageMarked = true;
+    let isLeaf = false;
+    payload.read({
+      schema: schemaOf(payload),
+      read: (reader) => {
+        while (reader.next()) {
+          if (!isElement(reader.item)) continue;
+          if (reader.isAtEnd && isLeaf) this.marked.add(pathOf(reader.item));
+          isLeaf = !reader.isAtEnd;
+        }
+      },
+    });
   }
 }

@@ -1,8 +1,11 @@
 /** The four forms of `--copy` and `--skip`. */
+
+import { hexPairs } from '../../base/bytes.js';
 import { optionName } from '../../base/naming.js';
 import { fitsPattern } from '../../base/pattern.js';
 import { UsageError } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
+import { identifierOf, tagKeyOf } from '../../codec/ber/header.js';
 import { parseTag, type Tag } from '../../codec/ber/tag.js';
 import { GLOW_FIELDS, GLOW_TYPES } from '../../codec/glow/dtd.js';
 import { typeTag } from '../../codec/glow/type-names.js';
@@ -20,6 +23,7 @@ export interface Step {
   readonly text: string;
   /** The parts of `text` between its stars. */
   readonly parts: readonly string[];
+  /** An Identifier, from `0x9F02`, stands for its very bytes. */
   readonly tag: Tag | undefined;
   /** `[n]`: which of the siblings that match. */
   readonly index: number | undefined;
@@ -36,6 +40,8 @@ export class Selector {
   isMatched = false;
   /** Whether an element went by whose name or number was not known, and which may have been meant. */
   hasMetUnknown = false;
+  /** Whether the input gave more names that it asks for than could be kept. */
+  hasForgottenNames = false;
   readonly suggestions = new Suggestions();
 
   /** A malformed `text` is a UsageError. */
@@ -92,15 +98,24 @@ export class Selector {
     const glowName = GLOW_NAMES.includes(name)
       ? name
       : GLOW_NAMES.find((known) => known.toLowerCase() === name.toLowerCase());
-    const tag = glowName === undefined ? (parseTag(name) ?? typeTag(name)) : undefined;
+    const tag = glowName === undefined ? (parseTag(name) ?? this.tagOfBytes(name) ?? typeTag(name)) : undefined;
     if (glowName === undefined && tag === undefined && !name.includes('*')) {
       const names = new Suggestions();
       for (const known of GLOW_NAMES) names.offerText(0, name, known, () => known);
       this.reject(
-        `${quoted(name)} is neither a tag such as U-16, A-0, C-3 or P-1 nor a Glow name such as ${names.list()[0]}`,
+        `${quoted(name)} is neither a tag such as U-16, A-0, C-3, P-1 or 0x9F02 nor a Glow name such as ${names.list()[0]}`,
       );
     }
     return this.step(glowName ?? name, position, tag, index === undefined ? undefined : Number(index));
+  }
+
+  private tagOfBytes(word: string): Tag | undefined {
+    if (!/^0x/i.test(word)) return undefined;
+    const isOneTag =
+      /^0x([02468ace].|[13579bdf][^f]|[13579bdf]f([89a-f].)*[0-7].)$/i.test(word) && !/[^\da-f]/i.test(word.slice(2));
+    return isOneTag
+      ? identifierOf(tagKeyOf(hexPairs(word.slice(2))))
+      : this.reject(`${quoted(word)} is not the bytes of one tag`);
   }
 
   private reject(why: string): never {

@@ -1,57 +1,82 @@
 /** Where the tag selectors stand inside one container. */
-import type { Header } from '../../codec/ber/header.js';
+import { remembered } from '../../base/remember.js';
+import { Identifier } from '../../codec/ber/header.js';
+import type { Item } from '../../codec/ber/item.js';
+import type { Shape } from '../../codec/ber/schema.js';
 import { formatTag, sameTag } from '../../codec/ber/tag.js';
-import type { GlowCursor } from '../../codec/glow/cursor.js';
-import { advance, NOWHERE, type Progress } from './match.js';
-import { fits, type Step } from './selector.js';
+import { advance, NOWHERE, type Progress, startOf } from './match.js';
+import { fits, type Selector, type Step } from './selector.js';
 
-function names(step: Step, header: Header | undefined, name: string | undefined): boolean {
-  if (header === undefined) return false;
-  if (step.tag !== undefined) return sameTag(step.tag, header);
-  return (name !== undefined && fits(step, name)) || (step.parts.length > 1 && fits(step, formatTag(header)));
+/** Past this many kinds of item in one place, the way down is worked out anew each time. */
+const MAX_KNOWN = 1024;
+
+function names(step: Step, tag: Identifier | undefined, name: string | undefined): boolean {
+  if (tag === undefined) return false;
+  if (step.tag !== undefined) return step.tag instanceof Identifier ? step.tag.key === tag.key : sameTag(step.tag, tag);
+  return (name !== undefined && fits(step, name)) || (step.parts.length > 1 && fits(step, formatTag(tag)));
+}
+
+const labelOf = ({ shape, parent }: Item): string =>
+  (parent.shape.type?.isCollection && parent.depth >= 0 ? shape.type : shape.field)?.name ?? formatTag(shape.first);
+
+/** One step takes an Ember+ item by its outer or its inner tag, and two steps may spell out both. */
+function advanceTo(item: Item, steps: readonly Step[], isNth: (step: Step) => boolean): Progress {
+  const { outer, inner, field, type } = item.shape;
+  const byOuter: Step[] = [];
+  const once = advance(steps, (step) => {
+    const { isMatched, suggestions } = step.selector;
+    const isOuter = names(step, outer, field?.name);
+    const isTaken = (isOuter || names(step, inner, type?.name)) && isNth(step);
+    if (isTaken && isOuter && step.text !== '*') byOuter.push(step);
+    const spell = (): string => `tag:${item.lineage().map(labelOf).join('/')}`;
+    if (!isMatched) suggestions.offerText(step.position + (isTaken ? 0.5 : 0), step.text, labelOf(item), spell);
+    return isTaken;
+  });
+  const following = byOuter.flatMap(({ selector, position }) => selector.steps[position + 1] ?? []);
+  const spelt = following.filter((step) => !step.isDeep && step.text !== '*');
+  const twice = advance(spelt, (step) => names(step, inner, type?.name) && !step.index);
+  if (twice === NOWHERE) return once;
+  return {
+    steps: [...new Set([...once.steps, ...twice.steps])],
+    copy: once.copy || twice.copy,
+    skip: once.skip || twice.skip,
+  };
 }
 
 export class TagScope {
   /** For each step with an `[n]`, how many of the items so far it has fitted. */
   private counts: Map<Step, number> | undefined = undefined;
+  /** Without such a step, the scope inside an item depends only on its shape, and is shared by all such places. */
+  private readonly known: Map<Shape, TagScope> | undefined;
 
-  constructor(
+  private constructor(
     readonly progress: Progress,
-    private readonly parent: TagScope | undefined = undefined,
-    private readonly label = '',
-  ) {}
+    private readonly scopeOf: (progress: Progress) => TagScope,
+  ) {
+    this.known = progress.steps.every(({ index }) => index === undefined) ? new Map() : undefined;
+  }
 
-  /** One step takes an Ember+ item by its outer or its inner tag, and two steps may spell out both. */
-  enter(cursor: GlowCursor): TagScope {
-    const { steps } = this.progress;
-    if (steps.length === 0) return this.progress === NOWHERE ? this : DEAD;
-    const { outer, inner, field, type } = cursor;
-    const label = (cursor.parent?.type?.isCollection ? type?.name : field?.name) ?? formatTag(cursor.first);
-    const byOuter: Step[] = [];
-    const once = advance(steps, (step) => {
-      const isOuter = names(step, outer, field?.name);
-      const isTaken = (isOuter || names(step, inner, type?.name)) && this.isNth(step);
-      if (isTaken && isOuter && step.text !== '*') byOuter.push(step);
-      if (!step.selector.isMatched) {
-        step.selector.suggestions.offerText(
-          step.position + (isTaken ? 0.5 : 0),
-          step.text,
-          label,
-          () => `tag:${this.spell(label)}`,
-        );
-      }
-      return isTaken;
-    });
-    const following = byOuter.flatMap(({ selector, position }) => selector.steps[position + 1] ?? []);
-    const spelt = following.filter((step) => !step.isDeep && step.text !== '*');
-    const twice = advance(spelt, (step) => names(step, inner, type?.name) && !step.index);
-    if (twice === NOWHERE) return once === NOWHERE ? DEAD : new TagScope(once, this, label);
-    const both = {
-      steps: [...new Set([...once.steps, ...twice.steps])],
-      copy: once.copy || twice.copy,
-      skip: once.skip || twice.skip,
+  /** Returns a function that gives the scope around the top-level values of a message. */
+  static of(selectors: readonly Selector[]): () => TagScope {
+    const start = startOf(selectors.filter(({ form }) => form === 'tags'));
+    const shared = remembered((_: string): { scope?: TagScope } => ({}));
+    const scopeOf = (progress: Progress): TagScope => {
+      const places = progress.steps.map(({ selector, position }) => `${selectors.indexOf(selector)}.${position}`);
+      const slot = shared(`${progress.copy} ${progress.skip} ${places}`);
+      if (slot.scope?.known === undefined) slot.scope = new TagScope(progress, scopeOf);
+      return slot.scope;
     };
-    return new TagScope(both, this, label);
+    const top = scopeOf(start);
+    return () => (top.known === undefined ? scopeOf(start) : top);
+  }
+
+  enter(item: Item): TagScope {
+    const { known, progress } = this;
+    const earlier = known?.get(item.shape);
+    if (earlier !== undefined) return earlier;
+    const scope = this.scopeOf(advanceTo(item, progress.steps, (step) => this.isNth(step)));
+    if (scope.known !== undefined && known !== undefined && known.size < MAX_KNOWN) known.set(item.shape, scope);
+    return scope;
   }
 
   private isNth(step: Step): boolean {
@@ -61,12 +86,4 @@ export class TagScope {
     this.counts.set(step, earlier + 1);
     return earlier === step.index;
   }
-
-  private spell(label: string): string {
-    const labels = [label];
-    for (let scope: TagScope = this; scope.parent !== undefined; scope = scope.parent) labels.push(scope.label);
-    return labels.reverse().join('/');
-  }
 }
-
-const DEAD = new TagScope(NOWHERE);

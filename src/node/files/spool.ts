@@ -37,6 +37,12 @@ export class Spool {
     writeAll(this.descriptor, bytes, offset, count);
   }
 
+  clear(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+    this.size = this.memory.count = 0;
+  }
+
   /** Passes on the bytes from `start` to `end`. */
   copy(start: number, end: number, write: WriteCallback): void {
     const { memory, descriptor } = this;

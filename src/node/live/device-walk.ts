@@ -12,7 +12,7 @@ import { encodeS101 } from '../../codec/s101/s101-message.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
 import { Timeline } from '../../model/conversation/timeline.js';
 import { DeviceElement, TreeState } from '../../model/device/element.js';
-import { ElementFilter } from '../../model/select/element-filter.js';
+import { Selection } from '../../model/select/selection.js';
 import type { Selector } from '../../model/select/selector.js';
 import { InlineParameters } from './inline-parameters.js';
 import { RequestWindow, type WindowOptions } from './request-window.js';
@@ -58,7 +58,7 @@ export class DeviceWalk {
     () => undefined,
     (element) => this.onMention(element),
   );
-  private readonly filter: ElementFilter;
+  private readonly selection: Selection;
   private readonly requests: RequestWindow;
   private readonly outgoing: Request[] = [];
   /** Empty until the device has mentioned an element. */
@@ -90,7 +90,7 @@ export class DeviceWalk {
     private readonly options: WalkOptions,
     private readonly onProblem: (problem: Problem) => void,
   ) {
-    this.filter = new ElementFilter(options.selectors, options.limits);
+    this.selection = new Selection(options.selectors, options.limits);
     this.requests = new RequestWindow(options, (element, tries) => this.reportSilence(element, tries));
     this.requests.add(this.root);
   }
@@ -210,7 +210,7 @@ export class DeviceWalk {
   }
 
   private consider(element: DeviceElement): void {
-    const { filter, queued } = this;
+    const { selection, queued } = this;
     const { kind, identifier } = element;
     const inline = this.inlineAround(element);
     let { parent } = element;
@@ -218,8 +218,8 @@ export class DeviceWalk {
     // What arrives unasked from below is considered again once its parent is listed, and its name known.
     if (element.number < 0 || (parent?.parent !== undefined && !queued.has(parent) && !inline?.has(parent.path)))
       return;
-    const isSelected = filter.judge(element) === 'keep';
-    if (isSelected && filter.hasCopy) this.needReferences(element);
+    const isSelected = selection.judge(element) === 'keep';
+    if (isSelected && selection.hasCopy) this.needReferences(element);
     if (isSelected && kind === 'parameter') this.subscribe(element);
     if (!hasDirectory(element)) return;
     // Under another identifier, it is another element.
@@ -236,7 +236,9 @@ export class DeviceWalk {
 
   private isWanted(element: DeviceElement): boolean {
     if ([...this.needed].some((path) => isWithin(path, element.path) || isWithin(element.path, path))) return true;
-    return element.depth < this.options.depth + Number(element.kind === 'matrix') && this.filter.mayKeepBelow(element);
+    return (
+      element.depth < this.options.depth + Number(element.kind === 'matrix') && this.selection.mayKeepBelow(element)
+    );
   }
 
   private subscribe(element: DeviceElement): void {

@@ -1,0 +1,119 @@
+/** Where the selectors of numbers and names stand at an element, be it of a device or as a message states it. */
+import { advance, NOWHERE, type Progress, startOf } from './match.js';
+import { fits, type Selector, type Step } from './selector.js';
+
+export interface Identity {
+  readonly number: number;
+  readonly identifier: string | undefined;
+  readonly path: string;
+  readonly name: string;
+  /** From the top-level element down to this one. */
+  lineage(): readonly Identity[];
+}
+
+const MAX_NAMES = 100_000;
+
+/** An element of a message that is too large to be read twice. */
+class StatedElement implements Identity {
+  identifier: string | undefined = undefined;
+  readonly path: string;
+
+  constructor(
+    private readonly parent: Identity | undefined,
+    readonly number: number,
+  ) {
+    this.path = parent === undefined ? String(number) : `${parent.path}.${number}`;
+  }
+
+  get name(): string {
+    return this.lineage()
+      .map(({ identifier, number }) => identifier || number)
+      .join('/');
+  }
+
+  lineage(): readonly Identity[] {
+    const elements: Identity[] = [];
+    for (let element: Identity | undefined = this; element; element = (element as StatedElement).parent)
+      elements.push(element);
+    return elements.reverse();
+  }
+}
+
+/** One level down. An element whose identifier is unknown goes by its number, as it is shown. */
+function advanceTo(element: Identity, above: Progress): Progress {
+  const { number, identifier } = element;
+  const { steps, copy, skip } = advance(above.steps, (step) => {
+    const { form, isMatched, suggestions } = step.selector;
+    const text = (form === 'names' && identifier) || String(number);
+    const isTaken = fits(step, text);
+    if (!isTaken && form === 'names' && identifier === undefined) step.selector.hasMetUnknown = true;
+    if (isMatched) return isTaken;
+    const reach = step.position + (isTaken ? 0.5 : 0);
+    if (form === 'numbers') suggestions.offer(reach, Math.abs(Number(step.text) - number) || 0, () => element.path);
+    else suggestions.offerText(reach, step.text, text, () => element.name);
+    return isTaken;
+  });
+  return { steps, copy: copy || above.copy, skip: skip || above.skip };
+}
+
+export class ElementMatcher {
+  readonly start: Progress;
+  /** The way to the element that was last asked about, since the next is mostly its sibling or its child. */
+  private readonly trail: { element: Identity; identifier: string | undefined; progress: Progress }[] = [];
+  /** By path, for later qualified elements. Only identifiers that a selector asks for are kept. */
+  private readonly identifiers = new Map<string, string>();
+  private readonly nameSteps: readonly Step[];
+  private readonly keepsAllNames: boolean;
+
+  constructor(selectors: readonly Selector[]) {
+    this.start = startOf(selectors.filter(({ picksElements }) => picksElements));
+    this.nameSteps = selectors.flatMap(({ form, steps }) =>
+      form === 'names' ? steps.filter(({ text }) => /[^*]/.test(text)) : [],
+    );
+    this.keepsAllNames = this.nameSteps.some(({ text }) => /^[\d*]+$/.test(text));
+  }
+
+  /** A match of an ancestor counts for the element too. */
+  at(element: Identity): Progress {
+    const { trail } = this;
+    let progress = this.start;
+    if (progress.steps.length === 0) return NOWHERE;
+    for (const [depth, level] of element.lineage().entries()) {
+      if (trail[depth]?.element !== level || trail[depth].identifier !== level.identifier) {
+        trail.length = depth;
+        trail.push({ element: level, identifier: level.identifier, progress: advanceTo(level, progress) });
+      }
+      progress = trail[depth].progress;
+    }
+    return progress;
+  }
+
+  /** The element that lies `numbers` below `parent`. */
+  state(
+    parent: Identity | undefined,
+    numbers: readonly number[],
+    identifier: string | undefined,
+  ): Identity | undefined {
+    const { identifiers } = this;
+    let element = parent;
+    for (const [index, number] of numbers.entries()) {
+      const stated = new StatedElement(element, number);
+      if (identifier !== undefined && index === numbers.length - 1) this.learn(stated, identifier);
+      else if (identifiers.size > 0) stated.identifier = identifiers.get(stated.path);
+      element = stated;
+    }
+    return element;
+  }
+
+  private learn(element: StatedElement, identifier: string): void {
+    const { identifiers, nameSteps } = this;
+    element.identifier = identifier;
+    if (!this.keepsAllNames && !nameSteps.some((step) => fits(step, identifier))) {
+      if (identifiers.size > 0) identifiers.delete(element.path);
+    } else if (identifiers.size < MAX_NAMES || identifiers.has(element.path)) {
+      identifiers.set(element.path, identifier);
+    } else {
+      for (const { selector } of nameSteps) selector.hasForgottenNames = true;
+    }
+  }
+}
