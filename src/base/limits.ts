@@ -36,6 +36,8 @@ export const MAX_CAPTURE_RECORD = 16 * MIB;
 /** Bytes waiting behind a hole in one direction of a connection: more than Linux's largest default window. */
 export const MAX_REORDER_PER_STREAM = 8 * MIB;
 export const MAX_REORDER_IN_ALL = 64 * MIB;
+/** Memory for all datagrams that wait for a fragment: four times what Linux allows. */
+export const MAX_FRAGMENT_BYTES = 16 * MIB;
 /** Connections followed at once; past this, the one that has been quiet for longest is let go. */
 export const MAX_CONNECTIONS = 20_000;
 /** Requests awaiting an answer on one connection; past this, the oldest counts as unanswered. */

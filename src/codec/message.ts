@@ -76,6 +76,9 @@ export interface S101Details {
 
 export type LinkChange = 'open' | Ending;
 
+/** Packets by what they were, such as `UDP port 5004` or `ARP`, the most frequent first. */
+export type PacketCounts = readonly (readonly [kind: string, packets: number])[];
+
 /** A DataError thrown by `message` is reported as a problem of that message. */
 export interface InputSink {
   readonly showsDamaged?: boolean;
@@ -86,6 +89,8 @@ export interface InputSink {
   problem(problem: Problem, place: Place): void;
   link?(change: LinkChange, place: Place): void;
   packet?(packet: S101Packet, place: Place): void;
+  /** A capture has ended, and these of its packets were other traffic. */
+  otherPackets?(input: string, packets: PacketCounts): void;
   /** A live input has fallen silent, so nothing should be held back. */
   idle?(): void;
   /** A live device has been walked to its end, and what follows are changes. */

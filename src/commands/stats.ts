@@ -1,8 +1,9 @@
 import type { Problem } from '../base/problem.js';
 import type { InputSink, LinkChange, Message, Place } from '../codec/message.js';
 import { SKIPPER } from '../codec/payload.js';
-import { toJson } from '../formats/escape.js';
+import { forTerminal, toJson } from '../formats/escape.js';
 import { statsJson } from '../formats/json/stats-json.js';
+import { packetsText } from '../formats/text/packets-text.js';
 import { statsLines } from '../formats/text/stats-text.js';
 import { Statistics } from '../model/conversation/statistics.js';
 import { Timeline } from '../model/conversation/timeline.js';
@@ -48,6 +49,12 @@ export async function stats(run: Run): Promise<void> {
       : statsLines(connection, run.style, options.full === true).join('\n'),
   );
   const sink = statisticsSink(run, statistics);
+  sink.otherPackets = (input, packets) =>
+    statistics.amend(input, (summary) =>
+      options.format === 'json'
+        ? `${summary.slice(0, -1)},"otherPackets":${toJson(Object.fromEntries(packets))}}`
+        : `${summary}\n\n${run.style.strong(forTerminal(input))}: passed over ${packetsText(packets)}`,
+    );
   await run.readAll(sink);
   sink.idle?.();
   for (const [index, summary] of statistics.finish().entries())

@@ -1,7 +1,7 @@
 import type { Limits } from '../base/limits.js';
 import { DataError, isError, type Problem } from '../base/problem.js';
 import { type Dialect, EMBER, GLOW, PLAIN_BER, recogniseDialect } from '../codec/glow/dialect.js';
-import type { InputSink, Link, LinkChange, Message, Place, Side } from '../codec/message.js';
+import type { InputSink, Link, LinkChange, Message, PacketCounts, Place, Side } from '../codec/message.js';
 import type { S101Packet } from '../codec/s101/decoder.js';
 import { evidenceIn, guessProvider } from './roles.js';
 
@@ -74,6 +74,10 @@ export class Dispatcher {
 
   packet(packet: S101Packet, place: Place): void {
     this.inTurn(place, () => this.sink.packet?.(packet, place));
+  }
+
+  otherPackets(packets: PacketCounts): void {
+    if (packets.length > 0) this.sink.otherPackets?.(this.input, packets);
   }
 
   /** A live input has fallen silent. */

@@ -220,6 +220,8 @@ export interface ConnectionSummary {
   damage: Partial<Record<RuleName, number>>;
   busiest: (Subject & { count: number })[];
   traffic?: { spanMs: number; bytes: number[] };
+  /** On the last connection of a capture: its other packets, by what they were. */
+  otherPackets?: Record<string, number>;
 }
 
 export interface FindingPlace extends Partial<Subject> {

@@ -5,7 +5,7 @@ import { BUSIEST } from '../text/stats-text.js';
 import { subjectJson } from './log-json.js';
 import type { ConnectionSummary, SideSummary } from './results.js';
 
-export function statsJson(stats: ConnectionStats): Record<keyof ConnectionSummary, unknown> {
+export function statsJson(stats: ConnectionStats): Record<Exclude<keyof ConnectionSummary, 'otherPackets'>, unknown> {
   const { link, sides, start, end, answerTimes, silence, traffic } = stats;
   const sideJson = ({
     messages,

@@ -1,10 +1,11 @@
 /** Counts the packets that were passed over, each under what it was. */
 import { counted, grouped } from '../../base/words.js';
+import type { PacketCounts } from '../../codec/message.js';
+import { packetsText } from '../../formats/text/packets-text.js';
 import { startsLikeBer } from './ber-stream.js';
 import type { Segment } from './segment.js';
 
 const PORTS = 65_536;
-const LISTED_ENTRIES = 6;
 
 const indexOf = (isTcp: boolean, port: number): number => (isTcp ? port : PORTS + port);
 const nameOf = (index: number): string => `${index < PORTS ? 'TCP' : 'UDP'} port ${index % PORTS}`;
@@ -38,21 +39,16 @@ export class Census {
     if (this.seeksBer && startsLikeBer(segment)) this.berPorts.add(indexOf(segment.isTcp, segment.servicePort));
   }
 
-  /** Such as `12 packets: UDP port 5004 (10), ARP (2)`. Nothing if no packet was passed over. */
-  describe(): string | undefined {
-    const entries = [...this.ports.map((index) => [nameOf(index), this.byPort[index]] as const), ...this.byReason];
-    if (entries.length === 0) return undefined;
-    entries.sort((a, b) => b[1] - a[1]);
-    const sum = (from: number): number => entries.slice(from).reduce((total, [, count]) => total + count, 0);
-    const kinds = entries.slice(0, LISTED_ENTRIES).map(([kind, count]) => `${kind} (${grouped(count)})`);
-    const rest = entries.length > LISTED_ENTRIES ? ` and ${grouped(sum(LISTED_ENTRIES))} more` : '';
-    return `${counted(sum(0), 'packet')}: ${kinds.join(', ')}${rest}`;
+  get counts(): PacketCounts {
+    const ports = this.ports.map((index) => [nameOf(index), this.byPort[index]] as const);
+    return [...ports, ...this.byReason].sort((a, b) => b[1] - a[1]);
   }
 
   /** What the capture holds and what to try, for one in which nothing was found on `triedPort`, or on any. */
   explain(triedPort: number | undefined): string {
     if (this.packets === 0) return 'it holds no packets';
-    const parts = [`it holds ${this.describe() ?? counted(this.packets, 'packet')}`];
+    const { counts } = this;
+    const parts = [`it holds ${counts.length > 0 ? packetsText(counts) : counted(this.packets, 'packet')}`];
     if (this.cutPackets > 0)
       parts.push(`the snap length cut ${grouped(this.cutPackets)} short, so capture with \`-s 0\``);
     const [busiest] = [...this.berPorts]

@@ -104,7 +104,7 @@ export class ConnectionTable {
     if (this.holes.size > 0 && this.packets >= this.nextHoleSweep) this.sweepHoles();
     if (this.packets >= this.nextIdleSweep) this.sweepIdle();
     const connection = segment.isTcp ? this.connectionOf(segment, time) : this.udpFlowOf(segment, time);
-    if (connection === undefined || connection.verdict === 'foreign') this.census.addSegment(segment);
+    if (connection?.handler === undefined && connection?.verdict !== 'wanted') this.census.addSegment(segment);
     if (connection === undefined) return;
     connection.lastTime = this.now;
     connection.lastPacket = this.packets;

@@ -1,5 +1,6 @@
 /** Joins the fragments of IPv4 (RFC 791 3.2) and IPv6 (RFC 8200 4.5) datagrams. */
 import { NO_BYTES, uint16At } from '../../base/bytes.js';
+import { MAX_FRAGMENT_BYTES } from '../../base/limits.js';
 import { Protocol } from './dissector.js';
 import { packWords, type Segment } from './segment.js';
 
@@ -10,8 +11,6 @@ export interface Fragment {
   isLast: boolean;
 }
 
-/** Memory for all datagrams that wait for a fragment: four times what Linux allows. */
-const MAX_FRAGMENT_BYTES = 16 * 1024 * 1024;
 /** As long as Linux waits. */
 const LIFETIME_MICROSECONDS = 30e6;
 /** A mirror port may copy a packet twice, but not this far apart. */

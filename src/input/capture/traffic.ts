@@ -69,6 +69,7 @@ export class Traffic implements PacketSink, Application {
     this.fragments.end();
     this.table.end();
     dispatcher.release();
+    dispatcher.otherPackets(this.census.counts);
     if (this.unknownLinkTypes.size > 0) {
       const cure = 'capture on an Ethernet or loopback interface, or with `tcpdump -i any`';
       const message = `packets of the unknown link type ${[...this.unknownLinkTypes].join(', ')} were passed over; ${cure}`;

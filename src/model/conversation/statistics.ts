@@ -111,6 +111,7 @@ export class ConnectionStats {
 export class Statistics {
   private readonly open = new Map<Link | string, { readonly index: number; readonly stats: ConnectionStats }>();
   private readonly summaries: (string | undefined)[] = [];
+  private last = { index: -1, input: '' };
 
   constructor(private readonly summarise: (stats: ConnectionStats) => string) {}
 
@@ -128,8 +129,15 @@ export class Statistics {
     this.open.delete(key);
     if (stats === undefined) return;
     const { sides, link, damage } = stats;
-    if (sides.consumer.messages + sides.provider.messages > 0 || (link && damage.size > 0))
-      this.summaries[index] = this.summarise(stats);
+    if (sides.consumer.messages + sides.provider.messages === 0 && !(link && damage.size > 0)) return;
+    this.summaries[index] = this.summarise(stats);
+    if (index > this.last.index) this.last = { index, input: stats.input };
+  }
+
+  /** What is known only once an input has ended is added to its last summary. */
+  amend(input: string, change: (summary: string) => string): void {
+    const { last, summaries } = this;
+    if (last.input === input) summaries[last.index] = change(summaries[last.index] ?? '');
   }
 
   /** In the order in which the connections first showed. */
