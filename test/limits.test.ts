@@ -52,6 +52,7 @@ test('the manual states the limits that hold', async () => {
     'Path of an element': [fixed.MAX_PATH_LENGTH],
     'Elements added by templates': [fixed.MAX_TEMPLATE_ELEMENTS],
     'Out-of-order data': [fixed.MAX_REORDER_PER_STREAM, fixed.MAX_REORDER_IN_ALL],
+    'IP fragments': [fixed.MAX_FRAGMENT_BYTES, 30],
     'Open connections': [fixed.MAX_CONNECTIONS],
     'Pending requests': [fixed.MAX_PENDING_REQUESTS],
   };
