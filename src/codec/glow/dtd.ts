@@ -284,20 +284,41 @@ export class FieldKey {
   }
 }
 
-/** The fields that are read for every parameter of a tree. Any other is read by its name. */
-export const Key = {
-  value: new FieldKey('value'),
-  default: new FieldKey('default'),
-  minimum: new FieldKey('minimum'),
-  maximum: new FieldKey('maximum'),
-  access: new FieldKey('access'),
-  type: new FieldKey('type'),
-  enumeration: new FieldKey('enumeration'),
-  enumMap: new FieldKey('enumMap'),
-  formula: new FieldKey('formula'),
-  streamIdentifier: new FieldKey('streamIdentifier'),
-  templateReference: new FieldKey('templateReference'),
-} as const;
+const keysOf = <Name extends string>(...names: Name[]) =>
+  Object.fromEntries(names.map((name) => [name, new FieldKey(name)])) as Readonly<Record<Name, FieldKey>>;
+
+/** The fields that are read for every parameter, route or stream entry. Any other is read by its name. */
+export const Key = keysOf(
+  'description',
+  'value',
+  'default',
+  'minimum',
+  'maximum',
+  'access',
+  'format',
+  'enumeration',
+  'factor',
+  'isOnline',
+  'formula',
+  'type',
+  'streamIdentifier',
+  'enumMap',
+  'streamDescriptor',
+  'schemaIdentifiers',
+  'templateReference',
+  'offset',
+  'streamValue',
+  'addressingMode',
+  'targetCount',
+  'sourceCount',
+  'labels',
+  'targets',
+  'sources',
+  'connections',
+  'target',
+  'operation',
+  'disposition',
+);
 
 /** In every element but a template. */
 export const CONTENTS_TAG = 1;

@@ -1,5 +1,6 @@
 /** Events as JSON. */
 
+import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, asText, type GlowValue, itemsIn, recordsIn } from '../../codec/glow/record.js';
 import { answerTime, type DeviceEvent, isOverruled } from '../../model/conversation/event.js';
 import { type Json, jsonOf } from '../../model/device/fields.js';
@@ -15,7 +16,7 @@ const optional = (value: GlowValue | undefined): Json | undefined => (value === 
 
 function routeOf(event: DeviceEvent): Members {
   const { element, record, sourcesBefore, request } = event;
-  const target = asInteger(record?.get('target'));
+  const target = asInteger(record?.get(Key.target));
   if (element === undefined || record === undefined || target === undefined) return {};
   const labeller = labellerOf(element);
   const sources = sourcesOf(record);

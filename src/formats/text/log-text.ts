@@ -3,6 +3,7 @@
 import { remembered } from '../../base/remember.js';
 import { counted, duration, listed } from '../../base/words.js';
 import { sameValue } from '../../codec/ember/primitive.js';
+import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
 import type { Link, Role } from '../../codec/message.js';
 import { answerTime, type DeviceEvent, type EventName, isOverruled } from '../../model/conversation/event.js';
@@ -186,12 +187,12 @@ export class EventWording {
     if (element === undefined || record === undefined) return '';
     const labeller = labellerOf(element);
     const spell = (connection: GlowRecord): string => {
-      const operation = connection.get('operation');
+      const operation = connection.get(Key.operation);
       const verb = operation === Operation.Connect ? 'add ' : operation === Operation.Disconnect ? 'remove ' : '';
       return verb + wording.sources(labeller, sourcesOf(connection));
     };
-    const isAdded = record.get('operation') === Operation.Connect;
-    const target = wording.signal(labeller, 'targets', asInteger(record.get('target')) ?? 0);
+    const isAdded = record.get(Key.operation) === Operation.Connect;
+    const target = wording.signal(labeller, 'targets', asInteger(record.get(Key.target)) ?? 0);
     const isChange =
       event.event === 'connection' && sourcesBefore !== undefined && !sameSignals(sourcesBefore, sources);
     const parts = [
@@ -201,7 +202,7 @@ export class EventWording {
       isChange && style.faint(`was ${wording.sources(labeller, sourcesBefore)}`),
       isOverruled(event) &&
         request?.record &&
-        style.warning(`asked ${request.record.get('operation') ? 'to' : 'for'} ${spell(request.record)}`),
+        style.warning(`asked ${request.record.get(Key.operation) ? 'to' : 'for'} ${spell(request.record)}`),
     ];
     return spaced(...parts);
   }

@@ -1,5 +1,7 @@
 /** The routes of a matrix: as a list, and for a small one as a grid of crosspoints too. */
+
 import { counted } from '../../base/words.js';
+import { Key } from '../../codec/glow/dtd.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import { labellerOf, signalsOf } from '../../model/device/matrix.js';
 import { Disposition, sourcesOf } from '../../model/device/routing.js';
@@ -16,7 +18,7 @@ export function routeLines(matrix: DeviceElement, wording: Wording): string[] {
   const lines: string[] = [];
   let unconnected = 0;
   for (const [target, connection] of [...connections, ...pending].sort(([a], [b]) => a - b)) {
-    const [sources, disposition] = [sourcesOf(connection), connection.get('disposition')];
+    const [sources, disposition] = [sourcesOf(connection), connection.get(Key.disposition)];
     const state = disposition === Disposition.Pending ? 'pending' : disposition === Disposition.Locked ? 'locked' : '';
     if (sources.length === 0 && state === '') unconnected++;
     else

@@ -1,7 +1,7 @@
 /** A device as a tree for people. */
 import { remembered } from '../../base/remember.js';
 import { counted } from '../../base/words.js';
-import { FieldKey, Key } from '../../codec/glow/dtd.js';
+import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, asPrimitive, asText, type GlowValue, recordsIn } from '../../codec/glow/record.js';
 import { type Branch, forEachBranch } from '../../model/device/branch.js';
 import type { DeviceElement } from '../../model/device/element.js';
@@ -13,7 +13,6 @@ import { Label, labelsAround, type Printer } from '../printer.js';
 import { gridLines, routeLines } from './routes-text.js';
 import type { Wording } from './wording.js';
 
-const DESCRIPTION = new FieldKey('description');
 const ACCESS: Readonly<Record<string, string>> = { none: 'no access', read: 'ro', write: 'wo', readWrite: 'rw' };
 const MATRIX_TYPES: Readonly<Record<string, string>> = { oneToN: '1:N', oneToOne: '1:1', nToN: 'N:N' };
 /** One very long path should not push every line across the screen. */
@@ -120,7 +119,7 @@ export class ElementWording {
     if (kind === 'parameter') this.writeParameter(element, out);
     else if (kind === 'matrix') out.writeUtf8(this.matrix(element));
     else if (kind === 'function') out.writeUtf8(this.signature(element));
-    const description = asText(element.field(DESCRIPTION) ?? template?.get(DESCRIPTION));
+    const description = asText(element.field(Key.description) ?? template?.get(Key.description));
     if (description && description !== element.identifier) out.writeUtf8(`  ${wording.text(description)}`);
     if (template !== undefined) out.writeUtf8(`  ${style.type('template')}`);
     if (templatePath !== undefined) out.writeUtf8(`  ${style.faint(`from template ${templatePath.join('.')}`)}`);
@@ -174,7 +173,7 @@ export class ElementWording {
     const tuple = (items: GlowValue | undefined): string =>
       recordsIn(items)
         .map((item) => {
-          const [name, number] = [asText(item.get('name')), asInteger(item.get('type'))];
+          const [name, number] = [asText(item.get('name')), asInteger(item.get(Key.type))];
           const type = item.type.byName.get('type')?.symbols?.get(number ?? -1) ?? `type ${number ?? '?'}`;
           return `${name ? `${wording.text(name, forTerminal)}: ` : ''}${wording.style.type(type)}`;
         })

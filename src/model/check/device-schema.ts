@@ -2,7 +2,7 @@
 import { dataError } from '../../base/problem.js';
 import { listed, quoted } from '../../base/words.js';
 import { type Fault, fault } from '../../codec/ber/contents.js';
-import { contentsType } from '../../codec/glow/dtd.js';
+import { contentsType, Key } from '../../codec/glow/dtd.js';
 import { asText } from '../../codec/glow/record.js';
 import { childrenOf } from '../device/branch.js';
 import type { DeviceElement } from '../device/element.js';
@@ -113,7 +113,7 @@ export const builtInSchemas = (): Schema[] => readSchemas(aes3in);
 
 /** For each name that the element gives, the latest schema that its version is compatible with. Later ones win a tie. */
 function schemasOf(element: DeviceElement, schemas: readonly Schema[]): Set<Schema> {
-  const named = (asText(element.field('schemaIdentifiers')) ?? '').split(/[\r\n]+/).map(versionOf);
+  const named = (asText(element.field(Key.schemaIdentifiers)) ?? '').split(/[\r\n]+/).map(versionOf);
   return new Set(
     named.flatMap(({ name, major, minor }) =>
       schemas
@@ -154,10 +154,10 @@ function checkChildren(element: DeviceElement, rules: Children, schema: Schema, 
 }
 
 export const hasSchema = (element: DeviceElement, schemas: readonly Schema[]): boolean =>
-  element.field('schemaIdentifiers') !== undefined && schemasOf(element, schemas).size > 0;
+  element.field(Key.schemaIdentifiers) !== undefined && schemasOf(element, schemas).size > 0;
 
 /** Holds an element to the schemas that it names, if its children are known. */
 export function checkSchemas(element: DeviceElement, schemas: readonly Schema[], report: Report): void {
-  if (element.field('schemaIdentifiers') === undefined) return;
+  if (element.field(Key.schemaIdentifiers) === undefined) return;
   for (const schema of schemasOf(element, schemas)) checkChildren(element, schema.children, schema, report);
 }

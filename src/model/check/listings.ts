@@ -1,8 +1,15 @@
 /** Which lists of children and signals an input shows whole. What it merely never showed is not missing. */
 import type { GlowRecord } from '../../codec/glow/record.js';
 import type { Link, Place } from '../../codec/message.js';
+import type { RequestEvent } from '../conversation/event.js';
 import { PendingRequests } from '../conversation/pending.js';
 import type { DeviceElement } from '../device/element.js';
+import { listsSignals } from '../device/routing.js';
+
+/** How long after one part of a directory the next may come, with a margin. */
+const NEXT_PART_MICROSECONDS = 2e6;
+/** Past this many losses, any directory may lack a part. */
+const MAX_LOSSES = 1000;
 
 const isDescribed = (element: DeviceElement): boolean =>
   element.identifier !== undefined || element.template !== undefined;
@@ -14,7 +21,10 @@ export class Listings {
   /** Elements whose GetDirectory was answered, or that came whole in such an answer, with the message that did. */
   private readonly answered = new Map<DeviceElement, Place>();
   private latest: Place | undefined = undefined;
-  private hasLoss = false;
+  /** From the first request for an element's children or signals, or the first of them, to the last. */
+  private readonly spans = new Map<DeviceElement, { readonly from: number; to: number }>();
+  /** The times at which bytes were lost. */
+  private readonly losses: (number | undefined)[] = [];
 
   pendingAt({ link }: Place): PendingRequests {
     if (link === undefined) return this.bareRequests;
@@ -23,9 +33,22 @@ export class Listings {
     return pending;
   }
 
-  /** Any part of any answer may have been in bytes that were lost. */
-  lose(): void {
-    this.hasLoss = true;
+  ask(request: RequestEvent): void {
+    this.pendingAt(request.place).add(request);
+    if (request.event === 'getDirectory') this.widenSpan(request.element, request.place);
+  }
+
+  lose(time: number | undefined): void {
+    if (this.losses.length <= MAX_LOSSES) this.losses.push(this.losses.length < MAX_LOSSES ? time : undefined);
+  }
+
+  /** Whether a part of the element's directory may have been in bytes that were lost. */
+  mayHaveLost(element: DeviceElement): boolean {
+    const span = this.spans.get(element);
+    return this.losses.some(
+      (time) =>
+        time === undefined || span === undefined || (time >= span.from && time <= span.to + NEXT_PART_MICROSECONDS),
+    );
   }
 
   /** Hears of each element that the provider sends. `place` is the same object throughout a message. */
@@ -36,36 +59,46 @@ export class Listings {
     const pending = this.pendingAt(place);
     const isListed = contents?.identifier !== undefined || type.kind === 'template';
     if (isListed && pending.takeDirectory(place, parent)) this.answered.set(parent, place);
-    const hasSignals = (record.get('targets') ?? record.get('sources')) !== undefined;
+    const hasSignals = listsSignals(record);
     // An empty node answers with itself and no contents.
     const isEmpty = type.kind === 'node' && contents === undefined && !hasChildren;
     const isAsked = (hasSignals || isEmpty) && pending.takeDirectory(place, element) !== undefined;
-    if (isAsked && isEmpty) element.children ??= new Map();
+    if (isAsked && isEmpty) element.addChildren();
     const isNested = isListed && (hasChildren || hasSignals) && this.answered.get(parent) === place;
     if (isAsked || isNested || (hasSignals && this.answered.has(element))) this.answered.set(element, place);
+    if (isListed) this.widenSpan(parent, place);
+    if (hasSignals || isEmpty) this.widenSpan(element, place);
     this.latest = place;
   }
 
   forget(element: DeviceElement): void {
     this.answered.delete(element);
+    this.spans.delete(element);
   }
 
   /** A file is taken to list all the children of an element if it describes that element and each child that it holds. */
   hasAllChildren(parent: DeviceElement, { link }: Place): boolean {
-    if (this.hasLoss || parent.isOffline) return false;
+    if (this.mayHaveLost(parent) || parent.isOffline) return false;
     if (parent.ownKind === 'parameter' || parent.ownKind === 'function') return isDescribed(parent);
     if (link !== undefined) return this.answered.has(parent);
     const { children, depth } = parent;
-    return children !== undefined && (depth === 0 || isDescribed(parent)) && [...children.values()].every(isDescribed);
+    return children !== undefined && (depth === 0 || isDescribed(parent)) && children.values().every(isDescribed);
   }
 
   /** Signals may come one a message, and the input may end before the last. Sources follow targets. */
   hasAllSignals(matrix: DeviceElement, side: 'targets' | 'sources', { link }: Place): boolean {
-    if (this.hasLoss) return false;
+    if (this.mayHaveLost(matrix)) return false;
     if (link === undefined) return true;
     const place = this.answered.get(matrix);
     const { sources, connections } = matrix.routing ?? {};
     const hasGoneOn = side === 'targets' ? sources?.size : connections?.size;
     return place !== undefined && (place !== this.latest || Boolean(hasGoneOn));
+  }
+
+  private widenSpan(element: DeviceElement, { time }: Place): void {
+    if (time === undefined) return;
+    const span = this.spans.get(element);
+    if (span === undefined) this.spans.set(element, { from: time, to: time });
+    else span.to = time;
   }
 }

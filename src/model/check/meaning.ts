@@ -1,12 +1,13 @@
 /** The rules of Glow that need the device: what an element says against its siblings and its own description. */
-import { isError, type Problem } from '../../base/problem.js';
+import type { Problem } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
 import { type Fault, fault } from '../../codec/ber/contents.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
-import { asPrimitive, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
+import { asInteger, asPrimitive, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import { type Place, placeOf } from '../../codec/message.js';
 import { commandEvent } from '../conversation/event.js';
+import { lossIn } from '../conversation/pending.js';
 import { type Device, replaces, subtreeOf } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import type { GlowVisitor } from '../device/glow-walk.js';
@@ -15,8 +16,9 @@ import { SIGNAL_SIDES } from '../device/routing.js';
 import type { Stream } from '../device/stream.js';
 import { checkSchemas, hasSchema, type Schema } from './device-schema.js';
 import { Listings } from './listings.js';
-import { type Keeper, Releaser } from './release.js';
+import { type ReleaseListener, Releaser } from './release.js';
 import { connectionFault, countFault, signalsFault, totalFault } from './route-rules.js';
+import { Siblings } from './siblings.js';
 import { lacksTemplate, templateFault } from './template-rules.js';
 import {
   accessFault,
@@ -32,7 +34,7 @@ import {
 export type MeaningReport = (found: Fault, place: Place, offset: number, element: DeviceElement | undefined) => void;
 
 /** Pairs that wait for the end of their message, once parts of it are being let go. */
-const MAX_NAMESAKES = 10_000;
+const MAX_DUPLICATES = 10_000;
 const LETTER_FIRST = /^[\p{L}_]/u;
 
 function isWellFormed(identifier: string): boolean {
@@ -53,16 +55,22 @@ interface Deferred {
 }
 
 /** Checks the messages of one device. */
-export class MeaningChecker implements GlowVisitor, Keeper {
+export class MeaningChecker implements GlowVisitor, ReleaseListener {
   /** Children that a subtree lacked when it was let go. They are missing only if the input never returns. */
   private readonly lacking: Parameters<MeaningReport>[] = [];
   private place: Place = { input: '' };
   private readonly releaser: Releaser;
+  private readonly siblings = new Siblings();
   private readonly listings = new Listings();
   /** Pairs with one identifier. The rest of the message may yet rename one of them. */
-  private readonly namesakes: [DeviceElement, DeviceElement, string, number][] = [];
+  private readonly duplicates: [DeviceElement, DeviceElement, string, number][] = [];
   private messages = 0;
+  private hasHadDuplicates = false;
+  /** Of the element being visited. */
   private isRedefined = false;
+  private isIdentifierKnown = false;
+  /** Whether a GetDirectory has asked for only some fields, so that a missing one need not have its default. */
+  private hasFieldMasks = false;
   private readonly deferred = new Map<DeviceElement, Deferred>();
 
   constructor(
@@ -72,24 +80,25 @@ export class MeaningChecker implements GlowVisitor, Keeper {
     /** Past this many elements in a bare file, what is finished is checked and let go. */
     keptElements: number,
   ) {
-    this.releaser = new Releaser(device, this, keptElements);
+    this.releaser = new Releaser(device, this.siblings, this, keptElements);
   }
 
   /** Whether the input has come back to a subtree that was let go, so that findings may be missing. */
   get hasReturned(): boolean {
-    return this.releaser.hasReturned;
+    return this.releaser.hasRevisited;
   }
 
   begin(place: Place): void {
-    this.reportNamesakes();
+    this.reportDuplicates();
     this.place = placeOf(place);
     this.messages++;
+    this.siblings.beginMessage();
     this.releaser.beginMessage();
   }
 
   /** Hears of what is wrong with the input, which may have swallowed a part of an answer. */
-  problem(problem: Problem): void {
-    if (isError(problem) || problem.rule === 's101/partial' || problem.rule === 'capture/cut-off') this.listings.lose();
+  problem(problem: Problem, { sender, time }: Place): void {
+    if (sender !== 'consumer' && lossIn(problem) !== undefined) this.listings.lose(time);
   }
 
   /** One element may well be reported twice in a message, but not under two names or as two kinds. */
@@ -108,11 +117,12 @@ export class MeaningChecker implements GlowVisitor, Keeper {
       element.properties !== undefined &&
       (element.ownKind !== type.kind || (before ?? now) !== (now ?? before));
     element.lastMention = this.messages;
+    this.isIdentifierKnown = before !== undefined && before === now;
     if (sender === 'consumer' || element.properties === undefined) return;
     if (replaces(contents, element)) {
       for (const gone of subtreeOf(element)) {
-        this.letGo(gone);
-        this.releaser.forget(gone);
+        this.beforeRelease(gone);
+        this.siblings.forget(gone);
         this.listings.forget(gone);
       }
     }
@@ -133,16 +143,16 @@ export class MeaningChecker implements GlowVisitor, Keeper {
     if (contents !== undefined) this.checkContents(element, contents, isRequest);
     // Some consumers repeat the contents of an element around a command.
     if (isRequest && !hasChildren && contents?.get(Key.value) !== undefined && element.kind === 'parameter')
-      this.report(accessFault(element), contents.offset, element);
+      this.report(accessFault(element, !this.hasFieldMasks), contents.offset, element);
     const overflow = type.kind === 'matrix' ? signalsFault(element, record) : undefined;
     if (type.kind === 'matrix') {
       this.report(overflow, offset, element);
-      for (const connection of recordsIn(record.get('connections'))) {
+      for (const connection of recordsIn(record.get(Key.connections))) {
         this.report(connectionFault(element, connection, isRequest), connection.offset, element);
       }
     }
     if (isRequest) return;
-    const hasSchemas = (hasChildren || type.kind !== 'parameter') && contents?.get('schemaIdentifiers');
+    const hasSchemas = (hasChildren || type.kind !== 'parameter') && contents?.get(Key.schemaIdentifiers);
     if (type.kind === 'matrix' || hasSchemas || contents?.get(Key.templateReference)) {
       const deferred = this.defer(element, offset);
       deferred.isListed ||= hasChildren || this.place.link?.endpoints === undefined;
@@ -152,12 +162,13 @@ export class MeaningChecker implements GlowVisitor, Keeper {
   }
 
   childrenEnd(element: DeviceElement): void {
-    this.releaser.endCollection(element);
+    this.siblings.endCollection(element);
   }
 
   command(element: DeviceElement, command: GlowRecord): void {
     const request = commandEvent(this.place, element, command);
-    this.listings.pendingAt(this.place).add(request);
+    this.listings.ask(request);
+    this.hasFieldMasks ||= request.event === 'getDirectory' && (asInteger(command.get('dirFieldMask')) ?? 0) > 0;
     const deferred = this.deferred.get(element);
     if (request.event === 'getDirectory' && deferred !== undefined) deferred.isListed = true;
     if (request.event === 'invoke')
@@ -171,16 +182,16 @@ export class MeaningChecker implements GlowVisitor, Keeper {
   }
 
   streamEntry(_identifier: number, value: Primitive, stream: Stream | undefined, offset: number): void {
-    this.releaser.hasReturned ||= this.releaser.hasReleased;
+    this.releaser.hasRevisited ||= this.releaser.hasReleased;
     const [found, parameter] = (stream && streamFault(stream, value)) ?? [];
     this.report(found, offset, parameter);
   }
 
   /** Call at the end of the input. */
   finish(): void {
-    this.reportNamesakes();
+    this.reportDuplicates();
     this.device.settle();
-    if (!this.hasReturned) for (const finding of this.lacking) this.onFault(...finding);
+    if (!this.releaser.hasRevisited) for (const finding of this.lacking) this.onFault(...finding);
     for (const element of this.deferred.keys()) this.judge(element, false);
   }
 
@@ -190,9 +201,9 @@ export class MeaningChecker implements GlowVisitor, Keeper {
     return lacksTemplate(element) || (!isFinished && hasSchema(element, this.schemas));
   }
 
-  letGo(element: DeviceElement): void {
+  beforeRelease(element: DeviceElement): void {
     if (this.deferred.size > 0) this.judge(element, this.place.link === undefined);
-    if (this.namesakes.length > MAX_NAMESAKES) this.reportNamesakes();
+    if (this.duplicates.length > MAX_DUPLICATES) this.reportDuplicates();
   }
 
   private checkNumber(
@@ -202,9 +213,7 @@ export class MeaningChecker implements GlowVisitor, Keeper {
     hasChildren: boolean,
   ): void {
     const isWhole = contents?.identifier !== undefined || !(hasChildren || record.type.kind === 'matrix');
-    const isRepeated =
-      (isWhole && !record.type.isQualified && this.releaser.siblingsIn(element.parent).addNumber(element.number)) ||
-      this.isRedefined;
+    const isRepeated = (isWhole && !record.type.isQualified && this.siblings.addNumber(element)) || this.isRedefined;
     if (isRepeated)
       this.report(
         fault('glow/repeated-number', `two siblings have the number ${element.number}`),
@@ -223,7 +232,7 @@ export class MeaningChecker implements GlowVisitor, Keeper {
     if (value !== undefined) this.report(valueFault(element, value, isRequest), offset, element);
     const preset = asPrimitive(contents.get(Key.default));
     if (preset !== undefined) this.report(valueFault(element, preset, true, 'default'), offset, element);
-    if (element.traits.formula !== undefined && (contents.get(Key.formula) || contents.get('factor')))
+    if (element.traits.formula !== undefined && (contents.get(Key.formula) || contents.get(Key.factor)))
       this.report(scalingFault(element), offset, element);
   }
 
@@ -231,7 +240,7 @@ export class MeaningChecker implements GlowVisitor, Keeper {
     const { offset } = contents;
     const formula = asText(contents.get(Key.formula));
     if (formula) this.report(formulaFault(formula), offset, parameter);
-    if (parameter.traits.hasDescriptor && contents.get('streamDescriptor') !== undefined)
+    if (parameter.traits.hasDescriptor && contents.get(Key.streamDescriptor) !== undefined)
       this.report(descriptorFault(parameter), offset, parameter);
     const hasMinimum = contents.get(Key.minimum) !== undefined;
     const hasMaximum = contents.get(Key.maximum) !== undefined;
@@ -247,13 +256,17 @@ export class MeaningChecker implements GlowVisitor, Keeper {
         identifier === '' ? 'is empty' : identifier.includes('/') ? 'holds a /' : 'does not start with a letter or _';
       this.report(fault('glow/identifier', `the identifier ${quoted(identifier)} ${why}`), offset, element);
     }
-    const number = this.releaser.siblingsIn(element.parent).addIdentifier(identifier, element.number);
-    const other = number === undefined || number === element.number ? undefined : element.parent?.child(number);
-    if (other !== undefined && identifier !== '') this.namesakes.push([element, other, identifier, offset]);
+    if (identifier === '' || (this.isIdentifierKnown && !this.hasHadDuplicates)) return;
+    const number = this.siblings.addIdentifier(element, identifier);
+    const other = number === undefined ? undefined : element.parent?.child(number);
+    if (other === undefined) return;
+    this.hasHadDuplicates = true;
+    this.duplicates.push([element, other, identifier, offset]);
   }
 
-  private reportNamesakes(): void {
-    for (const [element, other, identifier, offset] of this.namesakes.splice(0)) {
+  private reportDuplicates(): void {
+    if (this.duplicates.length === 0) return;
+    for (const [element, other, identifier, offset] of this.duplicates.splice(0)) {
       // One that has been let go has no identifier any more.
       if (element.identifier !== identifier || (other.identifier ?? identifier) !== identifier) continue;
       const message = `the identifier ${quoted(identifier)} is also that of its sibling ${other.path}`;
@@ -280,8 +293,8 @@ export class MeaningChecker implements GlowVisitor, Keeper {
     this.deferred.delete(element);
     const { place, offset, isListed, isCountable, wasCrossed } = deferred;
     const isAbsent = (parent: DeviceElement, number: number): boolean => {
-      const mayBeReleased = releaser.siblingsIn(parent).mayBeReleased(number);
-      releaser.hasReturned ||= mayBeReleased;
+      const mayBeReleased = this.siblings.mayBeReleased(parent, number);
+      releaser.hasRevisited ||= mayBeReleased;
       return !mayBeReleased && listings.hasAllChildren(parent, place) && parent.find([number]) === undefined;
     };
     const faults = [
@@ -295,8 +308,9 @@ export class MeaningChecker implements GlowVisitor, Keeper {
     for (const found of faults) if (found !== undefined) this.onFault(found, place, offset, element);
     checkSchemas(element, this.schemas, (broken, culprit) => {
       if (broken.rule !== 'schema/missing') this.onFault(broken, place, offset, culprit);
-      else if (isListed && isEarly) this.lacking.push([broken, place, offset, culprit]);
-      else if (isListed) this.onFault(broken, place, offset, culprit);
+      else if (!isListed || listings.mayHaveLost(culprit)) return;
+      else if (isEarly) this.lacking.push([broken, place, offset, culprit]);
+      else this.onFault(broken, place, offset, culprit);
     });
   }
 

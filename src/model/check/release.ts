@@ -2,57 +2,35 @@
 import type { GlowRecord } from '../../codec/glow/record.js';
 import type { Device } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
-import { Siblings } from './siblings.js';
+import { FEW_CHILDREN, type Siblings } from './siblings.js';
 
 /** Elements between two sweeps: so few that they die young, when collecting them is free. */
 const SWEEP_INTERVAL = 128;
 /** Qualified elements may come in any order, so more of them are kept before a return is risked. */
 const QUALIFIED_FACTOR = 5;
 
-export interface Keeper {
+export interface ReleaseListener {
   /** Whether the element, with all below it, has yet to be judged. */
   needs(element: DeviceElement, isFinished: boolean): boolean;
   /** Called on a finished element, before those below it. */
-  letGo(element: DeviceElement): void;
+  beforeRelease(element: DeviceElement): void;
 }
 
 export class Releaser {
   /** Whether the input has come back to a part that was let go, so that findings may be missing. */
-  hasReturned = false;
+  hasRevisited = false;
   hasReleased = false;
-  private readonly siblings = new Map<DeviceElement, Siblings>();
-  private lastSiblings: Siblings | undefined = undefined;
   private nextSweep = 0;
   /** Whether something was let go before the current message. */
   private isLaterMessage = false;
 
   constructor(
     private readonly device: Device,
-    private readonly keeper: Keeper,
+    private readonly siblings: Siblings,
+    private readonly owner: ReleaseListener,
     /** Nothing is let go of a tree that has no more elements than this. */
     private readonly keptElements: number,
   ) {}
-
-  /** Of the children of `parent`. */
-  siblingsIn(parent = this.device.root): Siblings {
-    if (this.lastSiblings?.parent === parent) return this.lastSiblings;
-    let siblings = this.siblings.get(parent);
-    if (siblings === undefined) {
-      siblings = new Siblings(parent);
-      this.siblings.set(parent, siblings);
-    }
-    this.lastSiblings = siblings;
-    return siblings;
-  }
-
-  endCollection(parent: DeviceElement): void {
-    this.siblings.get(parent)?.endCollection();
-  }
-
-  forget(parent: DeviceElement): void {
-    this.siblings.delete(parent);
-    if (this.lastSiblings?.parent === parent) this.lastSiblings = undefined;
-  }
 
   beginMessage(): void {
     this.isLaterMessage = this.hasReleased;
@@ -63,15 +41,18 @@ export class Releaser {
     // A description in the same collection is a new sibling, or a repeated number, which is found without the first.
     if (this.hasReleased && (type.isQualified || this.isLaterMessage || contents?.identifier === undefined)) {
       for (let step = element; step.parent !== undefined && step.ownKind === undefined; step = step.parent)
-        this.hasReturned ||= this.siblingsIn(step.parent).mayBeReleased(step.number);
+        this.hasRevisited ||= this.siblings.mayBeReleased(step.parent, step.number);
     }
     const { size } = element.state;
     if (size <= this.nextSweep || size <= this.keptElements * (type.isQualified ? QUALIFIED_FACTOR : 1)) return;
     let kept = 0;
     for (const step of element.lineage()) {
       const { parent = step } = step;
-      if (parent.depth > 0 && this.keeper.needs(parent, false)) break;
-      for (const sibling of parent.children?.values() ?? []) if (sibling !== step) kept += this.release(sibling);
+      if (parent.depth > 0 && this.owner.needs(parent, false)) break;
+      const siblings = parent.children?.values() ?? [];
+      // A few leaves go with their parent, which then needs no index of them.
+      for (const sibling of siblings)
+        if (sibling !== step && (sibling.children || siblings.length > FEW_CHILDREN)) kept += this.release(sibling);
     }
     this.nextSweep = size + Math.max(SWEEP_INTERVAL, kept);
   }
@@ -82,8 +63,8 @@ export class Releaser {
     const waiting = [top];
     for (let at = 0; at < waiting.length; at++) {
       const element = waiting[at];
-      if (this.keeper.needs(element, true)) continue;
-      this.keeper.letGo(element);
+      if (this.owner.needs(element, true)) continue;
+      this.owner.beforeRelease(element);
       finished.push(element);
       if (element.children !== undefined) for (const child of element.children.values()) waiting.push(child);
     }
@@ -99,13 +80,14 @@ export class Releaser {
 
   /** One that goes along with its parent need not be taken from it. */
   private drop(element: DeviceElement, isWithParent: boolean): void {
-    if (element.children !== undefined) this.forget(element);
+    if (element.children !== undefined) this.siblings.forget(element);
     const stream = this.device.streamOf(element);
     if (stream?.parameters.delete(element) && stream.parameters.size === 0)
       this.device.streams.delete(stream.identifier);
-    if (isWithParent) return;
-    this.siblingsIn(element.parent).addReleased(element.number);
-    element.parent?.children?.delete(element.number);
+    const { parent, number } = element;
+    if (isWithParent || parent === undefined) return;
+    this.siblings.addReleased(parent, number);
+    parent.children?.delete(number);
     this.hasReleased = true;
   }
 }

@@ -1,28 +1,29 @@
 /** The routes of a matrix against its type and its counts. */
+
 import { counted } from '../../base/words.js';
 import { type Fault, fault } from '../../codec/ber/contents.js';
+import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import type { DeviceElement } from '../device/element.js';
-import { hasSignal, isLinear, MatrixType, signalCount } from '../device/matrix.js';
-import { Operation, SIGNAL_SIDES, type SignalSide, sourcesOf } from '../device/routing.js';
+import { isLinear, lacksSignal, MatrixType, signalCount } from '../device/matrix.js';
+import { listsSignals, Operation, SIGNAL_SIDES, type SignalSide, sourcesOf } from '../device/routing.js';
 
 /** A matrix that has been described and states no type is 1:N. */
 const typeOf = (matrix: DeviceElement): number | undefined =>
-  asInteger(matrix.field('type')) ?? (matrix.identifier === undefined ? undefined : MatrixType.OneToN);
+  asInteger(matrix.field(Key.type)) ?? (matrix.identifier === undefined ? undefined : MatrixType.OneToN);
 
 export function connectionFault(matrix: DeviceElement, connection: GlowRecord, isRequest: boolean): Fault | undefined {
-  const target = asInteger(connection.get('target'));
+  const target = asInteger(connection.get(Key.target));
   if (target === undefined || target < 0) return undefined;
-  if (hasSignal(matrix, 'targets', target) === false)
-    return fault('glow/matrix-signal', `the matrix has no target ${target}`);
-  const isAdded = !isRequest && connection.get('operation') === Operation.Connect;
+  if (lacksSignal(matrix, 'targets', target)) return fault('glow/matrix-signal', `the matrix has no target ${target}`);
+  const isAdded = !isRequest && connection.get(Key.operation) === Operation.Connect;
   const sources = (isAdded && matrix.routing?.sourcesOf(target)) || sourcesOf(connection);
-  const lacking = sources.find((source) => hasSignal(matrix, 'sources', source) === false);
+  const lacking = sources.find((source) => lacksSignal(matrix, 'sources', source));
   if (lacking !== undefined) return fault('glow/matrix-signal', `the matrix has no source ${lacking}`);
   const type = typeOf(matrix);
   const most =
     type === undefined ? undefined : type === MatrixType.NToN ? asInteger(matrix.field('maximumConnectsPerTarget')) : 1;
-  if (most === undefined || sources.length <= most || connection.get('operation') === Operation.Disconnect)
+  if (most === undefined || sources.length <= most || connection.get(Key.operation) === Operation.Disconnect)
     return undefined;
   return fault(
     'glow/matrix-routes',
@@ -32,8 +33,8 @@ export function connectionFault(matrix: DeviceElement, connection: GlowRecord, i
 
 /** The targets and sources that one mention of a matrix lists. */
 export function signalsFault(matrix: DeviceElement, record: GlowRecord): Fault | undefined {
+  if (!listsSignals(record)) return undefined;
   for (const side of SIGNAL_SIDES) {
-    if (record.get(side) === undefined) continue;
     const [noun, seen] = [side.slice(0, -1), new Set<number>()];
     for (const signal of recordsIn(record.get(side))) {
       const number = asInteger(signal.get('number'));

@@ -76,9 +76,10 @@ export function descriptorFault(parameter: DeviceElement): Fault | undefined {
   return fault('glow/stream-format', `the stream descriptor gives ${gives}, and the parameter is of type ${type}`);
 }
 
-/** Read-only is the default, which holds only of a parameter that has been described in full. */
-export function accessFault(parameter: DeviceElement): Fault | undefined {
+/** Read-only is the default, which holds only of a parameter that has been described with all its fields. */
+export function accessFault(parameter: DeviceElement, hasAllFields: boolean): Fault | undefined {
   const isDescribed =
+    hasAllFields &&
     parameter.field(Key.access) === undefined &&
     parameter.identifier !== undefined &&
     parameterType(parameter) !== undefined &&
@@ -129,7 +130,7 @@ export function tupleFault(
     return fault('glow/call', `the call has ${counted(values.length, noun)}, and the signature ${signature.length}`);
   }
   for (const [index, item] of signature.entries()) {
-    const type = item.type.byName.get('type')?.symbols?.get(asInteger(item.get('type')) ?? -1);
+    const type = item.type.byName.get('type')?.symbols?.get(asInteger(item.get(Key.type)) ?? -1);
     const value = asPrimitive(values[index]);
     if (type === undefined || value === undefined || isOfType(value, type)) continue;
     const name = asText(item.get('name'));

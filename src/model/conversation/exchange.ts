@@ -1,5 +1,7 @@
 /** Reads one Glow message as events, and matches the provider's answers to the consumer's requests. */
+
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
+import { Key } from '../../codec/glow/dtd.js';
 import {
   asInteger,
   asPrimitive,
@@ -12,7 +14,7 @@ import type { Place } from '../../codec/message.js';
 import { type Device, replaces } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import type { GlowVisitor } from '../device/glow-walk.js';
-import { Disposition, SIGNAL_SIDES, sameSignals, sourcesAfter } from '../device/routing.js';
+import { Disposition, listsSignals, SIGNAL_SIDES, sameSignals, sourcesAfter } from '../device/routing.js';
 import type { Stream } from '../device/stream.js';
 import { Directories } from './directories.js';
 import { commandEvent, type DeviceEvent, type RequestEvent } from './event.js';
@@ -73,13 +75,13 @@ export class Exchange implements GlowVisitor {
 
   private readRequest(element: DeviceElement, record: GlowRecord): void {
     const { place } = this;
-    const value = asPrimitive(record.contents?.get('value'));
+    const value = asPrimitive(record.contents?.get(Key.value));
     if (value !== undefined) {
       this.device.streamOf(element)?.settle();
       this.ask({ event: 'set', place, element, offset: record.offset, value, previous: element.value });
     }
     if (record.type.kind !== 'matrix') return;
-    for (const connection of recordsIn(record.get('connections'))) {
+    for (const connection of recordsIn(record.get(Key.connections))) {
       const route = this.route(element, connection);
       if (route !== undefined) this.ask({ event: 'connect', ...route });
     }
@@ -95,13 +97,12 @@ export class Exchange implements GlowVisitor {
     const { offset } = record;
     const isReplaced = replaces(contents, element);
     for (const revived of this.device.revivedBy(element, record)) {
-      const isStated = revived === element && (isReplaced || contents?.get('isOnline') === true);
+      const isStated = revived === element && (isReplaced || contents?.get(Key.isOnline) === true);
       if (!isStated) events.push({ event: 'online', place, element: revived, offset });
     }
     if (isReplaced) this.readReplacement(element, record);
     const isChange = isReplaced || (contents !== undefined && this.readChanges(element, contents, offset, isDescribed));
-    const hasRouting =
-      type.kind === 'matrix' && [...SIGNAL_SIDES, 'connections'].some((name) => record.get(name) !== undefined);
+    const hasRouting = type.kind === 'matrix' && (listsSignals(record) || record.get(Key.connections) !== undefined);
 
     if (isDescribed) {
       this.readDescription(element, record, hasChildren, hasRouting, isChange);
@@ -123,7 +124,7 @@ export class Exchange implements GlowVisitor {
     const { directories } = this;
     return (
       directories.isListing(element) ||
-      (contents.get('value') === undefined && directories.isAsked(element.parent ?? element))
+      (contents.get(Key.value) === undefined && directories.isAsked(element.parent ?? element))
     );
   }
 
@@ -142,7 +143,7 @@ export class Exchange implements GlowVisitor {
     const isHeading = (hasChildren || hasRouting) && (element.identifier !== undefined || directories.isAsked(element));
     if (answersItself || (!answersParent && (isChange || isHeading))) return;
     directories.count(parent, record.type.kind);
-    const value = asPrimitive(record.contents?.get('value'));
+    const value = asPrimitive(record.contents?.get(Key.value));
     if (value !== undefined) this.loneValue = { event: 'value', place, element, offset: record.offset, value };
   }
 
@@ -151,10 +152,10 @@ export class Exchange implements GlowVisitor {
     const { place, events } = this;
     this.pending.giveUpSets(place, element);
     events.push({ event: 'update', place, element, offset, fields: [['identifier', contents?.identifier ?? '']] });
-    const value = asPrimitive(contents?.get('value'));
+    const value = asPrimitive(contents?.get(Key.value));
     if (value !== undefined) events.push({ event: 'value', place, element, offset, value });
-    if (contents?.get('isOnline') === false) events.push({ event: 'offline', place, element, offset });
-    else if (element.field('isOnline') === false) events.push({ event: 'online', place, element, offset });
+    if (contents?.get(Key.isOnline) === false) events.push({ event: 'offline', place, element, offset });
+    else if (element.field(Key.isOnline) === false) events.push({ event: 'online', place, element, offset });
   }
 
   /** Returns whether the contents made an event of their own. */
@@ -191,29 +192,30 @@ export class Exchange implements GlowVisitor {
 
   /** Whether the routes are all answers to requests to connect, or changes, and so no answer to GetDirectory. */
   private answersConnect(matrix: DeviceElement, record: GlowRecord): boolean {
-    const connections = recordsIn(record.get('connections'));
+    const connections = recordsIn(record.get(Key.connections));
     return (
       connections.length > 0 &&
       connections.every(
         (connection) =>
           this.pending.hasConnect(this.place, matrix, connection) ||
-          connection.get('disposition') === Disposition.Modified,
+          connection.get(Key.disposition) === Disposition.Modified,
       )
     );
   }
 
   private readRouting(matrix: DeviceElement, record: GlowRecord, isDescribed: boolean, isReplaced: boolean): void {
     const { directories } = this;
-    const hasSignals = SIGNAL_SIDES.some((side) => record.get(side) !== undefined);
+    const hasSignals = listsSignals(record);
     const isAnswer = (hasSignals || isDescribed || !this.answersConnect(matrix, record)) && directories.answer(matrix);
     const isListing = isAnswer || hasSignals || isDescribed;
-    for (const side of SIGNAL_SIDES) directories.count(matrix, side.slice(0, -1), itemsIn(record.get(side)).length);
-    for (const connection of recordsIn(record.get('connections'))) {
+    for (const side of hasSignals ? SIGNAL_SIDES : [])
+      directories.count(matrix, side.slice(0, -1), itemsIn(record.get(side)).length);
+    for (const connection of recordsIn(record.get(Key.connections))) {
       const route = this.route(matrix, connection, isReplaced);
       if (route === undefined) continue;
       const { sources, sourcesBefore } = route;
       const request = this.pending.takeConnect(this.place, matrix, connection, sources);
-      const isTally = isListing || (matrix === this.listing && !connection.get('disposition'));
+      const isTally = isListing || (matrix === this.listing && !connection.get(Key.disposition));
       const isNews = request !== undefined || !sameSignals(sourcesBefore ?? sources, sources);
       if (isTally && !isNews) directories.count(matrix, 'connection');
       else this.events.push({ event: 'connection', ...route, request });
@@ -221,7 +223,7 @@ export class Exchange implements GlowVisitor {
   }
 
   private route(element: DeviceElement, record: GlowRecord, isReplaced = false): Route | undefined {
-    const target = asInteger(record.get('target'));
+    const target = asInteger(record.get(Key.target));
     if (target === undefined) return undefined;
     const sourcesBefore = isReplaced ? undefined : element.routing?.sourcesOf(target);
     const sources = sourcesAfter(record, sourcesBefore);

@@ -1,6 +1,9 @@
 /** The requests of one connection that are still owed an answer. `log`, `stats` and `check` all match answers here. */
+
 import { MAX_PENDING_REQUESTS } from '../../base/limits.js';
+import { isError, type Problem } from '../../base/problem.js';
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
+import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
 import type { Place, Side } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
@@ -50,10 +53,19 @@ function isRetry(request: RequestEvent, earlier: RequestEvent): boolean {
 }
 
 const routeOf = (matrix: DeviceElement, connection: GlowRecord): string =>
-  `${matrix.path} ${asInteger(connection.get('target'))}`;
+  `${matrix.path} ${asInteger(connection.get(Key.target))}`;
 
 /** The side that owes an answer to what was sent at `place`, or that `place` answers. */
 export const otherSide = ({ link, side = 0 }: Place): Side => (link?.isMixed ? side : side === 0 ? 1 : 0);
+
+/** Why a problem may have swallowed an answer, if it may have. */
+export function lossIn(problem: Problem): string | undefined {
+  const { rule } = problem;
+  if (rule === 'capture/snap-length') return 'the snap length cut off bytes that may have held the answer';
+  if (rule === 's101/partial' || rule === 'capture/cut-off') return 'the input ends inside what may be the answer';
+  if (/^(tcp|ip|capture)\//.test(rule)) return 'the capture missed bytes that may have held the answer';
+  return isError(problem) ? 'a message that may have been the answer could not be read' : undefined;
+}
 
 /** Requests of one group and subject are answered in the order in which they were made, but a retry goes first. */
 export class PendingRequests {
@@ -176,17 +188,31 @@ export class PendingRequests {
     const queues = this.groups.get(group);
     let first = queues?.get(subject);
     if (queues === undefined) return undefined;
-    let fitting = first;
-    for (let passed = 0; fits && fitting && !fits(fitting.request); passed++)
-      fitting = passed < MAX_SEARCH ? fitting.next : undefined;
+    const fitting = this.firstFitting(first, fits);
     for (; first !== undefined && first !== fitting; first = this.shift(queues, first)) {
       const doubt = this.doubtOf(first);
       if (fitting === undefined && doubt === undefined && ageAt(place, first.request) <= REFUSAL_MICROSECONDS) break;
-      if (fitting === undefined || ageAt(fitting.request.place, first.request) > SAME_GESTURE_MICROSECONDS)
+      const isMerged =
+        fitting !== undefined && ageAt(fitting.request.place, first.request) <= SAME_GESTURE_MICROSECONDS;
+      if (!isMerged || (doubt !== undefined && this.doubtOf(fitting) === undefined))
         this.onGivenUp?.(first.request, doubt);
     }
     if (first !== undefined) this.shift(queues, first);
     return first?.request;
+  }
+
+  /** One that was made after a loss goes before one whose answer may have been lost. */
+  private firstFitting(
+    first: Waiting | undefined,
+    fits: ((request: RequestEvent) => boolean) | undefined,
+  ): Waiting | undefined {
+    let doubtful: Waiting | undefined;
+    for (let waiting = first, passed = 0; waiting && passed <= MAX_SEARCH; waiting = waiting.next, passed++) {
+      if (fits !== undefined && !fits(waiting.request)) continue;
+      if (this.doubtOf(waiting) === undefined) return waiting;
+      doubtful ??= waiting;
+    }
+    return doubtful;
   }
 
   /** Removes the first of a queue, and returns the next. */

@@ -14,19 +14,10 @@ import type { GlowVisitor } from '../device/glow-walk.js';
 import { isGlowMessage, mergeMessage } from '../device/merge.js';
 import type { DeviceEvent, DirectoryEvent, RequestEvent } from './event.js';
 import { Exchange } from './exchange.js';
-import { otherSide, PendingRequests } from './pending.js';
+import { lossIn, otherSide, PendingRequests } from './pending.js';
 
 /** Parts of a directory that lie further apart than this are shown as separate answers. */
 const SAME_ANSWER_MICROSECONDS = 1e6;
-
-/** Why a problem may have swallowed an answer, if it may have. */
-function lossIn(problem: Problem): string | undefined {
-  const { rule } = problem;
-  if (rule === 'capture/snap-length') return 'the snap length cut off bytes that may have held the answer';
-  if (rule === 's101/partial' || rule === 'capture/cut-off') return 'the input ends inside what may be the answer';
-  if (/^(tcp|ip|capture)\//.test(rule)) return 'the capture missed bytes that may have held the answer';
-  return isError(problem) ? 'a message that may have been the answer could not be read' : undefined;
-}
 
 export class Timeline implements InputSink {
   readonly devices = new Devices();

@@ -27,7 +27,7 @@ const NONE: readonly DeviceElement[] = [];
 
 /** An element's children in order, those that its templates describe included. */
 export function childrenOf(element: DeviceElement, bases = element.bases()): DeviceElement[] {
-  const children = element.children === undefined ? [] : [...element.children.values()];
+  const children = element.children?.values() ?? [];
   if (bases.length > 0) {
     const inherited = new Set<number>();
     for (const base of bases) {

@@ -1,7 +1,7 @@
 /** One device, merged from what its provider has said. */
 import { toHex } from '../../base/bytes.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
-import { CONTENTS_TAG, FieldKey, Key } from '../../codec/glow/dtd.js';
+import { CONTENTS_TAG, Key } from '../../codec/glow/dtd.js';
 import { asInteger, asText, GlowRecord, Raw } from '../../codec/glow/record.js';
 import type { Link, Message } from '../../codec/message.js';
 import { branchesOf, forEachBranch } from './branch.js';
@@ -11,7 +11,6 @@ import { Stream } from './stream.js';
 
 const STATE_FIELDS = ['value', 'isOnline', 'streamIdentifier'];
 
-const IS_ONLINE = new FieldKey('isOnline');
 const NONE: readonly DeviceElement[] = [];
 
 const isRaw = (value: unknown): boolean => value instanceof Raw;
@@ -103,13 +102,13 @@ export class Device {
   revivedBy(element: DeviceElement, record: GlowRecord): readonly DeviceElement[] {
     if (!element.state.hasOffline) return NONE;
     const { contents } = record;
-    const isOnline = contents?.get(IS_ONLINE);
-    const isReport = (contents?.get(Key.value) ?? contents?.identifier ?? record.get('connections')) !== undefined;
+    const isOnline = contents?.get(Key.isOnline);
+    const isReport = (contents?.get(Key.value) ?? contents?.identifier ?? record.get(Key.connections)) !== undefined;
     if (!(isOnline ?? isReport) || element.isInTemplate) return NONE;
     // A first description leaves to its template what it does not state.
     const isKnown = (step: DeviceElement): boolean =>
-      step.ownField(IS_ONLINE) === false || contents?.identifier === undefined;
-    const offline = element.lineage().filter((step) => step.field(IS_ONLINE) === false && isKnown(step));
+      step.ownField(Key.isOnline) === false || contents?.identifier === undefined;
+    const offline = element.lineage().filter((step) => step.field(Key.isOnline) === false && isKnown(step));
     return offline.some((step) => this.justOffline.has(step)) ? NONE : offline;
   }
 
@@ -188,7 +187,7 @@ export class Device {
     current?.settle();
     element.mergeContents(contents);
     if (element.ownIdentifier !== ownIdentifier) state.version++;
-    if (contents.get(IS_ONLINE) === false) {
+    if (contents.get(Key.isOnline) === false) {
       state.hasOffline = true;
       this.justOffline.add(element);
     }

@@ -1,6 +1,7 @@
 import type { Primitive } from '../../codec/ember/primitive.js';
 import { type ElementKind, type FieldKey, Key } from '../../codec/glow/dtd.js';
 import { asPath, asPrimitive, asText, GlowRecord, type GlowValue, type Raw } from '../../codec/glow/record.js';
+import { NumberMap } from './number-map.js';
 import {
   DESCRIPTION_TAG,
   IDENTIFIER_TAG,
@@ -21,8 +22,8 @@ export class TreeState {
   hasOffline = false;
   /** How many elements have been added, those that are gone again included. */
   size = 0;
-  /** The elements that hold their `spelling`. */
-  readonly spelt: DeviceElement[] = [];
+  /** The elements that hold their `cachedName`. */
+  readonly withCachedName: DeviceElement[] = [];
 }
 
 /** What few elements have, kept apart so that the others stay small. */
@@ -47,7 +48,7 @@ class Extras {
   }
 }
 
-interface Spelling {
+interface CachedName {
   readonly path: string;
   readonly name: string;
   /** The version of the tree that the name is of. */
@@ -55,9 +56,9 @@ interface Spelling {
 }
 
 /** Paths and names that are kept ready. A log asks for the same few again and again, and a tree for each once. */
-const MAX_SPELT = 8192;
+const MAX_CACHED_NAMES = 8192;
 const NONE: readonly DeviceElement[] = [];
-const ROOT_SPELLING: Spelling = { path: '', name: '', version: -1 };
+const ROOT_NAME: CachedName = { path: '', name: '', version: -1 };
 
 export class DeviceElement {
   /** Unknown until a message has said what the element is. For a template, the kind of the element in it. */
@@ -68,14 +69,14 @@ export class DeviceElement {
   ownDescription: GlowValue | undefined = undefined;
   ownValue: GlowValue | undefined = undefined;
   /** Absent until a message has held the element's children, even if none. */
-  children: Map<number, DeviceElement> | undefined = undefined;
+  children: NumberMap<DeviceElement> | undefined = undefined;
   extras: Extras | undefined = undefined;
   /** The number of the message that last mentioned it, where someone keeps track. */
   lastMention = 0;
   /** Whether it, or an element above it, has had a `templateReference`. */
   mayInherit: boolean;
   readonly depth: number;
-  private spelling: Spelling | undefined = undefined;
+  private cachedName: CachedName | undefined = undefined;
 
   constructor(
     readonly state: TreeState,
@@ -139,13 +140,13 @@ export class DeviceElement {
 
   /** Such as `1.2.3`; empty for the root. */
   get path(): string {
-    return (this.spelling ?? this.spell()).path;
+    return (this.cachedName ?? this.cacheName()).path;
   }
 
   /** Such as `Console/Channels/Ch 3`; empty for the root. */
   get name(): string {
-    const { spelling } = this;
-    return (spelling?.version === this.state.version ? spelling : this.spell()).name;
+    const { cachedName } = this;
+    return (cachedName?.version === this.state.version ? cachedName : this.cacheName()).name;
   }
 
   get value(): Primitive | undefined {
@@ -154,7 +155,7 @@ export class DeviceElement {
 
   /** An offline node takes its children with it. */
   get isOffline(): boolean {
-    return this.state.hasOffline && this.lineage().some((step) => step.field('isOnline') === false);
+    return this.state.hasOffline && this.lineage().some((step) => step.field(Key.isOnline) === false);
   }
 
   get numbers(): number[] {
@@ -235,15 +236,21 @@ export class DeviceElement {
 
   /** The child with this number, added if need be. */
   addChild(number: number): DeviceElement {
-    this.children ??= new Map();
-    let child = this.children.get(number);
+    const children = this.addChildren();
+    let child = children.get(number);
     if (child === undefined) {
       child = new DeviceElement(this.state, this, number);
-      this.children.set(number, child);
+      children.set(number, child);
       this.state.size++;
       if (this.state.hasTemplates) this.state.version++;
     }
     return child;
+  }
+
+  /** Notes that its children are known, even if there are none. */
+  addChildren(): NumberMap<DeviceElement> {
+    this.children ??= new NumberMap();
+    return this.children;
   }
 
   addExtras(): Extras {
@@ -272,20 +279,21 @@ export class DeviceElement {
     return this.mayInherit ? basesOf(this) : NONE;
   }
 
-  private spell(): Spelling {
-    const { spelt, version } = this.state;
-    if (spelt.length >= MAX_SPELT) for (const element of spelt.splice(0)) element.spelling = undefined;
+  private cacheName(): CachedName {
+    const { withCachedName, version } = this.state;
+    if (withCachedName.length >= MAX_CACHED_NAMES)
+      for (const element of withCachedName.splice(0)) element.cachedName = undefined;
     const steps: DeviceElement[] = [];
     let above: DeviceElement = this;
-    for (; above.parent !== undefined && above.spelling?.version !== version; above = above.parent) steps.push(above);
-    let spelling = above.spelling ?? ROOT_SPELLING;
+    for (; above.parent !== undefined && above.cachedName?.version !== version; above = above.parent) steps.push(above);
+    let cachedName = above.cachedName ?? ROOT_NAME;
     for (const step of steps.reverse()) {
       const { number, label } = step;
-      const path = step.spelling?.path ?? (step.depth === 1 ? `${number}` : `${spelling.path}.${number}`);
-      if (step.spelling === undefined) spelt.push(step);
-      spelling = { path, name: step.depth === 1 ? label : `${spelling.name}/${label}`, version };
-      step.spelling = spelling;
+      const path = step.cachedName?.path ?? (step.depth === 1 ? `${number}` : `${cachedName.path}.${number}`);
+      if (step.cachedName === undefined) withCachedName.push(step);
+      cachedName = { path, name: step.depth === 1 ? label : `${cachedName.name}/${label}`, version };
+      step.cachedName = cachedName;
     }
-    return spelling;
+    return cachedName;
   }
 }

@@ -2,7 +2,7 @@
 import { concat, toHex } from '../../base/bytes.js';
 import { wellFormed } from '../../base/utf8.js';
 import { Real } from '../../codec/ember/primitive.js';
-import { contentsType } from '../../codec/glow/dtd.js';
+import { contentsType, Key } from '../../codec/glow/dtd.js';
 import { GlowRecord, type GlowValue, Raw } from '../../codec/glow/record.js';
 import { integerScalar, realScalar, type Scalar } from '../../codec/scalar.js';
 import type { DeviceElement } from './element.js';
@@ -42,7 +42,7 @@ export function fieldsOf(element: DeviceElement): Map<string, GlowValue> {
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([, { bytes }]) => bytes);
   if (unknownChildren.length > 0) fields.set('unknownChildren', new Raw(concat(unknownChildren)));
-  const description = element.template?.get('description');
+  const description = element.template?.get(Key.description);
   if (description !== undefined)
     fields.set(fields.has('description') ? 'templateDescription' : 'description', description);
   return fields;

@@ -272,7 +272,7 @@ export class GlowWalk implements Consumer {
 
   /** A collection with a command in it is a request, and says nothing about the children. */
   private endChildren(parent: DeviceElement, count: number, commands: number): void {
-    if (this.effect === 'merge' && commands === 0) parent.children ??= new Map();
+    if (this.effect === 'merge' && commands === 0) parent.addChildren();
     this.visitor.childrenEnd?.(parent, count);
   }
 

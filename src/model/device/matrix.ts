@@ -1,4 +1,5 @@
 /** What a matrix says about its signals: which exist, and what they are called. */
+import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, asPath, asText, recordsIn } from '../../codec/glow/record.js';
 import type { DeviceElement } from './element.js';
 import type { SignalSide } from './routing.js';
@@ -10,25 +11,27 @@ const MAX_LABEL_LAYERS = 8;
 
 export type Labeller = (side: SignalSide, number: number) => string | undefined;
 
-export const isLinear = (matrix: DeviceElement): boolean => matrix.field('addressingMode') !== NON_LINEAR;
+const NO_LABELS: Labeller = () => undefined;
+
+export const isLinear = (matrix: DeviceElement): boolean => matrix.field(Key.addressingMode) !== NON_LINEAR;
 
 export function signalCount(matrix: DeviceElement, side: SignalSide): number | undefined {
-  return asInteger(matrix.field(side === 'targets' ? 'targetCount' : 'sourceCount'));
+  return asInteger(matrix.field(side === 'targets' ? Key.targetCount : Key.sourceCount));
 }
 
 /** The signals that the matrix, or its template, has listed. */
 export function listedSignals(matrix: DeviceElement, side: SignalSide): ReadonlyMap<number, unknown> | undefined {
-  return matrix.routing?.[side] ?? matrix.bases().find(({ routing }) => routing?.[side])?.routing?.[side];
+  const own = side === 'targets' ? matrix.routing?.targets : matrix.routing?.sources;
+  if (own !== undefined || !matrix.mayInherit) return own;
+  return matrix.bases().find(({ routing }) => routing?.[side])?.routing?.[side];
 }
 
-/** Whether the matrix has this signal; `undefined` while that cannot be told. */
-export function hasSignal(matrix: DeviceElement, side: SignalSide, number: number): boolean | undefined {
-  const listed = listedSignals(matrix, side);
+/** Whether the matrix is known not to have this signal. */
+export function lacksSignal(matrix: DeviceElement, side: SignalSide, number: number): boolean {
   const count = signalCount(matrix, side);
-  if (listed?.has(number)) return true;
-  if (count === undefined) return undefined;
-  if (isLinear(matrix)) return number < count;
-  return (listed?.size ?? 0) >= count ? false : undefined;
+  if (count === undefined) return false;
+  const listed = listedSignals(matrix, side);
+  return (isLinear(matrix) ? number >= count : (listed?.size ?? 0) >= count) && !listed?.has(number);
 }
 
 /** The numbers of all signals in order, unless they are unknown or more than `most`. */
@@ -42,7 +45,7 @@ export function signalsOf(matrix: DeviceElement, side: SignalSide, most: number)
 
 /** The nodes that hold a matrix's labels: those of targets below their child 1, and of sources below 2. */
 export function labelLayers(matrix: DeviceElement): DeviceElement[] {
-  return recordsIn(matrix.field('labels'))
+  return recordsIn(matrix.field(Key.labels))
     .slice(0, MAX_LABEL_LAYERS)
     .flatMap((label) => {
       const path = asPath(label.get('basePath'));
@@ -53,6 +56,7 @@ export function labelLayers(matrix: DeviceElement): DeviceElement[] {
 }
 
 export function labellerOf(matrix: DeviceElement): Labeller {
+  if (matrix.field(Key.labels) === undefined) return NO_LABELS;
   const layers = labelLayers(matrix);
   return (side, number) => {
     for (const layer of layers) {

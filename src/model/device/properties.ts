@@ -11,6 +11,8 @@ const FIRST_SHARED_TAG = 2;
 
 /** Contents without identifier, description and value. Many elements may hold one, so it is never changed. */
 export class Properties extends GlowRecord {
+  /** A bit for the tag of each field that it has. */
+  tags = 0;
   private derived: Traits | undefined = undefined;
 
   get traits(): Traits {
@@ -31,55 +33,63 @@ function hashOfText(text: string): number {
   return hash;
 }
 
-function hashOf(value: GlowValue): number {
+function hashOf(value: GlowValue | undefined): number {
   if (typeof value === 'number') return value | 0;
   if (typeof value === 'string') return hashOfText(value);
   if (value instanceof Real) return (value.value * 64) | 0;
-  if (value instanceof GlowRecord) return hashOfFields(value, 0, -1);
-  return Array.isArray(value) ? (value.at(-1) ?? 0) : 0;
-}
-
-function hashOfFields({ values }: GlowRecord, firstTag: number, ignoredTag: number): number {
-  let hash = values.length;
-  for (let tag = firstTag; tag < values.length; tag++) {
-    const value = values[tag];
-    if (value !== undefined && tag !== ignoredTag) hash = Math.imul(hash ^ (hashOf(value) + tag), 0x9e3779b1);
-  }
-  return hash;
+  const parts = value instanceof GlowRecord ? value.values : Array.isArray(value) ? value : undefined;
+  return parts?.length ? (hashOf(parts[0]) * 31 + hashOf(parts[parts.length - 1]) + parts.length) | 0 : 0;
 }
 
 /** Octets and unknown fields are rare, and are not compared. */
-function isSame(a: GlowValue, b: GlowValue | undefined): boolean {
-  if (typeof a !== 'object') return a === b;
+function isSame(a: GlowValue | undefined, b: GlowValue | undefined): boolean {
+  if (typeof a === 'number') return typeof b === 'number' && a === b;
+  if (typeof a === 'string') return typeof b === 'string' && a === b;
   if (a instanceof Real) return b instanceof Real && Object.is(a.value, b.value);
-  if (a instanceof GlowRecord) return b instanceof GlowRecord && hasSameFields(a, b, 0, -1);
-  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((arc, at) => arc === b[at]);
-  return a === b;
+  if (a instanceof GlowRecord)
+    return b instanceof GlowRecord && a.type === b.type && !a.unknown && !b.unknown && areSame(a.values, b.values);
+  return Array.isArray(a) && Array.isArray(b) ? areSame(a, b) : a === b;
 }
 
-function hasSameFields(a: GlowRecord, b: GlowRecord, firstTag: number, ignoredTag: number): boolean {
-  const first = a.values;
-  const second = b.values;
-  if (a.type !== b.type || first.length !== second.length || a.unknown || b.unknown) return false;
-  for (let tag = firstTag; tag < first.length; tag++) {
-    const value = first[tag];
-    if (value === undefined ? second[tag] !== undefined && tag !== ignoredTag : !isSame(value, second[tag]))
-      return false;
-  }
+function areSame(a: readonly (GlowValue | undefined)[], b: readonly (GlowValue | undefined)[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (!isSame(a[at], b[at])) return false;
   return true;
+}
+
+const lowestBit = (bits: number): number => 31 - Math.clz32(bits & -bits);
+
+/** The tags of the fields that belong in Properties. */
+function sharedTagsOf({ type, values }: GlowRecord): number {
+  const valueTag = Key.value.tags[type.id];
+  let tags = 0;
+  for (let tag = FIRST_SHARED_TAG; tag < values.length; tag++) if (values[tag] !== undefined) tags |= 1 << tag;
+  return valueTag < 0 ? tags : tags & ~(1 << valueTag);
+}
+
+function hasFields(known: Properties, { values, unknown }: GlowRecord, tags: number): boolean {
+  for (let rest = tags; rest !== 0; rest &= rest - 1) {
+    const tag = lowestBit(rest);
+    if (!isSame(values[tag], known.values[tag])) return false;
+  }
+  return unknown === undefined;
 }
 
 const recent = new Array<Properties | undefined>(1 << SLOT_BITS).fill(undefined);
 
 function shared(contents: GlowRecord): Properties {
-  const valueTag = Key.value.tags[contents.type.id];
-  const slot = hashOfFields(contents, FIRST_SHARED_TAG, valueTag) >>> (32 - SLOT_BITS);
+  const { type, values } = contents;
+  const tags = sharedTagsOf(contents);
+  let hash = tags + type.id;
+  for (let rest = tags; rest !== 0; rest &= rest - 1)
+    hash = Math.imul(hash ^ hashOf(values[lowestBit(rest)]), 0x9e3779b1);
+  const slot = hash >>> (32 - SLOT_BITS);
   const known = recent[slot];
-  if (known !== undefined && hasSameFields(known, contents, FIRST_SHARED_TAG, valueTag)) return known;
-  const properties = new Properties(contents.type);
-  properties.merge(contents);
-  properties.values.fill(undefined, 0, FIRST_SHARED_TAG);
-  if (valueTag >= 0) properties.values[valueTag] = undefined;
+  if (known?.type === type && known.tags === tags && !known.unknown && hasFields(known, contents, tags)) return known;
+  const properties = new Properties(type);
+  for (let rest = tags; rest !== 0; rest &= rest - 1) properties.values[lowestBit(rest)] = values[lowestBit(rest)];
+  properties.tags = tags;
+  properties.unknown = contents.unknown && new Map(contents.unknown);
   recent[slot] = properties;
   return properties;
 }
@@ -87,14 +97,7 @@ function shared(contents: GlowRecord): Properties {
 /** An element's properties once `contents` have been reported for it. */
 export function propertiesAfter(earlier: Properties | undefined, contents: GlowRecord): Properties {
   if (earlier === undefined) return shared(contents);
-  const valueTag = Key.value.tags[contents.type.id];
-  const { values } = contents;
-  let isNews = contents.unknown !== undefined;
-  for (let tag = FIRST_SHARED_TAG; tag < values.length && !isNews; tag++) {
-    const value = values[tag];
-    isNews = value !== undefined && tag !== valueTag && !isSame(value, earlier.values[tag]);
-  }
-  if (!isNews) return earlier;
+  if (hasFields(earlier, contents, sharedTagsOf(contents))) return earlier;
   const merged = new GlowRecord(earlier.type);
   merged.merge(earlier);
   merged.merge(contents);

@@ -1,16 +1,27 @@
 /** The signals and routes of a matrix. */
-import { Glow } from '../../codec/glow/dtd.js';
-import { asInteger, asPath, GlowRecord, recordsIn } from '../../codec/glow/record.js';
+import { Glow, Key } from '../../codec/glow/dtd.js';
+import { asInteger, asPath, GlowRecord, type GlowValue, recordsIn } from '../../codec/glow/record.js';
 
 export type SignalSide = 'targets' | 'sources';
+type Signals = Map<number, GlowRecord>;
 export const SIGNAL_SIDES: readonly SignalSide[] = ['targets', 'sources'];
 
 export const Operation = { Absolute: 0, Connect: 1, Disconnect: 2 } as const;
 export const Disposition = { Tally: 0, Modified: 1, Pending: 2, Locked: 3 } as const;
 
-export const sourcesOf = (connection: GlowRecord): readonly number[] => asPath(connection.get('sources')) ?? [];
+/** Up to this many, searching a list beats building a set. */
+const FEW_SIGNALS = 16;
+
+/** Whether this mention of a matrix lists targets or sources. */
+export const listsSignals = (matrix: GlowRecord): boolean =>
+  matrix.get(Key.targets) !== undefined || matrix.get(Key.sources) !== undefined;
+
+export const sourcesOf = (connection: GlowRecord): readonly number[] => asPath(connection.get(Key.sources)) ?? [];
 
 export function sameSignals(a: readonly number[], b: readonly number[]): boolean {
+  if (a.length === b.length && a.every((signal, at) => signal === b[at])) return true;
+  if (a.length + b.length <= FEW_SIGNALS)
+    return a.every((signal) => b.includes(signal)) && b.every((signal) => a.includes(signal));
   const [first, second] = [new Set(a), new Set(b)];
   return first.size === second.size && b.every((signal) => first.has(signal));
 }
@@ -18,17 +29,27 @@ export function sameSignals(a: readonly number[], b: readonly number[]): boolean
 /** The sources that a target has once `connection` is carried out. */
 export function sourcesAfter(connection: GlowRecord, before: readonly number[] = []): readonly number[] {
   const sources = sourcesOf(connection);
-  const operation = connection.get('operation');
+  const operation = connection.get(Key.operation);
   if (operation === Operation.Connect) return [...new Set([...before, ...sources])];
   if (operation !== Operation.Disconnect) return sources;
   const removed = new Set(sources);
   return before.filter((source) => !removed.has(source));
 }
 
+function withSignals(known: Signals | undefined, listed: GlowValue | undefined): Signals | undefined {
+  if (listed === undefined) return known;
+  const signals = known ?? new Map<number, GlowRecord>();
+  for (const signal of recordsIn(listed)) {
+    const number = asInteger(signal.get('number'));
+    if (number !== undefined) signals.set(number, signal);
+  }
+  return signals;
+}
+
 export class Routing {
   /** By number; absent until the provider has listed some. They may arrive one a message. */
-  targets: Map<number, GlowRecord> | undefined = undefined;
-  sources: Map<number, GlowRecord> | undefined = undefined;
+  targets: Signals | undefined = undefined;
+  sources: Signals | undefined = undefined;
   /** By target, each with all its sources. */
   readonly connections = new Map<number, GlowRecord>();
   /** By target: routes that the provider has announced and not yet made. */
@@ -40,30 +61,24 @@ export class Routing {
   }
 
   merge(matrix: GlowRecord): void {
-    for (const side of SIGNAL_SIDES) {
-      if (matrix.get(side) === undefined) continue;
-      const signals = this[side] ?? new Map<number, GlowRecord>();
-      this[side] = signals;
-      for (const signal of recordsIn(matrix.get(side))) {
-        const number = asInteger(signal.get('number'));
-        if (number !== undefined) signals.set(number, signal);
-      }
-    }
-    for (const connection of recordsIn(matrix.get('connections'))) this.connect(connection);
+    this.targets = withSignals(this.targets, matrix.get(Key.targets));
+    this.sources = withSignals(this.sources, matrix.get(Key.sources));
+    for (const connection of recordsIn(matrix.get(Key.connections))) this.connect(connection);
   }
 
   private connect(connection: GlowRecord): void {
-    const target = asInteger(connection.get('target'));
+    const target = asInteger(connection.get(Key.target));
     if (target === undefined) return;
-    const whole = new GlowRecord(Glow.Connection);
-    whole.merge(connection);
-    if (connection.get('operation')) {
+    let whole = connection;
+    if (connection.get(Key.operation)) {
+      whole = new GlowRecord(Glow.Connection);
+      whole.merge(connection);
       const sources = sourcesAfter(connection, this.sourcesOf(target));
       whole.set('sources', sources.length > 0 ? sources : undefined);
       whole.set('operation', undefined);
     }
-    this.pending.delete(target);
-    (connection.get('disposition') === Disposition.Pending ? this.pending : this.connections).set(target, whole);
+    if (this.pending.size > 0) this.pending.delete(target);
+    (connection.get(Key.disposition) === Disposition.Pending ? this.pending : this.connections).set(target, whole);
   }
 }
 
@@ -82,7 +97,7 @@ export function statesOf(routing: Routing | undefined): {
   locked?: number[];
 } {
   const locked = [...(routing?.connections ?? [])].flatMap(([target, connection]) =>
-    connection.get('disposition') === Disposition.Locked ? target : [],
+    connection.get(Key.disposition) === Disposition.Locked ? target : [],
   );
   return {
     pending: routing?.pending.size ? routesOf(routing.pending) : undefined,

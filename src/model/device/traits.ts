@@ -1,7 +1,7 @@
 /** What a description says about a parameter's values, worked out once for all parameters that share it. */
 import { remembered } from '../../base/remember.js';
 import { numeric } from '../../codec/ember/primitive.js';
-import { Key } from '../../codec/glow/dtd.js';
+import { type FieldKey, Key } from '../../codec/glow/dtd.js';
 import { asInteger, asRecord, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 
 /** Where a value lies in the octets of a stream. */
@@ -34,14 +34,18 @@ function entriesOf(description: GlowRecord): ReadonlyMap<number, string> | undef
 }
 
 function slotOf(descriptor: GlowRecord | undefined): StreamSlot | undefined {
-  const [format, offset] = [asInteger(descriptor?.get('format')), asInteger(descriptor?.get('offset'))];
+  if (descriptor === undefined) return undefined;
+  const format = asInteger(descriptor.get(Key.format));
+  const offset = asInteger(descriptor.get(Key.offset));
   if (format === undefined || offset === undefined || offset < 0) return undefined;
-  const isKnown = descriptor?.type.byName.get('format')?.symbols?.has(format & 6 ? format : format & ~1);
+  const isKnown = symbolFor(descriptor, Key.format, format & 6 ? format : format & ~1) !== undefined;
   return isKnown ? { offset, size: 1 << ((format >> 1) & 3), format } : undefined;
 }
 
-function symbolIn(description: GlowRecord, name: string): string | undefined {
-  return description.type.byName.get(name)?.symbols?.get(asInteger(description.get(name)) ?? -1);
+/** The name that the DTD gives a number in this field of the record. */
+export function symbolFor(record: GlowRecord, key: FieldKey, number = asInteger(record.get(key))): string | undefined {
+  const { fields, id } = record.type;
+  return number === undefined || key.tags[id] < 0 ? undefined : fields[key.tags[id]].symbols?.get(number);
 }
 
 export class Traits {
@@ -59,15 +63,15 @@ export class Traits {
   readonly slot: StreamSlot | undefined;
 
   constructor(description: GlowRecord) {
-    const descriptor = description.get('streamDescriptor');
-    this.statedType = symbolIn(description, 'type');
-    this.access = symbolIn(description, 'access');
+    const descriptor = description.get(Key.streamDescriptor);
+    this.statedType = symbolFor(description, Key.type);
+    this.access = symbolFor(description, Key.access);
     this.entries = entriesOf(description);
     this.minimum = numeric(description.get(Key.minimum));
     this.maximum = numeric(description.get(Key.maximum));
-    this.factor = numeric(description.get('factor'));
+    this.factor = numeric(description.get(Key.factor));
     this.formula = asText(description.get(Key.formula));
-    this.format = asText(description.get('format'));
+    this.format = asText(description.get(Key.format));
     this.hasDescriptor = descriptor !== undefined;
     this.slot = slotOf(asRecord(descriptor));
   }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Siblings } from '../../../src/model/check/siblings.js';
+import { ChildIndex, NumberList } from '../../../src/model/check/siblings.js';
 import {
   app,
   cat,
@@ -154,11 +154,11 @@ test('results go to calls with one id in the order in which log matches them', a
 
 describe('among very many siblings', () => {
   test('identifiers that count up are still found when repeated', () => {
-    const siblings = new Siblings(undefined);
-    const repeats = Array.from({ length: 9000 }, (_, index) => siblings.addIdentifier(`In ${index} L`, index + 1));
+    const siblings = new ChildIndex();
+    const repeats = Array.from({ length: 9000 }, (_, index) => siblings.add(`In ${index} L`, index + 1));
     expect(repeats.filter((owner) => owner !== undefined)).toEqual([]);
     const later = ['In 5 L', 'In 8000 L', 'In 8000 L', 'In 08000 L', 'In 8000', 'In 9500 L', 'In 9500 L'];
-    expect(later.map((identifier, index) => siblings.addIdentifier(identifier, 10_000 + index))).toEqual([
+    expect(later.map((identifier, index) => siblings.add(identifier, 10_000 + index))).toEqual([
       6,
       8001,
       10_001,
@@ -170,8 +170,8 @@ describe('among very many siblings', () => {
   });
 
   test('numbers are found when repeated, in or out of order', () => {
-    const siblings = new Siblings(undefined);
-    expect([1, 2, 3, 2, 9, 4, 9, 4, 0].filter((number) => siblings.addNumber(number))).toEqual([2, 9, 4]);
+    const siblings = new NumberList(undefined);
+    expect([1, 2, 3, 2, 9, 4, 9, 4, 0].filter((number) => siblings.add(number))).toEqual([2, 9, 4]);
   });
 
   test('a template at the end still serves those before it', async () => {

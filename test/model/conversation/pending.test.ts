@@ -79,6 +79,7 @@ test.each([
   ['a gap in its own direction', [SET, [CONSUMER, getDirectory(), 'lost'], OTHER], ['set'], []],
   ['a damaged frame after it', [SET, [PROVIDER, Buffer.from(ECHO).fill(0, 12, 13)]], [], ['set']],
   ['half a message after it', [SET, [PROVIDER, ECHO.subarray(0, 15)]], [], ['set']],
+  ['a lost answer, and an answered repeat', [SET, [PROVIDER, ECHO, 'lost'], OTHER, SET, [PROVIDER, ECHO]], [], ['set']],
   ['silence after it', [SET], ['set'], []],
 ])('a set with %s', async (_, steps, unanswered, uncertain) => {
   expect(await verdictOf(withLosses(...steps))).toEqual([unanswered, uncertain]);
