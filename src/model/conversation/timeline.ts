@@ -19,9 +19,13 @@ import { lossIn, otherSide, PendingRequests } from './pending.js';
 /** Parts of a directory that lie further apart than this are shown as separate answers. */
 const SAME_ANSWER_MICROSECONDS = 1e6;
 
+const SIDES = [0, 1] as const;
+const NOT_FOLLOWED = 'too many connections were open to follow this one until the answer';
+
 export class Timeline implements InputSink {
   readonly devices = new Devices();
   private readonly pending = new Map<Link | undefined, PendingRequests>();
+  private current: { readonly link: Link | undefined; readonly pending: PendingRequests } | undefined = undefined;
   /** Of each raw stream: the parties that it has shown. */
   private readonly senders = new Map<Link | undefined, Set<Role | undefined>>();
   /** The last directory event, held back in case its answer goes on in the next message. */
@@ -68,14 +72,17 @@ export class Timeline implements InputSink {
     if (loss !== undefined && link !== undefined && side !== undefined) this.pending.get(link)?.lose(side, time, loss);
     // A capture file that breaks off does so for all its connections.
     if (loss !== undefined && (problem.rule === 'capture/cut-off' || problem.rule === 'capture/damaged')) {
-      for (const pending of this.pending.values()) for (const lost of [0, 1] as const) pending.lose(lost, time, loss);
+      for (const pending of this.pending.values()) for (const lost of SIDES) pending.lose(lost, time, loss);
     }
     this.emit({ event: isError(problem) ? 'damage' : 'note', place: placeOf(place), offset: problem.offset, problem });
   }
 
   link(change: LinkChange, place: Place): void {
     if (change !== 'open') {
-      this.pending.get(place.link)?.giveUp();
+      const pending = this.pending.get(place.link);
+      if (change === 'limit') for (const side of SIDES) pending?.lose(side, undefined, NOT_FOLLOWED);
+      pending?.giveUp();
+      if (pending === this.current?.pending) this.current = undefined;
       this.pending.delete(place.link);
       this.senders.delete(place.link);
     }
@@ -89,12 +96,17 @@ export class Timeline implements InputSink {
     if (listing !== undefined) this.onEvent(listing);
   }
 
+  /** Most connections are owed nothing, and hand their empty list on to the next that speaks. */
   private pendingOn(link: Link | undefined): PendingRequests {
-    let pending = this.pending.get(link);
-    if (pending === undefined) {
-      pending = new PendingRequests((request, doubt) => this.giveUp(request, doubt));
-      this.pending.set(link, pending);
-    }
+    const { current } = this;
+    if (current !== undefined && current.link === link) return current.pending;
+    const isEmpty = current?.pending.size === 0;
+    if (isEmpty) this.pending.delete(current.link);
+    const pending =
+      this.pending.get(link) ??
+      (isEmpty ? current.pending : new PendingRequests((request, doubt) => this.giveUp(request, doubt)));
+    this.pending.set(link, pending);
+    this.current = { link, pending };
     return pending;
   }
 
