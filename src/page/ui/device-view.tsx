@@ -34,10 +34,10 @@ const CHANGES_COLUMN: Column<ElementRow> = {
 };
 
 const BYTES_COLUMN: Column<EventRow> = {
-  title: '',
+  title: 'Show',
   name: 'link',
   cell: ({ target }) => (
-    <Link to={target} view="bytes">
+    <Link to={target} view="bytes" tabIndex={-1}>
       bytes
     </Link>
   ),
@@ -77,7 +77,7 @@ function ElementSheet({ element, summary }: { element: ElementDetails; summary: 
             selected={address.event}
             empty="No event is about this element."
             onSelect={({ target }) => change({ ...target, path })}
-            onOpen={({ target }) => go(leadTo(target))}
+            onOpen={({ target }) => go(leadTo(target, 'bytes'))}
           />
         )}
       </Split>

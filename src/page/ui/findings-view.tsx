@@ -11,8 +11,8 @@ import { Facts, Link, leadTo, paint, Split } from './parts.js';
 const placeText = ({ message, offset }: Target): string =>
   [message !== undefined && `#${message}`, offset !== undefined && `@${offset}`].filter((part) => part).join(' ');
 
-const bytesLink = (target: Target): VNode => (
-  <Link to={target} view="bytes">
+const bytesLink = (target: Target, tabIndex?: number): VNode => (
+  <Link to={target} view="bytes" tabIndex={tabIndex}>
     {placeText(target)}
   </Link>
 );
@@ -22,7 +22,7 @@ const FINDING_COLUMNS: Column<FindingRow>[] = [
   { title: 'Rule', name: 'rule', cell: ({ rule }) => rule },
   { title: 'Finding', name: 'detail', cell: ({ text }) => text },
   { title: 'Times', name: 'size', cell: ({ count }) => grouped(count) },
-  { title: 'First at', name: 'place', cell: ({ places }) => bytesLink(places[0].target) },
+  { title: 'First at', name: 'place', cell: ({ places }) => bytesLink(places[0].target, -1) },
 ];
 
 const CONNECTION_COLUMNS: Column<ConnectionRow>[] = [

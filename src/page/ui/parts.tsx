@@ -22,7 +22,16 @@ export function leadTo(target: Target, view = viewOf(target)): Address {
   return { ...NO_TARGET, ...filter, ...target, view };
 }
 
-export function Link(props: { to: Target; view?: View; class?: string; children: ComponentChildren }): VNode {
+interface LinkProps {
+  readonly to: Target;
+  readonly view?: View;
+  readonly class?: string;
+  /** -1 in a list, which is one stop for the Tab key, and where Enter follows the link. */
+  readonly tabIndex?: number | undefined;
+  readonly children: ComponentChildren;
+}
+
+export function Link(props: LinkProps): VNode {
   const { address, go } = useContext(Navigated);
   const part = leadTo(props.to, props.view);
   const onClick = (event: MouseEvent): void => {
@@ -31,7 +40,7 @@ export function Link(props: { to: Target; view?: View; class?: string; children:
     go(part);
   };
   return (
-    <a class={props.class} href={fragmentOf({ ...address, ...part })} onClick={onClick}>
+    <a class={props.class} tabIndex={props.tabIndex} href={fragmentOf({ ...address, ...part })} onClick={onClick}>
       {props.children}
     </a>
   );
