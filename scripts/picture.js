@@ -1,6 +1,10 @@
-// Draws docs/example.svg from the command's real coloured output.
+// Draws docs/example.svg from the command's real coloured output, and takes docs/page.png of a real page.
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { launchChromium } from './lib/chromium.js';
 
 const COMMANDS = [
   'samples/session.pcap --message 3',
@@ -44,3 +48,18 @@ writeFileSync(
   'docs/example.svg',
   `<svg xmlns="http://www.w3.org/2000/svg" ${size} ${font}>\n<rect ${size} rx="6" fill="#0d1117"/>\n${rows.join('\n')}\n</svg>\n`,
 );
+
+const folder = mkdtempSync(join(tmpdir(), 'ember-dump-picture-'));
+const browser = await launchChromium();
+try {
+  const file = join(folder, 'page.html');
+  execFileSync(process.execPath, ['bin/ember-dump.cjs', 'log', 'samples/session.pcap', '--format', 'html', '-o', file]);
+  const viewport = { width: 1440, height: 840 };
+  const page = await browser.newPage({ viewport, timezoneId: 'UTC' });
+  await page.goto(`${pathToFileURL(file)}#view=events&message=7&offset=20`);
+  await page.locator('main[aria-busy=false] .octets .contents').first().waitFor();
+  await page.screenshot({ path: 'docs/page.png' });
+} finally {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+}
