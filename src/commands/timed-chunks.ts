@@ -22,6 +22,12 @@ export async function* timedChunks<Item>(
     deadline = Date.now() + grace;
     arrivals.wake();
   });
+  // One timer serves many waits. It cannot ring while a source gives chunk after chunk without the event loop.
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const ring = (): void => {
+    timer = undefined;
+    arrivals.wake();
+  };
   try {
     for (let waited = 0; Date.now() < deadline; ) {
       const bytes = arrivals.take();
@@ -31,20 +37,18 @@ export async function* timedChunks<Item>(
         continue;
       }
       const since = performance.now();
+      timer ??= setTimeout(ring, Math.max(TICK - waited, 1));
       await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, TICK - waited);
-        arrivals.wake = () => {
-          clearTimeout(timer);
-          resolve();
-        };
+        arrivals.wake = resolve;
       });
       // A pipe that a file is poured into is empty for moments too, and those must not add up to a silence.
       waited += Math.floor(performance.now() - since);
-      if (waited < TICK) continue;
+      if (waited < TICK || timer !== undefined) continue;
       yield waited;
       waited = 0;
     }
   } finally {
+    clearTimeout(timer);
     stopListening();
   }
 }

@@ -1,11 +1,11 @@
-/** The generated scripts and the manual page, in the programs that read them. A program that is not installed is skipped. */
+/** The generated scripts and the manual page, in the programs that read them. */
 import { spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { COMMAND_NAMES } from '../../src/cli/program.js';
 import { folder, run } from '../support/cli.js';
+import { needsProgram } from '../support/needs.js';
 
-const has = (program: string) => spawnSync(program, ['--version']).status === 0;
 const script = (name: string) => resolve('dist/completions', name);
 
 /** For each shell, a command that prints what it offers for each line in its arguments, with a `#` after each. */
@@ -55,7 +55,7 @@ const OFFERS = {
 
 describe.skipIf(process.platform === 'win32')('completion', () => {
   for (const [shell, args] of Object.entries(SHELLS))
-    test.runIf(has(shell))(`${shell} offers commands, flags, their values and files`, () => {
+    test(`${shell} offers commands, flags, their values and files`, needsProgram(shell), () => {
       const at = folder({ 'desk.pcap': '' });
       const lines = Object.keys(OFFERS);
       const { stdout, stderr } = spawnSync(shell, [...args, ...lines.map((line) => `ember-dump ${line}`)], {
@@ -69,7 +69,7 @@ describe.skipIf(process.platform === 'win32')('completion', () => {
     });
 });
 
-test.runIf(has('groff'))('the manual page is sound roff, and has every command and flag', async () => {
+test('the manual page is sound roff, and has every command and flag', needsProgram('groff'), async () => {
   const { stdout, stderr } = spawnSync('groff', ['-man', '-ww', '-Tascii', '-P-cbou', 'dist/man/ember-dump.1'], {
     encoding: 'utf8',
   });

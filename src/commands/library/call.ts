@@ -26,7 +26,7 @@ class Call implements Frontend {
   readonly interrupt = new Interrupt();
   isWhole = false;
   /** Why there is no result, or only a part of it, whatever the caller makes of problems. */
-  failure: Error | undefined = undefined;
+  failure: unknown = undefined;
   private input = '';
   private queue: (Uint8Array | ReportedProblem)[] = [];
   private isOver = false;
@@ -46,7 +46,8 @@ class Call implements Frontend {
   }
 
   fail(cause: InputError | string, status: number): void {
-    if (typeof cause !== 'string') this.failure ??= cause;
+    // The failure of the caller's own source goes back to the caller as it is.
+    if (typeof cause !== 'string') this.failure ??= cause.cause ?? cause;
     else if (status === Exit.Trouble) this.failure ??= dataError('input/unreadable', cause);
     else this.problem({ rule: 'input/empty', message: cause }, { input: this.input });
   }

@@ -2,6 +2,7 @@
 import { UsageError } from '../../base/problem.js';
 import type { Chunks } from '../../input/chunks.js';
 import type { Interrupt } from '../interrupt.js';
+import { InputError } from '../outcome.js';
 import type { ByteInput } from '../run.js';
 import { type Arrivals, timedChunks } from '../timed-chunks.js';
 
@@ -102,7 +103,7 @@ class StreamInput implements HeldInput, Arrivals {
       this.arrived = () => bytes;
     } catch (error) {
       this.arrived = () => {
-        throw error;
+        throw new InputError('the source failed', { cause: error });
       };
     }
     this.isWaiting = false;

@@ -3,6 +3,7 @@
  * hands out the frames to send. Those are built in `frameOf` alone, from requests that cannot change a device.
  */
 import { type Limits, MAX_PATH_LENGTH } from '../../base/limits.js';
+import { optionName } from '../../base/naming.js';
 import { attempt, type Problem } from '../../base/problem.js';
 import { duration } from '../../base/words.js';
 import { asInteger, asPath, recordsIn } from '../../codec/glow/record.js';
@@ -292,7 +293,7 @@ export class DeviceWalk {
     if (element.isOffline || this.inlineAround(element)?.has(element.path)) return;
     const subject = element.depth === 0 ? 'the root' : `${element.path} (${element.name})`;
     const wait = `${duration(this.options.timeout)}${tries > 1 ? `, asked ${tries} times` : ''}`;
-    const message = `no answer to GetDirectory on ${subject} within ${wait}; --timeout waits longer`;
+    const message = `no answer to GetDirectory on ${subject} within ${wait}; ${optionName('--timeout')} waits longer`;
     this.onProblem({ rule: 'live/no-answer', message });
   }
 }
