@@ -8,6 +8,7 @@ import { noticesFor } from './lib/notices.js';
 import { partInputs, parts } from './lib/parts.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
+/** @satisfies {import('esbuild').BuildOptions} */
 const common = { absWorkingDir: root, bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 
 // Commander loads child_process for subcommands that are programs. There are none here, and it slows every start.
@@ -19,8 +20,8 @@ const withoutChildProcess = {
   },
 };
 
-function writeLicences(metafile) {
-  const notices = noticesFor([...Object.keys(metafile.inputs), ...partInputs]);
+function writeLicences(bundles) {
+  const notices = noticesFor([...bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs)), ...partInputs]);
   writeFileSync(join(root, 'dist/THIRD-PARTY-LICENSES.txt'), notices);
 }
 
@@ -81,14 +82,14 @@ function buildLibrary() {
     chunkNames: 'chunks/[name]-[hash]',
     format: 'esm',
     splitting: true,
+    metafile: true,
     plugins: [parts()],
   });
 }
 
 export async function buildCode() {
   rmSync(join(root, 'dist'), { recursive: true, force: true });
-  const [{ metafile }] = await Promise.all([buildCommand('dist/cli.cjs', join(root, 'dist')), buildLibrary()]);
-  writeLicences(metafile);
+  writeLicences(await Promise.all([buildCommand('dist/cli.cjs', join(root, 'dist')), buildLibrary()]));
   writeCodeCache();
 }
 

@@ -3,7 +3,7 @@ import { match, ok, strictEqual } from 'node:assert';
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join, resolve } from 'node:path';
 import { buildAll, buildCommand } from './build.js';
@@ -26,6 +26,8 @@ const TARGETS = [
 
 const own = TARGETS.find(({ host, arch }) => host === process.platform && arch === process.arch);
 const picked = process.argv.slice(2);
+const npm = process.env.npm_execpath;
+ok(npm, 'start this with `npm run package`');
 ok(own, `executables cannot be built on ${process.platform} ${process.arch}`);
 for (const name of picked)
   ok(
@@ -59,7 +61,8 @@ function tryOut(executable) {
 async function tryRelay(executable) {
   const device = createServer((socket) => socket.pipe(socket));
   await once(device.listen(0, '127.0.0.1'), 'listening');
-  const address = `tcp://127.0.0.1:${device.address().port}`;
+  const { port } = /** @type {import('node:net').AddressInfo} */ (device.address());
+  const address = `tcp://127.0.0.1:${port}`;
   const relay = spawn(executable, ['log', address, '--listen', '0'], { env: { PATH: '' } });
   try {
     const consumer = connect(await portOf(relay), '127.0.0.1');
@@ -73,7 +76,7 @@ async function tryRelay(executable) {
 await buildAll();
 // The packages for other platforms are only read, so npm's refusal to install them is overruled.
 const install = [
-  process.env.npm_execpath,
+  npm,
   'ci',
   '--force',
   '--ignore-scripts',
@@ -109,6 +112,7 @@ writeFileSync(
   join(RELEASE, 'THIRD-PARTY-LICENSES.txt'),
   `${readFileSync('dist/THIRD-PARTY-LICENSES.txt', 'utf8')}\n${'-'.repeat(80)}\n\n${nodeLicence}`,
 );
+copyFileSync('LICENSE', join(RELEASE, 'LICENSE'));
 const sums = readdirSync(RELEASE).map(
   (name) =>
     `${createHash('sha256')

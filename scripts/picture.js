@@ -27,7 +27,7 @@ let columns = 0;
 const rows = lines.map((line, row) => {
   let [column, colour, weight] = [0, undefined, undefined];
   const spans = `0m${line}`.split('\x1b[').map((part) => {
-    const [, code, text] = /^(\d+)m(.*)$/.exec(part);
+    const [code, text] = [Number.parseInt(part, 10), part.slice(part.indexOf('m') + 1)];
     if (code >= 30) colour = COLOURS[code];
     else weight = { 1: ' font-weight="bold"', 2: ' fill-opacity=".6"' }[code];
     const x = (MARGIN + column * CELL).toFixed(1);

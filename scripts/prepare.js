@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 
-const { npm_execpath: npm, npm_config_global: isGlobal, npm_config_global_prefix: prefix = '' } = process.env;
+const { npm_execpath: npm = '', npm_config_global: isGlobal, npm_config_global_prefix: prefix = '' } = process.env;
 
 // A global install from git leaves out the tools that the build needs.
 if (!existsSync('node_modules/esbuild')) {

@@ -1,7 +1,7 @@
 // Writes samples/, or the folder given. All of it is made up.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { BerWriter, encodeS101, getDirectoryRequest, makeTag, TagClass, Universal } from '../dist/index.js';
+import { BerWriter, encodeS101, getDirectoryRequest, makeTag, TagClass, Universal } from 'ember-dump';
 import { desk, invocation, meters, real, result, route, valueAt } from './lib/desk.js';
 import { Connection, pcapHeader } from './lib/pcap.js';
 import { CALLS_MODULE, calls } from './lib/sample-calls.js';
@@ -11,6 +11,7 @@ const ember = (payload) => encodeS101({ kind: 'ember', payload });
 const [CONSUMER, PROVIDER] = [0, 1];
 
 /** Milliseconds from the start, the side, and its bytes. */
+/** @type {[number, number, Uint8Array][]} */
 const SESSION = [
   [2, CONSUMER, ember(getDirectoryRequest())],
   [6.5, PROVIDER, ember(desk(2))],

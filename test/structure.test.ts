@@ -28,6 +28,33 @@ test('only node/ and cli/ know commander, the process, files and sockets', () =>
   expect(files.filter((name) => !/^(cli|node)/.test(name) && knows(name))).toEqual([]);
 });
 
+test('no two files have one name', () => {
+  const names = readdirSync('src', { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map(({ name }) => name);
+  expect(names.filter((name, index) => names.indexOf(name) !== index)).toEqual([]);
+});
+
+test('the notices have the licence of each library that the source imports, and of what that needs', () => {
+  const withNeeds = (name: string) => [
+    name,
+    ...Object.keys(JSON.parse(readFileSync(`node_modules/${name}/package.json`, 'utf8')).dependencies ?? {}).flatMap(
+      withNeeds,
+    ),
+  ];
+  // esbuild makes a part, and is in no bundle.
+  const libraries = readdirSync('src', { recursive: true })
+    .filter((name) => /\.tsx?$/.test(name))
+    .flatMap(importsOf)
+    .flatMap((target) => /^(?!\.|node:|esbuild$)(@[^/]+\/)?[^/]+/.exec(target)?.[0] ?? [])
+    .flatMap(withNeeds);
+  const licensed = readFileSync('dist/THIRD-PARTY-LICENSES.txt', 'utf8')
+    .split(/^-{80}\n\n/m)
+    .filter((notice) => /Copyright.*Permission/is.test(notice))
+    .map((notice) => notice.split(' ')[0]);
+  expect(licensed).toEqual(['ember-dump', ...[...new Set(libraries)].sort()]);
+});
+
 test('the library exports what it has promised', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
     'BerReader BerWriter DataError EmberId EmberReader EmberWriter InnerNumber ReadBuffer S101Decoder SystemError TagClass Universal UsageError WriteBuffer ' +

@@ -33,10 +33,10 @@ export function asn1cPeer(file) {
   if (!existsSync(program) && spawnSync('sh', ['-c', 'command -v asn1c && command -v cc']).status === 0) {
     console.error(`making ${program}`);
     recordsModule();
-    const options = { cwd: FOLDER, stdio: 'ignore' };
-    execFileSync('asn1c', ['records.asn'], options);
+    const run = (tool, args) => execFileSync(tool, args, { cwd: FOLDER, stdio: 'ignore' });
+    run('asn1c', ['records.asn']);
     const sources = readdirSync(FOLDER).filter((name) => name.endsWith('.c'));
-    execFileSync('cc', ['-O2', '-w', '-I.', '-DPDU=Record', '-o', 'decoder', ...sources, '-lm'], options);
+    run('cc', ['-O2', '-w', '-I.', '-DPDU=Record', '-o', 'decoder', ...sources, '-lm']);
   }
   return [program, '-iber', '-oxer', file];
 }

@@ -1,7 +1,7 @@
 // The benchmark's inputs. They are made once, in .bench/.
 import { closeSync, existsSync, mkdirSync, openSync, renameSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { encodeS101, getDirectoryRequest } from '../../dist/index.js';
+import { encodeS101, getDirectoryRequest } from 'ember-dump';
 import { desk, METERS_PER_STREAM, meters, real, router, valueAt } from './desk.js';
 import { Connection, pcapHeader } from './pcap.js';
 

@@ -33,11 +33,11 @@ async function scroll(element, steps) {
 /** Runs in the page. Returns the milliseconds until the list has been narrowed, and the longest frame meanwhile. */
 async function search(input, text) {
   const list = document.querySelector('.rows');
-  const [before, start] = [list.textContent, await new Promise(requestAnimationFrame)];
+  const [before, start] = [list?.textContent, await new Promise(requestAnimationFrame)];
   let [last, longest] = [start, 0];
   input.value = text;
   input.dispatchEvent(new Event('input'));
-  while (list.textContent === before) {
+  while (list?.textContent === before) {
     const now = await new Promise(requestAnimationFrame);
     [last, longest] = [now, Math.max(longest, now - last)];
   }
@@ -57,6 +57,7 @@ async function exploreMatrix(page) {
   return { first, frame: await page.locator('.matrix').evaluate(scroll, SCROLL_STEPS) };
 }
 
+/** @type {[string, string, () => string, string, (page: import('playwright-core').Page) => Promise<object>][]} */
 const CASES = [
   ['20 MB capture', 'log', inputs.capture, '', (page) => exploreList(page, 'Ch 37 fader')],
   ['100,000 parameters', 'tree', inputs.parameters, '', (page) => exploreList(page, 'Ch 9000 gain')],

@@ -73,7 +73,8 @@ export async function relayRows() {
     const relay = await start('bin/ember-dump.cjs', 'log', `tcp://127.0.0.1:${device}`, '--listen', '0', ...record);
     const rows = [];
     for (const load of CASES) {
-      const [direct, relayed] = [[], []];
+      const direct = [];
+      const relayed = [];
       for (let turn = 0; turn < TURNS; turn++) {
         direct.push(...(await roundTrips(device, load)));
         relayed.push(...(await roundTrips(relay, load)));

@@ -1,5 +1,5 @@
 // A made-up mixing desk and its messages, for the samples and the benchmark.
-import { EmberId, EmberWriter, InnerNumber } from '../../dist/index.js';
+import { EmberId, EmberWriter, InnerNumber } from 'ember-dump';
 
 const tag = EmberId.context;
 const Type = {

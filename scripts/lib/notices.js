@@ -15,7 +15,7 @@ function standardTerms(license) {
   throw new Error(`no text of the ${license} licence was found`);
 }
 
-/** `inputs` are the paths of the bundle's source files. */
+/** Our own licence comes first. `inputs` are the paths of the bundle's source files. */
 export function noticesFor(inputs) {
   const names = new Set(inputs.flatMap((path) => /node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? []));
   const notices = [...names].sort().map((name) => {
@@ -27,5 +27,6 @@ export function noticesFor(inputs) {
       : `Copyright (c) ${author}\n\n${standardTerms(license)}`;
     return `${name} ${version} (${license})\n\n${text.trim()}\n`;
   });
-  return notices.join(`\n${'-'.repeat(80)}\n\n`);
+  const own = `ember-dump (MIT)\n\n${readFileSync(join(modules, '../LICENSE'), 'utf8')}`;
+  return [own, ...notices].join(`\n${'-'.repeat(80)}\n\n`);
 }

@@ -10,8 +10,8 @@ import { buildPage } from './build-page.js';
 const MAKERS = {
   'empty-page': () => buildPage(parts(), partInputs),
   'relay-thread': async (path) => {
-    const options = { bundle: true, minify: true, platform: 'node', target: 'node20', write: false };
-    return (await build({ ...options, entryPoints: [path.replace(/\.part\.ts$/, '.ts')] })).outputFiles[0].text;
+    const entryPoints = [path.replace(/\.part\.ts$/, '.ts')];
+    return bundle({ entryPoints, minify: true, platform: 'node', target: 'node20' });
   },
 };
 
@@ -22,16 +22,16 @@ const texts = new Map();
 /** The files that the parts are made from, for the list of licences. */
 export const partInputs = new Set();
 
-async function run(path) {
-  const { outputFiles, metafile } = await build({
-    entryPoints: [path],
-    bundle: true,
-    format: 'esm',
-    write: false,
-    metafile: true,
-  });
+/** @param {import('esbuild').BuildOptions} options */
+async function bundle(options) {
+  const { outputFiles, metafile } = await build({ ...options, bundle: true, write: false, metafile: true });
   for (const input of Object.keys(metafile.inputs)) partInputs.add(input);
-  return (await import(`data:text/javascript;base64,${Buffer.from(outputFiles[0].text).toString('base64')}`)).default();
+  return outputFiles[0].text;
+}
+
+async function run(path) {
+  const program = await bundle({ entryPoints: [path], format: 'esm' });
+  return (await import(`data:text/javascript;base64,${Buffer.from(program).toString('base64')}`)).default();
 }
 
 /** An esbuild plugin. With `dist`, each part becomes a file in its folder `parts`; without, it stays in the bundle. */

@@ -1,5 +1,5 @@
 // A made-up module for the records of a telephone exchange, and three records that follow it.
-import { BerWriter, makeTag, TagClass, Universal } from '../../dist/index.js';
+import { BerWriter, makeTag, TagClass, Universal } from 'ember-dump';
 
 export const CALLS_MODULE = `Calls DEFINITIONS IMPLICIT TAGS ::= BEGIN
 
