@@ -3,7 +3,7 @@ import { closeSync, fstatSync, openSync, unlinkSync } from 'node:fs';
 import { UsageError } from '../../base/problem.js';
 import { codeOf, reasonOf, SystemError } from '../failure.js';
 import { writeAll } from '../files/descriptors.js';
-import { recordingHeader } from './recording.js';
+import { recordingHeader } from './recorded-connection.js';
 
 export class RecordingFile {
   readonly descriptor: number;

@@ -8,10 +8,10 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { formatEndpoint } from '../../codec/endpoint.js';
 import { codeOf, reasonOf } from '../failure.js';
 import { CONSUMER, type Ends, endpointOf, microseconds, PROVIDER } from './addresses.js';
+import { BackgroundWriter } from './background-writer.js';
 import { Backlog, type RelayEvent } from './backlog.js';
 import { Forwarder, type Route, type Tap } from './forwarder.js';
-import { RecordedConnection } from './recording.js';
-import { RecordingWriter } from './recording-writer.js';
+import { RecordedConnection } from './recorded-connection.js';
 
 export interface ThreadData {
   readonly route: Route;
@@ -34,7 +34,7 @@ const backlog = new Backlog(waiting, (event) => {
   if (batch.push(event) === 1) setTimeout(() => parentPort?.postMessage(batch.splice(0)), BATCH_INTERVAL);
 });
 const file = recording === undefined ? undefined : createWriteStream('', { fd: recording, autoClose: false });
-const writer = new RecordingWriter(file, (message) => backlog.post({ kind: 'recordingFailed', message }));
+const writer = new BackgroundWriter(file, (message) => backlog.post({ kind: 'recordingFailed', message }));
 
 function tapOf(ends: Ends): Tap {
   const openedAt = microseconds();

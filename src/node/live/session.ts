@@ -9,7 +9,7 @@ import { CONSUMER, endpointOf, microseconds, PROVIDER } from './addresses.js';
 import { Arrival, Stopwatch } from './clocks.js';
 import { DeviceWalk, type WalkOptions } from './device-walk.js';
 import { type LiveInput, openConversation } from './live-input.js';
-import { RecordedConnection } from './recording.js';
+import { RecordedConnection } from './recorded-connection.js';
 
 /** A provider that has answered keep-alives and then stays silent for this long is gone. */
 const DEAD_AFTER = 15_000;

@@ -6,8 +6,8 @@ import { connect } from 'node:net';
 import { Writable } from 'node:stream';
 import { promisify } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { RecordedConnection, recordingHeader } from '../../../src/node/live/recording.js';
-import { RecordingWriter } from '../../../src/node/live/recording-writer.js';
+import { BackgroundWriter } from '../../../src/node/live/background-writer.js';
+import { RecordedConnection, recordingHeader } from '../../../src/node/live/recorded-connection.js';
 import { log } from '../../../src/node/node-entry.js';
 import { getDirectory, hexOf, node, parameter, root, s101, valueAt } from '../../support/bytes.js';
 import { folder, run, start } from '../../support/cli.js';
@@ -215,7 +215,7 @@ describe('a recording', () => {
     vi.useFakeTimers();
     onTestFinished(() => void vi.useRealTimers());
     const [finishes, passed] = [[], []];
-    const writer = new RecordingWriter(new Writable({ write: (_, __, finish) => finishes.push(finish) }), vi.fn());
+    const writer = new BackgroundWriter(new Writable({ write: (_, __, finish) => finishes.push(finish) }), vi.fn());
     const relayed = (name: string) => {
       writer.write(Buffer.from(name));
       writer.afterWrites(() => passed.push(name));

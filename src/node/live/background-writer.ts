@@ -19,7 +19,7 @@ interface Held {
   readonly deadline: NodeJS.Timeout | undefined;
 }
 
-export class RecordingWriter {
+export class BackgroundWriter {
   private begun = 0;
   private finished = 0;
   private readonly held: Held[] = [];
