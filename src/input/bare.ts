@@ -140,10 +140,11 @@ export class BareStage implements Stage<Uint8Array> {
   }
 
   private deliver(payload: HeldPayload): void {
-    this.isDone = !this.dispatcher.message(this.messageOf(payload, payload.dialect));
+    const message = this.messageOf(payload, payload.dialect);
+    this.isDone = !this.dispatcher.message(message);
     if (this.isDone || payload.isRead) return;
     const broken = attempt(() => payload.read(SKIPPER));
-    if (broken !== undefined) this.dispatcher.problem(broken);
+    if (broken !== undefined) this.dispatcher.problem(broken, message);
     this.isDone = broken !== undefined;
   }
 

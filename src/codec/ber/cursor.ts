@@ -188,7 +188,7 @@ export abstract class Cursor<S extends Shape = Shape> extends RowCursor {
 
   /** @internal Says where a problem lies: in which values, and among which bytes. */
   locate(problem: Problem, deeper: readonly TagKey[] = []): Problem {
-    const { container } = this;
+    const { container, item } = this;
     const inside =
       this.schema.describePlace?.(container) ??
       [
@@ -197,8 +197,10 @@ export abstract class Cursor<S extends Shape = Shape> extends RowCursor {
       ]
         .map(describeTag)
         .join(' > ');
-    this.consume();
-    return { ...problem, inside: inside || undefined, nearby: bytesNear(this.buffer, problem.offset) };
+    const isAtHand = !this.isAtEnd && problem.offset === item.offset && item.end > item.start;
+    if (!isAtHand) this.consume();
+    const nearby = bytesNear(this.buffer, problem.offset, isAtHand ? item.offset : undefined);
+    return { ...problem, inside: inside || undefined, nearby };
   }
 
   /** @internal Throws, and refuses to read on. */

@@ -39,8 +39,8 @@ export function misplacedEnd(what: string, offset: number): Problem {
 }
 
 /** Only bytes that every way of chunking the input would have kept, so that a report never depends on it. */
-export function bytesNear(buffer: ReadBuffer, offset = buffer.position): Problem['nearby'] {
-  const from = Math.max(offset - NEARBY_BEFORE, buffer.position - buffer.history, buffer.origin);
+export function bytesNear(buffer: ReadBuffer, offset = buffer.position, position = buffer.position): Problem['nearby'] {
+  const from = Math.max(offset - NEARBY_BEFORE, position - buffer.history, buffer.origin);
   const to = from + NEARBY_SIZE;
   buffer.tryFill(to - buffer.position);
   return {
