@@ -4,7 +4,6 @@ import { LONGEST_DECIMAL } from '../codec/ber/integer.js';
 import { Label, LOWER_HEX, type Printer } from './printer.js';
 
 const [MINUS, HEX_PREFIX] = [new Label('-'), new Label('0x')];
-const LIMB = 100_000_000;
 /** Eight digits each, the lowest first. */
 const limbs = new Float64Array(LONGEST_DECIMAL / 2);
 
@@ -59,8 +58,8 @@ export class LongInteger {
       for (; at < end && factor < 0x100_0000; factor *= 256) carry = carry * 256 + bytes[at++];
       for (let index = 0; index < count; index++) {
         const sum = limbs[index] * factor + carry;
-        carry = Math.floor(sum / LIMB);
-        limbs[index] = sum - carry * LIMB;
+        carry = Math.floor(sum / 1e8);
+        limbs[index] = sum - carry * 1e8;
       }
       if (carry > 0) limbs[count++] = carry;
     }

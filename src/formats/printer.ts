@@ -7,22 +7,21 @@ import { WriteBuffer } from '../codec/io/write-buffer.js';
 import { mayBeUnsafe } from './escape.js';
 
 const encoder = new TextEncoder();
-const scratchWords = new Float64Array(128);
-const scratchBytes = new Uint8Array(scratchWords.buffer);
-const IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+const scratchBytes = new Uint8Array(1024);
+const scratchView = new DataView(scratchBytes.buffer);
 
 /** Text that is encoded once, and then copied eight bytes at a time. No eight bytes of printable UTF-8 are a NaN. */
 export class Label {
   readonly size: number;
+  /** Never empty, so that every label's array is one of doubles. */
   readonly words: number[] = [];
 
   constructor(text: string) {
     const room = text.length * 3 + 8;
-    const words = room > scratchWords.byteLength ? new Float64Array((room >> 3) + 1) : scratchWords;
-    this.size =
-      encoder.encodeInto(`${text}       `, words === scratchWords ? scratchBytes : new Uint8Array(words.buffer))
-        .written - 7;
-    for (let index = 0; index << 3 < this.size; index++) this.words.push(words[index]);
+    const bytes = room > scratchBytes.length ? new Uint8Array(room) : scratchBytes;
+    const view = bytes === scratchBytes ? scratchView : new DataView(bytes.buffer);
+    this.size = encoder.encodeInto(`${text}        `, bytes).written - 8;
+    for (let at = 0; at <= this.size; at += 8) this.words.push(view.getFloat64(at, true));
   }
 }
 
@@ -83,26 +82,25 @@ for (let byte = 0; byte < 256; byte++) {
 }
 
 function fourDigits(value: number): number {
-  if (QUADS[value] === 0)
-    for (let rest = value + 10_000; rest >= 10; rest = Math.floor(rest / 10))
-      QUADS[value] = (QUADS[value] << 8) | (ZERO + (rest % 10));
+  return QUADS[value] || addQuad(value);
+}
+
+function addQuad(value: number): number {
+  for (let rest = value + 10_000; rest >= 10; rest = Math.floor(rest / 10))
+    QUADS[value] = (QUADS[value] << 8) | (ZERO + (rest % 10));
   return QUADS[value];
 }
 
 /** The `store…` functions write at `at`, may spoil eight bytes behind what they write, and return where that ends. */
 export function storeLabel(view: DataView, at: number, { words }: Label, size: number): number {
   const end = (at + size) | 0;
-  for (let index = 0, to = at; to < end; to = (to + 8) | 0) view.setFloat64(to, words[index++], IS_LITTLE_ENDIAN);
+  for (let index = 0, to = at; to < end; to = (to + 8) | 0) view.setFloat64(to, words[index++], true);
   return end;
 }
 
 /** A safe integer from 0 up, with spaces in front of it up to `width`, which is at most 8. */
 export function storeInteger(view: DataView, at: number, value: number, width: number): number {
-  if (value > LARGEST_SMALL) {
-    const text = String(value).padStart(width);
-    for (let index = 0; index < text.length; index++) view.setUint8(at + index, text.charCodeAt(index));
-    return at + text.length;
-  }
+  if (value > LARGEST_SMALL) return storeLargeInteger(view, at, value);
   const high = (value / 10_000) | 0;
   const lead = high > 0 ? high : value | 0;
   const leadSize = lead < 100 ? (lead < 10 ? 1 : 2) : lead < 1000 ? 3 : 4;
@@ -118,18 +116,32 @@ export function storeInteger(view: DataView, at: number, value: number, width: n
   return start + size;
 }
 
+function storeLargeInteger(view: DataView, at: number, value: number): number {
+  const low = (value % (LARGEST_SMALL + 1)) | 0;
+  const end = storeInteger(view, at, ((value - low) / (LARGEST_SMALL + 1)) | 0, 0);
+  view.setInt32(end, fourDigits((low / 10_000) | 0), true);
+  view.setInt32(end + 4, fourDigits(low % 10_000), true);
+  return end + 8;
+}
+
 export class Printer extends WriteBuffer {
   view = new DataView(this.buffer.buffer);
+  private room = this.buffer.length - 8;
 
   /** Always leaves the slack that the `store…` functions need. */
   override reserve(size: number): void {
-    if (this.count + size + 8 <= this.buffer.length) return;
+    if (this.count + size > this.room) this.makeRoom(size);
+  }
+
+  private makeRoom(size: number): void {
     super.reserve(size + 8);
-    this.view = new DataView(this.buffer.buffer);
+    if (this.view.buffer !== this.buffer.buffer) this.view = new DataView(this.buffer.buffer);
+    this.room = this.buffer.length - 8;
   }
 
   /** Writes the first `size` bytes of a label. */
   put(label: Label, size = label.size): void {
+    if (size === 0) return;
     this.reserve(size);
     this.count = storeLabel(this.view, this.count, label, size);
   }

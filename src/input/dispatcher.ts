@@ -110,8 +110,9 @@ export class Dispatcher {
   }
 
   private mustHold(link: Link | undefined): boolean {
-    if (link === undefined) this.release();
-    else if (link.provider === undefined && !this.undecided.has(link)) this.undecided.set(link, []);
+    if (link === undefined) {
+      if (this.undecided.size > 0) this.release();
+    } else if (link.provider === undefined && !this.undecided.has(link)) this.undecided.set(link, []);
     return this.undecided.size > 0;
   }
 

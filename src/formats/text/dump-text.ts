@@ -180,7 +180,7 @@ export class TextDump implements DumpWriter {
     const symbols = shape.field?.symbols;
     this.values.write(out, shape.universal, bytes, start, end, this.dialect);
     if (symbols !== undefined && shape.innerNumber === InnerNumber.Integer && end > start)
-      out.writeUtf8(this.values.remark(symbols.get(Number(decodeInteger(bytes, start, end)))));
+      this.values.writeRemark(out, symbols.get(Number(decodeInteger(bytes, start, end))));
   }
 
   private addEnding(endings: Line['endings'], reader: Cursor): Label {

@@ -33,6 +33,11 @@ function spellReal([nearest, exact]: ReturnType<typeof readReal>): string {
   return nearest === 0 || !Number.isFinite(nearest) ? exact : `${exact} (about ${nearest})`;
 }
 
+function isAscii(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (bytes[at] >= 0x80) return false;
+  return true;
+}
+
 /** Each value is written with a space in front of it. */
 export class ValueText {
   private readonly open: Label;
@@ -75,6 +80,11 @@ export class ValueText {
     return text === undefined ? '' : ` (${text})`;
   }
 
+  /** For the few remarks that come over and over, such as the name of a number. */
+  writeRemark(out: Printer, text: string | undefined): void {
+    if (text !== undefined) out.put(remarkLabel(text));
+  }
+
   /** Starts ASCII that may have to be cut. Returns where it starts, which holds since there is room for all of it. */
   private startCut(out: Printer, room: number): number {
     out.reserve(room + 64);
@@ -113,7 +123,7 @@ export class ValueText {
   /** A few such bytes may as well be a number, so they are shown both ways. */
   private likelyText(out: Printer, bytes: Uint8Array, start: number, end: number): void {
     this.quoted(out, bytes, start, end, end - start);
-    if (end - start > 4 && (end - start > 8 || bytes.subarray(start, end).every((byte) => byte < 0x80))) return;
+    if (end - start > 8 || (end - start > 4 && isAscii(bytes, start, end))) return;
     out.put(REMARK_START);
     out.hex(bytes, start, end, LOWER_HEX, true);
     out.count--;
@@ -183,7 +193,7 @@ export class ValueText {
     out.arcs(bytes, start, end, isAbsolute);
     const name = isAbsolute ? oidName(decodeUtf8(out.buffer, mark, out.count)) : undefined;
     this.endCut(out, mark, end - start);
-    if (name !== undefined) out.put(remarkLabel(name));
+    this.writeRemark(out, name);
   }
 
   private bits(out: Printer, bytes: Uint8Array, start: number, end: number): void {
@@ -198,8 +208,8 @@ export class ValueText {
 }
 
 function writePair(out: Printer, separator: number, value: number): void {
-  out.writeByte(separator);
-  out.digits(value, 2);
+  out.digits(value, 3);
+  out.buffer[out.count - 3] = separator;
 }
 
 /** In the notation of ISO 8601. */
