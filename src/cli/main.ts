@@ -9,7 +9,7 @@ import { forTerminal } from '../formats/escape.js';
 import { ClosedOutput, codeOf } from '../node/failure.js';
 import { STDIN } from '../node/files/file-source.js';
 import { expandWildcards } from '../node/files/paths.js';
-import { inputsAt } from '../node/inputs.js';
+import { inputAt } from '../node/inputs.js';
 import { adviceOnInputs, explainFlag, refuseMistyped } from './advice.js';
 import { aboutWord, splitCommand } from './command-word.js';
 import { Console, writesFile } from './console.js';
@@ -72,8 +72,9 @@ export async function main(args: readonly string[], host: Host): Promise<number>
     const style = await styleFor(flags, host, host.stdout.isTerminal && !writesFile(flags));
     frontend = new Console(flags, host, style, await styleFor(flags, host, host.stderr.isTerminal));
     const { interrupt } = frontend;
-    const inputs = paths.flatMap((path): Input[] =>
-      path === STDIN && host.stdin ? [host.stdin] : inputsAt(path, interrupt, name === 'check'),
+    const inputsAt = name === 'check' ? (await import('../node/files/folder.js')).inputsAt : inputAt;
+    const inputs = paths.flatMap((path): Input | Input[] =>
+      path === STDIN && host.stdin ? host.stdin : inputsAt(path, interrupt),
     );
     const page = flags.format === 'html' ? await import('../commands/page/page-run.js') : undefined;
     run = page ? new page.PageRun(name, inputs, flags, frontend) : new Run(inputs, flags, frontend);

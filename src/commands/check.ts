@@ -1,8 +1,8 @@
 import { DataError, UsageError } from '../base/problem.js';
-import type { RuleName } from '../base/rules.js';
+import { RULES, type RuleName } from '../base/rules.js';
 import { grouped } from '../base/words.js';
 import { parseJson } from '../formats/json/json-stream.js';
-import { Report, type ReportFormat, writeRules } from '../formats/reports/report.js';
+import { leftOutText, Report, type ReportFormat, writeRules } from '../formats/reports/report.js';
 import { onlyUnicode, TextReader } from '../input/text/encoding.js';
 import { Checker } from '../model/check/checker.js';
 import { builtInSchemas, readSchemas, type Schema } from '../model/check/device-schema.js';
@@ -33,7 +33,7 @@ export function schemasOf(documents: readonly Document[]): Schema[] {
 /** An input that was not checked never passes, whatever is ignored. */
 export function findingsFor({ ignore, rules }: Pick<Options, 'ignore' | 'rules'>, name: string): Findings {
   return new Findings(name, (rule) =>
-    ignore?.includes(rule) && !rule.startsWith('input/')
+    ignore?.includes(rule) && !(rule.startsWith('input/') && RULES[rule].severity === 'error')
       ? undefined
       : severityUnder(rule, rules === 'der' || rules === 'cer'),
   );
@@ -49,6 +49,7 @@ export async function check(run: Run): Promise<void> {
   }
   const schemas = schemasOf((options.schema ?? []).flatMap((path) => run.frontend.load(path, 'the schema')));
   const report = new Report(out, format, style, options.strict === true);
+  const leftOut = run.inputs.reduce((sum, input) => sum + (input.leftOut ?? 0), 0);
   await run.joinCaptures();
   const { inputs } = run;
   for (const [index, input] of inputs.entries()) {
@@ -57,7 +58,8 @@ export async function check(run: Run): Promise<void> {
     if (report.hasFailed) run.raise(Exit.Invalid);
     if (run.interrupt.isRaised) break;
   }
-  report.finish();
+  report.finish(leftOut);
+  if (leftOut > 0 && (format === 'json' || format === 'junit')) run.hint(leftOutText(leftOut));
   run.finish(true);
 }
 

@@ -33,7 +33,10 @@ export interface MessageInput {
   read(sink: InputSink, run: Run): Promise<void>;
 }
 
-export type Input = ByteInput | MessageInput;
+export type Input = (ByteInput | MessageInput) & {
+  /** On the first input of a folder: how many of the folder's files hold nothing to read. */
+  leftOut?: number;
+};
 
 /** What an option such as `schema` refers to. */
 export interface Document {

@@ -21,7 +21,7 @@ export const HEAD_SIZE = 65_536;
 export const isGzip = (head: Uint8Array): boolean => startsWith(head, [0x1f, 0x8b, 0x08]);
 
 /** The offset of the first S101 frame, whether or not its CRC is right. */
-function firstFrame(head: Uint8Array): number | undefined {
+export function firstFrame(head: Uint8Array): number | undefined {
   if (!head.includes(BEGIN_FRAME) && !head.includes(BEGIN_NON_ESCAPING)) return undefined;
   let first: number | undefined;
   const found = ({ offset }: { readonly offset?: number }): void => {

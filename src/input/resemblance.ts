@@ -59,11 +59,13 @@ function fittingHeaders(bytes: Uint8Array): [firstBytes: number[], reachesEnd: b
   const found: number[] = [];
   const ends: number[] = [];
   let at = 0;
+  let isIndefinite = false;
   while (at < bytes.length && found.length < Headers.Convincing) {
     while (ends.length > 0 && at >= ends[ends.length - 1]) ends.pop();
     const first = bytes[at++];
     // The end of contents, or fill between records.
-    if (first === 0 || (first === 0xff && ends.length === 0)) continue;
+    if ((first === 0 && (isIndefinite || ends.length === 0)) || (first === 0xff && ends.length === 0)) continue;
+    if (first === 0) return [found, false];
     if ((first & LONG_TAG) === LONG_TAG) while (bytes[at++] >= 0x80);
     const form = bytes[at++] ?? 0;
     const lengthBytes = bytes.subarray(at, at + Math.max(0, form - 0x80));
@@ -74,7 +76,8 @@ function fittingHeaders(bytes: Uint8Array): [firstBytes: number[], reachesEnd: b
       return [found, false];
     found.push(first);
     if (!isContainer) at += length;
-    else if (form !== 0x80) ends.push(at + length);
+    else if (form === 0x80) isIndefinite = true;
+    else ends.push(at + length);
   }
   return [found, at >= bytes.length];
 }

@@ -6,7 +6,7 @@ import { DEFAULT_SETTLE, DEFAULT_TIMEOUT } from '../commands/options.js';
 import { type Document, type Input, type MessageInput, selectorsOf } from '../commands/run.js';
 import { systemCall } from './failure.js';
 import { FileSource } from './files/file-source.js';
-import { CHECKED_EXTENSIONS, filesIn, isAddress, isFolder, pathIn } from './files/paths.js';
+import { isAddress, isFolder, pathIn } from './files/paths.js';
 
 function deviceInput(address: string): MessageInput {
   return {
@@ -33,17 +33,8 @@ function deviceInput(address: string): MessageInput {
   };
 }
 
-function emptyFolder(name: string): MessageInput {
-  const message = `the folder holds nothing to check: no ${CHECKED_EXTENSIONS.join(' ')} file, and no XML or JSON dump`;
-  return { name, isLive: false, read: async (sink) => sink.problem({ rule: 'input/empty', message }, { input: name }) };
-}
-
-/** If the command `takesFolders`, a folder stands for the files in it. */
-export function inputsAt(path: string, interrupt: Interrupt, takesFolders: boolean): Input[] {
-  if (isAddress(path)) return [deviceInput(path)];
-  const paths = takesFolders && isFolder(path) ? filesIn(path) : [path];
-  return paths.length === 0 ? [emptyFolder(path)] : paths.map((each) => new FileSource(each, interrupt));
-}
+export const inputAt = (path: string, interrupt: Interrupt): Input =>
+  isAddress(path) ? deviceInput(path) : new FileSource(path, interrupt);
 
 /** The file at `path` or, where there are `extensions`, the files of that folder which have one of them. */
 export function loadFiles(path: string, what: string, extensions?: readonly string[]): Document[] {

@@ -2,7 +2,8 @@
 import { UsageError } from '../base/problem.js';
 import { type Functions, functionsFor } from '../commands/library/functions.js';
 import { type DataSource, inputOf } from '../commands/library/sources.js';
-import { inputsAt, loadFiles } from './inputs.js';
+import { inputsAt } from './files/folder.js';
+import { inputAt, loadFiles } from './inputs.js';
 
 export * from '../commands/library/exports.js';
 
@@ -18,7 +19,7 @@ export const { dump, tree, log, stats, check, diff, extract, encode }: Functions
     const paths = [source].flat();
     if (paths.length === 0) throw new UsageError('the list of paths is empty');
     if (paths.length > 1 && command === 'diff') throw new UsageError('each side of a diff is one input');
-    return paths.flatMap((path) => inputsAt(path, interrupt, command === 'check'));
+    return paths.flatMap((path) => (command === 'check' ? inputsAt : inputAt)(path, interrupt));
   },
   load: loadFiles,
 });

@@ -56,6 +56,8 @@ function annotation(finding: Finding, fails: boolean): string {
   return `::${fails ? 'error' : 'warning'} file=${property(finding.file)},title=${property(finding.rule)}::${data(`${placeOf(finding)}: ${explain(finding)}`)}`;
 }
 
+export const leftOutText = (count: number): string => `${counted(count, 'other file')} left out`;
+
 export class Report {
   private files = 0;
   private readonly counts = { error: 0, warning: 0 };
@@ -105,9 +107,10 @@ export class Report {
     );
   }
 
-  finish(): void {
+  finish(leftOut = 0): void {
     const { out, format, counts, files } = this;
-    const summary = `${counted(files, 'file')}, ${counted(counts.error, 'error')}, ${counted(counts.warning, 'warning')}`;
+    const checked = `${counted(files, 'file')}, ${counted(counts.error, 'error')}, ${counted(counts.warning, 'warning')}`;
+    const summary = leftOut > 0 ? `${checked}; ${leftOutText(leftOut)}` : checked;
     if (format === 'text' || format === 'github') out.line(format === 'text' ? this.style.strong(summary) : summary);
     if (format !== 'junit') return;
     const totals = `name="ember-dump check" tests="${files}" failures="${this.failedFiles}" errors="0"`;

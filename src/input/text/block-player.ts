@@ -50,8 +50,10 @@ export class BlockPlayer {
   play(block: Block): void {
     const { bytes, form, origin, isFaint } = block;
     if (form === 'remark') this.leftovers.add(block);
-    else if (form === 'pem') this.playAlone(block);
-    else if (!this.playPacket(block)) {
+    else if (form === 'pem') {
+      this.leftovers.explain(bytes);
+      this.playAlone(block);
+    } else if (!this.playPacket(block)) {
       const stream = this.links.streamOf(origin);
       if (stream.isInFrame && this.continuesFrame(block, stream)) this.playFrames(block, stream);
       else if (stream.value !== undefined && this.continuesValue(block, stream, stream.value))
@@ -220,13 +222,15 @@ export class BlockPlayer {
 
   private deliver(
     bytes: Uint8Array,
-    { link, side }: LoggedStream,
+    stream: LoggedStream,
     { stamp }: Origin,
     damage: Problem | undefined,
     origin: 'bare' | 's101' = 'bare',
   ): void {
     const { dispatcher } = this;
     const { input, options } = dispatcher;
+    const { link, side } = stream;
+    stream.isHeard = true;
     const payload = new HeldPayload(bytes, dispatcher.dialectOf(bytes, origin), options.limits);
     const kind = payload.dialect.isEmber ? 'ember' : 'ber';
     const time = this.clock.timeOf(stamp, link);

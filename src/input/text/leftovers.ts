@@ -1,5 +1,5 @@
 /** Bytes of a text that are no part of a message. They are reported, or read after all if the text has nothing better. */
-import { concat } from '../../base/bytes.js';
+import { concat, latin1Text } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
 import { counted, grouped, listed } from '../../base/words.js';
 import { isSoundBer } from '../resemblance.js';
@@ -9,6 +9,9 @@ import { NAMES_BYTES } from './surroundings.js';
 
 const MAX_KEPT = 100_000;
 const LISTED = 20;
+/** More than any certificate needs. They keep the search linear. */
+const Explained = { Blocks: 100, Bytes: 65_536 } as const;
+const NAMES_HASH = /(finger|thumb)print|serial|\b(md5|sha-?\d*)\b|keyid/i;
 /** A label that names a value, such as `payload:` or `der = "`. */
 const NAMES_VALUE = /[:=(]\s{0,8}b?["'[{]?\s{0,8}$/;
 
@@ -25,6 +28,8 @@ export class Leftovers {
   private readonly blocks: Block[] = [];
   /** Those that may be numbers or words, and so are not reported. */
   private readonly faintBlocks: Block[] = [];
+  /** How many of the blocks stood above the last PEM block. */
+  private explained = 0;
   private count = 0;
   private size = 0;
 
@@ -36,6 +41,20 @@ export class Leftovers {
     if (list.length < MAX_KEPT) list.push(block);
     this.count += isBytes ? 1 : 0;
     this.size += isBytes ? bytes.length : 0;
+  }
+
+  /** The text above a PEM block may explain it (RFC 7468 5.2), with its hashes and with bytes that are in it. */
+  explain(pem: Uint8Array): void {
+    const { blocks } = this;
+    const contents = latin1Text(pem.subarray(0, Explained.Bytes));
+    for (const block of blocks.splice(Math.max(this.explained, blocks.length - Explained.Blocks))) {
+      const { origin, bytes } = block;
+      if (NAMES_HASH.test(origin.label) || contents.includes(latin1Text(bytes))) {
+        this.count--;
+        this.size -= bytes.length;
+      } else blocks.push(block);
+    }
+    this.explained = blocks.length;
   }
 
   /** Takes out the bytes that the text most likely is about: the first run that is sure, with any that go on from it. */

@@ -48,14 +48,13 @@ class LoggedLink {
 
   end(): void {
     for (const stream of this.streams) stream.endFrames();
-    if (this.dispatcher.messages > 0 || this.streams.some(({ hasFrames }) => hasFrames))
-      this.conversation.end('endOfInput', undefined);
+    if (this.streams.some(({ isHeard }) => isHeard)) this.conversation.end('endOfInput', undefined);
   }
 
   /** Call when all messages have been handed on. */
   reportGuess(): void {
     const { guess, firstLines } = this;
-    if (guess === undefined || this.link.isCertain) return;
+    if (guess === undefined || this.link.isCertain || !this.streams.some(({ isHeard }) => isHeard)) return;
     const side = firstLines[guess] === undefined ? 1 - guess : guess;
     const message =
       `no message shows which side is the provider, so the sender of line ${firstLines[side]} is taken for the ` +

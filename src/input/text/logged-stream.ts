@@ -63,6 +63,8 @@ export class OpenValue {
 export class LoggedStream {
   value: OpenValue | undefined = undefined;
   hasFrames = false;
+  /** Whether a message, or a part of one, has been handed on. */
+  isHeard = false;
   /** Of its last block. */
   label = '';
   time: number | undefined = undefined;
@@ -91,6 +93,7 @@ export class LoggedStream {
     this.size += bytes.length;
     this.opening = bytes.at(-1) === END_FRAME ? 0 : (this.isInFrame ? this.opening : 0) + bytes.length;
     this.hasFrames = true;
+    this.isHeard = true;
     this.time = time;
     this.conversation.streams[this.side].data(bytes, time);
     if (cut === undefined || (cut.kind === 'ellipsis' && !this.isInFrame)) return;

@@ -1,29 +1,9 @@
 /** From the inputs on the command line to files: wildcards where the shell leaves them, and folders. */
 import { closeSync, existsSync, fstatSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { extname, join, parse, sep } from 'node:path';
+import { join, parse, sep } from 'node:path';
 import { fitsPattern } from '../../base/pattern.js';
-import { TextReader } from '../../input/text/encoding.js';
 import { systemCall } from '../failure.js';
 import { readSome } from './descriptors.js';
-
-/** What `check` takes from a folder, also gzipped. */
-export const CHECKED_EXTENSIONS = [
-  '.ember',
-  '.ber',
-  '.der',
-  '.cer',
-  '.crt',
-  '.crl',
-  '.pem',
-  '.p7b',
-  '.p7m',
-  '.p7s',
-  '.s101',
-  '.hex',
-  '.pcap',
-  '.pcapng',
-  '.cap',
-];
 
 export const isAddress = (input: string): boolean => /^tcp:\/\//i.test(input);
 
@@ -60,7 +40,8 @@ export function pathIn(folder: string, name: string): string {
 /** Node's own `realpath` takes `..` out first, which only Windows does too. */
 export const realPath = (path: string): string => (sep === '/' ? realpathSync.native(path) : realpathSync(path));
 
-const namesIn = (folder: string): string[] => systemCall(`cannot read ${folder}`, () => readdirSync(folder).sort());
+export const namesIn = (folder: string): string[] =>
+  systemCall(`cannot read ${folder}`, () => readdirSync(folder).sort());
 
 /** Windows shells pass `*` on. A pattern that matches nothing stays as it is, and is reported as a missing file. */
 export function expandWildcards(input: string): string[] {
@@ -80,42 +61,13 @@ export function expandWildcards(input: string): string[] {
   return found.length > 0 ? found : [input];
 }
 
-/** The files to check in a folder and below it, in order. Hidden folders and `node_modules` are passed over. */
-export function filesIn(folder: string, visited = new Set<string>()): string[] {
-  const real = systemCall(`cannot read ${folder}`, () => realPath(folder));
-  if (visited.has(real)) return [];
-  visited.add(real);
-  return namesIn(folder).flatMap((name) => {
-    const path = pathIn(folder, name);
-    if (name.startsWith('.') || name === 'node_modules') return [];
-    if (isFolder(path)) return filesIn(path, visited);
-    const extension = extname(name.toLowerCase().replace(/\.gz$/, ''));
-    return CHECKED_EXTENSIONS.includes(extension) ||
-      ((extension === '.xml' || extension === '.json' || extension === '.jsonl') && isDump(path))
-      ? path
-      : [];
-  });
-}
-
 /** The first bytes of a file. */
-export function headOf(path: string): Uint8Array {
-  const head = new Uint8Array(4096);
+export function headOf(path: string, size = 4096): Uint8Array {
+  const head = new Uint8Array(size);
   const descriptor = openSync(path, 'r');
   try {
     return head.subarray(0, readSome(descriptor, head, 0, head.length));
   } finally {
     closeSync(descriptor);
-  }
-}
-
-/** A folder's XML and JSON may be anything, so only what starts like a dump or a log is taken. */
-function isDump(path: string): boolean {
-  try {
-    return /<(Root|S101Log|Values)[\s>]|"values"\s*:\s*\[\s*\{\s*"(offset|tag|name|type)"/.test(
-      new TextReader().decode(headOf(path)),
-    );
-  } catch {
-    // Checking the file says why it cannot be read.
-    return true;
   }
 }
