@@ -161,8 +161,10 @@ export interface History {
   readonly names: ReadonlyMap<number, string> | undefined;
 }
 
-/** For each equal part of a span of time: the messages of each side, their bytes, and what went wrong. */
-export type Traffic = Readonly<Record<'moments' | Role | 'bytes' | 'faults', number[]>>;
+/** For each equal part of a span of time: what each side sent, and what went wrong. */
+export type Traffic = Readonly<
+  Record<'moments' | 'faults', number[]> & Record<'messages' | 'bytes', Record<Role, number[]>>
+>;
 
 export interface MessageRow extends Row {
   readonly id: string;

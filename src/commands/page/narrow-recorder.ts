@@ -4,14 +4,14 @@ import { RULES } from '../../base/rules.js';
 import { BerBuilder } from '../../codec/ber/builder.js';
 import { WriteBuffer } from '../../codec/io/write-buffer.js';
 import type { LinkChange, Message, Place } from '../../codec/message.js';
-import { payloadAt } from '../../formats/html/recording.js';
+import { HeldPayload, type Payload } from '../../codec/payload.js';
 import { requestKey } from '../../formats/html/recording-layout.js';
 import type { RecordingWriter } from '../../formats/html/recording-writer.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
 import { Timeline } from '../../model/conversation/timeline.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import { isGlowMessage } from '../../model/device/merge.js';
-import { Rewriter } from '../../model/select/rewrite.js';
+import { intactEnd, Rewriter } from '../../model/select/rewrite.js';
 import { Selection } from '../../model/select/selection.js';
 import { Selector } from '../../model/select/selector.js';
 import type { Run } from '../run.js';
@@ -20,6 +20,17 @@ import { blankOthers } from './packed-meters.js';
 import { Recorder } from './recorder.js';
 
 const ROOTED = { elements: 'rooted', values: 'rooted' } as const;
+
+/** A cut as BER of its own, or the part of it in front of any damage. */
+function intactBytes(payload: Payload): Uint8Array | undefined {
+  const upTo = (stopAt?: number): Uint8Array | undefined => {
+    const out = new WriteBuffer();
+    const rewriter = new Rewriter(payload, new BerBuilder(out), { stopAt });
+    attempt(() => payload.read(rewriter));
+    return rewriter.hasFailed || out.count === 0 ? undefined : out.toBytes();
+  };
+  return upTo() ?? upTo(intactEnd(payload) ?? 0);
+}
 
 export class NarrowRecorder extends Recorder {
   /** The page cannot tell an answer that was left out from one that never came, so it is told which never came. */
@@ -88,11 +99,9 @@ export class NarrowRecorder extends Recorder {
   private cut(message: Message): void {
     const { selectors } = this.selection;
     const keepPart = (part: Message): void => {
-      const out = new WriteBuffer();
-      if (part.kind !== 'ember' && part.kind !== 'ber') out.write(part.payload.bytes as Uint8Array);
-      else if (attempt(() => part.payload.read(new Rewriter(part.payload, new BerBuilder(out), {}))) !== undefined)
-        return;
-      this.keep({ ...part, payload: payloadAt(0, out.toBytes(), part.payload.dialect, this.limits) });
+      const { kind, payload } = part;
+      const bytes = kind === 'ember' || kind === 'ber' ? intactBytes(payload) : payload.bytes;
+      if (bytes !== undefined) this.keep({ ...part, payload: new HeldPayload(bytes, payload.dialect, this.limits) });
     };
     if (this.strays.length === 0 || !selectors.some(({ picksElements }) => picksElements)) {
       this.selection.cut(message, ROOTED, keepPart);
@@ -110,7 +119,7 @@ export class NarrowRecorder extends Recorder {
         ofValues.push(new Selector(this.selection.hasCopy ? 'copy' : 'skip', `@${offset}`));
     }
     if (this.selection.hasCopy && !ofValues.some(({ action }) => action === 'copy')) return;
-    const payload = payloadAt(origin, bytes, message.payload.dialect, this.limits);
+    const payload = new HeldPayload(bytes, message.payload.dialect, this.limits, origin);
     new Selection(ofValues, this.limits).cut({ ...message, payload }, ROOTED, keepPart);
   }
 

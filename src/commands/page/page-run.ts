@@ -43,11 +43,12 @@ export class PageRun extends Run {
     if (this.recorded.has(input)) return super.read(input, sink, onOpen);
     this.recorded.add(input);
     // The folders of a file say something about its owner, and nothing about the fault.
-    this.writer.begin(input.isLive ? input.name : input.name.replace(/^.*[/\\]/, ''));
+    const name = input.isLive ? input.name : input.name.replace(/^.*[/\\]/, '');
+    this.writer.begin(name);
     const failure = await super.read(input, this.recorder.before(sink), onOpen);
     // `check` reports on the inputs that it could not read, too.
-    if (failure !== undefined)
-      this.writer.note({ problem: { rule: 'input/unreadable', message: failure } }, { input: input.name });
+    const message = failure?.replaceAll(input.name, () => name);
+    if (message !== undefined) this.writer.note({ problem: { rule: 'input/unreadable', message } }, { input: name });
     return failure;
   }
 

@@ -1,11 +1,9 @@
 /** Gives any message of a page by its index, and plays all of them into a sink as the input once did. */
 import { fromHex, uint32At } from '../../base/bytes.js';
-import type { Limits } from '../../base/limits.js';
 import { attempt, isError, type Problem } from '../../base/problem.js';
-import { type Dialect, GLOW } from '../../codec/glow/dialect.js';
+import { GLOW } from '../../codec/glow/dialect.js';
 import { type InputSink, Link, type Message, type Place } from '../../codec/message.js';
-import type { Payload } from '../../codec/payload.js';
-import { Excerpt } from '../../model/select/excerpt.js';
+import { HeldPayload } from '../../codec/payload.js';
 import {
   COLUMNS,
   type Columns,
@@ -23,17 +21,6 @@ export interface RecordingSink extends InputSink {
 }
 
 const present = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);
-
-/** Bytes whose offsets count from `offset`, and whose reading ends in `failure`. */
-export function payloadAt(
-  offset: number,
-  bytes: Uint8Array,
-  dialect: Dialect,
-  limits: Limits,
-  failure?: Problem,
-): Payload {
-  return new Excerpt({ runs: [{ offset, bytes }], end: offset + bytes.length, failure }, dialect, limits);
-}
 
 export class Recording {
   readonly settings: PageSettings;
@@ -93,8 +80,7 @@ export class Recording {
   message(index: number): Message {
     const { columns } = this;
     const { input, link, side, sender, kind, s101, dialect } = this.sources[columns.source[index]];
-    const fault = this.faults.get(index);
-    const damage = this.salvaged.has(index) ? fault : undefined;
+    const damage = this.salvaged.has(index) ? this.faults.get(index) : undefined;
     return {
       input,
       link,
@@ -105,13 +91,7 @@ export class Recording {
       number: columns.number[index],
       time: present(columns.time[index]),
       s101: s101 && { ...s101, wireSize: present(columns.wireSize[index]) },
-      payload: payloadAt(
-        columns.origin[index],
-        this.bytesOf(index),
-        dialect,
-        this.settings.limits,
-        damage ? undefined : fault,
-      ),
+      payload: new HeldPayload(this.bytesOf(index), dialect, this.settings.limits, columns.origin[index]),
     };
   }
 
@@ -135,7 +115,7 @@ export class Recording {
   }
 
   private namesMessage(bytes: Uint8Array, { input, link, slot }: Place): Message {
-    const payload = payloadAt(0, bytes, GLOW, this.settings.limits);
+    const payload = new HeldPayload(bytes, GLOW, this.settings.limits);
     const s101 = slot === undefined ? undefined : { slot };
     return { input, link, sender: 'provider', kind: 'ember', number: 0, s101, payload };
   }

@@ -3,6 +3,7 @@ import type { VNode } from 'preact';
 import { useContext, useMemo, useState } from 'preact/hooks';
 import uPlot from 'uplot';
 import { byteSize, counted, grouped } from '../../base/words.js';
+import type { Role } from '../../codec/message.js';
 import type { Axis } from '../protocol.js';
 import { Navigated } from './address.js';
 import { useAnswer } from './client.js';
@@ -31,24 +32,28 @@ export function Traffic({ axis, marker }: { axis: Axis; marker: number | undefin
   const parts = axis.unit === 'message' ? Math.min(PARTS, Math.max(range[1] - range[0], 1)) : PARTS;
   const traffic = useAnswer('traffic', [...range, parts]);
   const [at, setAt] = useState<number>();
+  // Without times, each message has a moment of its own, and only their sizes differ.
+  const measure = axis.unit === 'message' ? 'bytes' : 'messages';
   const data = useMemo((): uPlot.AlignedData => {
-    const { moments = [], consumer = [], provider = [], faults = [] } = traffic ?? {};
+    const { moments = [], faults = [] } = traffic ?? {};
+    const { consumer = [], provider = [] } = traffic?.[measure] ?? {};
     const both = provider.map((count, index) => count + consumer[index] || null);
     return [moments, both, consumer.map((count) => count || null), faults.map((count) => (count > 0 ? 1 : null))];
   }, [traffic]);
   const zoom = (to?: Range): void => change({ from: to?.[0], to: to?.[1] });
   const isZoomed = address.from !== undefined || address.to !== undefined;
+  const sum = (sides: Record<Role, number[]>, part: number): number => sides.consumer[part] + sides.provider[part];
   const reading =
     traffic?.moments[at ?? -1] !== undefined && at !== undefined
-      ? `${momentText(axis, traffic.moments[at])} · ${counted(traffic.consumer[at] + traffic.provider[at], 'message')} · ${byteSize(traffic.bytes[at])}`
+      ? `${momentText(axis, traffic.moments[at])} · ${counted(sum(traffic.messages, at), 'message')} · ${byteSize(sum(traffic.bytes, at))}`
       : isZoomed
         ? range.map((moment) => momentText(axis, moment)).join(' to ')
         : 'Drag or scroll to zoom';
   return (
     <section class="traffic">
       <div class="caption">
-        <span class="key consumer">Consumer messages</span>
-        <span class="key provider">Provider messages</span>
+        <span class="key consumer">Consumer {measure}</span>
+        <span class="key provider">Provider {measure}</span>
         <span class="key dot error">Damage or no answer</span>
         <span class="grow" />
         <span>{reading}</span>

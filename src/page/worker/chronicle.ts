@@ -6,7 +6,7 @@ import type { Link, LinkChange, Message, Place } from '../../codec/message.js';
 import type { RecordingSink } from '../../formats/html/recording.js';
 import { requestKey } from '../../formats/html/recording-layout.js';
 import { EventWording } from '../../formats/text/log-text.js';
-import type { DeviceEvent } from '../../model/conversation/event.js';
+import { answerTime, type DeviceEvent } from '../../model/conversation/event.js';
 import { ConnectionStats } from '../../model/conversation/statistics.js';
 import { Timeline } from '../../model/conversation/timeline.js';
 import type { Device } from '../../model/device/device.js';
@@ -33,6 +33,13 @@ interface Description {
   readonly isNamed: boolean;
 }
 
+/** The figures of a connection and, by the label of a figure, the id of the event that stands behind it. */
+export interface Connection {
+  readonly stats: ConnectionStats;
+  readonly leads: Record<string, number>;
+  silence?: ConnectionStats['silence'];
+}
+
 const CHANGES = new Set(['value', 'update', 'online', 'offline', 'connection']);
 
 export class Chronicle implements RecordingSink {
@@ -47,7 +54,7 @@ export class Chronicle implements RecordingSink {
   readonly descriptions = new Map<DeviceElement, Description>();
   /** How often each element, or one below it, was reported to have changed. */
   readonly changes = new Map<DeviceElement, number>();
-  readonly connections = new Map<Link | string, ConnectionStats>();
+  readonly connections = new Map<Link | string, Connection>();
   readonly words = new EventWording(wording);
   /** The index of the message that is being read. */
   current = 0;
@@ -65,7 +72,7 @@ export class Chronicle implements RecordingSink {
   message(message: Message): void {
     const size = this.index.recording.columns.size[this.current];
     if (isGlowMessage(message)) this.deviceOf(message);
-    this.statsOf(message).addMessage(message, message.s101?.wireSize ?? size);
+    this.connectionOf(message).stats.addMessage(message, message.s101?.wireSize ?? size);
     this.timeline.message(message);
   }
 
@@ -138,10 +145,21 @@ export class Chronicle implements RecordingSink {
     return reason ? { ...event, event: 'uncertain', reason } : { ...event, event: 'unanswered', reason: undefined };
   }
 
-  private statsOf({ input, link }: Place): ConnectionStats {
-    const stats = this.connections.get(link ?? input) ?? new ConnectionStats(input, link);
-    this.connections.set(link ?? input, stats);
-    return stats;
+  private connectionOf({ input, link }: Place): Connection {
+    const connection = this.connections.get(link ?? input) ?? { stats: new ConnectionStats(input, link), leads: {} };
+    this.connections.set(link ?? input, connection);
+    return connection;
+  }
+
+  private count(event: DeviceEvent, id: number): void {
+    const connection = this.connectionOf(event.place);
+    const { stats, leads } = connection;
+    this.counts[event.event] = (this.counts[event.event] ?? 0) + 1;
+    stats.addEvent(event);
+    if (answerTime(event) === stats.answerTimes.worst) leads['answer times'] = id;
+    if (stats.silence !== connection.silence) leads['longest silence'] = id;
+    if (stats.damage.size > 0) leads.damage ??= id;
+    connection.silence = stats.silence;
   }
 
   private mention(element: DeviceElement, { offset }: GlowRecord): void {
@@ -164,8 +182,7 @@ export class Chronicle implements RecordingSink {
     if (name === 'damage' || name === 'unanswered') this.faults.push(moment);
     for (let above = CHANGES.has(name) ? element : undefined; above !== undefined; above = above.parent)
       this.changes.set(above, (this.changes.get(above) ?? 0) + 1);
-    this.counts[name] = (this.counts[name] ?? 0) + 1;
-    this.statsOf(place).addEvent(event);
+    this.count(event, entries.length);
     entries.push({ event, message, moment, detail: name === 'stream' ? '' : this.words.describe(event) });
   }
 }

@@ -5,10 +5,9 @@ import { forTerminal } from '../../formats/escape.js';
 import type { Recording } from '../../formats/html/recording.js';
 import { figuresOf, titleOf } from '../../formats/text/stats-text.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
-import type { ConnectionStats } from '../../model/conversation/statistics.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import type { ConnectionRow, EventQuery, ListRef, MessageRow, Questions, Summary, Target } from '../protocol.js';
-import { Chronicle } from './chronicle.js';
+import { Chronicle, type Connection } from './chronicle.js';
 import { crosspointsOf, elementDetails, historyOf } from './element-details.js';
 import { ElementList, ElementTree } from './element-list.js';
 import { EventList, eventDetails } from './event-list.js';
@@ -205,12 +204,8 @@ export class Exploration {
     const { recording, chronicle, index } = this;
     const message = recording.message(at);
     const event = chronicle.entries[chronicle.firstEvents[at]]?.event;
-    const about =
-      event === undefined
-        ? message.kind === 'ber'
-          ? 'BER'
-          : message.kind
-        : `${event.event} ${event.element?.depth ? event.element.label : ''}`;
+    const { identifier, path = '' } = event?.element ?? {};
+    const about = event ? `${event.event} ${identifier ?? path}` : message.kind === 'ber' ? 'BER' : message.kind;
     return {
       id: index.idOf(at),
       severity: chronicle.damaged.has(at) ? 'error' : index.remarksOf(at)[0]?.severity,
@@ -221,13 +216,13 @@ export class Exploration {
     };
   }
 
-  private connections(): ConnectionStats[] {
+  private connections(): Connection[] {
     return [...this.chronicle.connections.values()].filter(
-      ({ sides, damage }) => sides.consumer.messages + sides.provider.messages + damage.size > 0,
+      ({ stats: { sides, damage } }) => sides.consumer.messages + sides.provider.messages + damage.size > 0,
     );
   }
 
-  private connectionRow(id: number, stats: ConnectionStats): ConnectionRow {
+  private connectionRow(id: number, { stats, leads }: Connection): ConnectionRow {
     const { chronicle } = this;
     const eventTarget = (event: DeviceEvent): Target | undefined => {
       const found = chronicle.seek(event.place, (other) => other === event);
@@ -237,7 +232,12 @@ export class Exploration {
       label,
       lines: lines.map(({ text, request, element }) => ({
         text,
-        target: request ? eventTarget(request) : element && { path: chronicle.pathOf(element) },
+        target:
+          label in leads
+            ? chronicle.targetOf(leads[label])
+            : request
+              ? eventTarget(request)
+              : element && { path: chronicle.pathOf(element) },
       })),
     }));
     return {

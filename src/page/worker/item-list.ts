@@ -76,15 +76,22 @@ export class ItemList implements Listing<ItemRow> {
     const node = this.nodeAt(offset);
     if (node < 0) return undefined;
     const [row, element] = [this.rowOf(node), this.elementOf(node)];
-    const trail = this.outline.lineage(node).map((step) => {
+    const trail = this.outline.lineage(node).flatMap((step) => {
       const { offset: start, name, type, tag } = this.items[step];
       const isByType = this.fieldOf(step)?.isItem || name === undefined;
-      return { offset: start, label: forTerminal(isByType ? bracketed(type ?? tag) : name) };
+      const identifier = this.isElement(step) ? this.elementOf(step)?.identifier : undefined;
+      // Between two elements, the field that leads from one to the other says nothing.
+      if (name === 'children' && step !== node) return [];
+      return {
+        offset: start,
+        label: wording.text(identifier || (isByType ? bracketed(type ?? tag) : name), forTerminal),
+      };
     });
+    const selector = (this.isElement(node) && element?.path) || `@${row.id}`;
     return {
       ...row,
       trail,
-      selector: this.endOf(node) <= this.origin + this.bytes.length ? `@${row.id}` : undefined,
+      selector: this.endOf(node) <= this.origin + this.bytes.length ? selector : undefined,
       element: element?.depth ? { path: this.chronicle.pathOf(element), name: forTerminal(element.name) } : undefined,
     };
   }
@@ -158,15 +165,18 @@ export class ItemList implements Listing<ItemRow> {
     return parent < 0 ? (name === ROOT.name ? ROOT : undefined) : this.typeOf(parent)?.byName.get(name);
   }
 
+  /** The element in a Template goes by the number of that, and so is none of its own. */
+  private isElement(node: number): boolean {
+    return this.typeOf(node)?.kind !== undefined && this.items[node].name !== 'element';
+  }
+
   /** The Glow element that the item is, or lies in. */
   private elementOf(node: number): DeviceElement | undefined {
     const root = this.chronicle.rootFor(this.message);
     let element = root;
     for (const step of this.outline.lineage(node)) {
-      const { children = [], name } = this.items[step];
-      // The element in a Template goes by the number of that.
-      if (this.typeOf(step)?.kind === undefined || name === 'element') continue;
-      const key = children.find((child) => child.name === 'number' || child.name === 'path');
+      if (!this.isElement(step)) continue;
+      const key = this.items[step].children?.find(({ name }) => name === 'number' || name === 'path');
       const numbers = /^\d+(\.\d+){0,999}$/.exec(String(key?.value))?.[0].split('.').map(Number);
       element = numbers && (key?.name === 'path' ? root : element)?.descend(numbers);
     }

@@ -67,8 +67,11 @@ export class MessageIndex {
   }
 
   remarksOf(index: number): Remark[] {
-    const { damage } = this.recording.message(index);
-    return [...(this.remarks.get(index) ?? []), ...(damage === undefined ? [] : [remarkOf(damage)])];
+    const { recording } = this;
+    const fault = recording.faults.get(index);
+    // A fault that has a place in the bytes is marked there.
+    const isPlaceless = fault !== undefined && (fault.offset === undefined || recording.message(index).damage);
+    return [...(this.remarks.get(index) ?? []), ...(isPlaceless ? [remarkOf(fault)] : [])];
   }
 
   headingOf(index: number): string {
@@ -90,13 +93,15 @@ export class MessageIndex {
     const { recording } = this;
     const zeros = (): number[] => new Array(parts).fill(0);
     const moments = zeros().map((_, part) => from + ((part + 0.5) * (to - from)) / parts);
-    const traffic = { moments, consumer: zeros(), provider: zeros(), bytes: zeros(), faults: zeros() };
+    const bySender = (): Traffic['bytes'] => ({ consumer: zeros(), provider: zeros() });
+    const traffic = { moments, messages: bySender(), bytes: bySender(), faults: zeros() };
     const add = (sums: number[], moment: number, amount: number): void => {
       if (moment >= from && moment < to) sums[Math.floor(((moment - from) / (to - from)) * parts)] += amount;
     };
     for (let index = 0; index < recording.count; index++) {
-      add(traffic[recording.sourceOf(index).sender ?? 'provider'], this.momentOf(index), 1);
-      add(traffic.bytes, this.momentOf(index), recording.columns.size[index]);
+      const { sender = 'provider' } = recording.sourceOf(index);
+      add(traffic.messages[sender], this.momentOf(index), 1);
+      add(traffic.bytes[sender], this.momentOf(index), recording.columns.size[index]);
     }
     for (const moment of faults) add(traffic.faults, moment, 1);
     return traffic;
