@@ -1,11 +1,11 @@
 /** A connection of the port that `--as ber --port` names: BER with no framing, unless it proves to be S101. */
 import { pooledCopy } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
+import { tryMeasureValue } from '../../codec/ber/extent.js';
 import type { Ending, Place, Side } from '../../codec/message.js';
 import { HeldPayload } from '../../codec/payload.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Conversation } from '../duplex.js';
-import { Extent } from './ber-extent.js';
 import { BerStream } from './ber-stream.js';
 import type { ConnectionHandler, Verdict } from './connections.js';
 import type { StreamHandler } from './flow.js';
@@ -35,7 +35,7 @@ export class BerConversation implements ConnectionHandler {
       (side) =>
         new BerStream(
           { value: (bytes) => this.deliver(bytes, side), problem: (problem) => this.report(problem, side) },
-          this.dispatcher.options.limits.maxMessage,
+          this.dispatcher.options.limits,
           shapes,
           s101.options.fromStart ? 'inStep' : 'searching',
         ),
@@ -97,7 +97,7 @@ export class BerConversation implements ConnectionHandler {
   /** What is left behind the whole values is a damaged message, unless it is the capture that cut it. */
   private readDatagram(bytes: Uint8Array, start: number, end: number, isCut: boolean, side: Side): void {
     for (let at = start; at < end; ) {
-      const size = new Extent().measure(bytes, at, end);
+      const size = tryMeasureValue(bytes.subarray(at, end));
       if (size === 'incomplete' && isCut) return;
       const next = typeof size === 'number' ? at + size : end;
       this.deliver(pooledCopy(bytes, at, next), side);
