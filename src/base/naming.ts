@@ -17,6 +17,11 @@ export function optionName(flag: string, value?: string | number): string {
   return `${option}: ${typeof value === 'string' ? `'${value}'` : value}`;
 }
 
+/** `--as ber --port 161` or `as: 'ber', port: 161`. */
+export function optionNames(...options: readonly (readonly [flag: string, value: string | number])[]): string {
+  return options.map(([flag, value]) => optionName(flag, value)).join(isCommandLine ? ' ' : ', ');
+}
+
 export function commandName(command: string): string {
   return isCommandLine ? `\`ember-dump ${command}\`` : `${command}()`;
 }

@@ -1,4 +1,5 @@
 /** Counts the packets that were passed over, each under what it was. */
+import { optionNames } from '../../base/naming.js';
 import { counted, grouped } from '../../base/words.js';
 import type { PacketCounts } from '../../codec/message.js';
 import { packetsText } from '../../formats/text/packets-text.js';
@@ -54,8 +55,10 @@ export class Census {
     const [busiest] = [...this.berPorts]
       .filter((index) => index % PORTS !== triedPort)
       .sort((a, b) => this.byPort[b] - this.byPort[a]);
-    if (busiest !== undefined)
-      parts.push(`${nameOf(busiest)} carries BER, which \`--as ber --port ${busiest % PORTS}\` shows`);
+    if (busiest !== undefined) {
+      const options = optionNames(['--as', 'ber'], ['--port', busiest % PORTS]);
+      parts.push(`${nameOf(busiest)} carries BER, which \`${options}\` shows`);
+    }
     return parts.join('; ');
   }
 }
