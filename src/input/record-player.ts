@@ -32,7 +32,8 @@ export class RecordPlayer {
       dispatcher.dialectOf(bytes, kind === 'ber' ? kind : 's101'),
       dispatcher.options.limits,
     );
-    const s101 = { slot: slot ?? 0, glowVersion: record.glowVersion, framing: record.framing };
+    const isFramed = kind !== 'ber' || slot !== undefined;
+    const s101 = isFramed ? { slot: slot ?? 0, glowVersion: record.glowVersion, framing: record.framing } : undefined;
     dispatcher.message({
       input: dispatcher.input,
       link,

@@ -123,7 +123,7 @@ export class JsonDump implements DumpWriter {
     out.integer(number);
     out.put(kindLabel(kind));
     if (time !== undefined) out.writeUtf8(`,"time":"${timestampOf(message)}"`);
-    if (s101 !== undefined) out.put(this.senders.of(message));
+    if (s101 !== undefined || message.link !== undefined) out.put(this.senders.of(message));
     if (kind === 'providerState' && payload.bytes?.length) out.writeUtf8(`,"state":${payload.bytes[0]}`);
     if (kind === 'ember' || kind === 'ber') this.startList(VALUES);
   }

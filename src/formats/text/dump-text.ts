@@ -75,7 +75,7 @@ export class TextDump implements DumpWriter {
 
   begin(message: Message): void {
     this.dialect = message.payload.dialect;
-    if (message.s101 !== undefined) this.headings.write(message);
+    if (message.s101 !== undefined || message.link !== undefined) this.headings.write(message);
   }
 
   open(reader: Cursor, isOmitted: boolean): void {
