@@ -17,6 +17,8 @@ const LIFETIME_MICROSECONDS = 30e6;
 const REPEAT_MICROSECONDS = 1e6;
 /** Charged for each datagram, so that a flood of tiny ones meets the limit too. */
 const OVERHEAD = 1024;
+/** The UDP header, and the longest start of a frame. */
+const TELLING_SIZE = 24;
 
 export class Datagram {
   /** The two addresses, and then the payload. */
@@ -84,7 +86,7 @@ export class Datagram {
 
   /** Keeps only what says whose it was. */
   discard(): void {
-    this.end = 2 * this.addressSize + (this.protocol === Protocol.Udp ? 16 : 0);
+    this.end = Math.min(this.end, 2 * this.addressSize + (this.protocol === Protocol.Udp ? TELLING_SIZE : 0));
     this.hasLast = false;
   }
 

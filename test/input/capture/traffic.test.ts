@@ -10,10 +10,11 @@ import {
   Tcp,
   tcpFrame,
   tcpSegment,
-} from '../scripts/lib/pcap.js';
-import { cat, getDirectory, hex, hexOf, node, octets, root, s101, valueAt } from './support/bytes.js';
-import { CONSUMER, captureOf, PROVIDER, START } from './support/capture.js';
-import { run } from './support/cli.js';
+} from '../../../scripts/lib/pcap.js';
+import { cat, getDirectory, hex, hexOf, node, octets, root, s101, valueAt } from '../../support/bytes.js';
+import { CONSUMER, captureOf, PROVIDER, START } from '../../support/capture.js';
+import { run } from '../../support/cli.js';
+import { ipv6Packet, u16, udpDatagram } from '../../support/packets.js';
 
 const client = { host: '192.0.2.20', port: 50_000 };
 const server = { host: '192.0.2.10', port: 51_234 };
@@ -22,19 +23,6 @@ const SEGMENT = { from: client, to: server, sequence: 1, payload: s101(REQUEST) 
 const IPV4 = ipv4Packet(SEGMENT, tcpSegment(SEGMENT));
 const pcapOf = (frames, linkType = 1) =>
   Buffer.concat([pcapHeader(linkType), ...frames.map((frame, index) => pcapRecord(frame, START + index))]);
-const u16 = (value) => value.toString(16).padStart(4, '0');
-
-function ipv6(next: string, body: Buffer) {
-  return cat(
-    '60000000',
-    u16(body.length),
-    next,
-    '40',
-    `20010db8${'00'.repeat(11)}20`,
-    `20010db8${'00'.repeat(11)}10`,
-    body,
-  );
-}
 
 test.each([
   ['Ethernet with padding', 1, cat(ethernetFrame(IPV4), 'fefefe')],
@@ -43,15 +31,15 @@ test.each([
   ['Linux SLL2', 276, cat('0800 0000 00000001 0304 00 06 0000000000000000', IPV4)],
   ['BSD loopback', 0, cat('02000000', IPV4)],
   ['OpenBSD loopback', 108, cat('00000002', IPV4)],
-  ['Windows loopback with IPv6', 0, cat('18000000', ipv6('06', tcpSegment(SEGMENT)))],
+  ['Windows loopback with IPv6', 0, cat('18000000', ipv6Packet('06', tcpSegment(SEGMENT)))],
   ['raw IP', 101, IPV4],
   [
     'IPv6 extension headers',
     1,
-    ethernetFrame(ipv6('00', cat('3c00000000000000 0600000000000000', tcpSegment(SEGMENT))), '86dd'),
+    ethernetFrame(ipv6Packet('00', cat('3c00000000000000 0600000000000000', tcpSegment(SEGMENT))), '86dd'),
   ],
   ['an offloaded packet', 1, ethernetFrame(Buffer.from(IPV4).fill(0, 2, 4))],
-  ['UDP', 101, ipv4Packet(SEGMENT, cat('c350 2328', u16(8 + SEGMENT.payload.length), '0000', SEGMENT.payload), 17)],
+  ['UDP', 101, ipv4Packet(SEGMENT, udpDatagram(SEGMENT, SEGMENT.payload), 17)],
 ])('reads %s', async (_, linkType, frame) => {
   const { bytes, status, stderr } = await run('extract', pcapOf([frame], linkType));
   expect([hexOf(bytes), status, stderr]).toEqual([hexOf(REQUEST), 0, '']);
