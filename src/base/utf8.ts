@@ -52,16 +52,24 @@ export function prefixEnd(bytes: Uint8Array, start: number, end: number, count: 
   return at;
 }
 
+/** An array of each length, to be the arguments of one call. */
+const SHORT_UNITS = Array.from({ length: SHORT_TEXT + 1 }, (_, length) => Array.from({ length }, () => 0));
+
 function decodeValid(bytes: Uint8Array, start: number, end: number): string {
   if (end - start > SHORT_TEXT) return DECODER.decode(bytes.subarray(start, end));
-  let text = '';
+  let length = 0;
   for (let at = start; at < end; at++) {
-    let code = bytes[at];
-    if (code >= 0xe0) return DECODER.decode(bytes.subarray(start, end));
-    if (code >= 0x80) code = ((code & 0x1f) << 6) | (bytes[++at] & 0x3f);
-    text += String.fromCharCode(code);
+    if (bytes[at] >= 0xf0) return DECODER.decode(bytes.subarray(start, end));
+    if ((bytes[at] & 0xc0) !== 0x80) length++;
   }
-  return text;
+  const units = SHORT_UNITS[length];
+  for (let at = start, index = 0; at < end; at++) {
+    let code = bytes[at];
+    if (code >= 0xe0) code = ((code & 0x0f) << 12) | ((bytes[++at] & 0x3f) << 6) | (bytes[++at] & 0x3f);
+    else if (code >= 0x80) code = ((code & 0x1f) << 6) | (bytes[++at] & 0x3f);
+    units[index++] = code;
+  }
+  return String.fromCharCode.apply(undefined, units);
 }
 
 /** Trees repeat a few identifiers and formats endlessly, and comparing bytes is far cheaper than making a string. */

@@ -20,3 +20,14 @@ export function captureOf(steps, connection = new Connection(), header = pcapHea
   }
   return Buffer.concat([...records, connection.close(time + 1000)]);
 }
+
+/** The same with the steps a second apart. Those marked `lost` are sent and not captured. */
+export function lossyCaptureOf(steps) {
+  const link = new Connection();
+  const records = [pcapHeader(), link.open(START)];
+  for (const [index, [side, payload, lost]] of steps.entries()) {
+    const record = link.send(side, payload[0] === 0x60 ? s101(payload) : payload, START + (index + 1) * 1e6);
+    if (!lost) records.push(record);
+  }
+  return Buffer.concat(records);
+}

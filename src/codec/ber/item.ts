@@ -24,6 +24,8 @@ export class Item<S extends Shape = Shape> {
   /** Of a primitive: its contents in the cursor's `bytes`, until the cursor moves. */
   start = 0;
   end = 0;
+  /** Of a primitive whose shape remembers it: its value, which a reader need not decode again. */
+  remembered: unknown = undefined;
   /** These mean something only if the shape has an outer tag. */
   outerTag: TagKey = 0;
   outerOffset = 0;

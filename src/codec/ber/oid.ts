@@ -35,10 +35,13 @@ export function appendBase128(bytes: number[], value: Integer): void {
 }
 
 export function decodeRelativeOid(bytes: Uint8Array, start: number, end: number): Integer[] {
-  const arcs: Integer[] = [];
-  for (let at = start, arcStart = start; at < end; at++) {
+  let count = 0;
+  for (let at = start; at < end; at++) if (bytes[at] < 0x80) count++;
+  // An array that grows by itself starts with room for 17, and a device keeps thousands of these.
+  const arcs = new Array<Integer>(count);
+  for (let at = start, arcStart = start, index = 0; at < end; at++) {
     if (bytes[at] >= 0x80) continue;
-    arcs.push(at === arcStart ? bytes[at] : decodeBase128(bytes, arcStart, at + 1));
+    arcs[index++] = at === arcStart ? bytes[at] : decodeBase128(bytes, arcStart, at + 1);
     arcStart = at + 1;
   }
   return arcs;

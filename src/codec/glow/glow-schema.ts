@@ -67,12 +67,15 @@ function typeFault({ innerNumber, inner, type }: GlowShape, field: GlowField, pa
 
 function rememberKey({ item, bytes }: Cursor): void {
   const value = decodePrimitive(item.shape.innerNumber, bytes, item.start, item.end);
+  item.remembered = value;
   if (typeof value === 'number' || Array.isArray(value)) item.parent.key = value;
 }
 
 function rememberIdentifier({ item, bytes }: Cursor): void {
   const element = elementOf(item.parent);
-  if (element !== undefined) element.title = decodeUtf8(bytes, item.start, item.end);
+  const identifier = decodeUtf8(bytes, item.start, item.end);
+  item.remembered = identifier;
+  if (element !== undefined) element.title = identifier;
 }
 
 /** `own` are the findings that come of the item's place, which stand between those on its encoding and on its type. */

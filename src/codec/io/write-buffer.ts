@@ -56,13 +56,15 @@ export class WriteBuffer implements ByteSink {
     this.count = count + size;
   }
 
-  writeUtf8(text: string): void {
+  writeUtf8(given: string): void {
+    // Strings come in many inner forms. Only of one that it has made does V8 read the length without a lookup.
+    const text = `${given}`;
     this.reserve(text.length * 3);
     const { buffer } = this;
     let at = this.count;
     let index = 0;
     for (const end = text.length <= SHORT_TEXT ? text.length : 0; index < end; index++) {
-      const code = text.charCodeAt(index);
+      const code = String.prototype.charCodeAt.call(text, index);
       if (code < 0x80) {
         buffer[at++] = code;
         continue;

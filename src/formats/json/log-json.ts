@@ -43,42 +43,40 @@ function callOf({ element, record }: DeviceEvent, part: 'arguments' | 'result'):
   };
 }
 
-/** What the event is about, without its time and parties. */
-export function subjectJson(event: DeviceEvent): Members {
+/** Adds what the event is about, without its time and parties. Keys are assigned: spreading them is three times slower. */
+export function addSubject(json: Members, event: DeviceEvent): Members {
   const { element, value, previous, request, problem, fields, counts, record } = event;
-  const subject = { event: event.event, path: element?.path, name: element?.name };
-  if (event.event === 'connect' || event.event === 'connection') return { ...subject, ...routeOf(event) };
+  json.event = event.event;
+  json.path = element?.path;
+  json.name = element?.name;
+  if (event.event === 'connect' || event.event === 'connection') return Object.assign(json, routeOf(event));
   if (event.event === 'invoke' || event.event === 'result')
-    return { ...subject, ...callOf(event, event.event === 'invoke' ? 'arguments' : 'result') };
+    return Object.assign(json, callOf(event, event.event === 'invoke' ? 'arguments' : 'result'));
   if (event.event === 'unanswered' || event.event === 'uncertain')
-    return { ...subject, request: request?.event, reason: event.reason };
-  return {
-    ...subject,
-    value: optional(value),
-    display: element && value !== undefined ? display(element, value).text : undefined,
-    previous: optional(previous),
-    requested: isOverruled(event) ? optional(request?.value) : undefined,
-    streamIdentifier: event.streamIdentifier,
-    fields: fields && Object.fromEntries(fields.map(([name, field]) => [name, jsonOf(field)])),
-    counts: counts && Object.fromEntries(counts),
-    command: event.event === 'command' ? optional(record?.get('number')) : undefined,
-    reason: event.event === 'close' ? event.ending : undefined,
-    rule: problem?.rule,
-    problem: problem?.message,
-  };
+    return Object.assign(json, { request: request?.event, reason: event.reason });
+  if (value !== undefined) {
+    json.value = jsonOf(value);
+    json.display = element && display(element, value).text;
+    json.previous = optional(previous);
+    json.requested = isOverruled(event) ? optional(request?.value) : undefined;
+    json.streamIdentifier = event.streamIdentifier;
+  }
+  if (fields) json.fields = Object.fromEntries(fields.map(([name, field]) => [name, jsonOf(field)]));
+  if (counts) json.counts = Object.fromEntries(counts);
+  if (event.event === 'command') json.command = optional(record?.get('number'));
+  if (event.event === 'close') json.reason = event.ending;
+  if (problem) Object.assign(json, { rule: problem.rule, problem: problem.message });
+  return json;
 }
 
 export function eventJson(event: DeviceEvent): Members {
   const { place } = event;
-  return {
-    time: timestampOf(place),
-    sender: place.sender,
-    ...subjectJson(event),
-    offset: event.offset,
-    answerMs: answerTime(event),
-    message: place.number,
-    consumer: place.link?.labelOf('consumer'),
-    provider: place.link?.labelOf('provider'),
-    slot: place.slot || undefined,
-  };
+  const json = addSubject({ time: timestampOf(place), sender: place.sender }, event);
+  json.offset = event.offset;
+  json.answerMs = answerTime(event);
+  json.message = place.number;
+  json.consumer = place.link?.labelOf('consumer');
+  json.provider = place.link?.labelOf('provider');
+  json.slot = place.slot || undefined;
+  return json;
 }

@@ -2,7 +2,7 @@
 import type { ConnectionStats, SideStats } from '../../model/conversation/statistics.js';
 import { timestampOf } from '../clock.js';
 import { BUSIEST } from '../text/stats-text.js';
-import { subjectJson } from './log-json.js';
+import { addSubject } from './log-json.js';
 import type { ConnectionSummary, SideSummary } from './results.js';
 
 export function statsJson(stats: ConnectionStats): Record<Exclude<keyof ConnectionSummary, 'otherPackets'>, unknown> {
@@ -40,10 +40,10 @@ export function statsJson(stats: ConnectionStats): Record<Exclude<keyof Connecti
             p99: answerTimes.at(0.99),
             worst: answerTimes.worst,
           },
-    unanswered: stats.unanswered.map((request) => ({ ...subjectJson(request), time: timestampOf(request.place) })),
+    unanswered: stats.unanswered.map((request) => ({ ...addSubject({}, request), time: timestampOf(request.place) })),
     unansweredCount: stats.unansweredCount,
     uncertain: stats.uncertain.map(({ request, reason }) => ({
-      ...subjectJson(request),
+      ...addSubject({}, request),
       time: timestampOf(request.place),
       reason,
     })),

@@ -1,20 +1,26 @@
 /** Holds the messages of one input to a set of rules. */
 import { MAX_PATH_LENGTH } from '../../base/limits.js';
 import type { Problem } from '../../base/problem.js';
+import { remembered } from '../../base/remember.js';
 import type { RuleSet } from '../../base/rules.js';
 import { berSchema } from '../../codec/ber/ber-schema.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import type { Item } from '../../codec/ber/item.js';
+import type { EmberReader } from '../../codec/ember/ember-reader.js';
 import { EMBER_SCHEMA } from '../../codec/ember/ember-schema.js';
 import { GLOW_MESSAGE, GLOW_VALUES } from '../../codec/glow/glow-schema.js';
 import { elementOf, nameOf, numbersOf, pathOf } from '../../codec/glow/identity.js';
-import type { InputSink, Message, Place } from '../../codec/message.js';
+import type { InputSink, LinkChange, Message, Place } from '../../codec/message.js';
 import type { Consumer } from '../../codec/payload.js';
+import { RequestsByLink } from '../conversation/requests-by-link.js';
 import { type Device, Devices } from '../device/device.js';
 import { GlowWalk } from '../device/glow-walk.js';
 import type { Schema } from './device-schema.js';
 import type { ElementName, Findings } from './finding.js';
-import { MeaningChecker } from './meaning.js';
+import { Losses } from './listings.js';
+import { MeaningChecker, type MeaningReport } from './meaning.js';
+
+const isEmberName = remembered((input: string) => /\.ember$/i.test(input));
 
 /** The element that an item is, or is a part of. */
 function nameElement(item: Item, device: Device): ElementName | undefined {
@@ -23,20 +29,51 @@ function nameElement(item: Item, device: Device): ElementName | undefined {
   const path = pathOf(stated);
   const numbers = numbersOf(stated).filter((number) => number !== undefined);
   if (path.includes('?') || numbers.length > MAX_PATH_LENGTH) return { path, name: nameOf(stated) };
-  const element = device.root.descend(numbers);
-  const names = [element.parent?.name, stated.title || element.label];
-  const soFar = names.filter((name) => name).join('/');
+  const { parent, label, identifier } = device.root.descend(numbers);
+  const title = stated.title || identifier;
+  const soFar = [parent?.name, title || label].filter((name) => name).join('/');
+  // Later messages may name the element, and may also put others in its place and in that of its ancestors.
+  const known = parent?.lineage().findLast(({ ownKind }) => ownKind !== undefined) ?? device.root;
   return {
     path,
     get name(): string {
-      const known = device.root.find(numbers);
-      return known?.identifier ? known.name : soFar;
+      const element = known.find(numbers.slice(known.depth));
+      return element?.identifier && element.identifier === (title || element.identifier) ? element.name : soFar;
     },
   };
 }
 
-function readAll(reader: Cursor): void {
-  while (reader.next());
+/** Reads one message under its rules. Of Glow, `walk` reads the elements into their device. */
+class MessageCheck implements Consumer {
+  /** The element that the reader was in when the structure broke. */
+  broken: ElementName | undefined = undefined;
+
+  /** Without `findings`, the message only teaches the device. */
+  constructor(
+    readonly schema: Consumer['schema'],
+    private readonly message: Message,
+    private readonly findings: Findings | undefined,
+    private readonly walk: GlowWalk | undefined,
+  ) {}
+
+  begin(reader: Cursor): void {
+    const { findings, message, walk } = this;
+    walk?.begin(reader as EmberReader);
+    if (findings === undefined) return;
+    reader.onFinding = ({ rule, message: text }, offset) =>
+      findings.add({ rule, message: text, offset }, message, walk && (() => nameElement(reader.item, walk.device)));
+    if (walk === undefined && !message.payload.dialect.isEmber)
+      reader.onDamage = (problem) => findings.add(problem, message);
+  }
+
+  read(reader: Cursor): void {
+    if (this.walk !== undefined) this.walk.read(reader as EmberReader);
+    else while (reader.next());
+  }
+
+  end(failure: Problem | undefined, { container }: Cursor): void {
+    if (failure !== undefined && this.walk !== undefined) this.broken = nameElement(container, this.walk.device);
+  }
 }
 
 export class Checker implements InputSink {
@@ -45,8 +82,12 @@ export class Checker implements InputSink {
   passedOver = 0;
   private readonly devices = new Devices();
   private readonly meanings = new Map<Device, MeaningChecker>();
-  /** The element that the reader was in when the structure broke. */
-  private broken: ElementName | undefined = undefined;
+  private readonly requests = new RequestsByLink();
+  private readonly losses = new Losses();
+  private latest: MessageCheck | undefined = undefined;
+  private readonly report: MeaningReport = (found, place, offset, element) => {
+    if (this.isWanted(place)) this.findings.add({ ...found, offset }, place, () => element);
+  };
 
   /** Without `rules`, each message is held to those of its dialect. */
   constructor(
@@ -60,42 +101,32 @@ export class Checker implements InputSink {
 
   /** Whether a large tree came back to a part that had been let go, so that only a check that keeps all is exact. */
   get isInexact(): boolean {
-    return [...this.meanings.values()].some(({ hasReturned }) => hasReturned);
+    return [...this.meanings.values()].some(({ hasRevisited }) => hasRevisited);
   }
 
   message(message: Message): void {
     const { kind, payload } = message;
     const isWanted = this.isWanted(message);
-    this[isWanted ? 'checked' : 'passedOver']++;
+    if (isWanted) this.checked++;
+    else this.passedOver++;
     if (kind !== 'ember' && kind !== 'ber') return;
-    // A file that is named as Ember+ must not pass just because its Root is too wrong to be recognised.
-    const isMeantAsGlow = !payload.dialect.isEmber && payload.dialect.isGuess && /\.ember$/i.test(message.input);
-    const rules = this.rules ?? (payload.dialect.isGlow || isMeantAsGlow ? 'glow' : 'ber');
-    const device = rules === 'glow' ? this.devices.of(message) : undefined;
-    const walk = device === undefined ? undefined : this.walkOf(message, device);
-    const consumer: Consumer = {
-      schema: walk?.schema ?? (rules === 'ember' || rules === 'glow' ? EMBER_SCHEMA : berSchema(rules)),
-      begin: (reader) => {
-        const nameCurrent = device && ((): ElementName | undefined => nameElement(reader.item, device));
-        walk?.begin?.(reader);
-        if (!isWanted) return;
-        reader.onFinding = ({ rule, message: text }, offset) =>
-          this.findings.add({ rule, message: text, offset }, message, nameCurrent);
-        if (payload.dialect.isEmber || device !== undefined) return;
-        reader.onDamage = (problem) => this.problem(problem, message);
-      },
-      read: walk === undefined ? readAll : (reader) => walk.read(reader),
-      end: (failure, { container }) => {
-        if (failure !== undefined && device !== undefined) this.broken = nameElement(container, device);
-      },
-    };
-    payload.read(consumer);
+    const rules = this.rules ?? (payload.dialect.isGlow || this.isMeantAsGlow(message) ? 'glow' : 'ber');
+    const walk = rules === 'glow' ? this.walkOf(message) : undefined;
+    const schema = walk?.schema ?? (rules === 'ember' || rules === 'glow' ? EMBER_SCHEMA : berSchema(rules));
+    this.latest = new MessageCheck(schema, message, isWanted ? this.findings : undefined, walk);
+    payload.read(this.latest);
   }
 
   problem(problem: Problem, place: Place): void {
-    const { broken } = this;
-    this.broken = undefined;
+    const broken = this.latest?.broken;
+    if (this.latest !== undefined) this.latest.broken = undefined;
+    this.losses.add(problem, place);
+    this.requests.problem(problem, place);
     if (this.isWanted(place)) this.findings.add(problem, place, () => broken);
+  }
+
+  link(change: LinkChange, { link }: Place): void {
+    if (change !== 'open') this.requests.close(link, change);
   }
 
   /** Call at the end of the input. */
@@ -103,18 +134,19 @@ export class Checker implements InputSink {
     for (const meaning of this.meanings.values()) meaning.finish();
   }
 
-  private walkOf(message: Message, device: Device): Consumer {
+  /** A file that is named as Ember+ must not pass just because its Root is too wrong to be recognised. */
+  private isMeantAsGlow({ payload: { dialect }, input }: Message): boolean {
+    return !dialect.isEmber && dialect.isGuess && isEmberName(input);
+  }
+
+  private walkOf(message: Message): GlowWalk {
     const { payload, s101, sender } = message;
-    const meaning =
-      this.meanings.get(device) ??
-      new MeaningChecker(
-        device,
-        this.schemas,
-        (found, place, offset, element) =>
-          this.isWanted(place) && this.findings.add({ ...found, offset }, place, () => element),
-        this.keptElements,
-      );
-    this.meanings.set(device, meaning);
+    const device = this.devices.of(message);
+    let meaning = this.meanings.get(device);
+    if (meaning === undefined) {
+      meaning = new MeaningChecker(device, this.schemas, this.report, this.requests, this.losses, this.keptElements);
+      this.meanings.set(device, meaning);
+    }
     meaning.begin(message);
     const schema = s101 !== undefined || !payload.dialect.isGlow ? GLOW_MESSAGE : GLOW_VALUES;
     return new GlowWalk(schema, device, sender === 'consumer' ? 'look' : 'merge', meaning);

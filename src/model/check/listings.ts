@@ -1,8 +1,9 @@
 /** Which lists of children and signals an input shows whole. What it merely never showed is not missing. */
+import type { Problem } from '../../base/problem.js';
 import type { GlowRecord } from '../../codec/glow/record.js';
-import type { Link, Place } from '../../codec/message.js';
+import type { Place } from '../../codec/message.js';
 import type { RequestEvent } from '../conversation/event.js';
-import { PendingRequests } from '../conversation/pending.js';
+import { lossIn, type RequestsByLink } from '../conversation/requests-by-link.js';
 import type { DeviceElement } from '../device/element.js';
 import { listsSignals } from '../device/routing.js';
 
@@ -14,41 +15,51 @@ const MAX_LOSSES = 1000;
 const isDescribed = (element: DeviceElement): boolean =>
   element.identifier !== undefined || element.template !== undefined;
 
+interface Span {
+  readonly from: number;
+  to: number;
+}
+
+/** The times at which bytes that a provider may have sent were lost or damaged. */
+export class Losses {
+  private readonly times: number[] = [];
+  private hasUntimed = false;
+
+  add(problem: Problem, { sender, time }: Place): void {
+    if (sender === 'consumer' || lossIn(problem) === undefined) return;
+    if (time === undefined || this.times.length === MAX_LOSSES) this.hasUntimed = true;
+    else this.times.push(time);
+  }
+
+  /** Without a span, any loss counts. */
+  touch(span: Span | undefined): boolean {
+    return (
+      this.hasUntimed ||
+      this.times.some((time) => !span || (time >= span.from && time <= span.to + NEXT_PART_MICROSECONDS))
+    );
+  }
+}
+
 export class Listings {
-  private readonly requests = new WeakMap<Link, PendingRequests>();
-  /** Of messages that are on no link. */
-  private readonly bareRequests = new PendingRequests();
   /** Elements whose GetDirectory was answered, or that came whole in such an answer, with the message that did. */
   private readonly answered = new Map<DeviceElement, Place>();
   private latest: Place | undefined = undefined;
   /** From the first request for an element's children or signals, or the first of them, to the last. */
-  private readonly spans = new Map<DeviceElement, { readonly from: number; to: number }>();
-  /** The times at which bytes were lost. */
-  private readonly losses: (number | undefined)[] = [];
+  private readonly spans = new Map<DeviceElement, Span>();
 
-  pendingAt({ link }: Place): PendingRequests {
-    if (link === undefined) return this.bareRequests;
-    const pending = this.requests.get(link) ?? new PendingRequests();
-    this.requests.set(link, pending);
-    return pending;
-  }
+  constructor(
+    private readonly requests: RequestsByLink,
+    private readonly losses: Losses,
+  ) {}
 
   ask(request: RequestEvent): void {
-    this.pendingAt(request.place).add(request);
+    this.requests.on(request.place.link).add(request);
     if (request.event === 'getDirectory') this.widenSpan(request.element, request.place);
-  }
-
-  lose(time: number | undefined): void {
-    if (this.losses.length <= MAX_LOSSES) this.losses.push(this.losses.length < MAX_LOSSES ? time : undefined);
   }
 
   /** Whether a part of the element's directory may have been in bytes that were lost. */
   mayHaveLost(element: DeviceElement): boolean {
-    const span = this.spans.get(element);
-    return this.losses.some(
-      (time) =>
-        time === undefined || span === undefined || (time >= span.from && time <= span.to + NEXT_PART_MICROSECONDS),
-    );
+    return this.losses.touch(this.spans.get(element));
   }
 
   /** Hears of each element that the provider sends. `place` is the same object throughout a message. */
@@ -56,7 +67,7 @@ export class Listings {
     if (place.link === undefined) return;
     const { parent = element } = element;
     const { contents, type } = record;
-    const pending = this.pendingAt(place);
+    const pending = this.requests.on(place.link);
     const isListed = contents?.identifier !== undefined || type.kind === 'template';
     if (isListed && pending.takeDirectory(place, parent)) this.answered.set(parent, place);
     const hasSignals = listsSignals(record);

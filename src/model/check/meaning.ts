@@ -1,5 +1,4 @@
 /** The rules of Glow that need the device: what an element says against its siblings and its own description. */
-import type { Problem } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
 import { type Fault, fault } from '../../codec/ber/contents.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
@@ -7,15 +6,14 @@ import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, asPrimitive, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import { type Place, placeOf } from '../../codec/message.js';
 import { commandEvent } from '../conversation/event.js';
-import { lossIn } from '../conversation/pending.js';
-import { type Device, replaces, subtreeOf } from '../device/device.js';
+import type { RequestsByLink } from '../conversation/requests-by-link.js';
+import { type Device, subtreeOf } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import type { GlowVisitor } from '../device/glow-walk.js';
-import { signalCount } from '../device/matrix.js';
 import { SIGNAL_SIDES } from '../device/routing.js';
 import type { Stream } from '../device/stream.js';
 import { checkSchemas, hasSchema, type Schema } from './device-schema.js';
-import { Listings } from './listings.js';
+import { Listings, type Losses } from './listings.js';
 import { type ReleaseListener, Releaser } from './release.js';
 import { connectionFault, countFault, signalsFault, totalFault } from './route-rules.js';
 import { Siblings } from './siblings.js';
@@ -61,12 +59,13 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
   private place: Place = { input: '' };
   private readonly releaser: Releaser;
   private readonly siblings = new Siblings();
-  private readonly listings = new Listings();
+  private readonly listings: Listings;
   /** Pairs with one identifier. The rest of the message may yet rename one of them. */
   private readonly duplicates: [DeviceElement, DeviceElement, string, number][] = [];
   private messages = 0;
   private hasHadDuplicates = false;
   /** Of the element being visited. */
+  private hasJustReplaced = false;
   private isRedefined = false;
   private isIdentifierKnown = false;
   /** Whether a GetDirectory has asked for only some fields, so that a missing one need not have its default. */
@@ -77,14 +76,17 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
     readonly device: Device,
     private readonly schemas: readonly Schema[],
     private readonly onFault: MeaningReport,
+    private readonly requests: RequestsByLink,
+    losses: Losses,
     /** Past this many elements in a bare file, what is finished is checked and let go. */
     keptElements: number,
   ) {
+    this.listings = new Listings(requests, losses);
     this.releaser = new Releaser(device, this.siblings, this, keptElements);
   }
 
   /** Whether the input has come back to a subtree that was let go, so that findings may be missing. */
-  get hasReturned(): boolean {
+  get hasRevisited(): boolean {
     return this.releaser.hasRevisited;
   }
 
@@ -96,9 +98,13 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
     this.releaser.beginMessage();
   }
 
-  /** Hears of what is wrong with the input, which may have swallowed a part of an answer. */
-  problem(problem: Problem, { sender, time }: Place): void {
-    if (sender !== 'consumer' && lossIn(problem) !== undefined) this.listings.lose(time);
+  replacing(element: DeviceElement): void {
+    this.hasJustReplaced = element.lastMention === this.messages;
+    for (const gone of subtreeOf(element)) {
+      this.beforeRelease(gone);
+      this.siblings.forget(gone);
+      this.listings.forget(gone);
+    }
   }
 
   /** One element may well be reported twice in a message, but not under two names or as two kinds. */
@@ -106,29 +112,19 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
     const { contents, type } = record;
     const { link, sender } = this.place;
     if (link === undefined) this.releaser.visit(element, record);
-    if (contents === undefined) {
-      this.isRedefined = false;
-      return;
-    }
+    this.isRedefined = this.hasJustReplaced;
+    this.hasJustReplaced = this.isIdentifierKnown = false;
+    if (contents === undefined) return;
+    const isRepeat = element.lastMention === this.messages;
+    element.lastMention = this.messages;
+    if (sender === 'consumer' || element.properties === undefined) return;
     const before = asText(element.ownIdentifier);
     const now = contents.identifier;
-    this.isRedefined =
-      element.lastMention === this.messages &&
-      element.properties !== undefined &&
-      (element.ownKind !== type.kind || (before ?? now) !== (now ?? before));
-    element.lastMention = this.messages;
     this.isIdentifierKnown = before !== undefined && before === now;
-    if (sender === 'consumer' || element.properties === undefined) return;
-    if (replaces(contents, element)) {
-      for (const gone of subtreeOf(element)) {
-        this.beforeRelease(gone);
-        this.siblings.forget(gone);
-        this.listings.forget(gone);
-      }
-    }
+    this.isRedefined = isRepeat && (element.ownKind !== type.kind || (before ?? now) !== (now ?? before));
     const deferred = type.kind === 'matrix' ? this.deferred.get(element) : undefined;
-    for (const side of deferred ? SIGNAL_SIDES : []) {
-      const [count, later] = [signalCount(element, side), contents.get(`${side.slice(0, -1)}Count`)];
+    for (const key of deferred ? [Key.targetCount, Key.sourceCount] : []) {
+      const [count, later] = [element.field(key), contents.get(key)];
       if (deferred && (count ?? later) !== (later ?? count)) deferred.isCountable = false;
     }
   }
@@ -176,15 +172,15 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
   }
 
   result(result: GlowRecord): void {
-    const callee = this.listings.pendingAt(this.place).takeInvoke(this.place, result)?.element;
+    const callee = this.requests.on(this.place.link).takeInvoke(this.place, result)?.element;
     if (callee === undefined || result.get('success') === false) return;
     this.report(tupleFault(callee, 'result', result.get('result')), result.offset, callee);
   }
 
   streamEntry(_identifier: number, value: Primitive, stream: Stream | undefined, offset: number): void {
     this.releaser.hasRevisited ||= this.releaser.hasReleased;
-    const [found, parameter] = (stream && streamFault(stream, value)) ?? [];
-    this.report(found, offset, parameter);
+    const misfit = stream && streamFault(stream, value);
+    if (misfit !== undefined) this.report(misfit[0], offset, misfit[1]);
   }
 
   /** Call at the end of the input. */
@@ -267,8 +263,10 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
   private reportDuplicates(): void {
     if (this.duplicates.length === 0) return;
     for (const [element, other, identifier, offset] of this.duplicates.splice(0)) {
-      // One that has been let go has no identifier any more.
-      if (element.identifier !== identifier || (other.identifier ?? identifier) !== identifier) continue;
+      // One that has been released has no identifier any more.
+      const hasIt = (child: DeviceElement): boolean =>
+        (child.parent?.child(child.number).identifier ?? identifier) === identifier;
+      if (!hasIt(element) || !hasIt(other)) continue;
       const message = `the identifier ${quoted(identifier)} is also that of its sibling ${other.path}`;
       this.report(fault('glow/repeated-identifier', message), offset, element);
     }

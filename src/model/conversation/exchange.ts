@@ -11,7 +11,7 @@ import {
   recordsIn,
 } from '../../codec/glow/record.js';
 import type { Place } from '../../codec/message.js';
-import { type Device, replaces } from '../device/device.js';
+import { type Device, subtreeOf } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import type { GlowVisitor } from '../device/glow-walk.js';
 import { Disposition, listsSignals, SIGNAL_SIDES, sameSignals, sourcesAfter } from '../device/routing.js';
@@ -20,7 +20,7 @@ import { Directories } from './directories.js';
 import { commandEvent, type DeviceEvent, type RequestEvent } from './event.js';
 import type { PendingRequests } from './pending.js';
 
-type Route = Omit<Extract<RequestEvent, { event: 'connect' }>, 'event' | 'request'>;
+type Route = Pick<Extract<RequestEvent, { event: 'connect' }>, 'sourcesBefore' | 'sources'>;
 
 export class Exchange implements GlowVisitor {
   merged: GlowVisitor['merged'] = undefined;
@@ -28,6 +28,9 @@ export class Exchange implements GlowVisitor {
   private readonly directories: Directories;
   /** Stands in for an unasked directory that turns out to be one parameter with its value. */
   private loneValue: DeviceEvent | undefined = undefined;
+
+  /** What the element being read has replaced. */
+  private predecessor: DeviceElement | undefined = undefined;
 
   /** `listing` is the element whose directory the previous message was a part of. */
   constructor(
@@ -37,6 +40,12 @@ export class Exchange implements GlowVisitor {
     private readonly listing: DeviceElement | undefined,
   ) {
     this.directories = new Directories(this.events, place, pending);
+  }
+
+  /** What was asked of the old element, or of one below it, is not answered by the new one. */
+  replacing(element: DeviceElement): void {
+    this.predecessor = element;
+    for (const gone of this.pending.size > 0 ? subtreeOf(element) : []) this.pending.giveUpChanges(this.place, gone);
   }
 
   element(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
@@ -83,7 +92,17 @@ export class Exchange implements GlowVisitor {
     if (record.type.kind !== 'matrix') return;
     for (const connection of recordsIn(record.get(Key.connections))) {
       const route = this.route(element, connection);
-      if (route !== undefined) this.ask({ event: 'connect', ...route });
+      if (route === undefined) continue;
+      const { sources, sourcesBefore } = route;
+      this.ask({
+        event: 'connect',
+        place,
+        element,
+        offset: connection.offset,
+        record: connection,
+        sourcesBefore,
+        sources,
+      });
     }
   }
 
@@ -95,12 +114,14 @@ export class Exchange implements GlowVisitor {
     const isDescribed = this.describes(element, record);
     const { place, events } = this;
     const { offset } = record;
-    const isReplaced = replaces(contents, element);
-    for (const revived of this.device.revivedBy(element, record)) {
-      const isStated = revived === element && (isReplaced || contents?.get(Key.isOnline) === true);
-      if (!isStated) events.push({ event: 'online', place, element: revived, offset });
+    const { predecessor } = this;
+    const isReplaced = predecessor !== undefined;
+    this.predecessor = undefined;
+    for (const online of this.device.comingOnline(element, record)) {
+      const isStated = online === element && (isReplaced || contents?.get(Key.isOnline) === true);
+      if (!isStated) events.push({ event: 'online', place, element: online, offset });
     }
-    if (isReplaced) this.readReplacement(element, record);
+    if (isReplaced) this.readReplacement(element, predecessor, record);
     const isChange = isReplaced || (contents !== undefined && this.readChanges(element, contents, offset, isDescribed));
     const hasRouting = type.kind === 'matrix' && (listsSignals(record) || record.get(Key.connections) !== undefined);
 
@@ -114,7 +135,7 @@ export class Exchange implements GlowVisitor {
       if (!hasChildren && (!isChange || type.kind === 'parameter')) directories.answer(element);
       if (directories.isAskedForOneField(parent)) directories.count(parent, type.kind);
     }
-    if (hasRouting) this.readRouting(element, record, isDescribed, isReplaced);
+    if (hasRouting) this.readRouting(element, record, isDescribed);
   }
 
   /** An identifier makes a description. Some providers leave it out, and then only the first sight of an element does. */
@@ -147,15 +168,14 @@ export class Exchange implements GlowVisitor {
     if (value !== undefined) this.loneValue = { event: 'value', place, element, offset: record.offset, value };
   }
 
-  /** Nothing of the new element is compared with the old one, and what was asked of the old one is not answered. */
-  private readReplacement(element: DeviceElement, { contents, offset }: GlowRecord): void {
+  /** Nothing of the new element is compared with the old one. */
+  private readReplacement(element: DeviceElement, predecessor: DeviceElement, { contents, offset }: GlowRecord): void {
     const { place, events } = this;
-    this.pending.giveUpSets(place, element);
     events.push({ event: 'update', place, element, offset, fields: [['identifier', contents?.identifier ?? '']] });
     const value = asPrimitive(contents?.get(Key.value));
     if (value !== undefined) events.push({ event: 'value', place, element, offset, value });
     if (contents?.get(Key.isOnline) === false) events.push({ event: 'offline', place, element, offset });
-    else if (element.field(Key.isOnline) === false) events.push({ event: 'online', place, element, offset });
+    else if (predecessor.field(Key.isOnline) === false) events.push({ event: 'online', place, element, offset });
   }
 
   /** Returns whether the contents made an event of their own. */
@@ -203,31 +223,41 @@ export class Exchange implements GlowVisitor {
     );
   }
 
-  private readRouting(matrix: DeviceElement, record: GlowRecord, isDescribed: boolean, isReplaced: boolean): void {
-    const { directories } = this;
+  private readRouting(matrix: DeviceElement, record: GlowRecord, isDescribed: boolean): void {
+    const { directories, place } = this;
     const hasSignals = listsSignals(record);
     const isAnswer = (hasSignals || isDescribed || !this.answersConnect(matrix, record)) && directories.answer(matrix);
     const isListing = isAnswer || hasSignals || isDescribed;
     for (const side of hasSignals ? SIGNAL_SIDES : [])
       directories.count(matrix, side.slice(0, -1), itemsIn(record.get(side)).length);
     for (const connection of recordsIn(record.get(Key.connections))) {
-      const route = this.route(matrix, connection, isReplaced);
+      const route = this.route(matrix, connection);
       if (route === undefined) continue;
       const { sources, sourcesBefore } = route;
       const request = this.pending.takeConnect(this.place, matrix, connection, sources);
       const isTally = isListing || (matrix === this.listing && !connection.get(Key.disposition));
       const isNews = request !== undefined || !sameSignals(sourcesBefore ?? sources, sources);
       if (isTally && !isNews) directories.count(matrix, 'connection');
-      else this.events.push({ event: 'connection', ...route, request });
+      else
+        this.events.push({
+          event: 'connection',
+          place,
+          element: matrix,
+          offset: connection.offset,
+          record: connection,
+          sourcesBefore,
+          sources,
+          request,
+        });
     }
   }
 
-  private route(element: DeviceElement, record: GlowRecord, isReplaced = false): Route | undefined {
+  private route(element: DeviceElement, record: GlowRecord): Route | undefined {
     const target = asInteger(record.get(Key.target));
     if (target === undefined) return undefined;
-    const sourcesBefore = isReplaced ? undefined : element.routing?.sourcesOf(target);
+    const sourcesBefore = element.routing?.sourcesOf(target);
     const sources = sourcesAfter(record, sourcesBefore);
-    return { place: this.place, element, offset: record.offset, record, sourcesBefore, sources };
+    return { sourcesBefore, sources };
   }
 
   private ask(request: RequestEvent): void {

@@ -1,7 +1,6 @@
 /** The requests of one connection that are still owed an answer. `log`, `stats` and `check` all match answers here. */
 
 import { MAX_PENDING_REQUESTS } from '../../base/limits.js';
-import { isError, type Problem } from '../../base/problem.js';
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
@@ -58,14 +57,8 @@ const routeOf = (matrix: DeviceElement, connection: GlowRecord): string =>
 /** The side that owes an answer to what was sent at `place`, or that `place` answers. */
 export const otherSide = ({ link, side = 0 }: Place): Side => (link?.isMixed ? side : side === 0 ? 1 : 0);
 
-/** Why a problem may have swallowed an answer, if it may have. */
-export function lossIn(problem: Problem): string | undefined {
-  const { rule } = problem;
-  if (rule === 'capture/snap-length') return 'the snap length cut off bytes that may have held the answer';
-  if (rule === 's101/partial' || rule === 'capture/cut-off') return 'the input ends inside what may be the answer';
-  if (/^(tcp|ip|capture)\//.test(rule)) return 'the capture missed bytes that may have held the answer';
-  return isError(problem) ? 'a message that may have been the answer could not be read' : undefined;
-}
+/** `doubt` says why the input may have missed the answer. */
+export type GivenUp = (request: RequestEvent, doubt: string | undefined) => void;
 
 /** Requests of one group and subject are answered in the order in which they were made, but a retry goes first. */
 export class PendingRequests {
@@ -74,8 +67,7 @@ export class PendingRequests {
   private readonly losses: (Loss | undefined)[] = [undefined, undefined];
   private serial = 0;
 
-  /** `doubt` says why the input may have missed the answer. */
-  constructor(private readonly onGivenUp?: (request: RequestEvent, doubt: string | undefined) => void) {}
+  constructor(private readonly onGivenUp?: GivenUp) {}
 
   /** Waits for the answer, if the request is of a kind that gets one. */
   add(request: RequestEvent): void {
@@ -148,10 +140,16 @@ export class PendingRequests {
     for (const waiting of all.slice(0, count)) this.onGivenUp?.(waiting.request, this.doubtOf(waiting));
   }
 
-  /** Stops waiting for the sets on a parameter that is gone. */
-  giveUpSets({ slot = 0 }: Place, parameter: DeviceElement): void {
-    const queues = this.groups.get(Asked.Value + slot);
-    for (let first = queues?.get(parameter.path); queues && first; first = this.shift(queues, first))
+  /** Stops waiting for the sets and routes that were asked of an element that is gone. */
+  giveUpChanges({ slot = 0 }: Place, element: DeviceElement): void {
+    this.giveUpQueue(Asked.Value + slot, element.path);
+    for (const route of element.routing?.connections.values() ?? [])
+      this.giveUpQueue(Asked.Route + slot, routeOf(element, route));
+  }
+
+  private giveUpQueue(group: number, subject: Subject): void {
+    const queues = this.groups.get(group);
+    for (let first = queues?.get(subject); queues && first; first = this.shift(queues, first))
       this.onGivenUp?.(first.request, this.doubtOf(first));
   }
 

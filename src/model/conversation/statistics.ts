@@ -14,8 +14,19 @@ export interface Volume {
   bytes: number;
 }
 
-function bump<Key>(counts: Map<Key, number>, key: Key, amount = 1): void {
+function increment<Key>(counts: Map<Key, number>, key: Key, amount = 1): void {
   counts.set(key, (counts.get(key) ?? 0) + amount);
+}
+
+/** A request may name an element before any message has held it. */
+const asDescribed = (element: DeviceElement): DeviceElement =>
+  element.ownKind === undefined ? element.root.descend(element.numbers) : element;
+
+type Changes = Map<string, [DeviceElement, number]>;
+
+function addChanges(changes: Changes, element: DeviceElement, count: number): void {
+  const key = `${element.path} ${element.name}`;
+  changes.set(key, [element, (changes.get(key)?.[1] ?? 0) + count]);
 }
 
 export class SideStats implements Volume {
@@ -42,7 +53,8 @@ export class ConnectionStats {
   /** In microseconds. */
   silence: { readonly length: number; readonly from: number } | undefined = undefined;
   ending: string | undefined = undefined;
-  private readonly changes = new Map<string, [DeviceElement, number]>();
+  /** By path, and those of elements that have been replaced by path and name. */
+  private readonly changes: Changes = new Map();
   private readonly streamEntries = new Map<Stream, number>();
 
   constructor(
@@ -73,29 +85,39 @@ export class ConnectionStats {
       if (name === 'close') this.ending = event.ending;
       this.reach(event.place.time);
     } else if (problem !== undefined) {
-      if (isError(problem) || problem.rule === 's101/stray-bytes') bump(this.damage, problem.rule);
+      if (isError(problem) || problem.rule === 's101/stray-bytes') increment(this.damage, problem.rule);
     } else if (name === 'unanswered') {
       if (this.unansweredCount++ < MAX_LISTED) this.unanswered.push(request);
     } else if (name === 'uncertain') {
       if (this.uncertainCount++ < MAX_LISTED) this.uncertain.push(event);
     } else {
-      bump(this.events, name);
+      increment(this.events, name);
     }
-    if (stream !== undefined) bump(this.streamEntries, stream);
-    if (element !== undefined && (name === 'set' || name === 'value')) this.countChange(this.changes, element, 1);
+    if (stream !== undefined) increment(this.streamEntries, stream);
+    if (element !== undefined && (name === 'set' || name === 'value')) this.countChange(element);
   }
 
   /** The parameters that were set, reported or streamed most often. */
   busiest(count: number): [DeviceElement, number][] {
-    const all = new Map(this.changes);
+    const all: Changes = new Map();
+    for (const [element, changes] of this.changes.values()) addChanges(all, asDescribed(element), changes);
     for (const [{ parameters }, entries] of this.streamEntries) {
-      for (const parameter of parameters) this.countChange(all, parameter, entries);
+      for (const parameter of parameters) addChanges(all, parameter, entries);
     }
     return [...all.values()].sort((a, b) => b[1] - a[1]).slice(0, count);
   }
 
-  private countChange(counts: Map<string, [DeviceElement, number]>, element: DeviceElement, amount: number): void {
-    counts.set(element.path, [element, (counts.get(element.path)?.[1] ?? 0) + amount]);
+  private countChange(element: DeviceElement): void {
+    const { path } = element;
+    const known = this.changes.get(path);
+    if (known !== undefined && known[0] === element) {
+      known[1]++;
+      return;
+    }
+    // An element that a provider has described gives way to another only by being replaced.
+    const isReplaced = known?.[0].ownKind !== undefined;
+    if (known !== undefined && isReplaced) addChanges(this.changes, ...known);
+    this.changes.set(path, [element, 1 + (isReplaced ? 0 : (known?.[1] ?? 0))]);
   }
 
   private reach(time: number | undefined): void {

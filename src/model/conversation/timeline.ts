@@ -14,18 +14,15 @@ import type { GlowVisitor } from '../device/glow-walk.js';
 import { isGlowMessage, mergeMessage } from '../device/merge.js';
 import type { DeviceEvent, DirectoryEvent, RequestEvent } from './event.js';
 import { Exchange } from './exchange.js';
-import { lossIn, otherSide, PendingRequests } from './pending.js';
+import { otherSide } from './pending.js';
+import { RequestsByLink } from './requests-by-link.js';
 
 /** Parts of a directory that lie further apart than this are shown as separate answers. */
 const SAME_ANSWER_MICROSECONDS = 1e6;
 
-const SIDES = [0, 1] as const;
-const NOT_FOLLOWED = 'too many connections were open to follow this one until the answer';
-
 export class Timeline implements InputSink {
   readonly devices = new Devices();
-  private readonly pending = new Map<Link | undefined, PendingRequests>();
-  private current: { readonly link: Link | undefined; readonly pending: PendingRequests } | undefined = undefined;
+  private readonly requests = new RequestsByLink((request, doubt) => this.giveUp(request, doubt));
   /** Of each raw stream: the parties that it has shown. */
   private readonly senders = new Map<Link | undefined, Set<Role | undefined>>();
   /** The last directory event, held back in case its answer goes on in the next message. */
@@ -41,7 +38,7 @@ export class Timeline implements InputSink {
 
   message(message: Message): void {
     const place = placeOf(message);
-    const pending = this.pendingOn(message.link);
+    const pending = this.requests.on(message.link);
     const { kind, link, sender } = message;
     if (link?.isMixed) this.senders.set(link, (this.senders.get(link) ?? new Set<Role | undefined>()).add(sender));
     if (kind === 'keepAliveRequest') {
@@ -67,23 +64,13 @@ export class Timeline implements InputSink {
   }
 
   problem(problem: Problem, place: Place): void {
-    const { link, side, time } = place;
-    const loss = lossIn(problem);
-    if (loss !== undefined && link !== undefined && side !== undefined) this.pending.get(link)?.lose(side, time, loss);
-    // A capture file that breaks off does so for all its connections.
-    if (loss !== undefined && (problem.rule === 'capture/cut-off' || problem.rule === 'capture/damaged')) {
-      for (const pending of this.pending.values()) for (const lost of SIDES) pending.lose(lost, time, loss);
-    }
+    this.requests.problem(problem, place);
     this.emit({ event: isError(problem) ? 'damage' : 'note', place: placeOf(place), offset: problem.offset, problem });
   }
 
   link(change: LinkChange, place: Place): void {
     if (change !== 'open') {
-      const pending = this.pending.get(place.link);
-      if (change === 'limit') for (const side of SIDES) pending?.lose(side, undefined, NOT_FOLLOWED);
-      pending?.giveUp();
-      if (pending === this.current?.pending) this.current = undefined;
-      this.pending.delete(place.link);
+      this.requests.close(place.link, change);
       this.senders.delete(place.link);
     }
     if (change !== 'endOfInput') this.emit({ event: change === 'open' ? 'open' : 'close', place, ending: change });
@@ -94,20 +81,6 @@ export class Timeline implements InputSink {
     const { listing } = this;
     this.listing = undefined;
     if (listing !== undefined) this.onEvent(listing);
-  }
-
-  /** Most connections are owed nothing, and hand their empty list on to the next that speaks. */
-  private pendingOn(link: Link | undefined): PendingRequests {
-    const { current } = this;
-    if (current !== undefined && current.link === link) return current.pending;
-    const isEmpty = current?.pending.size === 0;
-    if (isEmpty) this.pending.delete(current.link);
-    const pending =
-      this.pending.get(link) ??
-      (isEmpty ? current.pending : new PendingRequests((request, doubt) => this.giveUp(request, doubt)));
-    this.pending.set(link, pending);
-    this.current = { link, pending };
-    return pending;
   }
 
   private giveUp(request: RequestEvent, doubt: string | undefined): void {

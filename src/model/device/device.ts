@@ -56,11 +56,19 @@ export class Device {
     if (this.justOffline.size > 0) this.justOffline.clear();
   }
 
+  /** Returns a new element in the place of this one, which stays as it was for the events and findings that name it. */
+  replace(element: DeviceElement): DeviceElement {
+    this.detach(element);
+    const successor = new DeviceElement(element.state, element.parent, element.number);
+    element.parent?.addChildren().set(element.number, successor);
+    if (this.openTemplate === element) successor.addExtras().template = element.template;
+    return successor;
+  }
+
   /** Takes in the fields of an element, other than its children. */
   merge(element: DeviceElement, record: GlowRecord): void {
     const { kind } = record.type;
     if (kind === undefined) return;
-    const isInTemplate = this.openTemplate === element;
     this.openTemplate = kind === 'template' ? element : undefined;
     if (kind === 'template') {
       const extras = element.addExtras();
@@ -75,13 +83,12 @@ export class Device {
     if (outdated !== undefined) {
       // What is merged now belongs to its successor. The path to this element stays.
       for (const step of element.lineage().slice(outdated.depth - 1)) {
-        this.forget(step, false);
+        this.forget(step);
         step.parent?.addChild(step.number);
         step.parent?.children?.set(step.number, step);
       }
     }
-    if (replaces(contents, element)) this.forget(element, isInTemplate);
-    if (element.state.hasOffline) this.revivedBy(element, record).forEach(putOnline);
+    if (element.state.hasOffline) this.comingOnline(element, record).forEach(putOnline);
     // Some providers call every step of a nested path a node.
     if (element.ownKind !== kind && (element.ownKind === undefined || contents !== undefined || kind !== 'node')) {
       if (element.ownKind !== undefined) this.clearContents(element);
@@ -99,7 +106,7 @@ export class Device {
   }
 
   /** The offline elements that this report puts online again, from the top down: the element itself and its parents. */
-  revivedBy(element: DeviceElement, record: GlowRecord): readonly DeviceElement[] {
+  comingOnline(element: DeviceElement, record: GlowRecord): readonly DeviceElement[] {
     if (!element.state.hasOffline) return NONE;
     const { contents } = record;
     const isOnline = contents?.get(Key.isOnline);
@@ -120,7 +127,7 @@ export class Device {
         this.outdated.add(element);
         return;
       }
-      this.forget(element, false);
+      this.forget(element);
     }
     const extras = element.addExtras();
     if (extras.learnt?.type !== contents.type) extras.learnt = new GlowRecord(contents.type);
@@ -162,17 +169,19 @@ export class Device {
     return this.outdated.size === 0 ? undefined : element.lineage().find((step) => this.outdated.has(step));
   }
 
-  /** Leaves nothing of an element but its number. Its children keep what they had, for the events that name them. */
-  private forget(element: DeviceElement, keepsTemplate: boolean): void {
-    const { template } = element;
+  private detach(element: DeviceElement): void {
     for (const gone of subtreeOf(element)) {
       this.streamOf(gone)?.parameters.delete(gone);
       this.outdated.delete(gone);
     }
+    element.state.version++;
+  }
+
+  /** Leaves nothing of an element but its number. */
+  private forget(element: DeviceElement): void {
+    this.detach(element);
     element.clearContents();
     element.ownKind = element.children = element.extras = undefined;
-    if (keepsTemplate) element.addExtras().template = template;
-    element.state.version++;
   }
 
   private clearContents(element: DeviceElement): void {

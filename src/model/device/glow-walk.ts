@@ -11,7 +11,7 @@ import { FOREIGN, InnerNumber } from '../../codec/ember/ember-id.js';
 import type { EmberReader } from '../../codec/ember/ember-reader.js';
 import { primitiveFault } from '../../codec/ember/ember-schema.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
-import { CHILDREN_TAG, ELEMENT_TYPES, Glow, ROOT } from '../../codec/glow/dtd.js';
+import { CHILDREN_TAG, ELEMENT_TYPES, Glow, Key, ROOT } from '../../codec/glow/dtd.js';
 import type { GlowShape } from '../../codec/glow/glow-schema.js';
 import {
   asInteger,
@@ -25,11 +25,13 @@ import {
   recordsIn,
 } from '../../codec/glow/record.js';
 import type { Consumer } from '../../codec/payload.js';
-import type { Device } from './device.js';
+import { type Device, replaces } from './device.js';
 import type { DeviceElement } from './element.js';
 import type { Stream } from './stream.js';
 
 export interface GlowVisitor {
+  /** The element's number has come back under another identifier. The next call of `element` gives its successor. */
+  replacing?(element: DeviceElement): void;
   /**
    * The fields of an element, before they are merged. Fields that follow the children come in a second call.
    * `hasChildren` says whether the message holds a collection of them.
@@ -92,7 +94,7 @@ export class GlowWalk implements Consumer {
 
   constructor(
     readonly schema: Schema,
-    private readonly device: Device,
+    readonly device: Device,
     private readonly effect: Effect,
     private readonly visitor: GlowVisitor = {},
     /** Hears of what is left out: values that cannot be decoded, and elements that lack their number or path. */
@@ -119,7 +121,12 @@ export class GlowWalk implements Consumer {
     const { item, bytes } = reader;
     const { shape, start, end } = item;
     if (shape.field !== undefined || item.depth === 0) {
-      const value = shape.innerNumber === InnerNumber.Octetstring ? pooledCopy(bytes, start, end) : reader.value();
+      const value =
+        shape.remember !== undefined
+          ? (item.remembered as Primitive | undefined)
+          : shape.innerNumber === InnerNumber.Octetstring
+            ? pooledCopy(bytes, start, end)
+            : reader.value();
       if (value !== undefined) {
         this.place(item, value);
         return;
@@ -151,7 +158,7 @@ export class GlowWalk implements Consumer {
     frame.element ??= this.locate(record, frame.parent);
     if (frame.element === undefined) return false;
     frame.record = undefined;
-    this.visitFields(frame.element, record, true);
+    frame.element = this.visitFields(frame.element, record, true);
     this.push(Role.Children, frame.element, undefined);
     return true;
   }
@@ -225,8 +232,8 @@ export class GlowWalk implements Consumer {
     if (document?.type === Glow.InvocationResult) this.visitor.result?.(document);
     if (document?.type !== Glow.StreamCollection) return;
     for (const entry of recordsIn(document)) {
-      const identifier = asInteger(entry.get('streamIdentifier'));
-      const value = asPrimitive(entry.get('streamValue'));
+      const identifier = asInteger(entry.get(Key.streamIdentifier));
+      const value = asPrimitive(entry.get(Key.streamValue));
       if (identifier === undefined || value === undefined) continue;
       const { device } = this;
       const stream =
@@ -252,13 +259,13 @@ export class GlowWalk implements Consumer {
     if (inner !== undefined) this.visitWhole(element, inner);
   }
 
-  private visitWhole(element: DeviceElement, record: GlowRecord): void {
+  private visitWhole(located: DeviceElement, record: GlowRecord): void {
     const children = asRecord(record.values[CHILDREN_TAG]);
     const later =
       children !== undefined && record.values.length > CHILDREN_TAG + 1
         ? splitOff(record, CHILDREN_TAG + 1)
         : undefined;
-    this.visitFields(element, record, children !== undefined);
+    const element = this.visitFields(located, record, children !== undefined);
     if (children === undefined) return;
     let commands = 0;
     for (const child of itemsIn(children)) {
@@ -276,19 +283,27 @@ export class GlowWalk implements Consumer {
     this.visitor.childrenEnd?.(parent, count);
   }
 
-  private visitFields(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
+  /** Returns the element that the fields are of. */
+  private visitFields(located: DeviceElement, record: GlowRecord, hasChildren: boolean): DeviceElement {
+    let element = located;
+    if (this.effect === 'merge' && replaces(record.contents, located)) {
+      this.visitor.replacing?.(located);
+      element = this.device.replace(located);
+    }
     this.visitor.element?.(element, record, hasChildren);
     if (this.effect === 'merge') this.device.merge(element, record);
     if (this.effect === 'names') this.device.learn(element, record);
     this.visitor.merged?.(element, record, hasChildren);
+    return element;
   }
 
   private locate(record: GlowRecord, parent: DeviceElement): DeviceElement | undefined {
     const identity = record.values[0];
     if (!record.type.isQualified) return typeof identity === 'number' ? this.step(parent, identity, record) : undefined;
     const path = asPath(identity);
-    let element = path?.length ? parent.root : undefined;
-    for (const number of path ?? []) element &&= this.step(element, number, record);
+    if (path === undefined || path.length === 0) return undefined;
+    let element = this.device.root;
+    for (let at = 0; at < path.length; at++) element = this.step(element, path[at], record);
     return element;
   }
 

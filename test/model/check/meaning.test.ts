@@ -19,7 +19,7 @@ import {
   template,
   valueAt,
 } from '../../support/bytes.js';
-import { CONSUMER, captureOf, PROVIDER } from '../../support/capture.js';
+import { CONSUMER, captureOf, lossyCaptureOf, PROVIDER } from '../../support/capture.js';
 import { run } from '../../support/cli.js';
 
 const rulesOf = async (input) => (await run('check --format json', input)).json.map(({ rule }) => rule);
@@ -75,6 +75,29 @@ test.each([
   ],
 ])('a template reference %s', async (_, input, isFound) => {
   expect(await rulesOf(input)).toEqual(isFound ? ['glow/template'] : []);
+});
+
+describe('a directory that is sent in parts', () => {
+  const input = node(2, { identifier: 'In', schemaIdentifiers: 'com.lawo.emberplus.aes3in.v1.0' });
+  const part = (number, identifier, access = 3) => [
+    PROVIDER,
+    root(parameter(`2.${number}`, { identifier, value: true, access })),
+  ];
+  const other = [PROVIDER, valueAt('3', 1)];
+  const start = [...asked('', root(node(1, refers('User', '2.3')), input)), [CONSUMER, getDirectory('2')]];
+  const listing = [part(1, 'Locked', 1), part(2, 'Mute')];
+
+  test.each([
+    ['lacks what it does not list', [...listing, other], ['glow/template', 'schema/missing']],
+    ['may have listed it in a part that was lost', [...listing, [...part(3, 'Src'), 'lost'], other], ['tcp/gap']],
+    [
+      'is whole in spite of a loss long after it',
+      [...listing, other, other, other, [...other, 'lost'], other],
+      ['tcp/gap', 'glow/template', 'schema/missing'],
+    ],
+  ])('%s', async (_, steps, rules) => {
+    expect(await rulesOf(lossyCaptureOf([...start, ...steps]))).toEqual(rules);
+  });
 });
 
 const targets = (...numbers) => ({ 3: sequence(...numbers.map((number) => app(14, { 0: number }))) });
@@ -138,6 +161,16 @@ test.each([
     ]),
   );
   expect(findings.includes('glow/not-writable')).toBe(isFound);
+});
+
+test('a parameter is not read-only by default if only its identifier was asked for', async () => {
+  const input = captureOf([
+    [CONSUMER, root(app(2, { 0: 32, 1: 1 }))],
+    [PROVIDER, one({})],
+    [PROVIDER, valueAt('1', 0)],
+    [CONSUMER, valueAt('1', 1)],
+  ]);
+  expect(await rulesOf(input)).toEqual([]);
 });
 
 test('results go to calls with one id in the order in which log matches them', async () => {

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
-import { Connection, pcapHeader } from '../../../scripts/lib/pcap.js';
-import { cat, connection, getDirectory, node, parameter, root, routes, s101, valueAt } from '../../support/bytes.js';
-import { CONSUMER, captureOf, PROVIDER, START } from '../../support/capture.js';
+import { connection, getDirectory, node, parameter, root, routes, s101, valueAt } from '../../support/bytes.js';
+import { CONSUMER, captureOf, lossyCaptureOf, PROVIDER } from '../../support/capture.js';
 import { run } from '../../support/cli.js';
 
 const DESK = root(node(1, 'Desk', [parameter(1, { identifier: 'Gain', value: 0, access: 3 })]));
@@ -11,16 +10,7 @@ const verdictOf = async (input, file?) => {
   return [unanswered.map(({ event }) => event), uncertain.map(({ event }) => event)];
 };
 
-/** The steps a second apart; those marked `lost` are sent and not captured. */
-function withLosses(...steps) {
-  const link = new Connection();
-  const records = [pcapHeader(), link.open(START)];
-  for (const [index, [side, payload, lost]] of [[PROVIDER, DESK], ...steps].entries()) {
-    const record = link.send(side, payload[0] === 0x60 ? s101(payload) : payload, START + (index + 1) * 1e6);
-    if (!lost) records.push(record);
-  }
-  return cat(...records);
-}
+const withLosses = (...steps) => lossyCaptureOf([[PROVIDER, DESK], ...steps]);
 
 test.each([
   ['late-report', ['set'], []],

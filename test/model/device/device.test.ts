@@ -9,6 +9,7 @@ import {
   path,
   real,
   root,
+  routes,
   sequence,
   streams,
   template,
@@ -68,6 +69,37 @@ describe('a number that comes back under another identifier', () => {
     const input = reports(GAIN, valueAt('1.1', 6), DELAY, valueAt('1.1', 3));
     expect((await treeOf(input, ['--message', '2']))['1.1']).toMatchObject({ name: 'Card/Gain', display: '0.6' });
     expect((await treeOf(input, ['--message', '4']))['1.1']).toMatchObject({ name: 'Card/Delay', display: '3' });
+  });
+
+  test('leaves its name and unit to the requests and findings of before', async () => {
+    const card = (name, contents) => root(node(1, name, [parameter(1, { access: 3, ...contents })]));
+    const input = captureOf([
+      [PROVIDER, card('Mic', { identifier: 'Gain', value: 5, maximum: 2, factor: 10, 25: 1 })],
+      [PROVIDER, valueAt('1.1', 1)],
+      [CONSUMER, valueAt('1.1', 2)],
+      [PROVIDER, card('Line', { identifier: 'Gain', value: 0 })],
+      [PROVIDER, valueAt('1.1', 3)],
+    ]);
+    const [{ unanswered, busiest }] = (await run('stats --format json', input)).json;
+    expect(unanswered).toMatchObject([{ name: 'Mic/Gain', display: '0.2' }]);
+    expect(busiest).toMatchObject([
+      { name: 'Line/Gain', count: 2 },
+      { name: 'Mic/Gain', count: 2 },
+    ]);
+    expect((await run('check --format json', input)).json).toMatchObject([
+      { rule: 'glow/unknown-field', name: 'Mic/Gain' },
+      { rule: 'glow/value-range', name: 'Mic/Gain' },
+    ]);
+  });
+
+  test('does not answer a request for a route of the old one', async () => {
+    const router = (name, source) => root(matrix(1, name, undefined, { 5: sequence(connection(0, [source])) }));
+    const input = captureOf([
+      [PROVIDER, router('Audio', 1)],
+      [CONSUMER, root(routes('1', connection(0, [2])))],
+      [PROVIDER, router('Video', 3)],
+    ]);
+    expect((await run('stats --format json', input)).json[0].unanswered).toMatchObject([{ name: 'Audio' }]);
   });
 
   test('frees the identifiers of its old children', async () => {
