@@ -1,103 +1,92 @@
-// Times whole processes side by side, with their output going into a pipe. Arguments pick rows by a word in their name.
-import { spawn, spawnSync } from 'node:child_process';
+// Prints a table of times and memory beside those of other tools. Arguments pick groups of rows by a word in their name.
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
-import { inputs } from './lib/bench-inputs.js';
+import { gzipped, inputs, shaped } from './lib/bench-inputs.js';
+import { compare, ours, runOnce } from './lib/bench-rounds.js';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 3);
-// Node reads these certificates at every start, which would be charged to every short run.
-const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
 const node = process.execPath;
-const ours = (...args) => [node, '-r', './scripts/lib/report-memory.cjs', 'bin/ember-dump.cjs', ...args];
-const isInstalled = (program) => spawnSync('sh', ['-c', `command -v ${program}`]).status === 0;
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const MODES = ['dump', 'dump --tlv', 'dump --hex', 'dump --format json', 'dump --format xml', 'check'];
+const openssl = (file) => ['openssl', 'asn1parse', '-inform', 'DER', '-i', '-in', file];
 
-function runOnce(command, mayFail) {
-  const start = performance.now();
-  const { status, output, stderr } = spawnSync(
-    'bash',
-    ['-o', 'pipefail', '-c', '"$@" | cat >/dev/null', 'bash', ...command],
-    {
-      env,
-      stdio: ['ignore', 'ignore', command[0] === node ? 'pipe' : 'ignore', 'pipe'],
-    },
-  );
-  if (status !== 0 && !mayFail) throw new Error(`${command.join(' ')} failed: ${stderr}`);
-  return { seconds: (performance.now() - start) / 1000, megabytes: (Number(output[3]) * 1024) / 1e6 };
+const jobsOn = (shape, file, modes) =>
+  Object.fromEntries(modes.map((mode) => [`\`${mode}\`, ${shape}`, ours(...mode.split(' '), file)]));
+
+function besideOpenssl(shape, ...moreModes) {
+  const file = shaped(shape);
+  return compare(jobsOn(shape, file, [...MODES, ...moreModes]), { openssl: openssl(file) });
 }
 
-/** Each round runs every command once, so that a slow spell of the machine falls on all of them. */
-function compare(name, command, peers, rounds = ROUNDS) {
-  const installed = Object.entries(peers).filter(([, [program]]) => isInstalled(program));
-  const commands = [command, ...installed.map(([, peer]) => peer)];
-  // dumpasn1 counts errors in valid Ember+, and exits with their number.
-  const runs = Array.from({ length: rounds }, () => commands.map((each) => runOnce(each, each[0] === 'dumpasn1')));
-  const [seconds, ...others] = commands.map((_, index) => median(runs.map((round) => round[index].seconds)));
-  const megabytes = Math.max(...runs.map(([run]) => run.megabytes));
-  const ratios = installed.map(([peer], index) => {
-    const theirs = others[index];
-    const ratio =
-      theirs >= seconds
-        ? `${(theirs / seconds).toFixed(1)} times as fast as`
-        : `${(seconds / theirs).toFixed(2)} times as long as`;
-    return `${ratio} ${peer} (${theirs.toFixed(3)} s)`;
+function busyCapture() {
+  const file = shaped('busy_capture');
+  const jobs = jobsOn('busy_capture', file, ['dump', 'dump --format json', 'log', 'stats', 'check']);
+  return compare(jobs, { tshark: ['tshark', '-n', '-O', 's101,glow', '-r', file] });
+}
+
+function mediaCapture() {
+  const file = shaped('media_capture', 200);
+  return compare(jobsOn('media_capture', file, ['dump']), {
+    tshark: ['tshark', '-n', '-Y', 's101', '-O', 's101,glow', '-r', file],
+    tcpdump: ['tcpdump', '-n', '-r', file],
   });
-  const missing = Object.keys(peers)
-    .filter((peer) => !installed.some(([found]) => found === peer))
-    .map((peer) => `${peer} is not installed`);
-  console.log(
-    `| ${name} | ${seconds.toFixed(3)} s | ${megabytes ? `${megabytes.toFixed(0)} MB` : ''} | ${[...ratios, ...missing].join('; ')} |`,
-  );
 }
 
-const openssl = () => ({ openssl: ['openssl', 'asn1parse', '-inform', 'DER', '-i', '-in', inputs.tree()] });
-const tshark = () => ({ tshark: ['tshark', '-n', '-O', 's101,glow', '-r', inputs.capture()] });
-const onTree = (...args) => ours(...args, inputs.tree());
-const onCapture = (...args) => ours(...args, inputs.capture());
-const EXTRACT = ['extract', '--copy', 'Console/Channels/Ch 4000'];
+/** Memory at 200 MB of input, beside that at 20 MB. */
+function memory() {
+  const row = (shape, mode, make = shaped) => {
+    const [small, large] = [20, 200].map((size) => runOnce(ours(...mode.split(' '), make(shape, size))));
+    const name = `\`${mode}\`, 200 MB of ${shape}${make === gzipped ? ', gzipped' : ''}`;
+    const growth = `${(large.megabytes / small.megabytes).toFixed(2)} times the memory of 20 MB`;
+    return `| ${name} | ${large.seconds.toFixed(1)} s | ${large.megabytes.toFixed(0)} MB | ${growth} |`;
+  };
+  return [
+    ...['dump', 'dump --copy **/Fader', 'check', 'extract --skip 1.7', 'log'].map((mode) => row('big_tree', mode)),
+    ...['dump', 'extract --skip 1.7'].map((mode) => row('big_tree', mode, gzipped)),
+    row('wide_tree', 'check'),
+    ...['check', 'log'].map((mode) => row('route_changes', mode)),
+    ...['dump', 'check', 'log'].map((mode) => row('busy_capture', mode)),
+  ];
+}
 
-async function walk(name) {
+async function walk() {
   const real = join(process.env.EMBER_CORPUS ?? '', 'trees/embrionix.ember');
   const file = existsSync(real) ? real : inputs.device();
   const provider = spawn(node, ['scripts/lib/peer-provider.cjs', file], { stdio: ['ignore', 'pipe', 'inherit'] });
   try {
     const port = String((await once(provider.stdout, 'data'))[0]).trim();
-    const peer = { 'node-emberplus': [node, 'scripts/lib/peer-consumer.cjs', port] };
-    compare(`${name}, ${file.split('/').at(-1)}`, ours('tree', `tcp://127.0.0.1:${port}`), peer, 5);
+    const job = { [`\`tree\` of a live device, ${file.split('/').at(-1)}`]: ours('tree', `tcp://127.0.0.1:${port}`) };
+    return compare(job, { 'node-emberplus': [node, 'scripts/lib/peer-consumer.cjs', port] });
   } finally {
     provider.kill();
   }
 }
 
-const ROWS = {
-  'dump, 20 MB tree': () => [onTree(), { ...openssl(), dumpasn1: ['dumpasn1', '-z', inputs.tree()] }],
-  'dump as JSON, 20 MB tree': () => [onTree('--format', 'json'), { text: onTree() }],
-  'dump as XML, 20 MB tree': () => [onTree('--format', 'xml'), { text: onTree() }],
-  'check, 20 MB tree': () => [onTree('check'), openssl()],
-  'extract one channel, 20 MB tree': () => [onTree(...EXTRACT), openssl()],
-  'dump, 20 MB capture': () => [onCapture(), tshark()],
-  'dump as JSON, 20 MB capture': () => [onCapture('--format', 'json'), { text: onCapture() }],
-  'dump as XML, 20 MB capture': () => [onCapture('--format', 'xml'), { text: onCapture() }],
-  'log, 20 MB capture': () => [onCapture('log'), tshark()],
-  'dump, 200 MB tree': () => [ours(inputs.largeTree()), { '20 MB': onTree() }],
-  'check, 200 MB tree': () => [ours('check', inputs.largeTree()), { '20 MB': onTree('check') }],
-  'extract one channel, 200 MB tree': () => [ours(...EXTRACT, inputs.largeTree()), { '20 MB': onTree(...EXTRACT) }],
-  'dump, 200 MB capture': () => [ours(inputs.largeCapture()), { '20 MB': onCapture() }],
-  'log, 200 MB capture': () => [ours('log', inputs.largeCapture()), { '20 MB': onCapture('log') }],
-  'tree, 100,000 parameters': () => [ours('tree', inputs.parameters()), {}],
-  'check, 1,000 small files': () => [ours('check', inputs.fixtures()), {}],
-  'dump, a small file': () => [
-    [node, 'bin/ember-dump.cjs', 'samples/console.ember'],
-    { 'node -e 0': [node, '-e', '0'] },
-    41,
-  ],
+const GROUPS = {
+  big_tree: () => besideOpenssl('big_tree', 'tree', 'extract --copy 1.7'),
+  viewer_tree: () => besideOpenssl('viewer_tree'),
+  route_changes: () => besideOpenssl('route_changes'),
+  call_records: () => besideOpenssl('call_records'),
+  revocation_list: () => besideOpenssl('revocation_list'),
+  busy_capture: busyCapture,
+  media_capture: mediaCapture,
+  connections: () => compare(jobsOn('over 100,000 connections', shaped('many_connections', 32), ['dump', 'log']), {}),
+  memory,
+  fixtures: () => compare(jobsOn('1,000 small files', inputs.fixtures(), ['check']), {}),
+  'start-up': () =>
+    compare(
+      { '`dump`, a small file': [node, 'bin/ember-dump.cjs', 'samples/console.ember'] },
+      { 'node -e 0': [node, '-e', '0'] },
+      41,
+    ),
+  walk,
+  relay: async () => (await import('./lib/bench-relay.js')).relayRows(),
+  page: async () => (await import('./lib/bench-page.js')).pageRows(),
 };
 
 const words = process.argv.slice(2);
-const isPicked = (name) => words.length === 0 || words.some((word) => name.includes(word));
 console.log(`Node ${process.version}, ${cpus().length} cores, ${cpus()[0].model}\n`);
 console.log('| Job | Time | Peak memory | Compared |\n|---|---|---|---|');
-for (const [name, row] of Object.entries(ROWS)) if (isPicked(name)) compare(name, ...row());
-if (isPicked('walk a live device')) await walk('walk a live device');
+for (const [name, rows] of Object.entries(GROUPS))
+  if (words.length === 0 || words.some((word) => name.includes(word))) console.log((await rows()).join('\n'));

@@ -122,6 +122,22 @@ export function desk(channelCount) {
   );
 }
 
+/** Racks of channel strips, side by side. */
+export function plant(rackCount) {
+  function* racks() {
+    for (let number = 1; number <= rackCount; number++)
+      yield node(number, { 0: `Rack ${number}` }, channels(METERS_PER_STREAM));
+  }
+  return root(node(1, { 0: 'Plant' }, racks()));
+}
+
+/** A router's report that a target has a new label and new sources. */
+export const routeChange = (target, sources) =>
+  root(
+    of(Type.QualifiedParameter, { 0: [1, 3, 1, target], 1: set({ 0: `t-${target}`, 2: `Output ${target}`, 5: 3 }) }),
+    of(Type.QualifiedMatrix, { 0: [1, 2], 5: sequence([connection(target, sources, 1)]) }),
+  );
+
 /** A matrix of its own, with `size` signals on each side, their labels, and a route to each target. */
 export function router(size) {
   const signals = Array.from({ length: size }, (_, signal) => signal);
