@@ -1,10 +1,13 @@
 // Proves, in temporary folders, that each way of installing gives a working command and library.
-import { deepStrictEqual, match, strictEqual } from 'node:assert';
-import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { deepStrictEqual, match, ok, strictEqual } from 'node:assert';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { runInNewContext } from 'node:vm';
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const base = mkdtempSync(join(tmpdir(), 'ember-dump-install-'));
@@ -59,35 +62,82 @@ function snapshot() {
   return copy;
 }
 
-const PROGRAM = `
-import { EmberId, EmberReader, EmberWriter, ReadBuffer } from 'ember-dump';
+const CAPTURE = join(root, 'samples/session.pcap');
+const JOBS = ['set Console/Channels/Ch 2/Mute', 'ber/truncated'];
 
-const writer = new EmberWriter();
-writer.writeReal(EmberId.context(2), 625);
-const bytes: Uint8Array = writer.toBytes();
-let at = 0;
-const reader = new EmberReader(new ReadBuffer((buffer, offset) => {
-  if (at === bytes.length) return 0;
-  buffer[offset] = bytes[at++];
-  return 1;
-}, 1));
-reader.read();
-const value: number = reader.readContentsAsDouble();
-// @ts-expect-error: this line type-checks only if the types are missing.
-const wrong: string = value;
-console.log(String(reader.outerId), bytes.join(), wrong);
-`;
-
+/** Returns the folder of a project that has the package installed. */
 function proveLibrary(tarball) {
   const project = folder('library');
-  const compilerOptions = { strict: true, module: 'NodeNext', target: 'ES2022', lib: ['ES2022', 'DOM'], types: [] };
+  cpSync(join(root, 'test/install'), project, { recursive: true });
   writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
-  writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
-  writeFileSync(join(project, 'main.ts'), PROGRAM);
   run(project, 'npm', 'install', tarball);
-  run(project, process.execPath, join(root, 'node_modules/typescript/bin/tsc'));
-  strictEqual(run(project, process.execPath, 'main.js'), 'C-2 162,6,9,4,128,9,2,113 625\n');
-  console.log('ok  the library, from strict TypeScript');
+  const compile = (file, options) => {
+    const compilerOptions = {
+      strict: true,
+      exactOptionalPropertyTypes: true,
+      module: 'NodeNext',
+      target: 'ES2022',
+      ...options,
+    };
+    writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: [file] }));
+    execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc')], { cwd: project, stdio: 'inherit' });
+  };
+  compile('anywhere.ts', { lib: ['ES2022', 'DOM'], types: [] });
+  compile('in-node.ts', { lib: ['ES2022'], types: ['node'], typeRoots: [join(root, 'node_modules/@types')] });
+  deepStrictEqual(JSON.parse(run(project, process.execPath, 'in-node.js', CAPTURE)), {
+    fader: '-6.5 dB',
+    success: true,
+    isOneClass: true,
+    jobs: JOBS,
+    readBack: [625, 16],
+  });
+  console.log('ok  both entries of the library, from strict TypeScript');
+  return project;
+}
+
+/** A bundler for browsers refuses any `node:` module, and the context has only what the web platform has too. */
+async function proveBrowser(project) {
+  const { outputFiles } = await build({
+    entryPoints: [join(project, 'anywhere.ts')],
+    bundle: true,
+    platform: 'browser',
+    target: 'es2022',
+    globalName: 'program',
+    write: false,
+  });
+  const web = {
+    AbortController,
+    atob,
+    clearTimeout,
+    DecompressionStream,
+    performance,
+    ReadableStream,
+    setTimeout,
+    TextDecoder,
+    TextEncoder,
+  };
+  const program = runInNewContext(`${outputFiles[0].text}; program`, web);
+  const launcher = join(project, 'node_modules/ember-dump/bin/ember-dump.cjs');
+  const command = (input, ...args) => spawnSync(process.execPath, [launcher, ...args], { input }).stdout.toString();
+  const capture = readFileSync(CAPTURE);
+  const record = readFileSync(join(root, 'samples/record.der'));
+  const others = [
+    gzipSync(capture),
+    Buffer.from(command(capture, '--format', 'json')),
+    Buffer.from(`\ufeff${command(capture, '--format', 'xml')}`, 'utf16le'),
+    Buffer.from(record.toString('base64')),
+    readFileSync(join(root, 'samples/fader.hex')),
+  ];
+  for (const [name, input] of [
+    ...['dump', 'tree', 'log', 'stats', 'check'].map((name) => [name, capture]),
+    ...others.map((input) => ['dump', input]),
+  ]) {
+    const expected = command(input, name, '--format', 'json');
+    match(expected, /^\{/);
+    strictEqual(await program.lines(name, input), expected);
+  }
+  deepStrictEqual([...(await program.jobs(capture))], JOBS);
+  console.log("ok  the first entry, bundled for a browser and run without Node's globals");
 }
 
 try {
@@ -97,12 +147,13 @@ try {
     paths.filter((path) => !/^(bin|dist|docs|samples)\/|^(README\.md|LICENSE|package\.json)$/.test(path)),
     [],
   );
-  strictEqual(paths.includes('dist/THIRD-PARTY-LICENSES.txt'), true);
+  for (const path of ['LICENSE', 'dist/THIRD-PARTY-LICENSES.txt', 'dist/man/ember-dump.1'])
+    ok(paths.includes(path), path);
   const tarball = join(base, filename);
+  await proveBrowser(proveLibrary(tarball));
   proveGlobal('npm install -g of the tarball', 'tarball', tarball);
   proveGlobal('npm install -g from git', 'git', `git+${pathToFileURL(snapshot())}`);
   prove('npx', base, 'npx', '--yes', '--cache', folder('npx'), '--package', tarball, 'ember-dump');
-  proveLibrary(tarball);
 } finally {
   rmSync(base, { recursive: true, force: true });
 }

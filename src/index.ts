@@ -1,7 +1,8 @@
 /** `ember-dump`: the library for any JavaScript runtime. */
 import { encodeUtf8 } from './base/utf8.js';
+import type { DataSource } from './commands/library/data-source.js';
 import { type Functions, functionsFor } from './commands/library/functions.js';
-import { type DataSource, inputOf } from './commands/library/sources.js';
+import { inputOf } from './commands/library/sources.js';
 
 export * from './commands/library/exports.js';
 

@@ -47,7 +47,9 @@ export async function* gunzip(chunks: Chunks, { maxExpansion }: Limits): Chunks 
 
   // A stream drops what it still holds when it fails, so its output is taken as soon as there is any.
   async function drain(): Promise<void> {
-    for (let part = await reader.read(); !part.done; part = await reader.read()) ready.push(part.value);
+    for (let part = await reader.read(); !part.done; part = await reader.read())
+      // Under a test runner such as Jest, the stream's arrays are of another realm, and fail `instanceof`.
+      ready.push(new Uint8Array(part.value.buffer, part.value.byteOffset, part.value.length));
   }
   const drained = drain().catch((error: Error) => {
     failure = error.cause instanceof Error ? error.cause : error;

@@ -46,7 +46,7 @@ export class ReadBuffer {
   /** Reads from a callback, at most `bufferSize` bytes at a time, or from bytes that are already in memory. */
   constructor(source: ReadCallback | Uint8Array, bufferSize = 65_536) {
     if (!Number.isInteger(bufferSize) || bufferSize <= 0) throw new UsageError('bufferSize must be positive');
-    if (typeof source !== 'function' && !(source instanceof Uint8Array))
+    if (typeof source !== 'function' && source?.[Symbol.toStringTag] !== 'Uint8Array')
       throw new UsageError('a ReadBuffer reads from a callback or a Uint8Array');
     this.readSize = bufferSize;
     this.callback = typeof source === 'function' ? source : undefined;

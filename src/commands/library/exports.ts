@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 /** What both entries of the package export. All of it is a promise: it keeps working in every later release. */
 export { DataError, type Problem, UsageError } from '../../base/problem.js';
 export type { RuleName } from '../../base/rules.js';
@@ -28,4 +29,4 @@ export { encodeS101, type S101Kind, type S101Message } from '../../codec/s101/s1
 export type * from '../../formats/json/results.js';
 export { SystemError } from '../outcome.js';
 export type * from './call-options.js';
-export type { DataSource } from './sources.js';
+export type { DataSource } from './data-source.js';

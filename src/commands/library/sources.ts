@@ -5,17 +5,7 @@ import type { Interrupt } from '../interrupt.js';
 import { InputError } from '../outcome.js';
 import type { ByteInput } from '../run.js';
 import { type Arrivals, timedChunks } from '../timed-chunks.js';
-
-/** As much of a web ReadableStream as is used. Not every browser can iterate over one. */
-export interface WebStream {
-  getReader(): {
-    read(): Promise<{ done: boolean; value?: Uint8Array | undefined }>;
-    cancel(): Promise<void>;
-    releaseLock(): void;
-  };
-}
-
-export type DataSource = Uint8Array | AsyncIterable<Uint8Array> | WebStream;
+import type { DataSource, WebStream } from './data-source.js';
 
 /** An input that holds something until it is released, whether or not it has been read. */
 export interface HeldInput extends ByteInput {
