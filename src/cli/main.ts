@@ -8,7 +8,7 @@ import { type Input, Run } from '../commands/run.js';
 import { forTerminal } from '../formats/escape.js';
 import { ClosedOutput, codeOf } from '../node/failure.js';
 import { STDIN } from '../node/files/file-source.js';
-import { expandWildcards } from '../node/files/paths.js';
+import { expandWildcards } from '../node/files/wildcards.js';
 import { inputAt } from '../node/inputs.js';
 import { adviceOnInputs, explainFlag, refuseMistyped } from './advice.js';
 import { aboutWord, splitCommand } from './command-word.js';

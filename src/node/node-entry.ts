@@ -1,7 +1,7 @@
 /** `ember-dump/node`: all of the library, with functions that also read files and live devices. */
 import { UsageError } from '../base/problem.js';
-import { type Functions, functionsFor } from '../commands/library/functions.js';
 import type { DataSource } from '../commands/library/data-source.js';
+import { type Functions, functionsFor } from '../commands/library/functions.js';
 import { inputOf } from '../commands/library/sources.js';
 import { inputsAt } from './files/folder.js';
 import { inputAt, loadFiles } from './inputs.js';

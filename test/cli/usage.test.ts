@@ -47,3 +47,24 @@ test('log shows meters with --streams, and says nothing of the flag', async () =
   const { stdout, stderr } = await run('log samples/session.pcap --streams');
   expect([/ stream .*Ch 1\/Peak/.test(stdout), stderr.includes('--streams')]).toEqual([true, false]);
 });
+
+test.each([
+  ['linux', 'Ctrl-D'],
+  ['win32', 'Ctrl-Z and Enter'],
+])('at a terminal of %s, input is ended with %s', async (platform, keys) => {
+  expect((await run('dump', '02 01 2a', { platform, isStdinTerminal: true })).stderr).toContain(`then press ${keys}\n`);
+});
+
+test.each([
+  ['a?.ber', ['a1.ber', 'a🎚.ber']],
+  ['*1*.b*r', ['a1.ber', 'a10.ber']],
+  ['(*)+[?]*', ['(a)+[1].der']],
+])('the wildcard %s needs no shell', async (pattern, names) => {
+  const at = folder(
+    Object.fromEntries(
+      ['a1.ber', 'a10.ber', 'a🎚.ber', '.1.ber', 'a1xber', '(a)+[1].der'].map((name) => [name, '0500']),
+    ),
+  );
+  const { json } = await run([at(pattern), at('a1xber'), '--format', 'json']);
+  expect(json.map(({ file }) => file)).toEqual([...names, 'a1xber'].map((name) => at(name)));
+});

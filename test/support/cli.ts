@@ -49,7 +49,7 @@ export async function run(args: string | string[], input: Uint8Array | string = 
     stdout: { write: into(out), isTerminal },
     stderr: { write: into(err), isTerminal: false },
     stdin: { name: 'stdin', isLive: false, chunks, ...options.stdin },
-    isStdinTerminal: async () => false,
+    isStdinTerminal: async () => options.isStdinTerminal ?? false,
     env,
     platform,
   });

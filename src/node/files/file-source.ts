@@ -10,6 +10,7 @@ import { codeOf, reasonOf, systemCall } from '../failure.js';
 import { liveChunks } from '../live-chunks.js';
 import { readSome } from './descriptors.js';
 import { statsOf } from './paths.js';
+import { windowsDevice } from './windows-names.js';
 
 export const STDIN = '-';
 const CHUNK_SIZE = 65_536;
@@ -28,11 +29,11 @@ export class FileSource implements ByteInput {
   private readonly stats: Stats | undefined;
 
   constructor(
-    private readonly path: string,
+    path: string,
     private readonly interrupt: Interrupt,
   ) {
     this.name = path === STDIN ? 'stdin' : path;
-    this.file = path === STDIN ? 0 : path;
+    this.file = path === STDIN ? 0 : (windowsDevice(path) ?? path);
     this.stats = statsOf(this.file);
     this.isLive = this.stats !== undefined && !this.stats.isFile() && !this.stats.isDirectory();
     this.size = path !== STDIN && this.stats?.isFile() ? this.stats.size : undefined;
@@ -40,12 +41,13 @@ export class FileSource implements ByteInput {
   }
 
   async *chunks(): Chunks {
-    const { name, path, stats } = this;
+    const { name, file, stats } = this;
     if (stats?.isDirectory())
       throw new InputError(`cannot read ${name}: it is a folder; only ${commandName('check')} takes folders`);
     // Opening a named pipe would wait for its writer, deaf to any interrupt.
     const mode = constants.O_RDONLY | (stats?.isFIFO() ? constants.O_NONBLOCK : 0);
-    const descriptor = path === STDIN ? 0 : systemCall(`cannot open ${path}`, () => openSync(path, mode), InputError);
+    const descriptor =
+      typeof file === 'number' ? file : systemCall(`cannot open ${name}`, () => openSync(file, mode), InputError);
     try {
       yield* this.isLive ? this.streamed(descriptor) : this.stored(descriptor);
     } catch (error) {

@@ -8,6 +8,7 @@ import { writeAll } from './descriptors.js';
 import { pathIn, realPath, statsOf } from './paths.js';
 import { saveFile } from './replace.js';
 import { Spool, tryFolder } from './spool.js';
+import { windowsDevice, windowsRefusal } from './windows-names.js';
 
 export interface Output {
   readonly write: WriteCallback;
@@ -20,8 +21,6 @@ export interface Output {
 type Target = { readonly file: string } | { readonly device: string } | { readonly descriptor: number };
 
 const DESCRIPTOR_FOLDER = /^\/(?:dev|proc\/(\d+)(?:\/task\/\d+)?)\/fd$/;
-/** Windows has these in every folder, but Node passes paths on in a form that hides them. */
-const WINDOWS_DEVICE = /^(?:\\\\\.\\)?(nul|con|prn|aux|com\d+|lpt\d):?$/i;
 
 /** The process whose descriptors a folder lists, if it is such a folder. */
 function processOf(folder: string): number | undefined {
@@ -35,8 +34,10 @@ function processOf(folder: string): number | undefined {
 
 /** Follows links as the system does, but stops at a descriptor: the file behind it is not ours to replace. */
 function targetOf(path: string): Target {
-  const [, reserved] = (sep === '\\' && WINDOWS_DEVICE.exec(path)) || [];
-  if (reserved !== undefined) return { device: `\\\\.\\${reserved}` };
+  const device = windowsDevice(path);
+  if (device !== undefined) return { device };
+  const refusal = windowsRefusal(path);
+  if (refusal !== undefined) throw new SystemError(`cannot write ${path}: ${refusal}`);
   // This throws if the links form a loop.
   const stats = statSync(path, { throwIfNoEntry: false });
   for (let step = path; ; ) {

@@ -1,7 +1,6 @@
-/** From the inputs on the command line to files: wildcards where the shell leaves them, and folders. */
-import { closeSync, existsSync, fstatSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { join, parse, sep } from 'node:path';
-import { fitsPattern } from '../../base/pattern.js';
+/** What a path leads to. */
+import { closeSync, fstatSync, openSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { join, sep } from 'node:path';
 import { systemCall } from '../failure.js';
 import { readSome } from './descriptors.js';
 
@@ -33,6 +32,8 @@ export function isSameFile(a: string | number, b: string | number): boolean {
 
 /** Like `join`, but leaves `..` to the system: after a link, it leads to the parent of the link's target. */
 export function pathIn(folder: string, name: string): string {
+  // `C:` is the current folder of that drive, and `C:\` its root.
+  if (sep !== '/' && /^[a-z]:$/i.test(folder)) return folder + name;
   if (sep !== '/' || !`${folder}/${name}`.split('/').includes('..')) return join(folder, name);
   return folder === '' || folder.endsWith('/') ? folder + name : `${folder}/${name}`;
 }
@@ -42,24 +43,6 @@ export const realPath = (path: string): string => (sep === '/' ? realpathSync.na
 
 export const namesIn = (folder: string): string[] =>
   systemCall(`cannot read ${folder}`, () => readdirSync(folder).sort());
-
-/** Windows shells pass `*` on. A pattern that matches nothing stays as it is, and is reported as a missing file. */
-export function expandWildcards(input: string): string[] {
-  if (!input.includes('*') || isAddress(input) || existsSync(input)) return [input];
-  const { root } = parse(input);
-  const fold = (text: string): string => (sep === '\\' ? text.toLowerCase() : text);
-  let paths = [root];
-  for (const step of input.slice(root.length).split(sep === '/' ? '/' : /[\\/]/)) {
-    const matches = (name: string): boolean =>
-      fitsPattern(fold(step).split('*'), fold(name)) && name.startsWith('.') === step.startsWith('.');
-    paths = paths.flatMap((path) => {
-      const names = !step.includes('*') ? [step] : isFolder(path || '.') ? namesIn(path || '.').filter(matches) : [];
-      return names.map((name) => pathIn(path, name));
-    });
-  }
-  const found = paths.filter((path) => existsSync(path));
-  return found.length > 0 ? found : [input];
-}
 
 /** The first bytes of a file. */
 export function headOf(path: string, size = 4096): Uint8Array {

@@ -8,6 +8,7 @@ import type { Output } from './output.js';
 import { isFolder, pathIn, statsOf } from './paths.js';
 import { replaceFile } from './replace.js';
 import { Spool, tryFolder } from './spool.js';
+import { windowsRefusal } from './windows-names.js';
 
 interface Piece {
   readonly start: number;
@@ -26,6 +27,8 @@ export class SplitOutput implements Output {
 
   constructor(private readonly folder: string) {
     this.what = `cannot write into ${folder}`;
+    const refusal = windowsRefusal(folder);
+    if (refusal !== undefined) throw new SystemError(`${this.what}: ${refusal}`);
     let existing = folder;
     while (!systemCall(this.what, () => isTaken(existing)) && existing !== dirname(existing))
       existing = dirname(existing);
