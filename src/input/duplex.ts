@@ -114,6 +114,7 @@ class Direction implements StreamHandler, S101Handler {
   /** Dropped once nobody needs it, which saves an object for each frame. */
   packet: ((packet: S101Packet) => void) | undefined = this.examine;
   private knownDecoder: S101Decoder | undefined = undefined;
+  private isLate = false;
 
   constructor(
     private readonly conversation: Conversation,
@@ -125,7 +126,8 @@ class Direction implements StreamHandler, S101Handler {
       const { dispatcher, options } = this.conversation;
       const { maxMessage } = dispatcher.options.limits;
       const salvage = options.locate !== undefined;
-      this.knownDecoder = new S101Decoder(this, { maxMessage, fromStart: options.fromStart, salvage });
+      const fromStart = options.fromStart && !this.isLate;
+      this.knownDecoder = new S101Decoder(this, { maxMessage, fromStart, salvage });
     }
     return this.knownDecoder;
   }
@@ -146,6 +148,10 @@ class Direction implements StreamHandler, S101Handler {
     this.conversation.time = time ?? this.conversation.time;
     this.decoder.lose(missing);
     this.conversation.report(gapProblem(missing, cause, 'frame'), this.side);
+  }
+
+  startLate(): void {
+    this.isLate = true;
   }
 
   end(): void {

@@ -37,7 +37,6 @@ export class BerConversation implements ConnectionHandler {
           { value: (bytes) => this.deliver(bytes, side), problem: (problem) => this.report(problem, side) },
           this.dispatcher.options.limits,
           shapes,
-          s101.options.fromStart ? 'inStep' : 'searching',
         ),
     );
     this.streams = [this.streamOf(0), this.streamOf(1)];
@@ -90,6 +89,10 @@ export class BerConversation implements ConnectionHandler {
         if (this.isS101) return;
         cutter?.lose(missing);
         this.report(gapProblem(missing, cause, 'message'), side);
+      },
+      startLate: () => {
+        framed.startLate();
+        cutter?.startLate();
       },
     };
   }

@@ -44,6 +44,7 @@ export function startsLikeBer({ bytes, start, end, isTcp }: Segment): boolean {
 }
 
 export class BerStream {
+  private state: 'inStep' | 'searching' | 'encrypted' = 'inStep';
   private held = ReadBuffer.appendable();
   /** Finds the end of the first value held, if its header does not say. */
   private tokenizer: Tokenizer | undefined = undefined;
@@ -57,12 +58,14 @@ export class BerStream {
     private readonly limits: Limits,
     /** The first two tags of the messages so far, by which the next is found after a gap. */
     private readonly shapes: Set<number>,
-    /** `inStep` if the stream is seen from its first byte. */
-    private state: 'inStep' | 'searching' | 'encrypted',
   ) {}
 
   get isMidMessage(): boolean {
     return this.held.index < this.held.count || this.unwanted > 0;
+  }
+
+  startLate(): void {
+    this.state = 'searching';
   }
 
   push(bytes: Uint8Array, start: number, end: number): void {

@@ -7,6 +7,8 @@ export interface StreamHandler {
   /** The bytes are valid only during the call. `isCut` says that they are a datagram whose end was not captured. */
   data(bytes: Uint8Array, time: number | undefined, start?: number, end?: number, isCut?: boolean): void;
   gap(missing: number, cause: GapCause, time: number | undefined): void;
+  /** The sender's SYN was not captured, so its first bytes here may be the rest of a message. */
+  startLate(): void;
 }
 
 /** A segment further than this from the expected one belongs to a later connection between the same ports. */
@@ -134,6 +136,7 @@ export class Flow {
     const isProbe =
       end - start === 1 && missing === 0 && !isExpected && (!(flags & TcpFlag.Push) || bytes[start] === 0);
     const first = isSyn || isProbe ? sequence + 1 : sequence;
+    if (!isSyn) this.handler?.startLate();
     this.hasStarted = true;
     this.base ??= first;
     // What the receiver expected in front of this segment is missing, if its acknowledgements prove to be real.

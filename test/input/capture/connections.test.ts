@@ -43,6 +43,11 @@ test.each([
   expect(await eventsIn([...frames, fromDevice(next, { payload: REPORT })])).toEqual(['value value', '']);
 });
 
+test('a direction whose SYN is missing may start inside a message, which is no fault of the device', async () => {
+  const frames = [toDevice({ flags: Tcp.Syn }), fromDevice(900, { payload: cat(REPORT.subarray(9), REPORT) })];
+  expect((await run('check --format json', pcapOf(frames))).json).toMatchObject([{ rule: 's101/partial' }]);
+});
+
 /** Bytes as of sound or a cipher, with what S101 starts and ends with at the start and within. */
 function noise(seed: number) {
   const random = createHash('shake256', { outputLength: 1200 }).update(`${seed}`).digest();
