@@ -1,12 +1,12 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { s101, valueAt } from '../support/bytes.js';
 import { captureOf, PROVIDER } from '../support/capture.js';
 import { run } from '../support/cli.js';
+import { CORPUS, needsCorpus } from '../support/needs.js';
 import { currentView, listOf, lit, pageOf, press, rowsOf, SESSION, selectedIn, text, texts, visit } from './visit.js';
 
-const CONSOLE = join(process.env.EMBER_CORPUS ?? '', 'captures/console.pcap');
+const CONSOLE = join(CORPUS, 'captures/console.pcap');
 const kindsIn = (page) => texts(rowsOf(page, 'Events').locator('.c-event'));
 
 test('log opens on the events that it would print', async () => {
@@ -81,17 +81,14 @@ test('the address holds the selection for a colleague', async () => {
   await text(selectedIn(other, 'Events')).toMatch(/^7 /);
 });
 
-test.skipIf(!existsSync(CONSOLE))(
-  "three steps find who moved Ch 3's fader, to what, and with which bytes",
-  async () => {
-    const page = await visit(await pageOf('log', CONSOLE));
-    await page.getByRole('searchbox').fill('Ch 3 fader');
-    await kindsIn(page).toHaveLength(6);
-    await rowsOf(page, 'Events').filter({ hasText: 'set' }).click();
-    await text(page.getByRole('region', { name: 'Selected event' })).toMatch(
-      /Ch 3\/Fader -53\.5 dB → -6\.5 dB From consumer 192\.0\.2\.20:45908 .* Message 195/,
-    );
-    await rowsOf(page, 'Values').filter({ hasText: 'REAL -6.5' }).click();
-    await lit(page, 'contents').toBe('c0 02 1a 00 00 00 00 00 00');
-  },
-);
+test("three steps find who moved Ch 3's fader, to what, and with which bytes", needsCorpus, async () => {
+  const page = await visit(await pageOf('log', CONSOLE));
+  await page.getByRole('searchbox').fill('Ch 3 fader');
+  await kindsIn(page).toHaveLength(6);
+  await rowsOf(page, 'Events').filter({ hasText: 'set' }).click();
+  await text(page.getByRole('region', { name: 'Selected event' })).toMatch(
+    /Ch 3\/Fader -53\.5 dB → -6\.5 dB From consumer 192\.0\.2\.20:45908 .* Message 195/,
+  );
+  await rowsOf(page, 'Values').filter({ hasText: 'REAL -6.5' }).click();
+  await lit(page, 'contents').toBe('c0 02 1a 00 00 00 00 00 00');
+});

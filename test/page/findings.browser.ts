@@ -23,10 +23,16 @@ test('check opens on its findings, each of which leads to its bytes and its elem
   await rulesIn(await visit(await pageOf('check', FAULTY, '--ignore', rules[0]))).toEqual([rules[1]]);
 });
 
-test('stats opens on its figures, where an unanswered request leads to its event', async () => {
+test('stats opens on its figures, which lead to their events', async () => {
   const page = await visit(await pageOf('stats', SESSION));
   const figures = page.getByRole('region', { name: 'Figures' });
   await text(figures).toMatch(/consumer sent 7 messages.* provider sent 7 messages.* worst 38\.0 ms/);
+  await press(page, /worst 38/);
+  await text(selectedIn(page, 'Events')).toContain('result');
+  await page.goBack();
+  await press(page, /^1\.0 s, from/);
+  await text(selectedIn(page, 'Events')).toContain('close');
+  await page.goBack();
   await figures.getByRole('link', { name: /set .*Mute/ }).click();
   await text(selectedIn(page, 'Events')).toContain('Console/Channels/Ch 2/Mute');
 });

@@ -1,8 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { connection, labels, matrix, node, parameter, root, sequence, valueAt } from '../support/bytes.js';
 import { CONSUMER, captureOf, PROVIDER } from '../support/capture.js';
-import { folder, run } from '../support/cli.js';
+import { folder } from '../support/cli.js';
 import { currentView, EMPTY_PAGE, pageOf, press, rowsOf, SESSION, text, texts, visit } from './visit.js';
 
 test('the empty page is under 600 kB, and reads a file that is chosen', async () => {
@@ -19,17 +20,14 @@ test('a file that is dropped, or text that is pasted, takes the place of the inp
   const dataTransfer = await page.evaluateHandle(
     (bytes) => {
       const data = new DataTransfer();
-      data.items.add(new File([Uint8Array.from(bytes)], 'record.der'));
+      data.items.add(new File([Uint8Array.from(bytes)], 'record.der.gz'));
       return data;
     },
-    [...readFileSync('samples/record.der')],
+    [...gzipSync(readFileSync('samples/record.der'))],
   );
   await page.dispatchEvent('main', 'drop', { dataTransfer });
   await text(rowsOf(page, 'Values')).toContain('INTEGER 4711');
-  await page.evaluate(
-    (dump) => navigator.clipboard.writeText(dump),
-    (await run('samples/fader.ember --format xml')).stdout,
-  );
+  await page.evaluate((hex) => navigator.clipboard.writeText(hex), readFileSync('samples/fader.hex', 'utf8'));
   await page.keyboard.press('ControlOrMeta+V');
   await text(rowsOf(page, 'Values')).toContain('REAL -6.5');
 });

@@ -84,6 +84,24 @@ test('a message filter keeps the names of what its messages mention, and no othe
   ]);
 });
 
+test('a field that is skipped by tag does not come back among the names', async () => {
+  const recording = await held('log --skip tag:**/identifier --skip tag:**/description --message 2-8');
+  expect(recording).toContain('secret-told');
+  expect(recording).not.toMatch(/secret-(name|words|meter|function)|Private/);
+});
+
+test('of a damaged tree, the selected part in front of the damage is kept', async () => {
+  const texts = ['open-first', 'secret-second', 'open-third', 'open-lost'];
+  const tree = root(
+    node(
+      1,
+      'Desk',
+      texts.map((value, at) => parameter(at, { identifier: `p${at}`, value })),
+    ),
+  );
+  expect(wordsIn(await held('tree --skip 1.1', tree.subarray(0, -4)))).toEqual(['open-first', 'open-third']);
+});
+
 test('a value of plain BER that is skipped is left out', async () => {
   const record = tlv(0x30, tlv(0x0c, Buffer.from('open-text')), tlv(0xa1, tlv(0x0c, Buffer.from('secret-text'))));
   expect(wordsIn(await held('dump --skip @13', record))).toEqual(['open-text']);
@@ -92,6 +110,7 @@ test('a value of plain BER that is skipped is left out', async () => {
 test('the folders of an input are not in the file', async () => {
   const at = folder({ 'secret-folder/open-file.pcap': captureOf([[PROVIDER, valueAt('1', 1)]]) });
   expect(wordsIn(await held(['log', at('secret-folder/open-file.pcap')], ''))).toEqual(['open-file']);
+  expect(wordsIn(await held(['check', at('secret-folder/open-missing')], ''))).toEqual(['open-missing']);
 });
 
 test('input past the limit is refused with the flags that narrow it, and nothing is written', async () => {
