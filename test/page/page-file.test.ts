@@ -20,6 +20,10 @@ import { CONSUMER, captureOf, PROVIDER } from '../support/capture.js';
 import { folder, run } from '../support/cli.js';
 
 vi.mock('../../src/formats/html/empty-page.part.js', () => ({ default: () => '<!--recording-->' }));
+vi.mock('../../src/formats/html/page-parts.js', async (original) => ({
+  ...(await original()),
+  MAX_RECORDING: 2 ** 20,
+}));
 
 const meter = (number: number, identifier: string, offset: number) =>
   parameter(number, { identifier, type: 1, streamIdentifier: 1, streamDescriptor: descriptor(4, offset) });
@@ -114,9 +118,10 @@ test('the folders of an input are not in the file', async () => {
 });
 
 test('input past the limit is refused with the flags that narrow it, and nothing is written', async () => {
-  const record = octets(Buffer.alloc(1024 * 1024));
-  const input = Buffer.concat(Array.from({ length: 65 }, () => tlv(0x30, record)));
+  const input = tlv(0x30, ...Array.from({ length: 3 }, () => octets(Buffer.alloc(400_000))));
   const { status, stdout, stderr } = await run('dump --format html', input);
   expect([status, stdout]).toEqual([2, '']);
-  expect(stderr).toMatch(/at most 64(\.0)? MiB.*--message.*--copy/);
+  expect(stderr).toMatch(/at most 1 MiB.*--message.*--copy/);
+  expect((await run('dump --format html', Buffer.concat([input.subarray(5), input.subarray(5)]))).status).toBe(2);
+  expect(await held('dump --copy @5', input)).toContain('\0'.repeat(400_000));
 });

@@ -5,6 +5,7 @@ import { BerBuilder } from '../../codec/ber/builder.js';
 import { WriteBuffer } from '../../codec/io/write-buffer.js';
 import type { LinkChange, Message, Place } from '../../codec/message.js';
 import { HeldPayload, type Payload } from '../../codec/payload.js';
+import { MAX_RECORDING } from '../../formats/html/page-parts.js';
 import { requestKey } from '../../formats/html/recording-layout.js';
 import type { RecordingWriter } from '../../formats/html/recording-writer.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
@@ -20,6 +21,8 @@ import { blankOthers } from './packed-meters.js';
 import { Recorder } from './recorder.js';
 
 const ROOTED = { elements: 'rooted', values: 'rooted' } as const;
+/** A message is cut in memory. */
+const LARGEST_CUT = 2 ** 30;
 
 /** A cut as BER of its own, or the part of it in front of any damage. */
 function intactBytes(payload: Payload): Uint8Array | undefined {
@@ -35,6 +38,7 @@ function intactBytes(payload: Payload): Uint8Array | undefined {
 export class NarrowRecorder extends Recorder {
   /** The page cannot tell an answer that was left out from one that never came, so it is told which never came. */
   readonly unanswered: Record<string, string> = {};
+  protected override readonly largest = LARGEST_CUT;
   private readonly selection: Selection;
   private readonly glossary = new Glossary((element) => this.isKept(element));
   /** Reads all messages, for what those that are kept depend on. */
@@ -57,7 +61,9 @@ export class NarrowRecorder extends Recorder {
   protected override message(message: Message): void {
     const { run, selection, timeline } = this;
     this.strays = [];
-    attempt(() => this.selection.prepare(message, (kept) => timeline.message(kept)));
+    // A tree of this size names its own elements, and its device would take gigabytes.
+    if (message.payload.size <= MAX_RECORDING)
+      attempt(() => selection.prepare(message, (kept) => timeline.message(kept)));
     this.isInRange =
       run.options.message?.some(([first, last]) => message.number >= first && message.number <= last) ?? true;
     if (!run.passes(message)) attempt(() => selection.learnFrom(message));

@@ -2,9 +2,13 @@
 import type { Limits } from '../../base/limits.js';
 import type { Problem } from '../../base/problem.js';
 import type { InputSink, LinkChange, Message, Place } from '../../codec/message.js';
-import type { RecordingWriter } from '../../formats/html/recording-writer.js';
+import { MAX_RECORDING } from '../../formats/html/page-parts.js';
+import { type RecordingWriter, TooLargeError } from '../../formats/html/recording-writer.js';
 
 export class Recorder {
+  /** A larger message is refused before it has been read. */
+  protected readonly largest: number = MAX_RECORDING;
+
   constructor(
     protected readonly writer: RecordingWriter,
     protected readonly limits: Limits,
@@ -14,8 +18,9 @@ export class Recorder {
   before(next?: InputSink): InputSink {
     return {
       showsDamaged: true,
-      holds: Number.POSITIVE_INFINITY,
+      holds: this.largest,
       message: (message) => {
+        if (message.payload.bytes === undefined) throw new TooLargeError(MAX_RECORDING);
         this.message(message);
         if (message.damage === undefined || next?.showsDamaged) next?.message(message);
       },
