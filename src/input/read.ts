@@ -159,6 +159,8 @@ async function readHead(chunks: Chunks, dispatcher: Dispatcher, isLive: boolean)
     });
     // Looking at the head again after each small chunk would take quadratic time.
     if (!isLive && !isWhole && isSound && head.count < HEAD_SIZE) continue;
+    // Looking again after each small chunk would be slow, and only a live input has a reason to hurry.
+    if (!isLive && !isWhole && isSound && head.count < HEAD_SIZE) continue;
     const start = head.buffer.subarray(0, Math.min(head.count, HEAD_SIZE));
     const banner = (dispatcher.options.container ?? 'pcap') === 'pcap' && !isCapture(start) ? bannerSize(start) : 0;
     if (banner > 0) {
