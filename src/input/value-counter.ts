@@ -15,6 +15,10 @@ export class ValueCounter implements InputSink {
     payload.read({
       ...SKIPPER,
       schema: schemaOf(payload),
+      // A dump of plain BER reads on behind a damaged container, and so must the count.
+      begin: (reader) => {
+        if (!reader.schema.pairsTags) reader.onDamage = () => undefined;
+      },
       end: (_, { topCount }) => {
         this.itemsOfFirst = topCount;
       },
