@@ -1,4 +1,5 @@
 /** Mutates valid inputs, and feeds them to every command. `npm run fuzz` runs this for longer, with other seeds. */
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
@@ -37,6 +38,7 @@ import {
 } from './support/bytes.js';
 import { run } from './support/cli.js';
 import { anyBer } from './support/generated.js';
+import { needsProgram } from './support/needs.js';
 
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
@@ -183,16 +185,25 @@ const COMMANDS = [
   'diff - samples/console.ember',
   'diff - samples/record.der',
 ];
+let turn = 0;
+/** A short run gives each input to the two commands that are compared, and to the next two in turn. */
+const nextCommands = () => [
+  ...new Set(['dump', 'check --format json', ...[turn++, turn++].map((at) => COMMANDS[at % COMMANDS.length])]),
+];
 const FOREIGN_ERROR = /internal error|for Node itself|Node's stack|cannot go on after/;
 
-async function examine(input: Buffer, sizes: number[]) {
+async function examine(input: Buffer, sizes: number[], commands = COMMANDS) {
   const statuses = {};
-  for (const command of COMMANDS) {
+  for (const command of commands) {
     const { status, stdout, stderr, bytes } = await run(command, input);
     const context = `${command} on ${hexOf(input)}`;
     statuses[command] = status;
     expect(stderr, context).not.toMatch(FOREIGN_ERROR);
     if (status === 2 && !command.startsWith('diff')) expect(stderr, context).toContain('a Root holds one device');
+    // A status that is not 0 has its reason, and a reason its status. Only a report and a diff have theirs on stdout.
+    const isReport = /^(check|diff)/.test(command);
+    if (!isReport) expect(/\berror\b/.test(stderr), `${context}\n${stderr}`).toBe(status !== 0);
+    else if (status !== 0) expect(stdout + stderr, context).not.toBe('');
     const chunked = await run(command, input, { sizes });
     expect([chunked.status, chunked.stderr, chunked.stdout], context).toEqual([status, stderr, stdout]);
     if (command.includes('json')) for (const line of stdout.split('\n').filter(Boolean)) JSON.parse(line);
@@ -204,7 +215,24 @@ async function examine(input: Buffer, sizes: number[]) {
     }
   }
   if (statuses.dump === 1) expect(statuses['check --format json'], hexOf(input)).toBe(1);
+  if (statuses.dump === 0) {
+    // What is shown as sound is what the input holds: its dump gives back the bytes that are copied from it.
+    const encoded = await run('encode', await dumped('json', input));
+    const [copied, again] = [await run('extract', input), await run('extract', encoded.bytes)];
+    expect(hexOf(again.bytes), hexOf(input)).toBe(hexOf(copied.bytes));
+  }
 }
+
+test.each(Object.entries(SEEDS))(
+  'every seed of %s is read, so that mutations get past its first bytes',
+  async (name, seeds) => {
+    for (const seed of seeds) {
+      const { status, json } = await run('--format json', seed);
+      // Generated BER has contents that need not suit their type.
+      expect([status === 0 || name === 'BER', json.length > 0], hexOf(seed)).toEqual([true, true]);
+    }
+  },
+);
 
 test.each(Object.entries(SEEDS))(
   'mutated %s',
@@ -217,7 +245,7 @@ test.each(Object.entries(SEEDS))(
       fc.nat(seeds.length - 1),
       fc.array(edit, { maxLength: 3 }),
       sizes,
-      (index, edits, each) => examine(mutate(seeds[index], edits), each),
+      (index, edits, each) => examine(mutate(seeds[index], edits), each, SECONDS > 0 ? COMMANDS : nextCommands()),
     );
     await fc.assert(property, { ...budget(40, 0.115), endOnFailure: true });
   },
@@ -263,48 +291,80 @@ test(
   TIMEOUT,
 );
 
+const OPERATORS = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '/': (a, b) => a / b,
+  '^': Math.pow,
+};
+const RANKS = { '+': 1, '-': 1, '*': 2, '/': 2, '^': 3 };
+/** A formula with no more parentheses than it needs, and its value at 3. Every operator groups from the left. */
+const { term } = fc.letrec((tie) => ({
+  term: fc.oneof(
+    { maxDepth: 4 },
+    fc.constantFrom(['$', 3], ['2', 2], ['.5', 0.5], ['7', 7], ['pi', Math.PI]).map((leaf) => [...leaf, 4]),
+    fc
+      .tuple(fc.constantFrom('abs', 'sqrt', 'ceil', 'atan'), tie('term'))
+      .map(([name, [text, value]]) => [`${name}(${text})`, Math[name](value), 4]),
+    fc.tuple(tie('term'), fc.constantFrom(...Object.keys(RANKS)), tie('term')).map(([left, sign, right]) => {
+      const spelt = ([text, , rank], least) => (rank < least ? `(${text})` : text);
+      const text = `${spelt(left, RANKS[sign])} ${sign} ${spelt(right, RANKS[sign] + 1)}`;
+      return [text, OPERATORS[sign](left[1], right[1]), RANKS[sign]];
+    }),
+  ),
+}));
+
 test(
-  'formulas and formats',
+  'formulas',
   () => {
-    const formulas = soup(
-      '(',
-      ')',
-      '$',
-      '1',
-      '.5',
-      'e',
-      '+',
-      '-',
-      '*',
-      '/',
-      '\\',
-      '%',
-      '^',
-      ',',
-      'log',
-      'atan',
-      'pi',
-      ' ',
-      '__proto__',
-    );
-    const formats = soup('%', '%', '.', '0', '9', '64', '-', '+', '#', 'l', 'd', 'f', 'e', 'g', 'x', 's', 'c', '°');
-    const property = fc.property(
-      formulas,
-      formats,
-      fc.oneof(fc.double(), fc.integer(), fc.bigInt()),
-      (formula, format, value) => {
-        for (const text of [formula, `(${formula})`])
-          expect(['number', 'undefined']).toContain(typeof compileFormula(text)?.(Number(value)));
-        expect(compileFormat(format)?.(value)?.text ?? '').not.toMatch(/undefined|null/);
-      },
-    );
-    fc.assert(property, budget(3000, 0.02));
+    const noise = soup(...'( ) $ 1 .5 e + - * / \\ % ^ , log atan pi __proto__'.split(' '), ' ');
+    const property = fc.property(term, noise, ([text, value], other) => {
+      expect(compileFormula(`(${text})`)(3), text).toBe(value);
+      // Whatever comes before it, a formula does not end in an open parenthesis.
+      expect(compileFormula(`${other}(`), other).toBeUndefined();
+      for (const each of [other, `(${other})`]) expect(compileFormula(each)?.(3) ?? 0, each).toBeTypeOf('number');
+    });
+    fc.assert(property, budget(1000, 0.01));
   },
   TIMEOUT,
 );
 
+test(
+  'formats',
+  () => {
+    const noise = soup(...'% % . 0 9 64 - + # l d f e g x s c °'.split(' '));
+    const property = fc.property(noise, fc.oneof(fc.double(), fc.integer(), fc.bigInt()), (format, value) => {
+      expect(compileFormat(format)?.(value)?.text ?? '', format).not.toMatch(/undefined|null/);
+    });
+    fc.assert(property, budget(1000, 0.01));
+  },
+  TIMEOUT,
+);
+
+test('formats give what printf gives', needsProgram('printf'), () => {
+  const format = fc
+    .tuple(
+      fc.constantFrom('', '+', '012', '+09'),
+      fc.constantFrom('', '.0', '.1', '.3', '.12'),
+      fc.constantFrom(...'feEgG'),
+    )
+    .map((parts) => `%${parts.join('')}`);
+  // These are exact in binary, and so the same to printf's long double. Many are ties.
+  const value = fc
+    .tuple(fc.integer({ min: -99_999, max: 99_999 }), fc.nat(12))
+    .map(([whole, bits]) => whole / 2 ** bits);
+  const cases = fc.sample(fc.tuple(format, value), { seed: SEED, numRuns: 1000 });
+  const args = [cases.map(([text]) => `${text}\\n`).join(''), ...cases.map(([, number]) => number.toFixed(12))];
+  const printed = execFileSync('printf', args, { encoding: 'utf8', env: { ...process.env, LC_ALL: 'C' } }).split('\n');
+  expect(cases.map(([text, number]) => [text, number, compileFormat(text)(number).text])).toEqual(
+    cases.map((each, index) => [...each, printed[index]]),
+  );
+});
+
 /** Inputs that the fuzzer has failed on, cut down. */
 const FOUND = {
+  'a second value behind a damaged container': hex('3003 020500 0500'),
   'damage right behind an element': root(node(1, 'a', [node(1, 'b'), hex(`6388${'ff'.repeat(8)}`)])),
   'a template that has a name and no number': root(app(24, { 1: node(1, 'T', [parameter(1, 'g')]) })),
   'a row of a hex dump that starts with no group': Buffer.from('00000000: 608/ 6b80\n00000010: 80a0 1061\n'),

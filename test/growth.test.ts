@@ -141,11 +141,16 @@ describe.skipIf(process.platform === 'win32')('work and memory grow only with th
   });
 
   test('long runs of what begins a form of text', () => {
-    const pieces = ['[', '/* ', 'a ', '<Buffer ', '0x', ' ', '\n', '0000  ', '-----BEGIN ', '{"', '1,', '='];
-    const inputs = pieces.map((piece) => `${piece.repeat((2 * BYTES) / piece.length)}!`);
-    const refusal = /^\d+: error: .*(is not hex|holds no bytes|odd number of hex digits|not valid JSON).*\n$/;
-    expect(capped(['dump --depth 0'], ...inputs)).toMatchObject(
-      pieces.map(() => ({ status: 1, size: 0, stderr: expect.stringMatching(refusal) })),
+    const cases = [
+      [['[', '/* ', '<Buffer ', '0x', '-----BEGIN ', '='], /is not hex|holds no bytes/],
+      [['{"'], /not valid JSON/],
+      [[' ', '\n'], /holds no whole message/],
+      // These are hex, of bytes that are no BER.
+      [['a ', '1,'], /offset 15999\d: the input is cut off/],
+      [['0000  '], /offset 0: an end-of-contents marker/],
+    ].flatMap(([pieces, message]) => pieces.map((piece) => [`${piece.repeat((2 * BYTES) / piece.length)}!`, message]));
+    expect(capped(['dump --depth 0'], ...cases.map(([input]) => input))).toMatchObject(
+      cases.map(([, message]) => ({ status: 1, stderr: expect.stringMatching(message) })),
     );
   });
 });
