@@ -1,15 +1,29 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
 import { skippedReporter } from './test/support/skipped.js';
 
+const files = readdirSync('test', { recursive: true, encoding: 'utf8' })
+  .filter((name) => name.endsWith('.test.ts'))
+  .map((name) => `test/${name.replaceAll('\\', '/')}`);
+const mocking = files.filter((file) => readFileSync(file, 'utf8').includes('vi.mock('));
+
+const common = {
+  env: { TZ: 'UTC' },
+  restoreMocks: true,
+  // Only a hang should ever reach this.
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+};
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/build.ts',
     reporters: ['default', skippedReporter],
     maxWorkers: 2,
-    env: { TZ: 'UTC' },
-    // Only a hang should ever reach this.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    // Loading the source takes longer than most files' tests, so only a file that replaces a module loads it afresh.
+    projects: [
+      { test: { ...common, name: 'shared', include: files, exclude: mocking, isolate: false } },
+      { test: { ...common, name: 'mocking', include: mocking } },
+    ],
   },
 });
