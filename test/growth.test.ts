@@ -142,8 +142,7 @@ describe.skipIf(process.platform === 'win32')('work and memory grow only with th
 
   test('long runs of what begins a form of text', () => {
     const cases = [
-      [['[', '/* ', '<Buffer ', '0x', '-----BEGIN ', '='], /is not hex|holds no bytes/],
-      [['{"'], /not valid JSON/],
+      [['[', '/* ', '<Buffer ', '0x', '-----BEGIN ', '=', '{"'], /is not hex/],
       [[' ', '\n'], /holds no whole message/],
       // These are hex, of bytes that are no BER.
       [['a ', '1,'], /offset 15999\d: the input is cut off/],
