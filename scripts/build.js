@@ -12,10 +12,14 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const common = { absWorkingDir: root, bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 
 // Commander loads child_process for subcommands that are programs. There are none here, and it slows every start.
-const withoutChildProcess = {
-  name: 'without-child-process',
+// Chalk's own test for colour is not used either, and its import of `process` ends Node in a console without a title.
+const withoutUnused = {
+  name: 'without-unused',
   setup(builder) {
-    builder.onResolve({ filter: /^node:child_process$/ }, ({ path }) => ({ path, namespace: 'unused' }));
+    builder.onResolve({ filter: /^(node:child_process|#supports-color)$/ }, ({ path }) => ({
+      path,
+      namespace: 'unused',
+    }));
     builder.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: 'module.exports = {};' }));
   },
 };
@@ -66,7 +70,7 @@ export function buildCommand(outfile, dist) {
     minify: true,
     legalComments: 'none',
     metafile: true,
-    plugins: [withoutChildProcess, parts(dist)],
+    plugins: [withoutUnused, parts(dist)],
   });
 }
 

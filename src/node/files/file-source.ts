@@ -18,6 +18,15 @@ const CHUNK_SIZE = 65_536;
 const READS_PER_TURN = 16;
 let reads = 0;
 
+/** Node passes Ctrl-Z on from a Windows console as a character. Ctrl-D is taken too, for those who are used to it. */
+export async function* untilEndKey(chunks: Chunks): Chunks {
+  for await (const chunk of chunks) {
+    const end = typeof chunk === 'number' ? -1 : chunk.findIndex((byte) => byte === 0x1a || byte === 0x04);
+    yield typeof chunk === 'number' || end < 0 ? chunk : chunk.subarray(0, end);
+    if (end >= 0) return;
+  }
+}
+
 /** A file is open only while its chunks are being read, so that a run may have thousands. */
 export class FileSource implements ByteInput {
   readonly name: string;
@@ -75,7 +84,8 @@ export class FileSource implements ByteInput {
   private async *streamed(fd: number): Chunks {
     const stream = await this.streamOf(fd);
     try {
-      yield* liveChunks(stream, this.interrupt);
+      const chunks = liveChunks(stream, this.interrupt);
+      yield* process.platform === 'win32' && fd === 0 && process.stdin.isTTY ? untilEndKey(chunks) : chunks;
     } finally {
       stream.destroy();
     }
