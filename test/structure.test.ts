@@ -23,8 +23,8 @@ test('imports point one way', () => {
 
 test('only node/ and cli/ know commander, the process, files and sockets', () => {
   const knows = (name) =>
-    importsOf(name).some((target) => /^(commander|node:(?!zlib))/.test(target)) ||
-    /\bprocess\.\w/.test(readFileSync(join('src', name), 'utf8'));
+    importsOf(name).some((target) => /^(commander|node:)/.test(target)) ||
+    /\b(process|Buffer)\.\w/.test(readFileSync(join('src', name), 'utf8'));
   expect(files.filter((name) => !/^(cli|node)/.test(name) && knows(name))).toEqual([]);
 });
 
