@@ -275,7 +275,10 @@ test.each(CASES)('%s %s', async (rule, flags, broken, nearMiss) => {
 
 test('every rule has a case here, or with the files and live devices that it needs, and is in the docs', () => {
   const covered = new Set([...CASES.map(([rule]) => rule), 'ber/fill', 'input/unreadable', 'live/no-answer']);
-  expect(Object.keys(RULES).filter((rule) => !covered.has(rule))).toEqual([]);
+  const withModules = ['type-states', 'known-formats']
+    .map((name) => readFileSync(`test/codec/asn1/${name}.test.ts`))
+    .join();
+  expect(Object.keys(RULES).filter((rule) => !covered.has(rule) && !withModules.includes(`'${rule}`))).toEqual([]);
   const docs = readFileSync('docs/rules.md', 'utf8');
   for (const [rule, { severity, summary }] of Object.entries(RULES))
     expect(docs).toContain(`| \`${rule}\` | ${severity} | ${summary} |`);

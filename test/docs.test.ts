@@ -5,6 +5,7 @@ import { delimiter, dirname, join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { node, parameter, real, root } from './support/bytes.js';
 import { BIN, folder, run } from './support/cli.js';
+import { needsProgram } from './support/needs.js';
 
 const PAGES = [
   'README.md',
@@ -27,7 +28,8 @@ function workplace(files = {}) {
 }
 
 describe.skipIf(process.platform === 'win32')('examples', () => {
-  test.each(sessions)('%s: %s', (_page, _first, body) => {
+  test.for(sessions)('%s: %s', ([, , body], { skip }) => {
+    skip(body.includes('| jq ') && needsProgram('jq').skip, 'needs jq');
     const at = workplace();
     const env = { PATH: at('bin') + delimiter + process.env.PATH, TZ: 'UTC', LC_ALL: 'C.UTF-8' };
     // An example that shows no command, or no line of output, would pass whatever the product does.

@@ -4,7 +4,7 @@ import { DEFAULT_LIMITS } from '../base/limits.js';
 import { isRuleName, RULE_SETS, RULES } from '../base/rules.js';
 import { DEFAULT_SETTLE, DEFAULT_TIMEOUT, type Options, parseRanges, type Ranges } from '../commands/options.js';
 import { CONTAINERS } from '../input/dispatcher.js';
-import { Suggestions } from '../model/select/suggestions.js';
+import { nearestTo } from '../model/select/suggestions.js';
 
 /** The options, and the flags that only a command line has. */
 export interface Flags extends Options {
@@ -60,9 +60,7 @@ function ruleNames(text: string, earlier: readonly string[] = []): string[] {
   const names = text.split(',').map((name) => name.trim());
   const unknown = names.find((name) => !isRuleName(name));
   if (unknown === undefined) return [...earlier, ...names];
-  const nearest = new Suggestions();
-  for (const rule of Object.keys(RULES)) nearest.offerText(0, unknown, rule, () => rule);
-  return invalid(`a rule of --list-rules, such as ${nearest.list()[0]}`);
+  return invalid(`a rule of --list-rules, such as ${nearestTo(unknown, Object.keys(RULES))[0]}`);
 }
 
 const option = (flags: string, description: string): Option => new Option(flags, description);
@@ -103,6 +101,12 @@ export const checkFlags = (): Option[] => [
   option('--schema <file>', 'also apply the device schemas in this JSON file; repeatable').argParser(repeated),
   option('--list-rules', 'list all rules, and exit'),
 ];
+
+export const moduleFlags = (): Option[] =>
+  inGroup('Naming any BER (certificates, keys, CMS, OCSP, timestamps and LDAP need no module):', [
+    option('--asn1 <file>', 'an ASN.1 module, or a folder of them; repeatable').argParser(repeated),
+    option('--type <name>', 'the type of the top values (default: the one that fits)'),
+  ]);
 
 export const selectorFlags = (): Option[] =>
   inGroup('Selecting by number (1.2.*.2), name ("Console/**/Mute"), tag (tag:**/description) or offset (@1234):', [

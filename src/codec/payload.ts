@@ -4,7 +4,7 @@ import { attempt, DataError, type Problem } from '../base/problem.js';
 import { BerReader } from './ber/ber-reader.js';
 import { berSchema } from './ber/ber-schema.js';
 import type { Cursor } from './ber/cursor.js';
-import { NO_SCHEMA, type Schema } from './ber/schema.js';
+import { cutSchema, NO_SCHEMA, type Schema, type Shape } from './ber/schema.js';
 import { EmberReader } from './ember/ember-reader.js';
 import { EMBER_SCHEMA } from './ember/ember-schema.js';
 import type { Dialect } from './glow/dialect.js';
@@ -29,8 +29,8 @@ export interface Payload {
   readonly offset: number;
   /** Final once it has been read. */
   readonly size: number;
-  /** The field that it was, if it was cut out of a Glow document. */
-  readonly cutFrom: GlowField | undefined;
+  /** The shape that it had, if it was cut out of another value. */
+  readonly cutFrom: Shape | undefined;
   /** Whether values may have been left out of it, so that its lengths are those of the input and not its own. */
   readonly hasGaps: boolean;
   /**
@@ -44,8 +44,10 @@ export interface Payload {
 
 /** The names and rules of a payload's dialect. `isMessage` holds Glow to being exactly one Root. */
 export function schemaOf({ dialect, cutFrom }: Payload, isMessage = false): Schema {
+  if (dialect.names !== undefined) return cutFrom === undefined ? dialect.names('ber') : cutSchema(cutFrom);
   if (!dialect.isGlow) return dialect.isEmber ? EMBER_SCHEMA : berSchema('ber');
-  return cutFrom !== undefined ? fragmentSchema(cutFrom) : isMessage ? GLOW_MESSAGE : GLOW_VALUES;
+  if (cutFrom?.field !== undefined) return fragmentSchema(cutFrom.field as GlowField);
+  return isMessage && cutFrom === undefined ? GLOW_MESSAGE : GLOW_VALUES;
 }
 
 /** Passes over all values, which finds damage to their structure. */
@@ -64,7 +66,7 @@ const idleBerReaders: Cursor[] = [];
 
 export class HeldPayload implements Payload {
   readonly hasGaps = false;
-  cutFrom: GlowField | undefined = undefined;
+  cutFrom: Shape | undefined = undefined;
   /** Whether a consumer has come to its end, so that it is known to be sound. */
   isRead = false;
 
@@ -126,7 +128,7 @@ interface Reading {
 /** A payload whose bytes are appended after its consumers are known. Each of them reads at its own pace. */
 export class StreamedPayload implements Payload {
   readonly bytes = undefined;
-  cutFrom: GlowField | undefined = undefined;
+  cutFrom: Shape | undefined = undefined;
   /** The first damage that a consumer has met. */
   failure: Problem | undefined = undefined;
   /** The offset behind the last byte that was appended, or once a consumer has come to the end, that end. */

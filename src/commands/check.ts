@@ -7,6 +7,7 @@ import { onlyUnicode, TextReader } from '../input/text/encoding.js';
 import { Checker } from '../model/check/checker.js';
 import { builtInSchemas, readSchemas, type Schema } from '../model/check/device-schema.js';
 import { Findings, severityUnder } from '../model/check/finding.js';
+import { nameValues } from './modules.js';
 import type { Options } from './options.js';
 import { Exit } from './outcome.js';
 import type { Document, Input, Run } from './run.js';
@@ -48,6 +49,7 @@ export async function check(run: Run): Promise<void> {
     return;
   }
   const schemas = schemasOf((options.schema ?? []).flatMap((path) => run.frontend.load(path, 'the schema')));
+  await nameValues(run, options.rules === 'der');
   const report = new Report(out, format, style, options.strict === true);
   const leftOut = run.inputs.reduce((sum, input) => sum + (input.leftOut ?? 0), 0);
   await run.joinCaptures();

@@ -8,6 +8,7 @@ import { Wording } from '../formats/text/wording.js';
 import { type Difference, diffBranches } from '../model/compare/device-diff.js';
 import { diffValues, type ValueNode, ValueReader } from '../model/compare/value-diff.js';
 import { DeviceReader } from './device-reader.js';
+import { nameValues } from './modules.js';
 import { Exit } from './outcome.js';
 import type { Input, Run } from './run.js';
 import { deviceTitle } from './tree.js';
@@ -64,7 +65,8 @@ function diffDevices(sides: readonly Side[], report: (difference: Difference, de
 export async function diff(run: Run): Promise<void> {
   const { out, options, inputs } = run;
   if (inputs.length !== 2) throw new UsageError(`diff compares two inputs, and was given ${inputs.length}`);
-  const valueReader = new ValueReader();
+  await nameValues(run, true);
+  const valueReader = new ValueReader(run.inputOptions.hasModules);
   const sides = [await readSide(run, inputs[0], valueReader), await readSide(run, inputs[1], valueReader)];
   if (run.status !== Exit.Fine || run.interrupt.isRaised) {
     if (!run.interrupt.isRaised) run.fail('a side cannot be read whole, so nothing was compared', Exit.Trouble);

@@ -1,4 +1,4 @@
-import { attempt } from '../base/problem.js';
+import { attempt, UsageError } from '../base/problem.js';
 import { type InputSink, type Message, type Place, receiverLabel, senderLabel } from '../codec/message.js';
 import type { S101Packet } from '../codec/s101/decoder.js';
 import { Dumper } from '../formats/dump-message.js';
@@ -7,15 +7,17 @@ import { TextDump } from '../formats/text/dump-text.js';
 import { Devices } from '../model/device/device.js';
 import { isGlowMessage, mayName, mergeMessage } from '../model/device/merge.js';
 import { type Forms, Selection } from '../model/select/selection.js';
+import { Misfits, nameValues } from './modules.js';
 import type { Run } from './run.js';
 
 const FORMS: Forms = { elements: 'rooted', values: 'bare' };
 
-async function writerFor({
-  options: { format, hex = false, tlv = false, full = false },
-  out,
-  style,
-}: Run): Promise<DumpWriter> {
+async function writerFor({ options, out, style }: Run, misfits: Misfits): Promise<DumpWriter> {
+  const { format, depth, hex = false, tlv = false, full = false } = options;
+  if (format === 'jer') {
+    if (depth !== undefined) throw new UsageError('--depth does not cut --format jer; leave fields out with --skip');
+    return new (await import('../formats/jer/dump-jer.js')).JerDump(out, misfits.add);
+  }
   if (format === 'json') return new (await import('../formats/json/dump-json.js')).JsonDump(out);
   return format === 'xml'
     ? new (await import('../formats/xml/dump-xml.js')).XmlDump(out)
@@ -24,11 +26,14 @@ async function writerFor({
 
 export async function dump(run: Run): Promise<void> {
   const { options } = run;
-  const writer = await writerFor(run);
+  const misfits = new Misfits();
+  const writer = await writerFor(run, misfits);
+  await nameValues(run, true);
   const selection = new Selection(run.selectors, run.limits);
   const devices = new Devices();
   const dumper = new Dumper(writer, {
     depth: options.depth ?? Number.POSITIVE_INFINITY,
+    guesses: options.format !== 'jer',
     onDamage: (problem, message) => run.problem(problem, message, options.format === 'text'),
   });
 
@@ -72,5 +77,6 @@ export async function dump(run: Run): Promise<void> {
   };
   await run.readAll(sink, (input) => run.inputs.length > 1 && writer.file(input));
   writer.finish();
+  misfits.tell(run);
   run.finishText(run.checkSelectors());
 }

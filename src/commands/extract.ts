@@ -10,6 +10,7 @@ import { isGlowMessage } from '../model/device/merge.js';
 import { missingAncestors } from '../model/select/ancestors.js';
 import { intactEnd, type RewriteOptions, Rewriter } from '../model/select/rewrite.js';
 import { Selection } from '../model/select/selection.js';
+import { Misfits, nameValues } from './modules.js';
 import { Exit } from './outcome.js';
 import type { Frontend, Run } from './run.js';
 
@@ -117,12 +118,18 @@ class Extraction {
 
 export async function writeBer(run: Run, isEncoding: boolean): Promise<void> {
   const extraction = new Extraction(run, run.frontend.endPiece, isEncoding);
+  const misfits = new Misfits();
+  await nameValues(run, run.selectors.length > 0);
   await run.readAll({
     // What is intact of a value shows only at its end.
     holds: run.options.keepGoing ? Number.POSITIVE_INFINITY : extraction.selection.holds,
-    message: (message) => extraction.message(message),
+    message(message) {
+      if (isEncoding && message.payload.dialect.names !== undefined) misfits.check(message);
+      extraction.message(message);
+    },
     problem: (problem, place) => run.problem(problem, place),
   });
+  misfits.tell(run);
   const isMatched = run.checkSelectors();
   if (extraction.written === 0 && run.status === Exit.Fine && !run.interrupt.isRaised)
     run.fail('nothing is left to write', Exit.Invalid);

@@ -25,6 +25,13 @@ export interface SelectorOptions {
   readonly skip?: readonly string[];
 }
 
+export interface ModuleOptions {
+  /** ASN.1 modules: paths of files or folders for `ember-dump/node`, and the texts themselves for `ember-dump`. */
+  readonly asn1?: readonly string[];
+  /** The type of the top values, as `Type` or `Module.Type`. Without it, the one that fits is taken. */
+  readonly type?: string;
+}
+
 /** Which messages count. Names are still learnt from the others. */
 export interface FilterOptions {
   readonly sender?: Role;
@@ -93,6 +100,7 @@ export type Ranges = readonly (readonly [number, number])[];
 /** All options, as a run has them. */
 export interface Options
   extends ReadingOptions,
+    ModuleOptions,
     SelectorOptions,
     FilterOptions,
     DeviceOptions,

@@ -3,6 +3,7 @@ import { DEFAULT_LIMITS, type Limits } from '../base/limits.js';
 import { optionName } from '../base/naming.js';
 import { isError, type Problem, UsageError } from '../base/problem.js';
 import { quoted } from '../base/words.js';
+import type { ModuleText } from '../codec/asn1/syntax.js';
 import type { Spool } from '../codec/ber/builder.js';
 import type { InputSink, Place } from '../codec/message.js';
 import type { Printer } from '../formats/printer.js';
@@ -77,9 +78,9 @@ export interface Frontend {
   finish(isWhole: boolean, advice?: string): void;
 }
 
-export const selectorsOf = ({ copy = [], skip = [] }: Options): Selector[] => [
-  ...copy.map((text) => new Selector('copy', text)),
-  ...skip.map((text) => new Selector('skip', text)),
+export const selectorsOf = ({ copy = [], skip = [], asn1 = [] }: Options): Selector[] => [
+  ...copy.map((text) => new Selector('copy', text, asn1.length > 0)),
+  ...skip.map((text) => new Selector('skip', text, asn1.length > 0)),
 ];
 
 function checkDevices(inputs: readonly Input[], { follow, listen, record }: Options): void {
@@ -100,7 +101,9 @@ export class Run {
   readonly interrupt: Interrupt;
   readonly progress: Progress;
   readonly limits: Limits;
-  readonly inputOptions: InputOptions;
+  inputOptions: InputOptions;
+  /** Those of `--asn1`, once they have been read. */
+  modules: readonly ModuleText[] = [];
   readonly selectors: readonly Selector[];
   private readonly filter: MessageFilter;
   private hasSeenMessage = false;

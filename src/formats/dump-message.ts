@@ -16,13 +16,21 @@ import type { DumpWriter } from './dump-writer.js';
 export interface DumpOptions {
   /** Containers at this depth are shown, and their contents are not. The top level is 0. */
   readonly depth: number;
+  /** Whether a string that only seems to hold BER is entered. */
+  readonly guesses: boolean;
   /** Hears of values whose contents cannot be read. */
   readonly onDamage: (problem: Problem, message: Message) => void;
 }
 
-/** Padding changes no value, and real peers write it everywhere. */
+/** Padding changes no value, and real peers write it everywhere. That no type fits has been said once. */
 const isHarmless = ({ rule }: Fault): boolean =>
-  rule === 'ber/padded-integer' || rule === 'ber/padded-tag' || rule === 'ember/length-form';
+  rule === 'ber/padded-integer' ||
+  rule === 'ber/padded-tag' ||
+  rule === 'ember/length-form' ||
+  rule === 'asn1/top-type';
+
+/** What a selector may cause by leaving values out. */
+const mayComeOfGap = ({ rule }: Fault): boolean => rule === 'asn1/missing-field' || rule === 'asn1/size';
 
 /** Text that is not valid, or is no time, is still shown byte for byte. */
 const isDamage = (problem: Problem): boolean =>
@@ -81,7 +89,7 @@ export class Dumper implements Consumer {
 
   read(reader: Cursor): void {
     const { writer, notes, root } = this;
-    const { depth } = this.options;
+    const { depth, guesses } = this.options;
     const mayNest = !this.schema.pairsTags;
     while (reader.next()) {
       const { item } = reader;
@@ -91,10 +99,12 @@ export class Dumper implements Consumer {
         writer.open(reader, item.depth >= depth && item.innerLength !== 0);
         if (item.depth >= depth) reader.skipContents();
       } else {
-        const prefix = mayNest && item.depth < depth && !item.shape.isPiece ? nestedValueStart(reader) : -1;
+        const { holdsBer, isPiece, inside } = item.shape;
+        const prefix =
+          mayNest && (guesses || holdsBer) && item.depth < depth && !isPiece ? nestedValueStart(reader) : -1;
         writer.primitive(reader, prefix >= 0, root === undefined ? undefined : elementNameAt(reader, root));
         // Unless a schema says that a string holds BER, that is a guess, and nothing in it is a fault.
-        if (prefix >= 0) reader.enter(prefix, item.shape.type === undefined ? UNCHECKED : item.shape.inside);
+        if (prefix >= 0) reader.enter(prefix, holdsBer ? inside : UNCHECKED);
       }
       if (notes.length > 0) this.writeNotes(reader);
     }
@@ -106,7 +116,8 @@ export class Dumper implements Consumer {
   }
 
   private readonly onFinding = (fault: Fault, offset: number): void => {
-    if (!isHarmless(fault)) this.notes.push({ rule: fault.rule, message: fault.message, offset });
+    if (isHarmless(fault) || (this.message?.payload.hasGaps && mayComeOfGap(fault))) return;
+    this.notes.push({ rule: fault.rule, message: fault.message, offset });
   };
 
   private readonly onPassed = (problem: Problem): void => {

@@ -114,6 +114,7 @@ export class BareStage implements Stage<Uint8Array> {
       this.options.origin ?? 'bare',
       start,
       Math.min(last, start + HEAD_SIZE),
+      count,
     );
     this.filler.follow(bytes, start, dialect);
     if (isHeld) {

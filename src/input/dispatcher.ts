@@ -1,6 +1,6 @@
 import type { Limits } from '../base/limits.js';
 import { DataError, isError, type Problem } from '../base/problem.js';
-import { type Dialect, EMBER, GLOW, PLAIN_BER, recogniseDialect } from '../codec/glow/dialect.js';
+import { type Dialect, EMBER, GLOW, type Namer, PLAIN_BER, recogniseDialect } from '../codec/glow/dialect.js';
 import type { InputSink, Link, LinkChange, Message, PacketCounts, Place, Side } from '../codec/message.js';
 import type { S101Packet } from '../codec/s101/decoder.js';
 import { evidenceIn, guessProvider } from './roles.js';
@@ -12,6 +12,10 @@ export interface InputOptions {
   readonly limits: Limits;
   readonly container?: Container | undefined;
   readonly dialect?: 'ember' | 'ber' | undefined;
+  /** Returns what names the plain BER of one input. */
+  readonly namer?: (() => Namer) | undefined;
+  /** Whether those names are of modules that the user gave. */
+  readonly hasModules?: boolean;
   /** The part of a binary input that is read. */
   readonly offset?: number | undefined;
   readonly length?: number | undefined;
@@ -31,24 +35,33 @@ export class Dispatcher {
   private heldBytes = 0;
   /** Links that events are being held for, with the sides heard on each. */
   private readonly undecided = new Map<Link, Side[]>();
+  readonly namer: Namer | undefined;
 
   constructor(
     readonly input: string,
     readonly sink: InputSink,
     readonly options: InputOptions,
-  ) {}
+  ) {
+    this.namer = options.namer?.();
+  }
 
   get wantsPackets(): boolean {
     return this.sink.packet !== undefined;
   }
 
-  /** The dialect of the value at `start`. Whatever came through S101 is Ember+. */
-  dialectOf(head: Uint8Array, origin: 'bare' | 's101' | 'ember' | 'ber', start = 0, end = head.length): Dialect {
+  /** The dialect of the value from `start` to `end`, which others may follow up to `count`. What S101 brings is Ember+. */
+  dialectOf(
+    head: Uint8Array,
+    origin: 'bare' | 's101' | 'ember' | 'ber',
+    start = 0,
+    end = head.length,
+    count = end,
+  ): Dialect {
     const wanted = this.options.dialect ?? origin;
-    if (wanted === 'ber') return PLAIN_BER;
+    if (wanted === 'ber') return (start < count ? this.namer?.(head, start, count) : undefined) ?? PLAIN_BER;
     if (origin === 's101' && head[start] !== 0x7f) return GLOW;
     const recognised = recogniseDialect(head, start, end);
-    if (wanted === 'bare') return recognised;
+    if (wanted === 'bare') return (recognised.isEmber ? undefined : this.namer?.(head, start, count)) ?? recognised;
     if (recognised === EMBER) return EMBER;
     return recognised.isGlow || origin === 's101' || head[start] === 0x60 ? GLOW : EMBER;
   }

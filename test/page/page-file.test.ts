@@ -1,6 +1,8 @@
 /** What is in the file of a page, and what is not. These tests need no browser. */
 import { gunzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
+import { Recording } from '../../src/formats/html/recording.js';
+import { itemsIn } from '../../src/page/worker/items.js';
 import {
   descriptor,
   func,
@@ -124,4 +126,12 @@ test('input past the limit is refused with the flags that narrow it, and nothing
   expect(stderr).toMatch(/at most 1 MiB.*--message.*--copy/);
   expect((await run('dump --format html', Buffer.concat([input.subarray(5), input.subarray(5)]))).status).toBe(2);
   expect(await held('dump --copy @5', input)).toContain('\0'.repeat(400_000));
+});
+
+test.each([
+  ['test/cases/ber/calls.ber --asn1 test/cases/ber/calls.asn', 'Voice'],
+  ['test/cases/known/Certificate.der', 'Certificate'],
+])('the page of %s keeps its names', async (args, definedType) => {
+  const recording = new Recording(new Uint8Array(Buffer.from(await held(args), 'latin1')));
+  expect((await itemsIn(recording.message(0), recording.settings)).items[0].definedType).toBe(definedType);
 });

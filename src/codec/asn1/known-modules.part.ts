@@ -2,22 +2,20 @@
 import { type RfcType, rfcdef } from '@lapo/asn1js/rfcdef.js';
 import { TagClass, Universal } from '../ber/tag.js';
 import { parseModules } from './module-parser.js';
-import type { ModuleSyntax, TypeSyntax } from './syntax.js';
+import { readPrelude } from './read-modules.js';
+import type { Assignment, ModuleSyntax, TypeSyntax } from './syntax.js';
 import { BUILTINS } from './type-parser.js';
 
 /** A definition here goes before one of the same name in asn1js, whose parser passes over some notation. */
 const AMENDMENTS = `
 PKIX1Explicit88 DEFINITIONS ::= BEGIN
-Extension ::= SEQUENCE {
-  extnID OBJECT IDENTIFIER, critical BOOLEAN DEFAULT FALSE,
-  extnValue OCTET STRING (CONTAINING ANY DEFINED BY extnID) }
 Attribute ::= SEQUENCE { type AttributeType, values SET OF ANY DEFINED BY type }
+Dss-Sig-Value ::= SEQUENCE { r INTEGER, s INTEGER } -- RFC 3279
+ECDSA-Sig-Value ::= Dss-Sig-Value
 END
 
 CryptographicMessageSyntax DEFINITIONS IMPLICIT TAGS ::= BEGIN -- RFC 5652, RFC 5083
 Attribute ::= SEQUENCE { attrType OBJECT IDENTIFIER, attrValues SET OF ANY DEFINED BY attrType }
-EncapsulatedContentInfo ::= SEQUENCE {
-  eContentType ContentType, eContent [0] EXPLICIT OCTET STRING (CONTAINING ANY DEFINED BY eContentType) OPTIONAL }
 CertificateChoices ::= CHOICE {
   certificate Certificate, extendedCertificate [0] ExtendedCertificate, v1AttrCert [1] SEQUENCE OF ANY,
   v2AttrCert [2] SEQUENCE OF ANY, other [3] SEQUENCE { otherCertFormat OBJECT IDENTIFIER, otherCert ANY } }
@@ -83,8 +81,7 @@ Request ::= SEQUENCE { reqCert CertID, singleRequestExtensions [0] Extensions OP
 OCSPResponse ::= SEQUENCE { responseStatus OCSPResponseStatus, responseBytes [0] ResponseBytes OPTIONAL }
 OCSPResponseStatus ::= ENUMERATED {
   successful, malformedRequest, internalError, tryLater, sigRequired(5), unauthorized(6) }
-ResponseBytes ::= SEQUENCE {
-  responseType OBJECT IDENTIFIER, response OCTET STRING (CONTAINING ANY DEFINED BY responseType) }
+ResponseBytes ::= SEQUENCE { responseType OBJECT IDENTIFIER, response OCTET STRING }
 BasicOCSPResponse ::= SEQUENCE { tbsResponseData ResponseData, COMPONENTS OF Signature }
 ResponseData ::= SEQUENCE {
   version [0] Version DEFAULT v1, responderID ResponderID, producedAt GeneralizedTime,
@@ -96,6 +93,28 @@ SingleResponse ::= SEQUENCE {
 CertStatus ::= CHOICE { good [0] IMPLICIT NULL, revoked [1] IMPLICIT RevokedInfo, unknown [2] IMPLICIT NULL }
 RevokedInfo ::= SEQUENCE { revocationTime GeneralizedTime, revocationReason [0] CRLReason OPTIONAL }
 END`;
+
+/** Each string that may hold an encoding, and the field in front of it that tells of which type. */
+const DEFINERS = new Map([
+  ['extnValue', 'extnID'],
+  ['eContent', 'eContentType'],
+  ['response', 'responseType'],
+  ['subjectPublicKey', 'algorithm'],
+  ['privateKey', 'privateKeyAlgorithm'],
+  ['signature', 'signatureAlgorithm'],
+]);
+
+function withContents(assignment: Assignment): Assignment {
+  const { body } = assignment;
+  if (body.kind !== 'sequence') return assignment;
+  const components = body.components.map((component) => {
+    const definedBy = DEFINERS.get(component.name ?? '');
+    if (definedBy === undefined || !body.components.some(({ name }) => name === definedBy)) return component;
+    const constraint = { kind: 'containing', type: { kind: 'any', definedBy } } as const;
+    return { ...component, type: { kind: 'constrained', type: component.type, constraint } as const };
+  });
+  return { ...assignment, body: { ...body, components } };
+}
 
 const CLASSES = {
   UNIVERSAL: TagClass.Universal,
@@ -153,5 +172,6 @@ export default function knownModules(): string {
       assignments: [...(own.assignments ?? []), ...adapted],
     });
   }
-  return JSON.stringify([...modules.values()]);
+  const all = [...modules.values()].map((each) => ({ ...each, assignments: each.assignments.map(withContents) }));
+  return JSON.stringify([readPrelude(), ...all]);
 }

@@ -14,7 +14,6 @@ const LINE_END = /(?=[\r\n])|$/g;
 const BLOCK_MARK = /\/\*|\*\//g;
 const CLOSERS = new Map(Object.entries({ '{': '}', '(': ')', '[': ']' }));
 
-export const isUpper = (token: string): boolean => token[0] >= 'A' && token[0] <= 'Z';
 export const isLower = (token: string): boolean => token[0] >= 'a' && token[0] <= 'z';
 export const isNumber = (token: string): boolean => token[0] >= '0' && token[0] <= '9';
 export const isCloser = (token: string): boolean => token === '}' || token === ')' || token === ']';

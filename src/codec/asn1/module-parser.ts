@@ -1,9 +1,10 @@
 /** The notation for modules and assignments (X.680 13 to 16). Macros (X.208) and objects (X.681) are passed over. */
 import { UsageError } from '../../base/problem.js';
-import { isLower, isUpper, Tokens } from './lexer.js';
+import { isLower, Tokens } from './lexer.js';
 import {
   type Assignment,
   type ClassSyntax,
+  isUpper,
   type ModuleSyntax,
   type ModuleText,
   OTHER,

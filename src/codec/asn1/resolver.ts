@@ -1,13 +1,29 @@
 /** From the syntax of modules to types. Whatever could not be encoded, such as a type that is only itself, is refused. */
 import { grouped } from '../../base/words.js';
-import { makeTag, type Tag, TagClass, Universal, universalTag, universalType } from '../ber/tag.js';
+import {
+  isStringType,
+  makeTag,
+  type Tag,
+  TagClass,
+  Universal,
+  universalNumber,
+  universalTag,
+  universalType,
+} from '../ber/tag.js';
 import { type AsnType, type Field, type FieldList, NO_MEMBERS, OPEN, tagKey, untagged } from './asn-type.js';
 import { boundsOf, nameNumbers, numberOf } from './bounds.js';
 import { intersect } from './intervals.js';
-import { isUpper } from './lexer.js';
 import { MAX_FIELDS, MAX_NESTING } from './module-limits.js';
 import { type Binding, isParameter, refuse, type Scope, Scopes } from './scope.js';
-import type { BuiltinSyntax, Constraint, ModuleSyntax, Reference, StructureSyntax, TypeSyntax } from './syntax.js';
+import {
+  type BuiltinSyntax,
+  type Constraint,
+  isUpper,
+  type ModuleSyntax,
+  type Reference,
+  type StructureSyntax,
+  type TypeSyntax,
+} from './syntax.js';
 
 /** By the key of a tag, the alternatives that lead from a CHOICE to the type with that tag. */
 export type Alternatives = ReadonlyMap<string, readonly Field[]>;
@@ -18,6 +34,8 @@ const NO_TYPE: AsnType = { ...OPEN };
 
 export class Resolver {
   readonly scopes: Scopes;
+  /** The names of the types that another refers to. */
+  readonly used = new Set<string>();
   private readonly types = new Map<Binding, AsnType | undefined>();
   private readonly choices = new Map<AsnType['members'], Alternatives>();
   private readonly pending: (() => unknown)[] = [];
@@ -114,6 +132,7 @@ export class Resolver {
     const binding = this.scopes.find(reference, scope, isTypeName);
     if (binding === undefined) return reference.path ? OPEN : { ...UNKNOWN, name: reference.name };
     if (reference.path) return this.classField(binding, reference.path, scope);
+    if (reference.name !== scope.assignment.name) this.used.add(reference.name);
     const type = isTypeName ? this.bound(binding) : OPEN;
     const isNamed = type !== NO_TYPE && !isParameter(reference, scope) && binding.scope.module !== this.prelude;
     return isNamed ? { ...type, name: reference.name } : type;
@@ -237,7 +256,9 @@ function isDummy(syntax: TypeSyntax, scope: Scope): boolean {
 
 /** A CHOICE and an open type have no tag that another could replace (X.680 31.2.7). */
 function tagged(type: AsnType, tag: Tag, isExplicit: boolean): AsnType {
-  if (!isExplicit && (type.tag !== undefined || type.isUnknown)) return { ...type, tag };
+  // Modules of 1988 define the later string types as an OCTET STRING under their universal tag.
+  const base = type.kind === 'primitive' && isStringType(universalNumber(tag)) ? universalNumber(tag) : type.base;
+  if (!isExplicit && (type.tag !== undefined || type.isUnknown)) return { ...type, tag, base };
   const list = holding(type);
   return { kind: 'explicit', name: type.name, tag, base: -1, members: () => list };
 }

@@ -25,7 +25,7 @@ export function refuse({ module, assignment }: Scope, message: string): never {
   throw new UsageError(`${module.file}:${assignment.line}: ${assignment.name} ${message}`);
 }
 
-function shortList(names: Iterable<string>): string {
+export function shortList(names: Iterable<string>): string {
   const all = [...names];
   return listed(all.length > 6 ? [...all.slice(0, 5), `${grouped(all.length - 5)} more`] : all, 'and');
 }

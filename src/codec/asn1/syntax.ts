@@ -106,3 +106,6 @@ export type Constraint =
   | { readonly kind: 'union' | 'intersection'; readonly parts: readonly Constraint[] }
   | { readonly kind: 'subtype' | 'containing'; readonly type: TypeSyntax }
   | { readonly kind: 'relation'; readonly field: string };
+
+/** The name of a type, a class or a module starts with a capital, and that of a value or a field does not. */
+export const isUpper = (token: string): boolean => token[0] >= 'A' && token[0] <= 'Z';

@@ -1,10 +1,11 @@
 /** The notation for types, values and constraints (X.680 17 to 52, X.682, X.683). */
 import { TagClass, Universal, universalNumbers } from '../ber/tag.js';
-import { isCloser, isLower, isNumber, isUpper, type Tokens } from './lexer.js';
+import { isCloser, isLower, isNumber, type Tokens } from './lexer.js';
 import {
   type BuiltinSyntax,
   type Component,
   type Constraint,
+  isUpper,
   type NamedNumber,
   OTHER,
   type RangeEnd,

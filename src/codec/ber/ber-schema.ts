@@ -98,6 +98,7 @@ export function berShape(tags: Tags, inside: State, rules: EncodingRules, type?:
   const shape = new Shape(tags, inside);
   const base = type ?? shape.universal;
   const known = universalType(base);
+  shape.base = base;
   addHeaderRules(shape, rules);
   if (known === undefined) return shape;
   if (!tags.inner.constructed) {

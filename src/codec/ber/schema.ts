@@ -3,9 +3,12 @@
  * gives the shape of a value by its tags, and a shape has the value's names, its rules, and the states that follow.
  * Shapes are made when their tags are first met, so a schema costs only as much as the data uses of it.
  */
+import { remembered } from '../../base/remember.js';
+import type { EncodingRules } from './canonical.js';
 import type { Fault } from './contents.js';
 import type { Cursor } from './cursor.js';
 import { type Identifier, identifierOf, type TagKey } from './header.js';
+import type { Integer } from './integer.js';
 import type { Item } from './item.js';
 import { universalNumber } from './tag.js';
 
@@ -13,7 +16,7 @@ export interface Field {
   readonly name: string;
   /** Whether it is the item of a collection, whose name only repeats its type. */
   readonly isItem: boolean;
-  readonly symbols: ReadonlyMap<number, string> | undefined;
+  readonly symbols: ReadonlyMap<Integer, string> | undefined;
 }
 
 export interface NamedType {
@@ -60,6 +63,10 @@ export class Shape<F extends Field = Field, T extends NamedType = NamedType> imp
   readonly first: Identifier;
   /** The number of the inner tag if that is universal, or else -1. */
   readonly universal: number;
+  /** The universal type whose contents it has. Under an implicit tag only a module knows it. */
+  base: number;
+  /** Whether it is a string that is known to hold one value, in the state `inside`. Of other strings that is a guess. */
+  holdsBer = false;
   /** As `EmberReader.innerNumber`, where tags come in pairs. */
   innerNumber = -1;
   field: F | undefined = undefined;
@@ -90,7 +97,7 @@ export class Shape<F extends Field = Field, T extends NamedType = NamedType> imp
     this.inner = inner;
     this.sharesOuter = sharesOuter;
     this.first = outer === undefined || sharesOuter ? inner : outer;
-    this.universal = universalNumber(inner);
+    this.universal = this.base = universalNumber(inner);
     this.inside = inside;
   }
 
@@ -152,6 +159,16 @@ export interface Schema {
   /** The open containers in words, where the schema has better ones than their tags. */
   describePlace?(innermost: Item): string;
 }
+
+/** The schema of an ASN.1 type under each set of rules. */
+export type Names = (rules: EncodingRules) => Schema;
+
+/** The schema of a value that was cut out of its place: it has the shape that it had there, and no siblings. */
+export const cutSchema = remembered((shape: Shape): Schema => {
+  const alone = { slot: undefined, next: undefined, remember: undefined, isPiece: false, cachedBy: undefined };
+  const state = new State(() => Object.assign(new Shape(shape, shape.inside), shape, alone));
+  return { pairsTags: false, topState: () => state };
+});
 
 /** Knows no names and no rules. */
 export const UNCHECKED: State = new State((tags) => new Shape(tags, UNCHECKED));

@@ -1,5 +1,6 @@
 /** Telling Glow from other BER by the first few tags. This runs for every top-level value, so it builds nothing. */
 import { CONSTRUCTED_BIT, LONG_TAG } from '../ber/header.js';
+import type { Names } from '../ber/schema.js';
 import { TagClass, Universal } from '../ber/tag.js';
 import { InnerNumber } from '../ember/ember-id.js';
 import { allows, containerType, contentsType, GLOW_FIELDS, type GlowField, type GlowType, ROOT } from './dtd.js';
@@ -11,11 +12,18 @@ export interface Dialect {
   /** Whether the names and rules of Glow apply. */
   readonly isGlow: boolean;
   readonly isGuess: boolean;
+  /** Of plain BER whose type is known. */
+  readonly names?: Names | undefined;
+  /** If that type is of modules that the user gave: which of theirs, or -1 if none fits. */
+  readonly typeIndex?: number | undefined;
 }
 
-export const GLOW: Dialect = { isEmber: true, isGlow: true, isGuess: false };
-export const EMBER: Dialect = { isEmber: true, isGlow: false, isGuess: false };
-export const PLAIN_BER: Dialect = { isEmber: false, isGlow: false, isGuess: false };
+/** Returns the dialect of the plain BER at `start`, if its type can be told from the bytes up to `end`. */
+export type Namer = (bytes: Uint8Array, start: number, end: number) => Dialect | undefined;
+
+export const GLOW: Dialect = { isEmber: true, isGlow: true, isGuess: false, names: undefined };
+export const EMBER: Dialect = { isEmber: true, isGlow: false, isGuess: false, names: undefined };
+export const PLAIN_BER: Dialect = { isEmber: false, isGlow: false, isGuess: false, names: undefined };
 export const LIKELY_GLOW: Dialect = { ...GLOW, isGuess: true };
 const LIKELY_BER: Dialect = { ...PLAIN_BER, isGuess: true };
 

@@ -2,7 +2,14 @@
 import type { Problem } from '../../base/problem.js';
 import type { Severity } from '../../base/rules.js';
 import type { Role } from '../../codec/message.js';
-import type { DeviceOptions, FilterOptions, OwnOptions, ReadingOptions, SelectorOptions } from '../options.js';
+import type {
+  DeviceOptions,
+  FilterOptions,
+  ModuleOptions,
+  OwnOptions,
+  ReadingOptions,
+  SelectorOptions,
+} from '../options.js';
 
 /** A problem, and where it was found. */
 export interface ReportedProblem extends Problem {
@@ -29,14 +36,18 @@ interface Filtering extends CallOptions, FilterOptions, Omit<DeviceOptions, 'fol
 
 interface Following extends Filtering, DeviceOptions, Pick<OwnOptions, 'streams'> {}
 
-export interface DumpOptions extends Following, SelectorOptions, Pick<OwnOptions, 'depth' | 'frames'> {}
+export interface DumpOptions extends Following, ModuleOptions, SelectorOptions, Pick<OwnOptions, 'depth' | 'frames'> {}
 export interface TreeOptions extends Following, SelectorOptions, Pick<OwnOptions, 'depth'> {}
 export interface LogOptions extends Following, SelectorOptions, Pick<OwnOptions, 'depth' | 'keepAlives'> {}
 export interface StatsOptions extends Following {}
-export interface CheckOptions extends Following, Pick<OwnOptions, 'rules' | 'strict' | 'ignore' | 'schema'> {}
-export interface DiffOptions extends Filtering, SelectorOptions, Pick<OwnOptions, 'depth'> {}
-export interface EncodeOptions extends CallOptions, Pick<OwnOptions, 's101' | 'keepGoing'> {}
+export interface CheckOptions
+  extends Following,
+    ModuleOptions,
+    Pick<OwnOptions, 'rules' | 'strict' | 'ignore' | 'schema'> {}
+export interface DiffOptions extends Filtering, ModuleOptions, SelectorOptions, Pick<OwnOptions, 'depth'> {}
+export interface EncodeOptions extends CallOptions, ModuleOptions, Pick<OwnOptions, 's101' | 'keepGoing'> {}
 export interface ExtractOptions
   extends Filtering,
+    ModuleOptions,
     SelectorOptions,
     Pick<OwnOptions, 'bare' | 'lengths' | 's101' | 'keepGoing'> {}

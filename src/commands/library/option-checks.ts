@@ -34,6 +34,8 @@ const CHECKS: Readonly<Record<keyof Options, Check>> = {
   maxMessage: whole(1),
   maxText: whole(1),
   maxExpansion: whole(1),
+  asn1: TEXTS,
+  type: TEXT,
   copy: TEXTS,
   skip: TEXTS,
   sender: oneOf('consumer', 'provider'),

@@ -63,6 +63,7 @@ export class PageRun extends Run {
       rules: options.rules,
       ignore: options.ignore,
       schemas: textsOf(options.schema, 'the schema'),
+      modules: this.modules.map(({ text }) => text),
       unanswered: recorder instanceof NarrowRecorder ? recorder.unanswered : undefined,
     });
     if (isWhole) writePage(frontend.out, emptyPage(), recording);

@@ -21,6 +21,8 @@ export interface PageSettings {
   readonly ignore?: readonly RuleName[] | undefined;
   /** The texts of the files of `--schema`. */
   readonly schemas?: readonly string[];
+  /** The texts of the modules of `--asn1`. */
+  readonly modules?: readonly string[];
   /**
    * Present if something was left out: by `requestKey`, the requests that the whole input does not answer, each with
    * the reason to doubt that, or an empty text.

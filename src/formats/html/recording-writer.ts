@@ -58,8 +58,13 @@ export class RecordingWriter {
     const { columns } = this;
     this.grow(bytes.length);
     const details = s101 && { slot: s101.slot, glowVersion: s101.glowVersion, framing: s101.framing };
-    const { isEmber, isGlow, isGuess } = payload.dialect;
-    const source: Source = { ...this.partyOf(message), kind, s101: details, dialect: { isEmber, isGlow, isGuess } };
+    const { isEmber, isGlow, isGuess, typeIndex } = payload.dialect;
+    const source: Source = {
+      ...this.partyOf(message),
+      kind,
+      s101: details,
+      dialect: { isEmber, isGlow, isGuess, typeIndex },
+    };
     if (message.damage !== undefined) this.salvaged.push(columns.source.length);
     columns.source.push(numberIn(this.sources, JSON.stringify(source)));
     columns.number.push(number);

@@ -1,7 +1,10 @@
 /** Gives any message of a page by its index, and plays all of them into a sink as the input once did. */
 import { fromHex, uint32At } from '../../base/bytes.js';
 import { attempt, isError, type Problem } from '../../base/problem.js';
-import { GLOW } from '../../codec/glow/dialect.js';
+import { knownNamer } from '../../codec/asn1/known-formats.js';
+import { readModules } from '../../codec/asn1/read-modules.js';
+import { TopTypes } from '../../codec/asn1/top-type.js';
+import { type Dialect, GLOW } from '../../codec/glow/dialect.js';
 import { type InputSink, Link, type Message, type Place } from '../../codec/message.js';
 import { HeldPayload } from '../../codec/payload.js';
 import {
@@ -34,6 +37,8 @@ export class Recording {
   private readonly sources: readonly (Place & Pick<Source, 'kind' | 's101' | 'dialect'>)[];
   private readonly salvaged: ReadonlySet<number>;
   private readonly starts: Uint32Array;
+  private types: TopTypes | undefined = undefined;
+  private readonly knownNamer = knownNamer(Number.POSITIVE_INFINITY);
 
   constructor(bytes: Uint8Array) {
     const headSize = 4 + uint32At(bytes, 0, true);
@@ -80,6 +85,7 @@ export class Recording {
   message(index: number): Message {
     const { columns } = this;
     const { input, link, side, sender, kind, s101, dialect } = this.sources[columns.source[index]];
+    const bytes = this.bytesOf(index);
     const damage = this.salvaged.has(index) ? this.faults.get(index) : undefined;
     return {
       input,
@@ -91,8 +97,16 @@ export class Recording {
       number: columns.number[index],
       time: present(columns.time[index]),
       s101: s101 && { ...s101, wireSize: present(columns.wireSize[index]) },
-      payload: new HeldPayload(this.bytesOf(index), dialect, this.settings.limits, columns.origin[index]),
+      payload: new HeldPayload(bytes, this.named(dialect, bytes), this.settings.limits, columns.origin[index]),
     };
+  }
+
+  /** A recording holds which type of the modules a value had. Whether it is of a known format can be told again. */
+  private named(dialect: Dialect, bytes: Uint8Array): Dialect {
+    const { typeIndex, isEmber } = dialect;
+    if (typeIndex === undefined) return (isEmber ? undefined : this.knownNamer(bytes, 0, bytes.length)) ?? dialect;
+    this.types ??= new TopTypes(readModules((this.settings.modules ?? []).map((text) => ({ name: 'text', text }))));
+    return this.types.at(typeIndex);
   }
 
   /** Yields the index of each message before it is played, so that the caller can pause. */

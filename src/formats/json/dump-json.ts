@@ -1,6 +1,8 @@
 /** The dump as JSON Lines, with all that `encode` needs to restore the bytes. */
 import type { Problem } from '../../base/problem.js';
 import { remembered } from '../../base/remember.js';
+import { type Decoded, decodedOf } from '../../codec/asn1/decoded.js';
+import { Naming, namingOf } from '../../codec/asn1/value-naming.js';
 import { isDecodable } from '../../codec/ber/contents.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import type { HeaderForm, Identifier } from '../../codec/ber/header.js';
@@ -51,12 +53,15 @@ function formOf({ isPadded }: Identifier, { indefinite, lengthSize = 1, tagSize 
 /** All that an item's tags and the form of its lengths say. */
 function labelOf({ shape, innerForm, outerForm }: Item, pairsTags: boolean): Label {
   const { outer, inner, field, type, isNamedType } = shape;
+  const naming = namingOf(shape);
   const glowName = isNamedType ? type?.name : undefined;
   const [indefinite, lengthSize, tagSize] = formOf(inner, innerForm);
   const [outerIndefinite, outerLengthSize, outerTagSize] = outer === undefined ? [] : formOf(outer, outerForm);
   const keys = {
     tag: formatTag(outer ?? inner),
-    name: outer && field?.name,
+    name: naming === undefined ? outer && field?.name : naming.name || undefined,
+    alternative: naming?.names.slice(1).join('.') || undefined,
+    definedType: naming?.definedType,
     type: universalType(shape.universal)?.name ?? (outer && (glowName ?? formatTag(inner))),
     bare: (pairsTags && outer === undefined && inner.tagClass !== 0) || undefined,
     indefinite,
@@ -140,6 +145,7 @@ export class JsonDump implements DumpWriter {
     const { shape, start, end } = item;
     this.startItem(reader);
     this.writeValue(shape.universal, bytes, start, end, reader.schema.pairsTags);
+    if (shape.field instanceof Naming) this.writeDecoded(decodedOf(shape, bytes, start, end));
     if (elementName !== undefined) out.put(this.names(elementName));
     if (!holdsBer) return;
     out.put(NESTED_CRC);
@@ -180,6 +186,10 @@ export class JsonDump implements DumpWriter {
     this.out.put(key);
     this.waiting.push(undefined);
     this.isItemOpen = false;
+  }
+
+  private writeDecoded(decoded: Decoded | undefined): void {
+    if (decoded !== undefined) this.out.writeUtf8(`,"decoded":${toJson(decoded)}`);
   }
 
   private writeValue(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): void {

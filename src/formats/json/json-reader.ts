@@ -7,11 +7,13 @@ import { dataError, UsageError } from '../../base/problem.js';
 import { parseTimestamp } from '../../base/timestamp.js';
 import { listed, quoted } from '../../base/words.js';
 import type { HeaderForm } from '../../codec/ber/header.js';
+import type { Namer } from '../../codec/glow/dialect.js';
 import { crc16 } from '../../codec/s101/framing.js';
 import { glowVersionBytes, MESSAGE_KINDS } from '../../codec/s101/s101-message.js';
 import type { Scalar } from '../../codec/scalar.js';
 import type { DumpRecord } from '../dump-record.js';
 import { type Item, ItemEncoder } from '../item-encoder.js';
+import { isOnlyDecoded, settleDecoded } from './decoded-edits.js';
 
 type JsonObject = Readonly<Record<string, unknown>>;
 
@@ -68,9 +70,26 @@ function scalarOf({ value }: JsonObject): Scalar | undefined {
 class RecordEncoder {
   readonly path: string[] = [];
 
-  constructor(private readonly maxDepth: number) {}
+  /** Whether an item that has only a `decoded` gets stand-in contents for now. */
+  private isDraft = false;
 
-  encodeAll(items: readonly unknown[], key: string, isEmber: boolean): Uint8Array {
+  constructor(
+    private readonly maxDepth: number,
+    private readonly modules: Namer | undefined,
+  ) {}
+
+  encodeValues(items: readonly unknown[], isEmber: boolean): Uint8Array {
+    if (this.modules !== undefined && !isEmber && items.length > 0) {
+      this.isDraft = true;
+      const draft = this.encodeAll(items, 'values', false);
+      this.isDraft = false;
+      const names = this.modules(draft, 0, draft.length)?.names;
+      if (names !== undefined) settleDecoded(items, draft, names, this.path);
+    }
+    return this.encodeAll(items, 'values', isEmber);
+  }
+
+  private encodeAll(items: readonly unknown[], key: string, isEmber: boolean): Uint8Array {
     const encoder = new ItemEncoder(isEmber, this.maxDepth - this.path.length);
     this.encodeList(items, key, encoder);
     return encoder.finish();
@@ -88,12 +107,15 @@ class RecordEncoder {
     if (object.omitted)
       mistake(`${optionName('--depth')} left out what is in this value, so its bytes cannot be restored`);
     const children = list(object, 'children');
+    const needsModule = isOnlyDecoded(object);
+    if (needsModule && !this.isDraft)
+      mistake(`an item needs a "value", unless ${optionName('--asn1')} tells the type of its "decoded"`);
     const item: Item = {
       tag: text(object, 'tag'),
       name: text(object, 'name'),
       type: text(object, 'type'),
       value: object.nested === undefined ? scalarOf(object) : this.nestedValue(object),
-      hex: text(object, 'hex'),
+      hex: needsModule ? '00' : text(object, 'hex'),
       unusedBits: whole(object, 'unusedBits', 0, 7),
       form: formOf(object, ['indefinite', 'lengthSize', 'tagSize']),
       outerForm: formOf(object, ['outerIndefinite', 'outerLengthSize', 'outerTagSize']),
@@ -124,6 +146,12 @@ class RecordEncoder {
   }
 }
 
+/** Whether an item that stands without its record is one tag, and not the pair of Ember+. */
+function isPlain({ tag, type, name, definedType, decoded }: JsonObject): boolean {
+  if (definedType !== undefined || decoded !== undefined || /^U-/i.test(String(tag))) return true;
+  return tag === undefined && name === undefined && /^U-|^SEQUENCE$|^SET$/i.test(String(type));
+}
+
 function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefined {
   if (!isObject(json)) mistake(`expected an object such as ${commandName('dump')} gives in JSON`);
   if (json.kind === 'frame') return undefined;
@@ -134,9 +162,8 @@ function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefin
   const record = isItem ? { values: [json] } : json;
   const values = list(record, 'values');
   const first = values?.[0];
-  const isPlain =
-    isObject(first) && first.name === undefined && /^U-|^SEQUENCE$|^SET$/i.test(String(first.tag ?? first.type));
-  const kind = oneOf(record, 'kind', [...MESSAGE_KINDS, 'ber']) ?? (isPlain ? 'ber' : 'ember');
+  const kind =
+    oneOf(record, 'kind', [...MESSAGE_KINDS, 'ber']) ?? (isObject(first) && isPlain(first) ? 'ber' : 'ember');
   const hasValues = kind === 'ember' || kind === 'ber';
   if (hasValues && values === undefined)
     mistake(`this is not a record that ${commandName('dump')} gives in JSON: it has no "values"`);
@@ -147,7 +174,7 @@ function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefin
   return {
     kind,
     payload: hasValues
-      ? encoder.encodeAll(values ?? [], 'values', kind === 'ember')
+      ? encoder.encodeValues(values ?? [], kind === 'ember')
       : state === undefined
         ? NO_BYTES
         : Uint8Array.of(state),
@@ -163,8 +190,13 @@ function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefin
 }
 
 /** `place` names the record in a message, such as `line 3`. A record that holds no message gives `undefined`. */
-export function readJsonRecord(json: unknown, place: string, maxDepth: number): DumpRecord | undefined {
-  const encoder = new RecordEncoder(maxDepth);
+export function readJsonRecord(
+  json: unknown,
+  place: string,
+  maxDepth: number,
+  modules?: Namer,
+): DumpRecord | undefined {
+  const encoder = new RecordEncoder(maxDepth, modules);
   try {
     return readRecord(json, encoder);
   } catch (error) {

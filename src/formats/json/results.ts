@@ -25,8 +25,14 @@ export interface DumpItem {
   offset: number;
   tag: string;
   name?: string;
+  /** Of a field that is a CHOICE without a tag. */
+  alternative?: string;
+  /** The type that a module or a known format names here. */
+  definedType?: string;
   type?: string;
   value?: Value;
+  /** An implicitly tagged value as its base type, the name of an ENUMERATED value, or the named bits that are set. */
+  decoded?: Value | (string | number)[];
   children?: DumpItem[];
   /** The contents, where `value` would not give the same bytes back. */
   hex?: string;

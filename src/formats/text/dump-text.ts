@@ -1,12 +1,11 @@
 /** The default dump: one line an item, with offset, length, tags, names and value. */
 import { isError, type Problem } from '../../base/problem.js';
 import { remembered } from '../../base/remember.js';
+import { Naming } from '../../codec/asn1/value-naming.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import { INDEFINITE, OPAQUE } from '../../codec/ber/header.js';
-import { decodeInteger } from '../../codec/ber/integer.js';
 import type { Shape } from '../../codec/ber/schema.js';
-import { bracketTag, describeTag, Universal } from '../../codec/ber/tag.js';
-import { InnerNumber } from '../../codec/ember/ember-id.js';
+import { bracketTag, describeTag, Universal, universalType } from '../../codec/ber/tag.js';
 import { type Dialect, GLOW } from '../../codec/glow/dialect.js';
 import type { Message, Place } from '../../codec/message.js';
 import type { S101Packet } from '../../codec/s101/decoder.js';
@@ -112,7 +111,7 @@ export class TextDump implements DumpWriter {
     const joinedText = item.watcher?.joinedText;
     this.depth = this.options.tlv ? item.tlvDepth : item.depth;
     if (joinedText !== undefined && !item.shape.isPiece)
-      this.remark(`= ${this.values.of(item.shape.universal, joinedText, this.dialect)}`);
+      this.remark(`= ${this.values.of(item.shape.base, joinedText, this.dialect)}`);
     if (!this.options.hex) return;
     if (item.innerLength !== INDEFINITE) this.lacksMarkers = false;
     else if (!this.lacksMarkers) this.writeEndMarkers(reader);
@@ -139,7 +138,19 @@ export class TextDump implements DumpWriter {
     this.out.line(this.gutter.colourEnd + text);
   }
 
-  private lineOf({ outer, inner, sharesOuter, field, type }: Shape): Line {
+  /** The tag, the field, the defined type and the built-in type, as far as each says something new. */
+  private namedText({ inner, base, universal }: Shape, { names, definedType, type }: Naming): string {
+    const { style } = this;
+    const types = new Set([definedType, universalType(base)?.name].filter((name) => name !== undefined));
+    const typeText = [...types].join(' ') + (type.kind === 'list' ? ' OF' : '');
+    const name = names.length > 0 && style.name(names.join('.')) + (typeText && ':');
+    return [!universalType(universal) && bracketTag(inner), name, typeText && style.type(typeText)]
+      .filter((part) => part)
+      .join(' ');
+  }
+
+  private lineOf(shape: Shape): Line {
+    const { outer, inner, sharesOuter, field, type } = shape;
     const { style } = this;
     const { colourEnd } = this.gutter;
     const typeText = inner.key === OPAQUE ? style.error('not BER') : style.type(type?.name ?? describeTag(inner));
@@ -149,6 +160,7 @@ export class TextDump implements DumpWriter {
       outer: outerText === undefined ? undefined : new Label(`${colourEnd}${outerText.trimEnd()}\n`),
       endings: new Array(inner.constructed ? 0 : 256).fill(undefined),
     });
+    if (field instanceof Naming) return lineOf(this.namedText(shape, field));
     if (outer === undefined || sharesOuter) return lineOf(typeText);
     if (!this.options.tlv) return lineOf(`${bracketTag(outer)} ${name && `${name}: `}${typeText}`);
     return lineOf(type?.name ? `${bracketTag(inner)} ${typeText}` : typeText, `${bracketTag(outer)} ${name}`);
@@ -177,10 +189,7 @@ export class TextDump implements DumpWriter {
 
   private writeValue(out: Printer, { item, bytes }: Cursor): void {
     const { shape, start, end } = item;
-    const symbols = shape.field?.symbols;
-    this.values.write(out, shape.universal, bytes, start, end, this.dialect);
-    if (symbols !== undefined && shape.innerNumber === InnerNumber.Integer && end > start)
-      this.values.writeRemark(out, symbols.get(Number(decodeInteger(bytes, start, end))));
+    this.values.write(out, shape.base, bytes, start, end, this.dialect, shape.field?.symbols);
   }
 
   private addEnding(endings: Line['endings'], reader: Cursor): Label {

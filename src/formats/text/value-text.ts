@@ -5,6 +5,7 @@ import { counted } from '../../base/words.js';
 import { isDecodable } from '../../codec/ber/contents.js';
 import { decodeInteger, SHORT_INTEGER } from '../../codec/ber/integer.js';
 import { formatReal } from '../../codec/ber/real.js';
+import type { Field } from '../../codec/ber/schema.js';
 import { decodeText, isReadAsUtf8, looksLikeText, setBits } from '../../codec/ber/strings.js';
 import { universalType } from '../../codec/ber/tag.js';
 import { isTimeType, parseTime, type Time } from '../../codec/ber/time.js';
@@ -56,17 +57,25 @@ export class ValueText {
   }
 
   /** `type` is a universal number, or -1. Contents that cannot be decoded are shown in hex. */
-  write(out: Printer, type: number, bytes: Uint8Array, start: number, end: number, dialect: Dialect): void {
+  write(
+    out: Printer,
+    type: number,
+    bytes: Uint8Array,
+    start: number,
+    end: number,
+    dialect: Dialect,
+    symbols?: Field['symbols'],
+  ): void {
     const layout = universalType(type)?.layout ?? 'octets';
     if (layout === 'octets') {
       if ((dialect.isEmber && type > 0) || !looksLikeText(bytes, start, end)) this.octets(out, bytes, start, end);
       else this.likelyText(out, bytes, start, end);
     } else if (!isDecodable(type, bytes, start, end)) this.octets(out, bytes, start, end);
     else if (layout === 'text') this.text(out, type, bytes, start, end);
-    else if (layout === 'integer') this.integer(out, bytes, start, end);
+    else if (layout === 'integer') this.integer(out, bytes, start, end, symbols);
     else if (layout === 'real') this.real(out, bytes, start, end, dialect);
     else if (layout === 'boolean') this.boolean(out, isTrue(bytes, start, end));
-    else if (layout === 'bits') this.bits(out, bytes, start, end);
+    else if (layout === 'bits') this.bits(out, bytes, start, end, symbols);
     else if (layout !== 'null') this.arcs(out, bytes, start, end, layout === 'oid');
     else if (end > start) this.octets(out, bytes, start, end);
   }
@@ -151,7 +160,12 @@ export class ValueText {
     out.put(REMARK_END);
   }
 
-  private integer(out: Printer, bytes: Uint8Array, start: number, end: number): void {
+  private integer(out: Printer, bytes: Uint8Array, start: number, end: number, symbols: Field['symbols']): void {
+    this.digits(out, bytes, start, end);
+    this.writeRemark(out, symbols?.get(decodeInteger(bytes, start, end)));
+  }
+
+  private digits(out: Printer, bytes: Uint8Array, start: number, end: number): void {
     const size = end - start;
     if (size <= SHORT_INTEGER) {
       out.put(this.open);
@@ -196,11 +210,12 @@ export class ValueText {
     this.writeRemark(out, name);
   }
 
-  private bits(out: Printer, bytes: Uint8Array, start: number, end: number): void {
+  private bits(out: Printer, bytes: Uint8Array, start: number, end: number, symbols: Field['symbols']): void {
     this.octets(out, bytes, start + 1, end);
     const unusedBits = end > start ? bytes[start] : 0;
-    const isShort = end - start - 1 <= LONGEST_BIT_LIST;
-    const set = isShort ? setBits({ bytes: bytes.subarray(start + 1, end), unusedBits }) : [];
+    const isShort = end - start - 1 <= (symbols === undefined ? LONGEST_BIT_LIST : SHOWN_OCTETS);
+    const numbers = isShort ? setBits({ bytes: bytes.subarray(start + 1, end), unusedBits }) : [];
+    const set = numbers.map((bit) => symbols?.get(bit) ?? bit);
     const unused = unusedBits > 0 ? counted(unusedBits, 'unused bit') : '';
     if (set.length > 0) out.writeUtf8(this.remark(`${unused && `${unused}; `}set: ${set.join(', ')}`));
     else if (unused !== '') out.put(remarkLabel(unused));

@@ -26,6 +26,7 @@ export function jsonStage(dispatcher: Dispatcher): Stage<string> {
         value,
         index === undefined ? `line ${line}` : `line ${line}, record ${index + 1}`,
         maxDepth,
+        dispatcher.options.hasModules ? dispatcher.namer : undefined,
       );
       if (record === undefined) continue;
       playFirst(false);

@@ -3,9 +3,11 @@ import { MAX_PATH_LENGTH } from '../../base/limits.js';
 import type { Problem } from '../../base/problem.js';
 import { remembered } from '../../base/remember.js';
 import type { RuleSet } from '../../base/rules.js';
+import { namingOf, placeOfValue } from '../../codec/asn1/value-naming.js';
 import { berSchema } from '../../codec/ber/ber-schema.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import type { Item } from '../../codec/ber/item.js';
+import { readAll } from '../../codec/ber/nested.js';
 import type { EmberReader } from '../../codec/ember/ember-reader.js';
 import { EMBER_SCHEMA } from '../../codec/ember/ember-schema.js';
 import { GLOW_MESSAGE, GLOW_VALUES } from '../../codec/glow/glow-schema.js';
@@ -47,6 +49,8 @@ function nameElement(item: Item, device: Device): ElementName | undefined {
 class MessageCheck implements Consumer {
   /** The element that the reader was in when the structure broke. */
   broken: ElementName | undefined = undefined;
+  /** The offset at which the reading ended. */
+  position = -1;
 
   /** Without `findings`, the message only teaches the device. */
   constructor(
@@ -61,18 +65,24 @@ class MessageCheck implements Consumer {
     walk?.begin(reader as EmberReader);
     if (findings === undefined) return;
     reader.onFinding = ({ rule, message: text }, offset) =>
-      findings.add({ rule, message: text, offset }, message, walk && (() => nameElement(reader.item, walk.device)));
+      findings.add({ rule, message: text, offset }, message, () => this.nameOf(reader.item));
     if (walk === undefined && !message.payload.dialect.isEmber)
       reader.onDamage = (problem) => findings.add(problem, message);
   }
 
   read(reader: Cursor): void {
     if (this.walk !== undefined) this.walk.read(reader as EmberReader);
-    else while (reader.next());
+    else readAll(reader);
   }
 
-  end(failure: Problem | undefined, { container }: Cursor): void {
+  end(failure: Problem | undefined, { container, position }: Cursor): void {
+    this.position = position;
     if (failure !== undefined && this.walk !== undefined) this.broken = nameElement(container, this.walk.device);
+  }
+
+  private nameOf(item: Item): ElementName | undefined {
+    if (this.walk !== undefined) return nameElement(item, this.walk.device);
+    return item.lineage().some(({ shape }) => namingOf(shape)) ? placeOfValue(item) : undefined;
   }
 }
 
@@ -112,7 +122,13 @@ export class Checker implements InputSink {
     if (kind !== 'ember' && kind !== 'ber') return;
     const rules = this.rules ?? (payload.dialect.isGlow || this.isMeantAsGlow(message) ? 'glow' : 'ber');
     const walk = rules === 'glow' ? this.walkOf(message) : undefined;
-    const schema = walk?.schema ?? (rules === 'ember' || rules === 'glow' ? EMBER_SCHEMA : berSchema(rules));
+    // A known format tells only where DER lies inside strings. Other rules hold it to no more than any BER.
+    const names = rules === 'der' || payload.dialect.typeIndex !== undefined ? payload.dialect.names : undefined;
+    if (rules === 'der' && isWanted && message.link === undefined && payload.offset === this.latest?.position) {
+      const text = 'bytes follow the value, and DER has one value and no more';
+      this.findings.add({ rule: 'canonical/trailing-bytes', message: text, offset: payload.offset }, message);
+    }
+    const schema = walk?.schema ?? (rules === 'ember' || rules === 'glow' ? EMBER_SCHEMA : (names ?? berSchema)(rules));
     this.latest = new MessageCheck(schema, message, isWanted ? this.findings : undefined, walk);
     payload.read(this.latest);
   }

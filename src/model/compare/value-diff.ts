@@ -1,5 +1,7 @@
 /** What differs between two pieces of BER that are no device, by tag path. */
 import { concat, toHex } from '../../base/bytes.js';
+import { type Decoded, decodedOf } from '../../codec/asn1/decoded.js';
+import { namingOf, stepOf } from '../../codec/asn1/value-naming.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import { nestedValueStart } from '../../codec/ber/nested.js';
 import { type Shape, UNCHECKED } from '../../codec/ber/schema.js';
@@ -7,27 +9,27 @@ import { SegmentJoiner } from '../../codec/ber/segments.js';
 import { decodeText } from '../../codec/ber/strings.js';
 import { formatTag, isStringType, Universal, universalType } from '../../codec/ber/tag.js';
 import { type Payload, schemaOf } from '../../codec/payload.js';
-import { readReal, type Scalar, toScalar } from '../../codec/scalar.js';
+import { readReal, toScalar } from '../../codec/scalar.js';
 import type { Difference } from './device-diff.js';
 
 /** A value without its encoding: no length form, no padding, and strings in one piece. */
 export interface ValueNode {
   readonly tag: string;
   readonly kind: string;
-  readonly value?: Scalar;
+  /** What a module or a known format calls it. */
+  readonly name: string | undefined;
+  readonly value?: Decoded;
   readonly children?: readonly ValueNode[];
   /** Equal for two nodes exactly if they mean the same. */
   readonly identity: number;
 }
 
-const namesOf = ({ first, inner, type, universal }: Shape): [tag: string, kind: string] => [
-  formatTag(first),
-  type?.name ?? universalType(universal)?.name ?? formatTag(inner),
-];
-
 /** Reads the values of both sides, so that equal ones get one identity. */
 export class ValueReader {
   private readonly identities = new Map<string, number>();
+
+  /** Without modules, values are compared by their tags alone, since a known format may fit only one side. */
+  constructor(private readonly hasModules = false) {}
 
   /** Adds the top-level values of a payload to `values`. */
   read(payload: Payload, values: ValueNode[]): void {
@@ -48,8 +50,9 @@ export class ValueReader {
       if (reader.isAtEnd) return this.branch(shape, open.pop() ?? []);
       const prefix = isEmber ? -1 : nestedValueStart(reader);
       if (prefix < 0 && !isContainer) return this.leaf(shape, reader.bytes.subarray(start, end), isEmber);
-      if (prefix >= 0) reader.enter(prefix, UNCHECKED);
-      if (isContainer && isStringType(shape.universal)) joined = { joiner: new SegmentJoiner(shape.universal), depth };
+      if (prefix >= 0) reader.enter(prefix, shape.holdsBer ? shape.inside : UNCHECKED);
+      if (isContainer && isStringType(this.typeOf(shape)))
+        joined = { joiner: new SegmentJoiner(this.typeOf(shape)), depth };
       else open.push([]);
       return undefined;
     };
@@ -67,26 +70,43 @@ export class ValueReader {
     });
   }
 
+  private typeOf({ base, universal }: Shape): number {
+    return this.hasModules ? base : universal;
+  }
+
+  private namesOf(shape: Shape): Pick<ValueNode, 'tag' | 'kind' | 'name'> {
+    const kind = shape.type?.name ?? universalType(this.typeOf(shape))?.name ?? formatTag(shape.inner);
+    return { tag: formatTag(shape.first), kind, name: namingOf(shape) && stepOf(shape) };
+  }
+
   private branch(shape: Shape, children: ValueNode[]): ValueNode {
-    const [tag, kind] = namesOf(shape);
+    const { tag, kind, name } = this.namesOf(shape);
     const identities = children.map(({ identity }) => identity);
-    if (shape.universal === Universal.Set) identities.sort((a, b) => a - b);
-    return { tag, kind, children, identity: this.identify(`${tag} ${kind} {${identities.join()}}`) };
+    if (this.typeOf(shape) === Universal.Set) identities.sort((a, b) => a - b);
+    return { tag, kind, name, children, identity: this.identify(`${tag} ${kind} {${identities.join()}}`) };
   }
 
   private leaf(shape: Shape, contents: Uint8Array, isEmber: boolean): ValueNode {
-    const [tag, kind] = namesOf(shape);
-    const type = shape.universal;
+    const { tag, kind, name } = this.namesOf(shape);
+    const type = this.typeOf(shape);
     const size = contents.length;
     const scalar = toScalar(type, contents, 0, size, isEmber);
-    let value = scalar === undefined ? toHex(contents) : scalar;
+    let value: Decoded = scalar === undefined ? toHex(contents) : scalar;
     if (scalar !== undefined && type === Universal.Real) value = readReal(contents, 0, size, isEmber)[1] ?? value;
     if (scalar !== undefined && type === Universal.BitString && contents[0] > 0) {
       value = `${toHex(concat([contents.subarray(1, -1), Uint8Array.of(contents[size - 1] & (0xff << contents[0]))]))}/${contents[0]} unused`;
     }
     const exact =
       scalar !== undefined && universalType(type)?.layout === 'text' ? decodeText(type, contents, 0, size) : value;
-    return { tag, kind, value, identity: this.identify(`${tag} ${kind} ${scalar === undefined ? '!' : '='}${exact}`) };
+    const decoded = this.hasModules ? decodedOf(shape, contents, 0, size) : undefined;
+    if (type === Universal.Enumerated || Array.isArray(decoded)) value = decoded ?? value;
+    return {
+      tag,
+      kind,
+      name,
+      value,
+      identity: this.identify(`${tag} ${kind} ${scalar === undefined ? '!' : '='}${exact}`),
+    };
   }
 
   private identify(key: string): number {
@@ -96,13 +116,18 @@ export class ValueReader {
   }
 }
 
-type Indexed = readonly [node: ValueNode, step: string];
+type Indexed = readonly [node: ValueNode, step: string, namedStep: string];
 
-/** Each node with its step of a `tag:` selector. */
+/** Each node with its step of a `tag:` selector, by tag and by name. */
 function withSteps(nodes: readonly ValueNode[]): Indexed[] {
-  const totals = new Map<string, number>();
-  const indexes = nodes.map(({ tag }) => (totals.set(tag, (totals.get(tag) ?? 0) + 1).get(tag) ?? 1) - 1);
-  return nodes.map((node, at) => [node, totals.get(node.tag) === 1 ? node.tag : `${node.tag}[${indexes[at]}]`]);
+  const indexed = (words: string[]): string[] => {
+    const totals = new Map<string, number>();
+    const indexes = words.map((word) => (totals.set(word, (totals.get(word) ?? 0) + 1).get(word) ?? 1) - 1);
+    return words.map((word, at) => (totals.get(word) === 1 ? word : `${word}[${indexes[at]}]`));
+  };
+  const byTag = indexed(nodes.map(({ tag }) => tag));
+  const byName = nodes.some(({ name }) => name) ? indexed(nodes.map(({ name, tag }) => name ?? tag)) : byTag;
+  return nodes.map((node, at) => [node, byTag[at], byName[at]]);
 }
 
 /** Leaves out what both sides share: anywhere in a SET, and at the start and the end of any other container. */
@@ -133,7 +158,7 @@ export function diffValues(
   second: readonly ValueNode[],
   report: (difference: Difference) => void,
 ): void {
-  const open = [diffLevel(first, second, report, '', false)];
+  const open = [diffLevel(first, second, report, ['', ''], false)];
   while (open.length > 0) {
     const { value, done } = open[open.length - 1].next();
     if (done) open.pop();
@@ -148,9 +173,13 @@ function* diffLevel(
   first: readonly ValueNode[],
   second: readonly ValueNode[],
   report: (difference: Difference) => void,
-  parent: string,
+  [parent, namedParent]: readonly [byTag: string, byName: string],
   isSet: boolean,
 ): Level {
+  const placeOf = (path: string, name: string): Pick<Difference, 'path' | 'name'> => ({
+    path,
+    name: name === path ? undefined : name,
+  });
   const [before, after] = unshared(withSteps(first), withSteps(second), isSet);
   const free = new Map<string, Indexed[]>();
   for (const entry of after.toReversed())
@@ -163,18 +192,31 @@ function* diffLevel(
   const taken = new Set(order);
   if (!isSet && after.filter((entry) => taken.has(entry)).some((entry, index) => entry !== order[index])) {
     const [was, is] = [first, second].map((nodes) => nodes.map(({ tag }) => tag));
-    report({ change: 'changed', path: parent.slice(0, -1), field: 'order', before: was, after: is });
+    report({
+      change: 'changed',
+      ...placeOf(parent.slice(0, -1), namedParent.slice(0, -1)),
+      field: 'order',
+      before: was,
+      after: is,
+    });
   }
-  for (const [[a, step], partner] of paired) {
-    const [path, b] = [parent + step, partner?.[0]];
-    if (b === undefined) report({ change: 'removed', path, kind: a.kind, before: a.value });
-    else if (a.kind !== b.kind) report({ change: 'changed', path, field: 'type', before: a.kind, after: b.kind });
-    else if (a.children && b.children) yield diffLevel(a.children, b.children, report, `${path}/`, a.kind === 'SET');
+  for (const [[a, step, namedStep], partner] of paired) {
+    const [path, name, b] = [parent + step, namedParent + namedStep, partner?.[0]];
+    const place = placeOf(path, name);
+    if (b === undefined) report({ change: 'removed', ...place, kind: a.kind, before: a.value });
+    else if (a.kind !== b.kind) report({ change: 'changed', ...place, field: 'type', before: a.kind, after: b.kind });
+    else if (a.children && b.children)
+      yield diffLevel(a.children, b.children, report, [`${path}/`, `${name}/`], a.kind === 'SET');
     else if (a.identity !== b.identity)
-      report({ change: 'changed', path, kind: a.kind, field: 'value', before: a.value, after: b.value });
+      report({ change: 'changed', ...place, kind: a.kind, field: 'value', before: a.value, after: b.value });
   }
   for (const entry of after) {
     if (!taken.has(entry))
-      report({ change: 'added', path: parent + entry[1], kind: entry[0].kind, after: entry[0].value });
+      report({
+        change: 'added',
+        ...placeOf(parent + entry[1], namedParent + entry[2]),
+        kind: entry[0].kind,
+        after: entry[0].value,
+      });
   }
 }

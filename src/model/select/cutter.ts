@@ -6,8 +6,8 @@ import { DataError, type Problem } from '../../base/problem.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import type { Item } from '../../codec/ber/item.js';
 import { nestedValueStart } from '../../codec/ber/nested.js';
-import { type Schema, UNCHECKED } from '../../codec/ber/schema.js';
-import { Glow, type GlowField } from '../../codec/glow/dtd.js';
+import { type Schema, type Shape, UNCHECKED } from '../../codec/ber/schema.js';
+import { Glow } from '../../codec/glow/dtd.js';
 import type { GlowShape } from '../../codec/glow/glow-schema.js';
 import { isElement } from '../../codec/glow/identity.js';
 import type { Consumer } from '../../codec/payload.js';
@@ -46,7 +46,7 @@ const LARGEST_NESTED = 8 * 1024 * 1024;
 class Frame {
   child: Frame | undefined = undefined;
   offset = 0;
-  field: GlowField | undefined = undefined;
+  shape: Shape | undefined = undefined;
   isElement = false;
   inherited = Mode.Search;
   mode = Mode.Search;
@@ -124,7 +124,7 @@ export class Cutter implements Consumer {
     frame.tags = above.tags.enter(item);
     const { copy, skip } = this.offsets.length > 0 ? this.withOffsets(item, frame.tags.progress) : frame.tags.progress;
     frame.offset = this.position = item.offset;
-    frame.field = item.shape.field;
+    frame.shape = item.shape;
     frame.inherited = frame.mode = inherited;
     frame.form = undefined;
     frame.cutCount = this.harvest.cutCount;
@@ -172,7 +172,7 @@ export class Cutter implements Consumer {
     // Matches inside a dropped item go with it, and those inside a match are part of it.
     if (mode === Mode.Drop || form !== undefined) harvest.dropCuts(frame.cutCount);
     if (mode === Mode.Keep && form !== undefined && form !== 'rooted') {
-      harvest.cutOut(offset, this.position, form, frame.field, inherited === Mode.Context);
+      harvest.cutOut(offset, this.position, form, frame.shape, inherited === Mode.Context);
       above.keepsItems ||= inherited === Mode.Context;
       return;
     }
@@ -205,7 +205,7 @@ export class Cutter implements Consumer {
     if (isSure && mode === Mode.Keep) harvest.sureTo = this.position;
     if (isSure) harvest.releaseCuts(match?.cutCount);
     if (match?.form !== undefined && match.form !== 'rooted') {
-      if (match.inherited !== Mode.Context) harvest.commitCut(match.offset, match.form, match.field);
+      if (match.inherited !== Mode.Context) harvest.commitCut(match.offset, match.form, match.shape);
       return;
     }
     const path = this.hasCopy && top !== undefined && harvest.sureTo > top.offset ? top.scope.element?.path : undefined;
@@ -230,7 +230,7 @@ export class Cutter implements Consumer {
       return shape.outer?.constructed !== false && (isSought || mayHoldElement);
     }
     const prefix = isSought && innerLength <= LARGEST_NESTED ? nestedValueStart(reader) : -1;
-    if (prefix >= 0) reader.enter(prefix, shape.type === undefined ? UNCHECKED : shape.inside);
+    if (prefix >= 0) reader.enter(prefix, shape.holdsBer ? shape.inside : UNCHECKED);
     return prefix >= 0;
   }
 

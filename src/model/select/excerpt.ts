@@ -2,8 +2,8 @@
 import { concat } from '../../base/bytes.js';
 import type { Limits } from '../../base/limits.js';
 import { DataError, type Problem } from '../../base/problem.js';
+import type { Shape } from '../../codec/ber/schema.js';
 import type { Dialect } from '../../codec/glow/dialect.js';
-import type { GlowField } from '../../codec/glow/dtd.js';
 import { type Consumer, type Payload, StreamedPayload } from '../../codec/payload.js';
 import type { Run } from './runs.js';
 
@@ -11,7 +11,7 @@ export interface Cut {
   readonly runs: readonly Run[];
   /** Where its last value ends in the input, whether or not its last bytes were kept. */
   readonly end: number;
-  readonly cutFrom?: GlowField | undefined;
+  readonly cutFrom?: Shape | undefined;
   /** Whether it stops behind a match, with the ancestors of that still open. */
   readonly isOpen?: boolean;
   /** The damage at which it stops. */
@@ -34,7 +34,7 @@ export function finishCut(payload: StreamedPayload, { runs, end, isOpen, failure
 /** A cut that is all in memory. */
 export class Excerpt implements Payload {
   readonly hasGaps = true;
-  readonly cutFrom: GlowField | undefined;
+  readonly cutFrom: Shape | undefined;
 
   constructor(
     private readonly cut: Cut,

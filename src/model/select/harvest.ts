@@ -1,6 +1,6 @@
 /** What a Cutter has kept of one message: first the part that stays inside its ancestors, and then the cuts. */
 import { attempt, type Problem } from '../../base/problem.js';
-import type { GlowField } from '../../codec/glow/dtd.js';
+import type { Shape } from '../../codec/ber/schema.js';
 import type { Cut } from './excerpt.js';
 import { NamedAncestors } from './named-ancestors.js';
 import type { Parts } from './parts.js';
@@ -44,11 +44,11 @@ export class Harvest {
   }
 
   /** Makes a cut of the match from `offset` to `end`, which is no longer recorded unless it `stays`. */
-  cutOut(offset: number, end: number, form: Form, field: GlowField | undefined, stays: boolean): void {
+  cutOut(offset: number, end: number, form: Form, shape: Shape | undefined, stays: boolean): void {
     const { recorder, parts } = this;
     const isBegun = parts.isOpen && !this.mayRoot;
     const runs = recorder.copyFrom(form === 'bare' || isBegun ? offset : 0);
-    const cut = { runs, end, cutFrom: form === 'bare' ? field : undefined, isOpen: form === 'each' };
+    const cut = { runs, end, cutFrom: form === 'bare' ? shape : undefined, isOpen: form === 'each' };
     if (isBegun) parts.finish(cut, false);
     else if (runs.length > 0) this.cuts.push(cut);
     if (!stays) recorder.dropFrom(offset);
@@ -63,7 +63,7 @@ export class Harvest {
   }
 
   /** Hands on what is sure of the match that began at `offset`, if that is large. */
-  commitCut(offset: number, form: Form, field: GlowField | undefined): void {
+  commitCut(offset: number, form: Form, shape: Shape | undefined): void {
     const { recorder, parts } = this;
     if (this.mayRoot || parts.holdsFirst || this.cuts.length > 0 || this.sureTo <= offset) return;
     if (!parts.isOpen && recorder.size <= LARGEST_HELD) return;
@@ -73,7 +73,7 @@ export class Harvest {
       offset: start,
       bytes: bytes.subarray(0, offset - start),
     }));
-    parts.extend([...trimmed, ...runs], form === 'bare' ? field : undefined, false);
+    parts.extend([...trimmed, ...runs], form === 'bare' ? shape : undefined, false);
   }
 
   commitRooted(): void {

@@ -1,7 +1,7 @@
 /** Hands on the selected parts of one message, each as a message of its own. A large one is handed on as it comes. */
 import type { Limits } from '../../base/limits.js';
 import { attempt } from '../../base/problem.js';
-import type { GlowField } from '../../codec/glow/dtd.js';
+import type { Shape } from '../../codec/ber/schema.js';
 import type { Message } from '../../codec/message.js';
 import { HeldPayload, type Payload, StreamedPayload } from '../../codec/payload.js';
 import { appendRuns, type Cut, Excerpt, finishCut } from './excerpt.js';
@@ -28,7 +28,7 @@ export class Parts {
   }
 
   /** Begins a part, or goes on with the one that is open. */
-  extend(runs: readonly Run[], cutFrom: GlowField | undefined, isLast: boolean): void {
+  extend(runs: readonly Run[], cutFrom: Shape | undefined, isLast: boolean): void {
     if (this.open === undefined) {
       if (runs.length === 0) return;
       this.open = new StreamedPayload(this.message.payload.dialect, this.limits, runs[0].offset, true);

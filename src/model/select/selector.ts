@@ -5,11 +5,12 @@ import { optionName } from '../../base/naming.js';
 import { fitsPattern } from '../../base/pattern.js';
 import { UsageError } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
+import { knownModuleSet } from '../../codec/asn1/known-formats.js';
 import { identifierOf, tagKeyOf } from '../../codec/ber/header.js';
 import { parseTag, type Tag } from '../../codec/ber/tag.js';
 import { GLOW_FIELDS, GLOW_TYPES } from '../../codec/glow/dtd.js';
 import { typeTag } from '../../codec/glow/type-names.js';
-import { Suggestions } from './suggestions.js';
+import { nearestTo, Suggestions } from './suggestions.js';
 
 export type Action = 'copy' | 'skip';
 
@@ -21,6 +22,8 @@ export interface Step {
   readonly isDeep: boolean;
   /** A number, a name, or a pattern with `*` in it. */
   readonly text: string;
+  /** As it was typed. The names of a module differ by case, and may be those of universal types. */
+  readonly word: string;
   /** The parts of `text` between its stars. */
   readonly parts: readonly string[];
   /** An Identifier, from `0x9F02`, stands for its very bytes. */
@@ -44,10 +47,11 @@ export class Selector {
   hasForgottenNames = false;
   readonly suggestions = new Suggestions();
 
-  /** A malformed `text` is a UsageError. */
+  /** A malformed `text` is a UsageError. So is a name that no schema has, unless modules are given. */
   constructor(
     readonly action: Action,
     readonly text: string,
+    private readonly hasModules = false,
   ) {
     if (text.startsWith('@')) {
       if (!/^@(\d{1,15}|0x[0-9a-f]{1,13})$/i.test(text))
@@ -87,8 +91,8 @@ export class Selector {
     return words.filter((word, position) => word !== '**' || words[position - 1] !== '**');
   }
 
-  private step(text: string, position: number, tag?: Tag, index?: number): Step {
-    return { selector: this, position, isDeep: text === '**', text, parts: text.split('*'), tag, index };
+  private step(text: string, position: number, tag?: Tag, index?: number, word = text): Step {
+    return { selector: this, position, isDeep: text === '**', text, word, parts: text.split('*'), tag, index };
   }
 
   private tagStep(word: string, position: number): Step {
@@ -99,14 +103,15 @@ export class Selector {
       ? name
       : GLOW_NAMES.find((known) => known.toLowerCase() === name.toLowerCase());
     const tag = glowName === undefined ? (parseTag(name) ?? this.tagOfBytes(name) ?? typeTag(name)) : undefined;
-    if (glowName === undefined && tag === undefined && !name.includes('*')) {
-      const names = new Suggestions();
-      for (const known of GLOW_NAMES) names.offerText(0, name, known, () => known);
-      this.reject(
-        `${quoted(name)} is neither a tag such as U-16, A-0, C-3, P-1 or 0x9F02 nor a Glow name such as ${names.list()[0]}`,
-      );
+    if (glowName === undefined && tag === undefined && !name.includes('*') && !this.hasModules) {
+      const names = [...GLOW_NAMES, ...knownModuleSet().allNames()];
+      const tags = 'a tag such as U-16, A-0, C-3, P-1 or 0x9F02';
+      if (!names.includes(name))
+        this.reject(
+          `${quoted(name)} is neither ${tags} nor a Glow name or known field such as ${nearestTo(name, names)[0]}`,
+        );
     }
-    return this.step(glowName ?? name, position, tag, index === undefined ? undefined : Number(index));
+    return this.step(glowName ?? name, position, tag, index === undefined ? undefined : Number(index), name);
   }
 
   private tagOfBytes(word: string): Tag | undefined {

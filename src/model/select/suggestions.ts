@@ -33,3 +33,10 @@ export class Suggestions {
     return this.best.map(({ text }) => text);
   }
 }
+
+/** The few of `names` that are most like `wanted`. */
+export function nearestTo(wanted: string, names: readonly string[]): string[] {
+  const nearest = new Suggestions();
+  for (const name of names) nearest.offerText(0, wanted, name, () => name);
+  return nearest.list();
+}

@@ -1,5 +1,6 @@
 /** Where the tag selectors stand inside one container. */
 import { remembered } from '../../base/remember.js';
+import { namingOf, stepOf } from '../../codec/asn1/value-naming.js';
 import { Identifier } from '../../codec/ber/header.js';
 import type { Item } from '../../codec/ber/item.js';
 import type { Shape } from '../../codec/ber/schema.js';
@@ -17,16 +18,26 @@ function names(step: Step, tag: Identifier | undefined, name: string | undefined
 }
 
 const labelOf = ({ shape, parent }: Item): string =>
-  (parent.shape.type?.isCollection && parent.depth >= 0 ? shape.type : shape.field)?.name ?? formatTag(shape.first);
+  (parent.shape.type?.isCollection && parent.depth >= 0 ? shape.type : shape.field)?.name || stepOf(shape);
 
-/** One step takes an Ember+ item by its outer or its inner tag, and two steps may spell out both. */
+const isCalled = (step: Step, name: string | undefined): boolean =>
+  name !== undefined && (step.word === name || (step.parts.length > 1 && fits(step, name)));
+
+/**
+ * One step takes an Ember+ item by its outer or its inner tag, and two steps may spell out both. Likewise a field that
+ * is a CHOICE without a tag is taken by its own name or its alternative's, or by both.
+ */
 function advanceTo(item: Item, steps: readonly Step[], isNth: (step: Step) => boolean): Progress {
   const { outer, inner, field, type } = item.shape;
+  const naming = namingOf(item.shape);
+  const [own, ...alternatives] = naming?.names ?? [];
+  const isInner = (step: Step): boolean =>
+    names(step, inner, type?.name) || [...alternatives, naming?.definedType].some((name) => isCalled(step, name));
   const byOuter: Step[] = [];
   const once = advance(steps, (step) => {
     const { isMatched, suggestions } = step.selector;
-    const isOuter = names(step, outer, field?.name);
-    const isTaken = (isOuter || names(step, inner, type?.name)) && isNth(step);
+    const isOuter = names(step, outer, field?.name) || isCalled(step, own);
+    const isTaken = (isOuter || isInner(step)) && isNth(step);
     if (isTaken && isOuter && step.text !== '*') byOuter.push(step);
     const spell = (): string => `tag:${item.lineage().map(labelOf).join('/')}`;
     if (!isMatched) suggestions.offerText(step.position + (isTaken ? 0.5 : 0), step.text, labelOf(item), spell);
@@ -34,7 +45,10 @@ function advanceTo(item: Item, steps: readonly Step[], isNth: (step: Step) => bo
   });
   const following = byOuter.flatMap(({ selector, position }) => selector.steps[position + 1] ?? []);
   const spelt = following.filter((step) => !step.isDeep && step.text !== '*');
-  const twice = advance(spelt, (step) => names(step, inner, type?.name) && !step.index);
+  const twice = advance(
+    spelt,
+    (step) => (naming ? alternatives.some((name) => isCalled(step, name)) : isInner(step)) && !step.index,
+  );
   if (twice === NOWHERE) return once;
   return {
     steps: [...new Set([...once.steps, ...twice.steps])],

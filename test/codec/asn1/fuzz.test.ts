@@ -1,7 +1,9 @@
 /** Mutates a module that uses most of the notation. `npm run fuzz` runs this for longer, with other seeds. */
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readModules } from '../../../src/codec/asn1/module-set.js';
+import { readModules } from '../../../src/codec/asn1/read-modules.js';
+import { run } from '../../support/cli.js';
 
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0) / 10;
 const seed = Number(process.env.FUZZ_SEED ?? 1);
@@ -42,4 +44,28 @@ test('a mutated module is read, or refused with its place', { timeout: 120_000 +
     }
   });
   fc.assert(property, budget(1500));
+});
+
+const SAMPLES = ['Certificate', 'ContentInfo', 'OCSPResponse'].map((name) =>
+  readFileSync(`test/cases/known/${name}.der`),
+);
+const damaged = fc
+  .tuple(
+    fc.constantFrom(readFileSync('test/cases/ber/calls.ber'), ...SAMPLES),
+    fc.array(fc.tuple(fc.noBias(fc.nat(1000)), fc.noBias(fc.nat(255))), { maxLength: 3 }),
+  )
+  .map(([sample, edits]) => {
+    const bytes = Buffer.from(sample);
+    for (const [at, byte] of edits) bytes[at % bytes.length] = byte;
+    return bytes;
+  });
+
+test('JER of damaged data is JSON, with or without a module', { timeout: 120_000 + SECONDS * 1000 }, async () => {
+  const flags = fc.constantFrom('--as ber', '--asn1 test/cases/ber/calls.asn --type Record');
+  const property = fc.asyncProperty(damaged, flags, async (bytes, more) => {
+    const { status, stdout, stderr } = await run(`--input ber --format jer ${more}`, bytes);
+    expect(status, stderr).toBeLessThan(2);
+    for (const line of stdout.split('\n').slice(0, -1)) JSON.parse(line);
+  });
+  await fc.assert(property, budget(100));
 });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { formatIntervals } from '../../../src/codec/asn1/intervals.js';
-import { readModules } from '../../../src/codec/asn1/module-set.js';
+import { readModules } from '../../../src/codec/asn1/read-modules.js';
 import { formatTag } from '../../../src/codec/ber/tag.js';
 
 /** A type as its tags, such as `U-16{a C-0(U-2), b? C-1}`. Round brackets are an explicit tag. */

@@ -1,0 +1,86 @@
+/** The formats that are named without a module, if a value fits one fully. */
+import { statedEnd } from '../ber/extent.js';
+import type { Names } from '../ber/schema.js';
+import type { Dialect, Namer } from '../glow/dialect.js';
+import { measureFit, SAMPLE_SIZE, type Trial } from './fit.js';
+import knownModules from './known-modules.part.js';
+import { ModuleSet } from './module-set.js';
+import { dialectsOf } from './type-states.js';
+
+const ANY_OID = /./;
+const NO_OID = /^/;
+/** Each type, and what the first OID in it must be, since a few tags alone may fit by chance. */
+const FORMATS: Readonly<Record<string, RegExp>> = {
+  Certificate: ANY_OID,
+  CertificateList: ANY_OID,
+  CertificationRequest: ANY_OID,
+  ContentInfo: /^1\.2\.840\.113549\.1\./,
+  SubjectPublicKeyInfo: ANY_OID,
+  PrivateKeyInfo: ANY_OID,
+  EncryptedPrivateKeyInfo: /^1\.2\.840\.113549\.1\.(5|12)\./,
+  PFX: ANY_OID,
+  RSAPublicKey: NO_OID,
+  RSAPrivateKey: NO_OID,
+  ECPrivateKey: NO_OID,
+  OCSPRequest: ANY_OID,
+  OCSPResponse: ANY_OID,
+  BasicOCSPResponse: ANY_OID,
+  TimeStampReq: ANY_OID,
+  TimeStampResp: ANY_OID,
+  TSTInfo: ANY_OID,
+  LDAPMessage: NO_OID,
+};
+/** After this many values in a row that fit none, an input is taken to be of another kind. */
+const MAX_FAILURES = 16;
+/** A larger value is judged by its start. */
+const LARGEST_JUDGED = 262_144;
+const SEQUENCE = 0x30;
+const TRIAL: Trial = { isSingle: true, maxValues: Number.POSITIVE_INFINITY, isHopeless: ({ misfits }) => misfits > 0 };
+
+interface Format {
+  /** The first reports misfits, for the trial. The second only names, since nobody has asked for this type. */
+  readonly strict: Names;
+  readonly dialect: Dialect;
+  readonly firstOid: RegExp;
+}
+
+let modules: ModuleSet | undefined;
+let formats: readonly Format[] | undefined;
+
+export function knownModuleSet(): ModuleSet {
+  if (modules === undefined) {
+    const [prelude, ...others] = JSON.parse(knownModules());
+    modules = new ModuleSet(others, prelude);
+  }
+  return modules;
+}
+
+function loadFormats(): Format[] {
+  const [strict, lenient] = [true, false].map((isStrict) => dialectsOf(knownModuleSet(), isStrict));
+  return Object.entries(FORMATS).flatMap(([name, firstOid]) => {
+    const type = knownModuleSet().firstNamed(name);
+    return type ? { strict: strict(type).names, dialect: lenient(type), firstOid } : [];
+  });
+}
+
+function fits({ strict, firstOid }: Format, sample: Uint8Array): boolean {
+  const fit = measureFit(strict, sample, TRIAL);
+  const isSound = fit.brokenBy === undefined || (fit.brokenBy === 'ber/truncated' && sample.length >= SAMPLE_SIZE);
+  return isSound && fit.misfits === 0 && fit.strangers === 0 && firstOid.test(fit.firstOid ?? '');
+}
+
+/** Chooses for each value of one input. */
+export function knownNamer(maxFailures = MAX_FAILURES): Namer {
+  let last: Format | undefined;
+  let failures = 0;
+  return (bytes, start, end) => {
+    if (bytes[start] !== SEQUENCE || failures >= maxFailures) return undefined;
+    const stated = statedEnd(bytes, start, end);
+    const sample = bytes.subarray(start, Math.min(end, start + LARGEST_JUDGED, stated < 0 ? end : stated));
+    formats ??= loadFormats();
+    const found = last !== undefined && fits(last, sample) ? last : formats.find((format) => fits(format, sample));
+    failures = found === undefined ? failures + 1 : 0;
+    last = found ?? last;
+    return found?.dialect;
+  };
+}

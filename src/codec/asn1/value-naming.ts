@@ -1,0 +1,48 @@
+/** What a module says of one value. Views need only this file. */
+import { decodeInteger, type Integer } from '../ber/integer.js';
+import type { Item } from '../ber/item.js';
+import type { Field, Shape } from '../ber/schema.js';
+import { formatTag, Universal } from '../ber/tag.js';
+import type { AsnType } from './asn-type.js';
+
+export class Naming implements Field {
+  /** The field, and then each alternative of an untagged CHOICE that leads to the value. */
+  readonly names: readonly string[];
+  readonly name: string;
+  readonly isItem: boolean;
+  readonly symbols: ReadonlyMap<Integer, string> | undefined;
+
+  constructor(
+    /** Empty for a top value, for what an explicit tag holds, and for most elements of lists. */
+    readonly member: string,
+    readonly alternatives: readonly string[],
+    /** Never a CHOICE. */
+    readonly type: AsnType,
+    readonly definedType: string | undefined,
+  ) {
+    this.names = member === '' ? alternatives : [member, ...alternatives];
+    this.name = this.names[0] ?? '';
+    this.isItem = this.name === '';
+    this.symbols = type.names;
+  }
+
+  /** The name of a number. */
+  symbolOf(bytes: Uint8Array, start: number, end: number): string | undefined {
+    if (this.type.base === Universal.BitString || start === end) return undefined;
+    return this.symbols?.get(decodeInteger(bytes, start, end));
+  }
+}
+
+export const namingOf = ({ field }: Shape): Naming | undefined => (field instanceof Naming ? field : undefined);
+
+/** The step of a `tag:` selector that takes such a value by name, or else by its tag. */
+export function stepOf(shape: Shape): string {
+  const naming = namingOf(shape);
+  return naming?.name || (naming?.definedType ?? formatTag(shape.first));
+}
+
+/** Where a value is, by tags and by names. */
+export function placeOfValue(item: Item): { path: string; name: string } {
+  const shapes = item.lineage().map(({ shape }) => shape);
+  return { path: shapes.map(({ first }) => formatTag(first)).join('/'), name: shapes.map(stepOf).join('/') };
+}

@@ -1,0 +1,103 @@
+/** Gives the plain BER of a run its names: from the modules of `--asn1`, or else from the known formats. */
+import { commandName, optionName } from '../base/naming.js';
+import { attempt, DataError, type Problem, UsageError } from '../base/problem.js';
+import { grouped, quoted } from '../base/words.js';
+import { knownNamer } from '../codec/asn1/known-formats.js';
+import type { ModuleText } from '../codec/asn1/syntax.js';
+import type { TopTypes } from '../codec/asn1/top-type.js';
+import type { Cursor } from '../codec/ber/cursor.js';
+import { readAll } from '../codec/ber/nested.js';
+import type { Message, Place } from '../codec/message.js';
+import { schemaOf } from '../codec/payload.js';
+import { TextReader } from '../input/text/encoding.js';
+import { nearestTo } from '../model/select/suggestions.js';
+import type { Run } from './run.js';
+
+const EXTENSIONS = ['.asn', '.asn1'];
+
+async function loadModules({ frontend }: Run, references: readonly string[]): Promise<ModuleText[]> {
+  const { checkModuleSize } = await import('../codec/asn1/read-modules.js');
+  let size = 0;
+  return references.flatMap((reference) => {
+    const files = frontend.load(reference, 'the module', EXTENSIONS);
+    if (files.length === 0) throw new UsageError(`the folder ${reference} holds no ${EXTENSIONS.join(' or ')} file`);
+    return files.map(({ name, bytes }) => {
+      size += bytes.length;
+      checkModuleSize(size, name);
+      try {
+        return { name, text: new TextReader().decode(bytes, true) };
+      } catch (error) {
+        throw error instanceof DataError ? new UsageError(`the module ${name} is no text`) : error;
+      }
+    });
+  });
+}
+
+async function readTypes(run: Run, references: readonly string[]): Promise<TopTypes> {
+  run.modules = await loadModules(run, references);
+  const modules = (await import('../codec/asn1/read-modules.js')).readModules(run.modules);
+  const types = new (await import('../codec/asn1/top-type.js')).TopTypes(modules);
+  const message = modules.resolver.scopes.warning;
+  if (message !== undefined && !run.options.ignore?.includes('asn1/undefined'))
+    run.frontend.problem({ rule: 'asn1/undefined', message }, { input: optionName('--asn1') }, false);
+  return types;
+}
+
+function refuseType(name: string, { types }: TopTypes): never {
+  const near = nearestTo(
+    name,
+    types.map((each) => each.name),
+  );
+  const cure = near.length > 0 ? `; the nearest are ${near.join(', ')}` : '';
+  throw new UsageError(`${optionName('--type')} ${quoted(name)} is no type of the modules${cure}`);
+}
+
+/** Call before reading. Known formats cost a trial of each value, so a command asks for them only if it uses names. */
+export async function nameValues(run: Run, takesKnown: boolean): Promise<void> {
+  const { asn1 = [], type, as } = run.options;
+  if (asn1.length === 0) {
+    if (type !== undefined) throw new UsageError(`${optionName('--type')} needs ${optionName('--asn1')}`);
+    if (takesKnown) run.inputOptions = { ...run.inputOptions, namer: knownNamer };
+    return;
+  }
+  if (as === 'ember')
+    throw new UsageError(`${optionName('--asn1')} names plain BER, and not ${optionName('--as')} ember`);
+  const types = await readTypes(run, asn1);
+  const given = type === undefined ? undefined : (types.named(type) ?? refuseType(type, types));
+  const said = new Set<string>();
+  const hint = (text: string): void => {
+    if (!said.has(text)) run.hint(text);
+    said.add(text);
+  };
+  run.inputOptions = {
+    ...run.inputOptions,
+    dialect: 'ber',
+    hasModules: true,
+    namer: () => (given ? () => given : types.namer(hint)),
+  };
+}
+
+/** For output that has no place for a note: counts what does not fit the modules, and tells of the first at the end. */
+export class Misfits {
+  private count = 0;
+  private first = '';
+
+  readonly add = ({ rule, message, offset }: Problem, { input }: Place): void => {
+    if (rule.startsWith('asn1/') && rule !== 'asn1/top-type' && this.count++ === 0)
+      this.first = `${input}, offset ${offset}: ${message}`;
+  };
+
+  /** Holds a message to its type. Damage is left to those who read it for its values. */
+  check(message: Message): void {
+    const { payload } = message;
+    const begin = (reader: Cursor): void => {
+      reader.onFinding = (found, offset) => this.add({ ...found, offset }, message);
+    };
+    attempt(() => payload.read({ schema: schemaOf(payload), begin, read: readAll }));
+  }
+
+  tell(run: Run): void {
+    const more = this.count > 1 ? `; ${commandName('check')} lists all ${grouped(this.count)} misfits` : '';
+    if (this.count > 0) run.hint(`${this.first}${more}`);
+  }
+}

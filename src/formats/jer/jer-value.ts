@@ -1,0 +1,77 @@
+/** Primitive values in the JSON Encoding Rules (X.697 20 to 40), where those differ from the `value` of a JSON dump. */
+import { remembered } from '../../base/remember.js';
+import type { Naming } from '../../codec/asn1/value-naming.js';
+import { isDecodable } from '../../codec/ber/contents.js';
+import { decodeInteger, LONGEST_DECIMAL, SHORT_INTEGER } from '../../codec/ber/integer.js';
+import { textFault } from '../../codec/ber/strings.js';
+import { Universal, universalType } from '../../codec/ber/tag.js';
+import { toJson } from '../escape.js';
+import { JSON_SYNTAX } from '../json/dump-json.js';
+import { LongInteger } from '../long-integer.js';
+import { Label, type Printer, QUOTE, UPPER_HEX } from '../printer.js';
+import { type Syntax, writeScalar } from '../scalar-writer.js';
+
+export type ValueWriter = (out: Printer, bytes: Uint8Array, start: number, end: number) => void;
+
+/** Decimal digits take more than linear time, and no key has more bytes than this. A longer one is a string in hex. */
+const LONGEST_NUMBER = 4096;
+const JER_SYNTAX: Syntax = {
+  ...JSON_SYNTAX,
+  hexPairs: UPPER_HEX,
+  real: (text) => toJson(/^-0(\.0)?$/.test(text) ? '-0' : text.replace('Infinity', 'INF')),
+};
+
+export const writeHex: ValueWriter = (out, bytes, start, end) => {
+  out.writeByte(QUOTE);
+  out.hex(bytes, start, end, UPPER_HEX);
+  out.writeByte(QUOTE);
+};
+
+/** Contents that are not of their type must not pass for a value of it. */
+export const writeMalformed: ValueWriter = (out, bytes, start, end) => {
+  out.writeUtf8('{"malformed":');
+  writeHex(out, bytes, start, end);
+  out.writeUtf8('}');
+};
+
+/** Only an enumeration goes by name; the named numbers of an INTEGER do not (X.697 21, 22). */
+function integerWriter(base: number, naming: Naming | undefined): ValueWriter {
+  const names = base === Universal.Enumerated ? naming?.symbols : undefined;
+  const labelOf = remembered((name: string) => new Label(`"${name}"`));
+  return (out, bytes, start, end) => {
+    const size = end - start;
+    const name = size > 0 ? names?.get(decodeInteger(bytes, start, end)) : undefined;
+    if (name !== undefined) out.put(labelOf(name));
+    else if (size === 0) writeMalformed(out, bytes, start, end);
+    else if (size <= SHORT_INTEGER) out.integer(decodeInteger(bytes, start, end) as number);
+    else if (size <= LONGEST_DECIMAL) new LongInteger(bytes, start, end).write(out);
+    else if (size <= LONGEST_NUMBER) out.writeUtf8(String(decodeInteger(bytes, start, end)));
+    else writeScalar(out, JER_SYNTAX, base, bytes, start, end, false);
+  };
+}
+
+/** A type of one size needs no length (X.697 24.2). */
+function bitsWriter(naming: Naming | undefined): ValueWriter {
+  const [[least, most] = [], other] = naming?.type.sizes ?? [];
+  return (out, bytes, start, end) => {
+    if (!isDecodable(Universal.BitString, bytes, start, end)) return writeMalformed(out, bytes, start, end);
+    const length = start === end ? 0 : (end - start - 1) * 8 - bytes[start];
+    const isFixed = length === least && least === most && other === undefined;
+    if (!isFixed) out.writeUtf8('{"value":');
+    writeHex(out, bytes, start + 1, end);
+    if (!isFixed) out.writeUtf8(`,"length":${length}}`);
+  };
+}
+
+/** `base` is the number of a universal type, or -1. */
+export function valueWriter(base: number, naming: Naming | undefined): ValueWriter {
+  const layout = universalType(base)?.layout ?? 'octets';
+  if (layout === 'octets') return writeHex;
+  if (layout === 'integer') return integerWriter(base, naming);
+  if (layout === 'bits') return bitsWriter(naming);
+  return (out, bytes, start, end) => {
+    const isSound = isDecodable(base, bytes, start, end) && !(layout === 'text' && textFault(base, bytes, start, end));
+    if (isSound) writeScalar(out, JER_SYNTAX, base, bytes, start, end, false);
+    else writeMalformed(out, bytes, start, end);
+  };
+}

@@ -1,0 +1,70 @@
+/** The files were made by OpenSSL, and the keys are made by Node. */
+import { generateKeyPairSync, X509Certificate } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { cat, hex, hexOf } from '../../support/bytes.js';
+import { itemsOf, run } from '../../support/cli.js';
+
+const FOLDER = 'test/cases/known';
+const CERTIFICATE = readFileSync(`${FOLDER}/Certificate.der`);
+const rsa = generateKeyPairSync('rsa', { modulusLength: 512 });
+const ec = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+const der = (key, type: string, more = {}) => key.export({ type, format: 'der', ...more });
+const itemsIn = async (bytes) => itemsOf((await run('--format json', bytes)).json);
+const replaced = (from: string, to: string) => hex(hexOf(CERTIFICATE).replace(from, to));
+const rulesOf = async (input, rules = 'der') =>
+  (await run(`check --rules ${rules} --format json`, input)).json.flatMap(({ rule }) => rule ?? []);
+
+test.each([
+  ...readdirSync(FOLDER)
+    .filter((name) => name.endsWith('.der'))
+    .map((name) => [name.slice(0, -4), readFileSync(`${FOLDER}/${name}`)]),
+  ['RSAPublicKey', der(rsa.publicKey, 'pkcs1')],
+  ['RSAPrivateKey', der(rsa.privateKey, 'pkcs1')],
+  ['SubjectPublicKeyInfo', der(ec.publicKey, 'spki')],
+  ['PrivateKeyInfo', der(rsa.privateKey, 'pkcs8')],
+  ['ECPrivateKey', der(ec.privateKey, 'sec1')],
+  ['EncryptedPrivateKeyInfo', der(ec.privateKey, 'pkcs8', { cipher: 'aes-128-cbc', passphrase: 'test' })],
+  ['LDAPMessage', hex('30 0c 02 01 01 60 07 02 01 03 04 00 80 00')],
+])('%s is named, and its dump encodes to the same bytes', async (type, bytes) => {
+  const { json, stdout, stderr } = await run('--format json', bytes);
+  expect([json[0].values[0].definedType, stderr]).toEqual([type, '']);
+  expect((await run('encode', stdout)).bytes).toEqual(bytes);
+});
+
+test.each([
+  ['a pair of integers', hex('30 06 02 01 01 02 01 02')],
+  ['an OID alone', hex('30 05 06 03 55 04 03')],
+  ['a certificate with a stray field', replaced('02021267', '04021267')],
+])('%s is not named', async (_, bytes) => {
+  expect((await itemsIn(bytes)).filter(({ name, definedType, notes }) => name ?? definedType ?? notes)).toEqual([]);
+});
+
+test('the fields of a certificate are those that Node reads', async () => {
+  const { serialNumber, subjectAltName } = new X509Certificate(CERTIFICATE);
+  const items = await itemsIn(CERTIFICATE);
+  expect(items.find(({ name }) => name === 'serialNumber').value).toBe(Number.parseInt(serialNumber, 16));
+  expect(`DNS:${items.find(({ name }) => name === 'dNSName').decoded}`).toBe(subjectAltName);
+  const usage = items.find(({ definedType }) => definedType === 'KeyUsage');
+  expect(usage.decoded).toEqual(['digitalSignature', 'keyCertSign', 'cRLSign']);
+  expect(hexOf((await run('extract --copy tag:**/serialNumber', CERTIFICATE)).bytes)).toBe('02021267');
+});
+
+test('DER is checked inside an extension and a key, and not inside a string that may be anything', async () => {
+  const laxBoolean = replaced('30030101ff', '3003010101');
+  const key = der(rsa.publicKey, 'spki');
+  expect(await rulesOf(CERTIFICATE)).toEqual([]);
+  expect(await rulesOf(laxBoolean)).toEqual(['canonical/boolean']);
+  expect(await rulesOf(laxBoolean, 'ber')).toEqual([]);
+  expect(await rulesOf(replaced('30030101ff', '30000101ff'))).toEqual(['asn1/contained-value']);
+  expect(await rulesOf(cat(key.subarray(0, -3), '000101'))).toEqual(['ber/padded-integer']);
+  expect(await rulesOf(hex('30 05 04 03 01 01 01'))).toEqual([]);
+});
+
+test('DER is one value in a file, and one in each PEM block', async () => {
+  const pem = new X509Certificate(CERTIFICATE).toString();
+  expect(await rulesOf(cat(CERTIFICATE, '0500'))).toEqual(['canonical/trailing-bytes']);
+  expect(await rulesOf(cat(CERTIFICATE, '0000'))).toEqual(['ber/fill']);
+  expect(await rulesOf(cat(CERTIFICATE, '0500'), 'ber')).toEqual([]);
+  expect(await rulesOf(pem + pem)).toEqual([]);
+});
