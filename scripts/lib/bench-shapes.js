@@ -78,6 +78,7 @@ function revokedCertificate(number) {
 }
 
 /** The tree of 64 channels, then a fader move, its echo and 256 bytes of meters, over and over. */
+/** @param {(time: number) => Uint8Array[]} between */
 function session(size, between = () => []) {
   const connection = new Connection();
   const records = [pcapHeader(), connection.open(START)];
