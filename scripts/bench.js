@@ -68,6 +68,7 @@ const GROUPS = {
   viewer_tree: () => besideOpenssl('viewer_tree'),
   route_changes: () => besideOpenssl('route_changes'),
   call_records: () => besideOpenssl('call_records'),
+  asn1: async () => (await import('./lib/bench-asn1.js')).moduleRows(openssl),
   revocation_list: () => besideOpenssl('revocation_list'),
   busy_capture: busyCapture,
   media_capture: mediaCapture,

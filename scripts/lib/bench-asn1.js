@@ -1,7 +1,9 @@
-// The module of the benchmark's call records, and the decoder that asn1c compiles from it.
+// The call records under their module, beside openssl and the decoder that asn1c compiles from it.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { shaped } from './bench-inputs.js';
+import { compare, ours } from './bench-rounds.js';
 
 const FOLDER = '.bench/asn1';
 const MODULE = `CallRecords DEFINITIONS IMPLICIT TAGS ::= BEGIN
@@ -21,14 +23,14 @@ END
 `;
 
 /** Returns the path of the module. */
-export function recordsModule() {
+function recordsModule() {
   mkdirSync(FOLDER, { recursive: true });
   writeFileSync(join(FOLDER, 'records.asn'), MODULE);
   return join(FOLDER, 'records.asn');
 }
 
 /** Returns the command that prints `file` as XER. Without asn1c or a C compiler, its program does not exist. */
-export function asn1cPeer(file) {
+function asn1cPeer(file) {
   const program = join(FOLDER, 'decoder');
   if (!existsSync(program) && spawnSync('sh', ['-c', 'command -v asn1c && command -v cc']).status === 0) {
     console.error(`making ${program}`);
@@ -39,4 +41,14 @@ export function asn1cPeer(file) {
     run('cc', ['-O2', '-w', '-I.', '-DPDU=Record', '-o', 'decoder', ...sources, '-lm']);
   }
   return [program, '-iber', '-oxer', file];
+}
+
+export function moduleRows(openssl) {
+  const file = shaped('call_records');
+  const job = (...flags) => ours('--asn1', recordsModule(), ...flags, file);
+  const jobs = {
+    '`dump --asn1`, call_records': job(),
+    '`dump --asn1 --format jer`, call_records': job('--format', 'jer'),
+  };
+  return compare(jobs, { openssl: openssl(file), 'asn1c, as XER': asn1cPeer(file) });
 }
