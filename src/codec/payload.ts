@@ -58,11 +58,22 @@ export const SKIPPER: Consumer = {
   },
 };
 
-const newReader = ({ pairsTags }: Schema): Cursor => new (pairsTags ? EmberReader : BerReader)(ReadBuffer.appendable());
-
 /** A capture has millions of small messages, and nothing is constructed to read one. */
-const idleEmberReaders: Cursor[] = [];
-const idleBerReaders: Cursor[] = [];
+class IdleReaders {
+  private readonly ofEmber: Cursor[] = [];
+  private readonly ofBer: Cursor[] = [];
+
+  take({ pairsTags }: Schema): Cursor {
+    return (pairsTags ? this.ofEmber : this.ofBer).pop() ?? new (pairsTags ? EmberReader : BerReader)(ReadBuffer.appendable());
+  }
+
+  giveBack(reader: Cursor): void {
+    (reader.schema.pairsTags ? this.ofEmber : this.ofBer).push(reader);
+  }
+}
+
+/** The first look at the bytes of others, and the second have buffers of their own. */
+const [borrowing, appending] = [new IdleReaders(), new IdleReaders()];
 
 export class HeldPayload implements Payload {
   readonly hasGaps = false;
@@ -95,8 +106,7 @@ export class HeldPayload implements Payload {
 
   read(consumer: Consumer): void {
     const { schema } = consumer;
-    const idle = schema.pairsTags ? idleEmberReaders : idleBerReaders;
-    const reader = idle.pop() ?? newReader(schema);
+    const reader = borrowing.take(schema);
     const { buffer } = reader;
     const isSingle = this.count >= 0;
     buffer.reset(this.source, this.start, isSingle ? this.count : this.end, this.origin);
@@ -111,7 +121,7 @@ export class HeldPayload implements Payload {
     }
     this.isRead ||= reader.isFinished;
     consumer.end?.(failure?.problem, reader);
-    idle.push(reader);
+    borrowing.giveBack(reader);
     if (failure !== undefined) throw failure;
   }
 
@@ -156,8 +166,9 @@ export class StreamedPayload implements Payload {
   }
 
   read(consumer: Consumer): void {
-    const reader = newReader(consumer.schema);
-    reader.begin(ReadBuffer.appendable(this.offset), consumer.schema, this.limits, !this.hasGaps);
+    const reader = appending.take(consumer.schema);
+    reader.buffer.restart(this.offset);
+    reader.begin(reader.buffer, consumer.schema, this.limits, !this.hasGaps);
     consumer.begin?.(reader);
     this.readings.push({ consumer, reader });
   }
@@ -211,6 +222,7 @@ export class StreamedPayload implements Payload {
 
   private finish({ consumer, reader }: Reading, failure: Problem | undefined): void {
     const late = attempt(() => consumer.end?.(failure, reader));
+    appending.giveBack(reader);
     this.failure ??= failure ?? late;
   }
 }

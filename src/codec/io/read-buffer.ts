@@ -11,6 +11,9 @@ export interface ByteSink {
   write(bytes: Uint8Array, start?: number, end?: number): void;
 }
 
+/** A buffer that has grown past this for one value is not kept for the next. */
+const LARGEST_KEPT = 1024 * 1024;
+
 function requireRange(buffer: Uint8Array, offset: number, count: number): void {
   if (!Number.isInteger(offset) || !Number.isInteger(count) || offset < 0 || count < 0) {
     throw new UsageError('offset and count must be whole numbers, and not negative');
@@ -57,8 +60,7 @@ export class ReadBuffer {
   /** @internal A buffer for a stream that starts at `offset`, and whose chunks are handed to `append`. */
   static appendable(offset = 0): ReadBuffer {
     const buffer = new ReadBuffer(NO_BYTES);
-    buffer.origin = offset;
-    buffer.isEnded = false;
+    buffer.restart(offset);
     return buffer;
   }
 
@@ -133,6 +135,14 @@ export class ReadBuffer {
     this.isEnded = true;
     this.keepFrom = Number.POSITIVE_INFINITY;
     this.recorder = undefined;
+  }
+
+  /** @internal Empties an appendable buffer, for a stream that starts at `offset`. */
+  restart(offset: number): void {
+    this.reset(this.buffer.length > LARGEST_KEPT ? NO_BYTES : this.buffer, 0, 0, offset);
+    this.isEnded = false;
+    this.resumesAt = -1;
+    this.margin = 0;
   }
 
   /** @internal */

@@ -19,7 +19,9 @@ import type { Selector } from './selector.js';
 import type { TagScope } from './tag-scope.js';
 
 export interface CutOptions {
-  readonly selectors: readonly Selector[];
+  readonly hasCopy: boolean;
+  /** The selectors that pick by offset. */
+  readonly offsets: readonly Selector[];
   /** What becomes of selected elements, and of values selected by tag or offset. */
   readonly elements: Form;
   readonly values: 'bare' | 'rooted';
@@ -83,8 +85,8 @@ export class Cutter implements Consumer {
     root: ElementScope,
     private readonly harvest: Harvest,
   ) {
-    this.hasCopy = options.selectors.some(({ action }) => action === 'copy');
-    this.offsets = options.selectors.filter(({ form }) => form === 'offset');
+    this.hasCopy = options.hasCopy;
+    this.offsets = options.offsets;
     this.frame = new Frame(undefined, tags, root);
     this.frame.mode = this.hasCopy ? Mode.Search : Mode.Keep;
   }

@@ -78,7 +78,9 @@ export class ElementMatcher {
     const { trail } = this;
     let progress = this.start;
     if (progress.steps.length === 0) return NOWHERE;
-    for (const [depth, level] of element.lineage().entries()) {
+    const levels = element.lineage();
+    for (let depth = 0; depth < levels.length; depth++) {
+      const level = levels[depth];
       if (trail[depth]?.element !== level || trail[depth].identifier !== level.identifier) {
         trail.length = depth;
         trail.push({ element: level, identifier: level.identifier, progress: advanceTo(level, progress) });

@@ -28,8 +28,17 @@ const LARGEST_LEARNT = 8 * 1024 * 1024;
 class SelectorSet {
   readonly matcher: ElementMatcher;
   readonly topTags: () => TagScope;
+  readonly copiesElements: boolean;
+  readonly copiesValues: boolean;
+  readonly hasCopy: boolean;
+  readonly offsets: readonly Selector[];
 
   constructor(readonly selectors: readonly Selector[]) {
+    const copies = selectors.filter(({ action }) => action === 'copy');
+    this.copiesElements = copies.some(({ picksElements }) => picksElements);
+    this.copiesValues = copies.some(({ picksElements }) => !picksElements);
+    this.hasCopy = copies.length > 0;
+    this.offsets = selectors.filter(({ form }) => form === 'offset');
     this.matcher = new ElementMatcher(selectors);
     this.topTags = TagScope.of(selectors);
   }
@@ -53,9 +62,9 @@ export class Selection {
     private readonly limits: Limits,
   ) {
     const ofValues = selectors.filter(({ picksElements }) => !picksElements);
-    this.hasCopy = selectors.some(({ action }) => action === 'copy');
     this.picksElements = ofValues.length < selectors.length;
     this.all = new SelectorSet(selectors);
+    this.hasCopy = this.all.hasCopy;
     this.valueSkips = new SelectorSet(ofValues.filter(({ action }) => action === 'skip'));
     this.valueCopies = new SelectorSet(ofValues.filter(({ action }) => action === 'copy'));
   }
@@ -123,16 +132,16 @@ export class Selection {
     const { selectors, matcher, topTags } = set;
     const { kind, payload, link } = message;
     if (selectors.length === 0 || (kind !== 'ember' && kind !== 'ber')) {
-      if (selectors.every(({ action }) => action === 'skip')) take(message);
+      if (!set.hasCopy) take(message);
       return;
     }
-    const wanted = selectors.flatMap(({ action, picksElements }) =>
-      action === 'copy' ? [picksElements ? forms.elements : forms.values] : [],
-    );
-    const mayRoot = wanted.length === 0 || wanted.includes('rooted');
-    const mayCut = wanted.some((form) => form !== 'rooted');
+    const { elements, values } = forms;
+    const [ofElements, ofValues] = [set.copiesElements ? elements : undefined, set.copiesValues ? values : undefined];
+    const mayRoot = (ofElements ?? ofValues ?? 'rooted') === 'rooted' || ofValues === 'rooted';
+    const mayCut = (ofElements ?? 'rooted') !== 'rooted' || ofValues === 'bare';
     const harvest = new Harvest(new Parts(message, this.limits, take), mayRoot, mayCut);
-    const options = { ...forms, selectors, known, dropsEmptied: link !== undefined };
+    const { hasCopy, offsets } = set;
+    const options = { elements, values, hasCopy, offsets, known, dropsEmptied: link !== undefined };
     payload.read(new Cutter(schemaOf(payload), options, topTags(), new ElementScope(matcher), harvest));
   }
 

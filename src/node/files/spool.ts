@@ -4,7 +4,7 @@ import { SystemError } from '../failure.js';
 import { readSome, writeAll } from './descriptors.js';
 import { pathIn } from './paths.js';
 
-const IN_MEMORY = 8 * 1024 * 1024;
+const IN_MEMORY = 1024 * 1024;
 
 export const temporaryIn = (folder: string): string =>
   pathIn(folder, `.ember-dump-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
