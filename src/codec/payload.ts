@@ -64,7 +64,10 @@ class IdleReaders {
   private readonly ofBer: Cursor[] = [];
 
   take({ pairsTags }: Schema): Cursor {
-    return (pairsTags ? this.ofEmber : this.ofBer).pop() ?? new (pairsTags ? EmberReader : BerReader)(ReadBuffer.appendable());
+    return (
+      (pairsTags ? this.ofEmber : this.ofBer).pop() ??
+      new (pairsTags ? EmberReader : BerReader)(ReadBuffer.appendable())
+    );
   }
 
   giveBack(reader: Cursor): void {

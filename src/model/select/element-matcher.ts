@@ -11,7 +11,7 @@ export interface Identity {
   lineage(): readonly Identity[];
 }
 
-const MAX_NAMES = 100_000;
+const MAX_NAMES = 30_000;
 
 /** An element of a message that is too large to be read twice. */
 class StatedElement implements Identity {
@@ -64,6 +64,7 @@ export class ElementMatcher {
   private readonly identifiers = new Map<string, string>();
   private readonly nameSteps: readonly Step[];
   private readonly keepsAllNames: boolean;
+  private hasOverflowed = false;
 
   constructor(selectors: readonly Selector[]) {
     this.start = startOf(selectors.filter(({ picksElements }) => picksElements));
@@ -96,12 +97,11 @@ export class ElementMatcher {
     numbers: readonly number[],
     identifier: string | undefined,
   ): Identity | undefined {
-    const { identifiers } = this;
     let element = parent;
     for (const [index, number] of numbers.entries()) {
       const stated = new StatedElement(element, number);
       if (identifier !== undefined && index === numbers.length - 1) this.learn(stated, identifier);
-      else if (identifiers.size > 0) stated.identifier = identifiers.get(stated.path);
+      else if (this.identifiers.size > 0) stated.identifier = this.recall(stated.path);
       element = stated;
     }
     return element;
@@ -115,7 +115,14 @@ export class ElementMatcher {
     } else if (identifiers.size < MAX_NAMES || identifiers.has(element.path)) {
       identifiers.set(element.path, identifier);
     } else {
-      for (const { selector } of nameSteps) selector.hasForgottenNames = true;
+      this.hasOverflowed = true;
     }
+  }
+
+  private recall(path: string): string | undefined {
+    const identifier = this.identifiers.get(path);
+    if (identifier === undefined && this.hasOverflowed)
+      for (const { selector } of this.nameSteps) selector.hasForgottenNames = true;
+    return identifier;
   }
 }

@@ -4,7 +4,7 @@ import type { Shape } from '../../codec/ber/schema.js';
 import type { Cut } from './excerpt.js';
 import { NamedAncestors } from './named-ancestors.js';
 import type { Parts } from './parts.js';
-import { type Run, RunRecorder } from './runs.js';
+import type { Run, RunRecorder } from './runs.js';
 
 /** `bare`: only the selected values. `rooted`: all inside their ancestors. `each`: every element inside its own. */
 export type Form = 'bare' | 'rooted' | 'each';
@@ -13,7 +13,6 @@ export type Form = 'bare' | 'rooted' | 'each';
 const LARGEST_HELD = 262_144;
 
 export class Harvest {
-  readonly recorder = new RunRecorder();
   /** Whether anything selected has been recorded inside its ancestors, or is being. */
   hasRootedMatch = false;
   /** The offset up to which all that is recorded stays. */
@@ -30,10 +29,13 @@ export class Harvest {
 
   /** Cuts must wait for the end of the message if it may have a part inside its ancestors too. */
   constructor(
+    readonly recorder: RunRecorder,
     private readonly parts: Parts,
     private readonly mayRoot: boolean,
     private readonly mayCut: boolean,
-  ) {}
+  ) {
+    recorder.dropFrom(0);
+  }
 
   get cutCount(): number {
     return this.released + this.cuts.length;

@@ -7,9 +7,13 @@ export interface Run {
   readonly bytes: Uint8Array;
 }
 
+const viewOf = (bytes: Uint8Array, start: number, end: number): Uint8Array => bytes.subarray(start, end);
+
 /** Collects runs of input in its order, and can give up those from any offset on, or up to any. */
 export class RunRecorder {
-  private readonly held = new WriteBuffer();
+  private held = new WriteBuffer();
+  /** Holds what was last taken. A stream that is cut allocates nothing, which keeps its memory flat. */
+  private spare = new WriteBuffer();
   /** Of each run: its offset in the input, and its start in `held`. */
   private readonly offsets: number[] = [];
   private readonly starts: number[] = [];
@@ -34,14 +38,7 @@ export class RunRecorder {
   }
 
   copyFrom(from: number): Run[] {
-    const runs: Run[] = [];
-    for (let index = this.starts.length - 1, end = this.size; index >= 0; end = this.starts[index--]) {
-      const skipped = Math.max(0, from - this.offsets[index]);
-      const start = this.starts[index] + skipped;
-      if (start >= end) break;
-      runs.push({ offset: this.offsets[index] + skipped, bytes: pooledCopy(this.held.buffer, start, end) });
-    }
-    return runs.reverse();
+    return this.between(from, Number.POSITIVE_INFINITY, pooledCopy);
   }
 
   dropFrom(from: number): void {
@@ -53,13 +50,24 @@ export class RunRecorder {
     held.count -= Math.max(0, this.end - from);
   }
 
-  /** Removes and returns what lies between two offsets. */
+  /** Removes and returns what lies between two offsets. Its bytes are valid until the next call. */
   take(from: number, to: number): Run[] {
-    const later = this.copyFrom(to);
-    this.dropFrom(to);
-    const taken = this.copyFrom(from);
-    this.dropFrom(from);
-    for (const { offset, bytes } of later) this.add(offset, bytes, 0, bytes.length);
+    const taken = this.between(from, to, viewOf);
+    const kept = [...this.between(0, from, viewOf), ...this.between(to, Number.POSITIVE_INFINITY, viewOf)];
+    this.dropFrom(0);
+    [this.held, this.spare] = [this.spare, this.held];
+    for (const { offset, bytes } of kept) this.add(offset, bytes, 0, bytes.length);
     return taken;
+  }
+
+  private between(from: number, to: number, bytesOf: typeof viewOf): Run[] {
+    const runs: Run[] = [];
+    for (let index = this.starts.length - 1, next = this.size; index >= 0; next = this.starts[index--]) {
+      const origin = this.offsets[index] - this.starts[index];
+      if (origin + next <= from) break;
+      const [start, end] = [Math.max(this.starts[index], from - origin), Math.min(next, to - origin)];
+      if (start < end) runs.push({ offset: origin + start, bytes: bytesOf(this.held.buffer, start, end) });
+    }
+    return runs.reverse();
   }
 }

@@ -14,6 +14,7 @@ import { ElementMatcher } from './element-matcher.js';
 import { ElementScope } from './element-scope.js';
 import { Harvest } from './harvest.js';
 import { Parts } from './parts.js';
+import { RunRecorder } from './runs.js';
 import type { Selector } from './selector.js';
 import { TagScope } from './tag-scope.js';
 
@@ -26,6 +27,7 @@ const LARGEST_LEARNT = 8 * 1024 * 1024;
 
 /** Some of the selectors, ready to be followed. */
 class SelectorSet {
+  readonly recorder = new RunRecorder();
   readonly matcher: ElementMatcher;
   readonly topTags: () => TagScope;
   readonly copiesElements: boolean;
@@ -139,7 +141,7 @@ export class Selection {
     const [ofElements, ofValues] = [set.copiesElements ? elements : undefined, set.copiesValues ? values : undefined];
     const mayRoot = (ofElements ?? ofValues ?? 'rooted') === 'rooted' || ofValues === 'rooted';
     const mayCut = (ofElements ?? 'rooted') !== 'rooted' || ofValues === 'bare';
-    const harvest = new Harvest(new Parts(message, this.limits, take), mayRoot, mayCut);
+    const harvest = new Harvest(set.recorder, new Parts(message, this.limits, take), mayRoot, mayCut);
     const { hasCopy, offsets } = set;
     const options = { elements, values, hasCopy, offsets, known, dropsEmptied: link !== undefined };
     payload.read(new Cutter(schemaOf(payload), options, topTags(), new ElementScope(matcher), harvest));

@@ -5,6 +5,7 @@ import { readSome, writeAll } from './descriptors.js';
 import { pathIn } from './paths.js';
 
 const IN_MEMORY = 1024 * 1024;
+const BLOCK_SIZE = 262_144;
 
 export const temporaryIn = (folder: string): string =>
   pathIn(folder, `.ember-dump-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
@@ -23,6 +24,7 @@ export const tryFolder = (folder: string): void => closeSync(namelessFile(folder
 export class Spool {
   size = 0;
   private readonly memory = new WriteBuffer();
+  private block: Uint8Array | undefined = undefined;
   private descriptor: number | undefined = undefined;
 
   constructor(private readonly folder: string) {}
@@ -48,7 +50,8 @@ export class Spool {
     const { memory, descriptor } = this;
     if (start < memory.count) write(memory.buffer, start, Math.min(end, memory.count) - start);
     if (descriptor === undefined || end <= memory.count) return;
-    const buffer = new Uint8Array(Math.min(end - start, 1 << 20));
+    this.block ??= new Uint8Array(BLOCK_SIZE);
+    const buffer = this.block;
     for (let at = Math.max(start, memory.count); at < end; ) {
       const size = readSome(descriptor, buffer, 0, Math.min(buffer.length, end - at), at - memory.count);
       if (size === 0) throw new SystemError('the temporary file was cut short');
