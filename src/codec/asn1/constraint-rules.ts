@@ -62,7 +62,7 @@ function numberFault({ base, names, isExtensible, values }: AsnType, label: stri
 
 export function addConstraintRules(shape: Shape, type: AsnType, label: string): void {
   const { sizes, values, base, names } = type;
-  if (values !== undefined || base === Universal.Enumerated)
+  if (values !== undefined || (base === Universal.Enumerated && !type.isExtensible))
     shape.rules.push(({ bytes, item: { start, end } }) =>
       start < end ? numberFault(type, label, decodeInteger(bytes, start, end)) : undefined,
     );

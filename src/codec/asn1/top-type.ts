@@ -16,7 +16,11 @@ import { dialectsOf, namedDialect } from './type-states.js';
 
 /** Each choice tries every type, and real files have a few kinds of record. */
 const MAX_CHOICES = 32;
-const TRIAL: Trial = { isSingle: false, maxValues: 1000, isHopeless: ({ misfits, named }) => misfits > named + 2 };
+const TRIAL: Trial = {
+  isSingle: false,
+  maxValues: 1000,
+  isHopeless: ({ misfits, named }) => misfits > (named === 0 ? 0 : named + 2),
+};
 
 const scoreOf = ({ named, misfits }: Fit): number => named - 2 * misfits;
 

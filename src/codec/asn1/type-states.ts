@@ -180,7 +180,7 @@ class Layout {
       this.misfit(shape, `${label} is ${found}; the module has a ${wanted} value`);
       return this.placed(shape, index);
     }
-    const inner = type.kind === 'explicit' ? label : (type.name ?? label);
+    const inner = (type.kind === 'explicit' ? naming.names.at(-1) : undefined) ?? type.name ?? label;
     const definer = this.definerAt(index);
     const { fields, extensionAt } = type.members();
     const inside =

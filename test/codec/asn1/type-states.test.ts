@@ -1,5 +1,5 @@
 /** Modules on the commands. The expected encodings follow X.690, and the expected JER follows X.697. */
-import { readFileSync } from 'node:fs';
+import { readFileSync, truncateSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import * as library from '../../../src/index.js';
 import { cat, hex, hexOf, many, tlv } from '../../support/bytes.js';
@@ -168,6 +168,12 @@ describe('the top type', () => {
   });
 });
 
+test('a huge module is refused', async () => {
+  const path = folder({ 'huge.asn': '' })('huge.asn');
+  truncateSync(path, 17 * 2 ** 20);
+  expect(await run(`--asn1 ${path}`, CALLS)).toMatchObject({ status: 2, stderr: expect.stringContaining('16 MiB') });
+});
+
 test('a folder gives its modules, and a missing import gives one warning', async () => {
   const at = folder({
     'a.asn': 'M DEFINITIONS ::= BEGIN IMPORTS B FROM N C FROM Lost; A ::= SEQUENCE { b B, c C, d C } END',
@@ -257,6 +263,12 @@ test('a large value that comes in pieces is named to its end', async () => {
     sizes: [7001],
   });
   expect(JSON.parse(stdout)).toEqual(many(3000, () => ({ t: 'a'.repeat(99) })));
+});
+
+test('a type that holds itself is followed to any depth', async () => {
+  const bytes = cat('a080 3080'.repeat(300), '0500', '0000'.repeat(600));
+  const { stdout } = await run(`check --input ber ${under('A ::= [0] EXPLICIT SEQUENCE OF A')}`, bytes);
+  expect(stdout).toContain(': A holds NULL; the module has [0]');
 });
 
 test('the library takes the text of a module', async () => {
