@@ -12,13 +12,9 @@ const STREAMS_BYTE = 0x66;
 export const isGlowMessage = ({ kind, payload, damage }: Message): boolean =>
   kind === 'ember' && payload.dialect.isGlow && damage === undefined;
 
-function hasReference(bytes: Uint8Array): boolean {
-  const tag = InnerNumber.RelativeObjectIdentifier;
-  // The outer tag of a `path` or of `sources` is [0] or [1].
-  for (let at = bytes.indexOf(tag); at >= 0; at = bytes.indexOf(tag, at + 1))
-    if (bytes[at - 2] !== 0xa0 && bytes[at - 2] !== 0xa1) return true;
-  return false;
-}
+/** Whether an inner tag may stand at `at`: the outer length in front of it is indefinite or fits, or its own is long. */
+const isWrapped = (bytes: Uint8Array, at: number): boolean =>
+  bytes[at - 1] === 0x80 || bytes[at - 1] === bytes[at + 1] + 2 || (bytes[at + 1] > 0x80 && bytes[at + 1] < 0xa0);
 
 /** The octets of meters hold any byte by chance. */
 function isStreamsAlone(bytes: Uint8Array): boolean {
@@ -29,7 +25,13 @@ function isStreamsAlone(bytes: Uint8Array): boolean {
 /** Without the byte that tags a UTF8String or a `templateReference` there is no name, as in most of a long capture. */
 export function mayName({ payload: { bytes } }: Message): boolean {
   if (bytes === undefined) return true;
-  return !isStreamsAlone(bytes) && (bytes.includes(InnerNumber.Utf8String) || hasReference(bytes));
+  if (isStreamsAlone(bytes)) return false;
+  for (let at = 2; at + 1 < bytes.length; at++) {
+    // The outer tag of a `path` or of `sources` is [0] or [1].
+    const isReference = bytes[at] === InnerNumber.RelativeObjectIdentifier && (bytes[at - 2] | 1) !== 0xa1;
+    if ((isReference || bytes[at] === InnerNumber.Utf8String) && isWrapped(bytes, at)) return true;
+  }
+  return false;
 }
 
 export interface MergeOptions {

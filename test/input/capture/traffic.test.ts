@@ -11,7 +11,21 @@ import {
   tcpFrame,
   tcpSegment,
 } from '../../../scripts/lib/pcap.js';
-import { cat, getDirectory, hex, hexOf, node, octets, root, s101, valueAt } from '../../support/bytes.js';
+import {
+  app,
+  cat,
+  getDirectory,
+  hex,
+  hexOf,
+  indefinite,
+  node,
+  octets,
+  path,
+  root,
+  s101,
+  tlv,
+  valueAt,
+} from '../../support/bytes.js';
 import { CONSUMER, captureOf, PROVIDER, START } from '../../support/capture.js';
 import { run } from '../../support/cli.js';
 import { ipv6Packet, u16, udpDatagram } from '../../support/packets.js';
@@ -225,4 +239,18 @@ test('starting and ending inside a message is only noted', async () => {
   const { status, json, stderr } = await run('--format json', file.subarray(0, -5));
   expect([status, json.length]).toEqual([0, 1]);
   expect(stderr.match(/: note: /g)).toHaveLength(3);
+});
+
+test.each([
+  ['a short length', tlv(0xa0, '0c04 4465736b')],
+  ['a padded outer length', hex('a0 820006 0c04 4465736b')],
+  ['a padded inner length', tlv(0xa0, '0c 8104 4465736b')],
+  ['an indefinite length', indefinite(0xa0, '0c04 4465736b')],
+])('an identifier with %s names the paths of later messages', async (_, identifier) => {
+  const described = root(app(10, { 0: path('1'), 1: tlv(0x31, identifier) }));
+  const input = captureOf([
+    [PROVIDER, described],
+    [CONSUMER, getDirectory('1')],
+  ]);
+  expect((await run('--message 2', input)).stdout).toContain('RELATIVE-OID 1 (Desk)');
 });
