@@ -1,7 +1,9 @@
+import { NO_BYTES, pooledCopy } from '../base/bytes.js';
 import type { Limits } from '../base/limits.js';
 import { DataError, isError, type Problem } from '../base/problem.js';
 import { type Dialect, EMBER, GLOW, type Namer, PLAIN_BER, recogniseDialect } from '../codec/glow/dialect.js';
 import type { InputSink, Link, LinkChange, Message, PacketCounts, Place, Side } from '../codec/message.js';
+import { HeldPayload } from '../codec/payload.js';
 import type { S101Packet } from '../codec/s101/decoder.js';
 import { evidenceIn, guessProvider } from './roles.js';
 
@@ -71,8 +73,10 @@ export class Dispatcher {
     const { link, side = 0 } = message;
     if (link !== undefined && !link.isCertain) this.examine(message, link, side);
     if (!this.mustHold(link)) return this.deliver(message);
-    this.heldBytes += message.payload.size;
-    this.hold(() => this.deliver(message));
+    const { bytes = NO_BYTES, dialect } = message.payload;
+    const payload = new HeldPayload(pooledCopy(bytes, 0, bytes.length), dialect, this.options.limits);
+    this.heldBytes += bytes.length;
+    this.hold(() => this.deliver({ ...message, payload }));
     return true;
   }
 

@@ -127,7 +127,7 @@ class Direction implements StreamHandler, S101Handler {
       const { maxMessage } = dispatcher.options.limits;
       const salvage = options.locate !== undefined;
       const fromStart = options.fromStart && !this.isLate;
-      this.knownDecoder = new S101Decoder(this, { maxMessage, fromStart, salvage });
+      this.knownDecoder = new S101Decoder(this, { maxMessage, fromStart, salvage, lend: true });
     }
     return this.knownDecoder;
   }

@@ -51,6 +51,8 @@ export interface S101Options {
   readonly fromStart?: boolean;
   /** Set this to be given what is left of a damaged message, with its `damage`, in place of the problem alone. */
   readonly salvage?: boolean;
+  /** @internal Set this if a payload need be valid only during the call, which saves copying it. */
+  readonly lend?: boolean;
 }
 
 interface OpenMessage {
@@ -81,6 +83,7 @@ export class S101Decoder {
   private readonly deframer: Deframer;
   private readonly maxMessage: number;
   private readonly salvages: boolean;
+  private readonly lends: boolean;
   /** At most one for each slot. */
   private open = NONE_OPEN;
   private held = 0;
@@ -93,6 +96,7 @@ export class S101Decoder {
   ) {
     this.maxMessage = options.maxMessage ?? DEFAULT_LIMITS.maxMessage;
     this.salvages = options.salvage === true;
+    this.lends = options.lend === true;
     this.gapCause = options.fromStart ? undefined : 'lateStart';
     this.tail = this.salvages ? this.readTail : undefined;
     this.deframer = new Deframer(this, this.maxMessage + EMBER_HEADER + 257);
@@ -218,7 +222,8 @@ export class S101Decoder {
       this.damaged(limitError(what, '--max-message', message.offset).problem);
       return;
     }
-    const part = pooledCopy(bytes, payloadStart, size);
+    const isLent = this.lends && (flags & Flag.Last) !== 0;
+    const part = isLent ? bytes.subarray(payloadStart, size) : pooledCopy(bytes, payloadStart, size);
     message.parts?.push(part);
     message.wireSize += wireSize;
     if (damage !== undefined) this.mark(message, damage);
