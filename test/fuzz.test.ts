@@ -1,6 +1,6 @@
 /** Mutates valid inputs, and feeds them to every command. `npm run fuzz` runs this for longer, with other seeds. */
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { SaxesParser } from 'saxes';
@@ -36,9 +36,10 @@ import {
   template,
   valueAt,
 } from './support/bytes.js';
-import { run } from './support/cli.js';
+import { folder, run } from './support/cli.js';
 import { anyBer } from './support/generated.js';
 import { needsProgram } from './support/needs.js';
+import { fileOf, fragmentsOf, recordsOf, TUNNELS } from './support/packets.js';
 
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
@@ -81,28 +82,18 @@ const S101 = cat(
   s101(valueAt('2.1', 'x'.repeat(1100))),
 );
 const PCAP = readFileSync('samples/session.pcap');
+const caseOf = (name: string) => readFileSync(`test/cases/captures/${name}`);
 
 function asPcapng(pcap: Buffer) {
   const word = (value) => Buffer.from(Uint32Array.of(value).buffer);
   const blocks = [
     hex('0a0d0d0a1c0000004d3c2b1a01000000ffffffffffffffff1c000000 010000001400000001000000000004001400 0000'),
   ];
-  for (let at = 24; at < pcap.length; at += 16 + pcap.readUInt32LE(at + 8)) {
-    const size = pcap.readUInt32LE(at + 8);
+  for (const [at, [frame]] of recordsOf(pcap).entries()) {
+    const size = frame.length;
     const total = word(32 + size + (-size & 3));
     blocks.push(
-      cat(
-        word(6),
-        total,
-        word(0),
-        word(0),
-        word(at),
-        word(size),
-        word(size),
-        pcap.subarray(at + 16, at + 16 + size),
-        Buffer.alloc(-size & 3),
-        total,
-      ),
+      cat(word(6), total, word(0), word(0), word(at), word(size), word(size), frame, Buffer.alloc(-size & 3), total),
     );
   }
   return Buffer.concat(blocks);
@@ -113,7 +104,7 @@ const SEEDS = {
   Glow: [BER, RICH, LOOSE, readFileSync('samples/console.ember')],
   BER: [readFileSync('samples/record.der'), ...fc.sample(anyBer, { seed: SEED, numRuns: 30 })],
   S101: [S101],
-  pcap: [PCAP, PCAP, gzipSync(PCAP)],
+  pcap: [PCAP, PCAP, gzipSync(PCAP), caseOf('snoop.bin'), caseOf('banner.bin')],
   pcapng: [asPcapng(PCAP)],
   hex: [
     readFileSync('samples/fader.hex'),
@@ -247,7 +238,60 @@ test.each(Object.entries(SEEDS))(
       sizes,
       (index, edits, each) => examine(mutate(seeds[index], edits), each, SECONDS > 0 ? COMMANDS : nextCommands()),
     );
-    await fc.assert(property, { ...budget(40, 0.115), endOnFailure: true });
+    await fc.assert(property, { ...budget(40, 0.1), endOnFailure: true });
+  },
+  TIMEOUT,
+);
+
+/** A capture whose file is sound, and whose packets are tunnelled, in fragments, lost, repeated, moved or damaged. */
+const troubled = fc.record({
+  seed: fc.constantFrom(
+    [PCAP, ''],
+    [PCAP, ''],
+    [caseOf('fragments.pcap'), ''],
+    [caseOf('ldap.pcap'), '--as ber --port 389'],
+    [caseOf('snmp.pcap'), '--as ber --port 161'],
+  ),
+  wrap: fc.constantFrom((frame) => frame, ...Object.values(TUNNELS)),
+  fragmentSize: fc.constantFrom(65_528, 48, 400),
+  mishaps: fc.array(fc.tuple(fc.constantFrom('lose', 'repeat', 'move'), place, place), { maxLength: 4 }),
+  damage: fc.array(fc.tuple(place, edit), { maxLength: 3 }),
+  cut: place,
+});
+
+test(
+  'troubled packets',
+  async () => {
+    const at = folder();
+    const property = fc.asyncProperty(troubled, async ({ seed: [pcap, flags], wrap, fragmentSize, ...trouble }) => {
+      const records = recordsOf(pcap).flatMap(([frame, time], id) => {
+        const wrapped = wrap(frame);
+        const isWholeIpv4 = wrapped[13] === 0 && (wrapped.readUInt16BE(20) & 0x3fff) === 0;
+        return (isWholeIpv4 ? fragmentsOf(wrapped, fragmentSize, id) : [wrapped]).map((part) => [part, time]);
+      });
+      for (const [mishap, from, to] of trouble.mishaps) {
+        const record = records[from % records.length];
+        if (mishap !== 'repeat' && records.length > 1) records.splice(from % records.length, 1);
+        if (mishap !== 'lose') records.splice(to % records.length, 0, record);
+      }
+      const valuesIn = async (input) =>
+        (await run(`--format json ${flags}`, input)).stdout.replace(/,"element":".*?"/g, '').match(/"values":.*/g) ??
+        [];
+      // While no byte has been changed, no message may be shown that was not sent.
+      expect(await valuesIn(pcap)).toEqual(expect.arrayContaining(await valuesIn(fileOf(records))));
+
+      for (const [index, change] of trouble.damage) {
+        const [frame, time] = records[index % records.length];
+        records[index % records.length] = [mutate(frame, [{ ...change, at: change.at % 140 }]), time];
+      }
+      writeFileSync(at('b'), fileOf(records.splice(trouble.cut % records.length)));
+      writeFileSync(at('a'), fileOf(records));
+      for (const command of ['stats', 'check']) {
+        const { status, stderr } = await run([command, at('b'), at('a'), ...flags.split(' ').filter(Boolean)]);
+        expect([status < 2, stderr]).toEqual([true, expect.not.stringMatching(FOREIGN_ERROR)]);
+      }
+    });
+    await fc.assert(property, budget(60, 0.12));
   },
   TIMEOUT,
 );
