@@ -1,7 +1,8 @@
+import { generateKeyPairSync } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { cat, field, hexOf, indefinite, int, real, s101, tlv, valueAt } from '../support/bytes.js';
-import { run } from '../support/cli.js';
+import { cat, field, hex, hexOf, indefinite, int, real, s101, tlv, valueAt } from '../support/bytes.js';
+import { folder, run } from '../support/cli.js';
 import { currentView, listOf, lit, pageOf, press, rowsOf, SESSION, selectedIn, text, texts, visit } from './visit.js';
 
 const FADER = valueAt('1.2.3', real(-6.5));
@@ -58,8 +59,12 @@ test('a subtree is saved as BER, and its selector picks it', async () => {
 test('damage is marked where it is, after what could be read', async () => {
   const page = await visit(await pageOf('dump', tlv(0x30, int(7), '0405aabb')));
   await text(rowsOf(page, 'Values')).toContain('INTEGER 7');
-  await lit(page, 'is-error').toMatch(/^04 05/);
+  await lit(page, 'is-error').toBe('04 05 aa bb');
   await texts(listOf(page, 'Values').locator('.has-error')).toHaveLength(1);
+  const cut = await visit(await pageOf('dump', FADER.subarray(0, -3)));
+  await text(rowsOf(cut, 'Values')).toContain('RELATIVE-OID 1.2.3');
+  await texts(listOf(cut, 'Values').locator('.has-error')).toHaveLength(1);
+  await lit(cut, 'is-error').toMatch(/^09 09 c0/);
 });
 
 test('a frame with a wrong CRC is marked among the messages', async () => {
@@ -92,4 +97,13 @@ test('the tree is walked and folded by keyboard', async () => {
   await texts(page.getByRole('treeitem', { expanded: false })).toEqual(['15 15 [1] contents: SET']);
   await page.keyboard.press('ArrowRight');
   await texts(rowsOf(page, 'Values')).toHaveLength(5);
+});
+
+test('a known format has its names, and so has the type of a module', async () => {
+  const { publicKey } = generateKeyPairSync('ed25519');
+  const page = await visit(await pageOf('dump', publicKey.export({ format: 'der', type: 'spki' })));
+  await text(rowsOf(page, 'Values')).toMatch(/SubjectPublicKeyInfo .* algorithm: .* subjectPublicKey: BIT STRING/);
+  const module = folder({ 'take.asn': 'M DEFINITIONS ::= BEGIN Take ::= SEQUENCE { reel [0] IMPLICIT INTEGER } END' });
+  const named = await visit(await pageOf('dump', hex('30 03 80 01 07'), '--asn1', module('take.asn')));
+  await texts(rowsOf(named, 'Values')).toEqual(['0 3 Take SEQUENCE', '2 1 [0] reel: INTEGER 7']);
 });

@@ -1,11 +1,10 @@
 /** The default dump: one line an item, with offset, length, tags, names and value. */
 import { isError, type Problem } from '../../base/problem.js';
 import { remembered } from '../../base/remember.js';
-import { Naming } from '../../codec/asn1/value-naming.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
-import { INDEFINITE, OPAQUE } from '../../codec/ber/header.js';
+import { INDEFINITE } from '../../codec/ber/header.js';
 import type { Shape } from '../../codec/ber/schema.js';
-import { bracketTag, describeTag, Universal, universalType } from '../../codec/ber/tag.js';
+import { bracketTag, Universal } from '../../codec/ber/tag.js';
 import { type Dialect, GLOW } from '../../codec/glow/dialect.js';
 import type { Message, Place } from '../../codec/message.js';
 import type { S101Packet } from '../../codec/s101/decoder.js';
@@ -14,6 +13,7 @@ import { forTerminal } from '../escape.js';
 import { Label, LINE_FEED, type Printer, printed } from '../printer.js';
 import { Gutter } from './gutter.js';
 import { Headings, packetHeading } from './headings.js';
+import { fieldText, shapeText, typeText } from './shape-text.js';
 import type { Style } from './style.js';
 import { ValueText } from './value-text.js';
 
@@ -138,32 +138,18 @@ export class TextDump implements DumpWriter {
     this.out.line(this.gutter.colourEnd + text);
   }
 
-  /** The tag, the field, the defined type and the built-in type, as far as each says something new. */
-  private namedText({ inner, base, universal }: Shape, { names, definedType, type }: Naming): string {
-    const { style } = this;
-    const types = new Set([definedType, universalType(base)?.name].filter((name) => name !== undefined));
-    const typeText = [...types].join(' ') + (type.kind === 'list' ? ' OF' : '');
-    const name = names.length > 0 && style.name(names.join('.')) + (typeText && ':');
-    return [!universalType(universal) && bracketTag(inner), name, typeText && style.type(typeText)]
-      .filter((part) => part)
-      .join(' ');
-  }
-
   private lineOf(shape: Shape): Line {
-    const { outer, inner, sharesOuter, field, type } = shape;
+    const { outer, inner, sharesOuter, type } = shape;
     const { style } = this;
     const { colourEnd } = this.gutter;
-    const typeText = inner.key === OPAQUE ? style.error('not BER') : style.type(type?.name ?? describeTag(inner));
-    const name = field === undefined || field.isItem ? '' : style.name(field.name);
     const lineOf = (text: string, outerText?: string): Line => ({
       text: new Label(colourEnd + text + (inner.constructed ? '\n' : '')),
       outer: outerText === undefined ? undefined : new Label(`${colourEnd}${outerText.trimEnd()}\n`),
       endings: new Array(inner.constructed ? 0 : 256).fill(undefined),
     });
-    if (field instanceof Naming) return lineOf(this.namedText(shape, field));
-    if (outer === undefined || sharesOuter) return lineOf(typeText);
-    if (!this.options.tlv) return lineOf(`${bracketTag(outer)} ${name && `${name}: `}${typeText}`);
-    return lineOf(type?.name ? `${bracketTag(inner)} ${typeText}` : typeText, `${bracketTag(outer)} ${name}`);
+    if (outer === undefined || sharesOuter || !this.options.tlv) return lineOf(shapeText(shape, style));
+    const innerText = `${type?.name ? `${bracketTag(inner)} ` : ''}${typeText(shape, style)}`;
+    return lineOf(innerText, `${bracketTag(outer)} ${fieldText(shape, style)}`);
   }
 
   /** Beside the line stand the item's bytes up to `shownEnd`. */

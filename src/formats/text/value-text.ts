@@ -81,8 +81,8 @@ export class ValueText {
   }
 
   /** What `write` prints, without the space. */
-  of(type: number, bytes: Uint8Array, dialect: Dialect): string {
-    return printed((out) => this.write(out, type, bytes, 0, bytes.length, dialect)).slice(1);
+  of(type: number, bytes: Uint8Array, dialect: Dialect, symbols?: Field['symbols']): string {
+    return printed((out) => this.write(out, type, bytes, 0, bytes.length, dialect, symbols)).slice(1);
   }
 
   remark(text: string | undefined): string {

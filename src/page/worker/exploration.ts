@@ -12,7 +12,6 @@ import { crosspointsOf, elementDetails, historyOf } from './element-details.js';
 import { ElementList, ElementTree } from './element-list.js';
 import { EventList, eventDetails } from './event-list.js';
 import { ItemList } from './item-list.js';
-import { itemsIn } from './items.js';
 import { type Listing, numbered, Recent } from './listing.js';
 import { MessageIndex } from './message-index.js';
 import { style } from './painting.js';
@@ -26,18 +25,12 @@ export interface Progress {
   readonly done: number;
 }
 
-type Answers = {
-  [Name in keyof Questions]: (
-    ...args: Parameters<Questions[Name]>
-  ) => ReturnType<Questions[Name]> | Promise<ReturnType<Questions[Name]>>;
-};
-
 export class Exploration {
   private readonly index: MessageIndex;
   private readonly chronicle: Chronicle;
   private readonly verdict: Verdict;
   private readonly eventLists = new Recent<EventList>(4);
-  private readonly itemLists = new Recent<Promise<ItemList>>(2);
+  private readonly itemLists = new Recent<ItemList>(2);
   private elementLists = new Recent<ElementList>(3);
   private tree: ElementTree | undefined = undefined;
   /** The tree is laid out again only after the input has been read for some times as long as that takes. */
@@ -93,9 +86,9 @@ export class Exploration {
     };
   }
 
-  readonly answers: Answers = {
-    rows: async (list, wanted, count) => {
-      const listing = await this.listing(list);
+  readonly answers: Questions = {
+    rows: (list, wanted, count) => {
+      const listing = this.listing(list);
       const { size: total, start = 0 } = listing;
       const first = Math.min(wanted, total);
       return {
@@ -105,8 +98,8 @@ export class Exploration {
         rows: Array.from({ length: Math.min(count, total - first) }, (_, at) => listing.row(first + at)),
       };
     },
-    reveal: async (list, id) => (await this.listing(list)).reveal(id),
-    fold: async (list, ...how) => (await this.listing(list)).fold?.(...how) ?? -1,
+    reveal: (list, id) => this.listing(list).reveal(id),
+    fold: (list, ...how) => this.listing(list).fold?.(...how) ?? -1,
     event: ({ event, message }) => {
       const { chronicle } = this;
       const id = event ?? chronicle.firstEvents[message === undefined ? -1 : this.index.find(message)];
@@ -130,17 +123,17 @@ export class Exploration {
         event: event < 0 ? undefined : event,
       };
     },
-    bytes: async (message, from, to) => {
+    bytes: (message, from, to) => {
       const at = this.index.find(message);
       const [bytes, origin] = [this.recording.bytesOf(at), this.recording.columns.origin[at]];
       return {
         from,
         bytes: copyOf(bytes, from - origin, to - origin),
-        faults: (await this.items(message)).faults(from, to),
+        faults: this.items(message).faults(from, to),
       };
     },
-    item: async (message, offset) => (await this.items(message)).details(offset),
-    subtree: async (message, offset) => (await this.items(message)).subtree(offset),
+    item: (message, offset) => this.items(message).details(offset),
+    subtree: (message, offset) => this.items(message).subtree(offset),
   };
 
   private about<Answer>(path: string, answer: (element: DeviceElement) => Answer): Answer | undefined {
@@ -148,7 +141,7 @@ export class Exploration {
     return element && answer(element);
   }
 
-  private listing([name, query]: ListRef): Listing | Promise<Listing> {
+  private listing([name, query]: ListRef): Listing {
     const { chronicle, index, verdict } = this;
     const key = JSON.stringify(query);
     switch (name) {
@@ -191,13 +184,9 @@ export class Exploration {
     return tree;
   }
 
-  private items(id: string): Promise<ItemList> {
-    const { recording, chronicle } = this;
+  private items(id: string): ItemList {
     const at = this.index.find(id);
-    return this.itemLists.of(
-      at,
-      async () => new ItemList(chronicle, at, await itemsIn(recording.message(at), recording.settings)),
-    );
+    return this.itemLists.of(at, () => new ItemList(this.chronicle, at));
   }
 
   private messageRow(at: number): MessageRow {

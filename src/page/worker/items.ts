@@ -1,64 +1,110 @@
 /** The items that `dump` gives for one message, in one flat list, and where their bytes lie. */
 import { attempt, type Problem } from '../../base/problem.js';
-import { encodeUtf8 } from '../../base/utf8.js';
+import type { Cursor } from '../../codec/ber/cursor.js';
+import { INDEFINITE } from '../../codec/ber/header.js';
+import type { Item } from '../../codec/ber/item.js';
+import type { Shape } from '../../codec/ber/schema.js';
+import { isElement } from '../../codec/glow/identity.js';
 import type { Message } from '../../codec/message.js';
-import { type Platform, resultsOf } from '../../commands/library/call.js';
-import type { PageSettings } from '../../formats/html/recording-layout.js';
-import type { DumpItem, DumpMessage } from '../../formats/json/results.js';
+import { Dumper } from '../../formats/dump-message.js';
+import type { DumpWriter } from '../../formats/dump-writer.js';
 
-/** The offsets of one TLV. `end` is that of its contents, without any end-of-contents octets. */
-export interface Extent {
-  readonly tag: number;
+export const END_OF_CONTENTS_SIZE = 2;
+/** The end of an indefinite value that is never closed. */
+const UNCLOSED = 2 ** 30 - 1;
+
+/** An item that outlasts the cursor. A message may have millions, so it is worded only when it is looked at. */
+export class HeldItem {
+  readonly shape: Shape;
+  /** These are the cursor's. */
+  readonly offset: number;
   readonly length: number;
-  readonly contents: number;
-  readonly end: number;
-  readonly isIndefinite: boolean;
-}
+  readonly innerOffset: number;
+  readonly innerLength: number;
+  readonly contentOffset: number;
+  readonly isElement: boolean;
+  /** Of an element: its number or path. */
+  key: Item['key'] = undefined;
+  /** Behind the inner value, and any end-of-contents octets of that. */
+  innerEnd: number;
 
-export interface Items {
-  /** Parents first. */
-  readonly items: readonly DumpItem[];
-  readonly depths: readonly number[];
-  readonly error: Problem | undefined;
-}
-
-const ONE_MESSAGE: Platform<Message> = {
-  inputs: (message) => [
-    { name: message.input, isLive: false, read: async (sink) => void attempt(() => sink.message(message)) },
-  ],
-  load: (text) => [{ name: 'text', bytes: encodeUtf8(text) }],
-};
-
-export async function itemsIn(message: Message, { limits }: PageSettings): Promise<Items> {
-  const items: DumpItem[] = [];
-  const depths: number[] = [];
-  let error: Problem | undefined;
-  const options = { ...limits, onProblem: () => undefined };
-  for await (const dumped of resultsOf<Message, DumpMessage>(ONE_MESSAGE, 'dump', [message], options)) {
-    const open = [(dumped.values ?? []).values()];
-    while (open.length > 0) {
-      const { value: item } = open[open.length - 1].next();
-      if (item === undefined) open.pop();
-      else {
-        items.push(item);
-        depths.push(open.length - 1);
-        const below = item.children ?? item.nested;
-        if (below?.length) open.push(below.values());
-      }
-    }
-    error = dumped.error;
+  constructor(
+    item: Item,
+    /** Whether other items stand for its contents. */
+    readonly isOpened: boolean,
+  ) {
+    this.shape = item.shape;
+    this.offset = item.offset;
+    this.length = item.length;
+    this.innerOffset = item.innerOffset;
+    this.innerLength = item.innerLength;
+    this.contentOffset = item.contentOffset;
+    this.isElement = isElement(item);
+    this.innerEnd = item.contentOffset + (item.innerLength === INDEFINITE ? UNCLOSED : item.innerLength);
   }
-  return { items, depths, error };
+
+  get hasOuter(): boolean {
+    return this.innerOffset > this.offset;
+  }
+
+  get end(): number {
+    if (!this.hasOuter) return this.innerEnd;
+    return this.length === INDEFINITE ? this.innerEnd + END_OF_CONTENTS_SIZE : this.innerOffset + this.length;
+  }
 }
 
-/** Of the TLV at `tag`, which the library has read already (X.690 8.1.2, 8.1.3). An indefinite one ends at Infinity. */
-export function extentAt(bytes: Uint8Array, origin: number, tag: number): Extent {
-  let at = tag - origin;
-  if ((bytes[at++] & 0x1f) === 0x1f) while (bytes[at++] & 0x80);
-  const [first, length] = [bytes[at], origin + at];
-  const digits = bytes.subarray(at + 1, at + 1 + (first > 0x80 ? first & 0x7f : 0));
-  const contents = length + 1 + digits.length;
-  const size = first < 0x80 ? first : digits.reduce((sum, digit) => sum * 256 + digit, 0);
-  const isIndefinite = first === 0x80;
-  return { tag, length, contents, end: isIndefinite ? Number.POSITIVE_INFINITY : contents + size, isIndefinite };
+export class Items implements DumpWriter {
+  /** Parents first. */
+  readonly all: HeldItem[] = [];
+  readonly depths: number[] = [];
+  readonly notes = new Map<HeldItem, Problem[]>();
+  /** What broke off the reading. */
+  failure: Problem | undefined = undefined;
+  private readonly opened: HeldItem[] = [];
+  private last: HeldItem | undefined = undefined;
+
+  constructor(message: Message) {
+    const dumper = new Dumper(this, { depth: Number.POSITIVE_INFINITY, guesses: true, onDamage: () => undefined });
+    attempt(() => dumper.dump(message, undefined));
+  }
+
+  open({ item }: Cursor): void {
+    this.add(item, true);
+  }
+
+  primitive({ item }: Cursor, holdsBer: boolean): void {
+    const parent = this.opened.at(-1);
+    if (parent?.isElement) parent.key = item.parent.key;
+    this.add(item, holdsBer);
+  }
+
+  close({ position }: Cursor): void {
+    this.last = this.opened.pop();
+    if (this.last?.innerLength === INDEFINITE) this.last.innerEnd = position;
+  }
+
+  note(problem: Problem): void {
+    const { last, notes } = this;
+    if (last !== undefined) notes.set(last, [...(notes.get(last) ?? []), problem]);
+  }
+
+  damage(problem: Problem): void {
+    this.note(problem);
+  }
+
+  end(failure: Problem | undefined): void {
+    this.failure = failure;
+  }
+
+  file(): void {}
+  packet(): void {}
+  begin(): void {}
+  finish(): void {}
+
+  private add(item: Item, isOpened: boolean): void {
+    this.last = new HeldItem(item, isOpened);
+    this.all.push(this.last);
+    this.depths.push(item.depth);
+    if (isOpened) this.opened.push(this.last);
+  }
 }

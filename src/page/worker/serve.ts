@@ -76,7 +76,7 @@ self.onmessage = async ({ data }: MessageEvent<ToWorker>): Promise<void> => {
   if ('open' in data) return open(data.open).catch((error) => report({ failure: describe(error) }));
   try {
     const answer = exploration?.answers[data.name] as (...args: readonly unknown[]) => unknown;
-    post({ id: data.id, result: await answer(...data.args) });
+    post({ id: data.id, result: answer(...data.args) });
   } catch (error) {
     post({ id: data.id, failure: describe(error) });
   }
