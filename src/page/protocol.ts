@@ -78,6 +78,8 @@ export interface Remark {
   readonly severity: Severity;
   readonly rule: string;
   readonly text: string;
+  /** Its place in the message, where it is not shown at that place. */
+  readonly offset?: number | undefined;
 }
 
 export type Fact = readonly [label: string, text: Painted];
@@ -116,6 +118,8 @@ export interface EventRow extends Row {
 export interface EventDetails extends EventRow {
   readonly moment: number;
   readonly facts: readonly Fact[];
+  /** The values of a stream entry that packs several. */
+  readonly meters: readonly Fact[];
   readonly request: Target | undefined;
   readonly answer: Target | undefined;
 }
@@ -178,7 +182,7 @@ export interface MessageDetails extends MessageRow {
   /** The offset of its first byte. */
   readonly origin: number;
   readonly heading: Painted;
-  /** What went wrong with its frames, or in the stream next to it. */
+  /** What broke off its reading, or went wrong with its frames or in the stream next to it. */
   readonly remarks: readonly Remark[];
   readonly event: number | undefined;
 }

@@ -65,6 +65,8 @@ test('damage is marked where it is, after what could be read', async () => {
   await text(rowsOf(cut, 'Values')).toContain('RELATIVE-OID 1.2.3');
   await texts(listOf(cut, 'Values').locator('.has-error')).toHaveLength(1);
   await lit(cut, 'is-error').toMatch(/^09 09 c0/);
+  await press(cut, 'Show damage');
+  await text(selectedIn(cut, 'Values')).toContain('the input is cut off');
 });
 
 test('a frame with a wrong CRC is marked among the messages', async () => {

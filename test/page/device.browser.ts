@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { connection, matrix, node, parameter, root, sequence } from '../support/bytes.js';
+import { peer } from '../support/provider.js';
 import { currentView, listOf, pageOf, press, rowsOf, SESSION, selectedIn, text, texts, visit } from './visit.js';
 
 const labelsIn = (page) => texts(rowsOf(page, 'Device').locator('.c-label'));
@@ -42,6 +43,17 @@ test('the history of a parameter tells what was requested from what was reported
   await text(selectedIn(page, 'Events of this element')).toContain('provider');
   await press(page, 'Show bytes');
   await text(selectedIn(page, 'Messages')).toMatch(/^2 /);
+});
+
+test('a live device becomes a page too', async () => {
+  const page = await visit(await pageOf('tree', await peer('samples/console.ember'), '--settle', '0'));
+  await text(rowsOf(page, 'Device')).toContain('Label "Guest"');
+});
+
+test('a long text is shown whole, line by line', async () => {
+  const value = Array.from({ length: 40 }, (_, line) => `a=line ${line}`).join('\n');
+  const page = await visit(await pageOf('tree', root(parameter(1, { identifier: 'SDP', value }))), 'path=1');
+  await text(page.getByRole('region', { name: 'Selected element' })).toContain('"a=line 38\\n" "a=line 39"');
 });
 
 test('of 40,000 elements, only those in sight are in the document', async () => {

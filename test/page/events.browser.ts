@@ -58,6 +58,12 @@ test('an event leads to its answer, its bytes and its element', async () => {
   await text(selectedIn(page, 'Device')).toContain('Recall');
 });
 
+test('a stream entry lists the meters that it packs', async () => {
+  const page = await visit(await pageOf('log', SESSION, '--streams'));
+  await rowsOf(page, 'Events').filter({ hasText: '2 meters' }).click();
+  await text(page.getByRole('region', { name: 'Selected event' })).toMatch(/Ch 1\/Peak -18\.5 Ch 2\/Peak -24$/);
+});
+
 test('unanswered requests and damage are one click away', async () => {
   const page = await visit(await pageOf('log', SESSION), 'text=fader');
   await press(page, 'Unanswered 1');

@@ -2,7 +2,7 @@
 import type { VNode } from 'preact';
 import { useContext, useRef, useState } from 'preact/hooks';
 import { grouped } from '../../base/words.js';
-import type { ItemDetails, ItemRow, MessageDetails, MessageRow, Summary } from '../protocol.js';
+import type { ItemDetails, ItemRow, MessageDetails, MessageRow, Remark, Summary } from '../protocol.js';
 import { Navigated, NO_TARGET } from './address.js';
 import { useAnswer, Worked } from './client.js';
 import { Hex } from './hex.js';
@@ -79,9 +79,10 @@ export function MessageBytes({ message, offset }: { message: MessageDetails; off
   const selected = useAnswer('item', offset === undefined ? undefined : [id, offset]);
   const found = useAnswer('item', pointedByte === undefined ? undefined : [id, pointedByte]);
   const select = (at: number): void => change({ message: id, offset: at });
+  const isNew = ({ text }: Remark): boolean => message.remarks.every((other) => other.text !== text);
   return (
     <div ref={ref} class="pane">
-      <Remarks remarks={message.remarks} />
+      <Remarks remarks={message.remarks} show={select} />
       <div class="beside">
         <List
           list={['items', { message: id }]}
@@ -102,7 +103,7 @@ export function MessageBytes({ message, offset }: { message: MessageDetails; off
           onSelect={select}
         />
       </div>
-      <Remarks remarks={selected?.remarks ?? []} />
+      <Remarks remarks={selected?.remarks.filter(isNew) ?? []} />
       <ItemBar message={id} item={found ?? selected} />
     </div>
   );

@@ -9,7 +9,7 @@ import { eventColumns } from './events-view.js';
 import { HistoryPlot } from './history-plot.js';
 import { type Column, List } from './list.js';
 import { MatrixGrid } from './matrix-grid.js';
-import { CopyButton, Facts, Link, leadTo, paint, Search, Split } from './parts.js';
+import { CopyButton, Facts, isLong, Link, leadTo, paint, Search, Split } from './parts.js';
 
 const COLUMNS: Column<ElementRow>[] = [
   {
@@ -62,9 +62,9 @@ function ElementSheet({ element, summary }: { element: ElementDetails; summary: 
       </div>
       <Split name={`the ${element.kind}`} share={element.kind === 'matrix' ? 76 : 55} isStacked>
         <div class="pane">
-          {element.kind === 'parameter' && <p class="reading">{paint(element.value)}</p>}
+          {element.kind === 'parameter' && <p class="reading clipped">{paint(element.value)}</p>}
           <div class="sheet fields">
-            <Facts facts={element.fields} />
+            <Facts facts={element.fields.toSorted(([, a], [, b]) => Number(isLong(a)) - Number(isLong(b)))} />
           </div>
           {matrix && <MatrixGrid matrix={matrix} />}
           {element.kind === 'parameter' && summary.messages > 1 && <HistoryPlot path={path} axis={summary.axis} />}

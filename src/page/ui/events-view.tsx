@@ -102,7 +102,7 @@ function Inspector({ event }: { event: EventDetails }): VNode {
         <h2>
           <span class={event.severity ?? event.sender}>{event.event}</span> {event.name}
         </h2>
-        {event.detail && <p class="lead">{paint(event.detail)}</p>}
+        {event.detail && event.meters.length === 0 && <p class="lead">{paint(event.detail)}</p>}
         <Facts facts={event.facts} />
         <div class="actions">
           {target.path !== undefined && (
@@ -124,6 +124,7 @@ function Inspector({ event }: { event: EventDetails }): VNode {
               ),
           )}
         </div>
+        {event.meters.length > 0 && <Facts facts={event.meters} />}
       </section>
       {message && <MessageBytes message={message} offset={address.offset ?? target.offset} />}
     </Split>

@@ -37,7 +37,7 @@ export function Hex({ message, width, spans, offset, onPoint, onSelect }: Props)
   useEffect(() => {
     setCursor(offset ?? origin);
     scroller.reveal(rowOf(offset ?? origin));
-  }, [offset, message.id, width]);
+  }, [offset, message.id, width, scroller.page]);
 
   function onKeyDown(event: KeyboardEvent): void {
     const row = positionAfter(event.key, rowOf(cursor), total, scroller.page);

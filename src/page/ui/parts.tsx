@@ -46,12 +46,15 @@ export function Link(props: LinkProps): VNode {
   );
 }
 
+/** Such a fact takes a whole row. */
+export const isLong = (text: Painted): boolean => text.length > 48 || text.includes(LINE_BREAK);
+
 export function Facts({ facts }: { facts: readonly Fact[] }): VNode {
   return (
     <dl class="facts">
       {facts.map(([label, text]) => (
         <>
-          <dt>{label}</dt>
+          <dt class={isLong(text) ? 'long' : undefined}>{label}</dt>
           <dd>{paint(text)}</dd>
         </>
       ))}
@@ -59,12 +62,17 @@ export function Facts({ facts }: { facts: readonly Fact[] }): VNode {
   );
 }
 
-export function Remarks({ remarks }: { remarks: readonly Remark[] }): VNode {
+export function Remarks({ remarks, show }: { remarks: readonly Remark[]; show?(offset: number): void }): VNode {
   return (
     <div class="remarks">
-      {remarks.map(({ severity, rule, text }) => (
+      {remarks.map(({ severity, rule, text, offset }) => (
         <p key={text} class={`remark has-${severity}`}>
           <b class={severity}>{rule}</b> {text}
+          {show && offset !== undefined && (
+            <button type="button" onClick={() => show(offset)}>
+              Show damage
+            </button>
+          )}
         </p>
       ))}
     </div>

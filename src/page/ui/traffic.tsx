@@ -10,6 +10,8 @@ import { useAnswer } from './client.js';
 import { colour, momentText, Plot, type Range, WHOLE_STEPS } from './plot.js';
 
 const PARTS = 240;
+/** Of the highest bar, so that a lone message beside a flood can be seen. */
+const LEAST_BAR = 0.04;
 
 function look(): ReturnType<Parameters<typeof Plot>[0]['look']> {
   const bars = (name: string): uPlot.Series => ({
@@ -22,7 +24,7 @@ function look(): ReturnType<Parameters<typeof Plot>[0]['look']> {
   return {
     series: [bars('provider-fill'), bars('consumer-fill'), { scale: 'faults', paths: () => null, points: faults }],
     scales: { y: { range: (_, __, most) => [0, Math.max(most ?? 0, 1) * 1.15] }, faults: { range: [0, 1] } },
-    axis: { size: 52, space: 22, incrs: WHOLE_STEPS, values: (_, counts) => counts.map(grouped) },
+    axis: { size: 60, space: 22, incrs: WHOLE_STEPS, values: (_, counts) => counts.map(grouped) },
   };
 }
 
@@ -37,8 +39,11 @@ export function Traffic({ axis, marker }: { axis: Axis; marker: number | undefin
   const data = useMemo((): uPlot.AlignedData => {
     const { moments = [], faults = [] } = traffic ?? {};
     const { consumer = [], provider = [] } = traffic?.[measure] ?? {};
-    const both = provider.map((count, index) => count + consumer[index] || null);
-    return [moments, both, consumer.map((count) => count || null), faults.map((count) => (count > 0 ? 1 : null))];
+    const both = provider.map((count, index) => count + consumer[index]);
+    const least = Math.max(...both) * LEAST_BAR;
+    const bars = (counts: number[]): (number | null)[] =>
+      counts.map((count) => (count > 0 ? Math.max(count, least) : null));
+    return [moments, bars(both), bars(consumer), faults.map((count) => (count > 0 ? 1 : null))];
   }, [traffic]);
   const zoom = (to?: Range): void => change({ from: to?.[0], to: to?.[1] });
   const isZoomed = address.from !== undefined || address.to !== undefined;

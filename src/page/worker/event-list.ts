@@ -25,6 +25,11 @@ const nameOf = (element: DeviceElement): string => (element.depth === 0 ? '(root
 const shortName = ({ parent, label }: DeviceElement): string =>
   forTerminal(parent?.depth ? `${parent.label}/${label}` : label);
 
+const meterOf = ({ element, value = null }: DeviceEvent): Fact => [
+  element ? shortName(element) : '',
+  style.value(wording.value(element, value, false)),
+];
+
 /** One row stands for a stream entry, however many meters it holds. `isWanted` picks among those. */
 function rowOf(chronicle: Chronicle, id: number, isWanted?: (meter: DeviceElement) => boolean): EventRow {
   const { event: whole, detail } = chronicle.entries[id];
@@ -34,10 +39,11 @@ function rowOf(chronicle: Chronicle, id: number, isWanted?: (meter: DeviceElemen
   const event = parts.length === 1 ? parts[0] : whole;
   const { place, element } = event;
   const took = answerTime(event);
-  const meter = ({ element: of, value = null }: DeviceEvent): string =>
-    `${of && shortName(of)} ${style.value(wording.value(of, value, false))}`;
   const meters = (): string =>
-    parts.slice(0, METERS_SHOWN).map(meter).join('   ') + (parts.length > METERS_SHOWN ? `   ${style.ellipsis}` : '');
+    parts
+      .slice(0, METERS_SHOWN)
+      .map((part) => meterOf(part).join(' '))
+      .join('   ') + (parts.length > METERS_SHOWN ? `   ${style.ellipsis}` : '');
   return {
     id,
     target: chronicle.targetOf(id, element),
@@ -64,6 +70,7 @@ export function eventDetails(chronicle: Chronicle, id: number): EventDetails {
   const isAsking = place.sender === 'consumer' || event.event === 'keepAliveRequest';
   const answered = isAsking && !request ? chronicle.seek(place, (other) => other.request === event) : undefined;
   const answer = answered === undefined ? undefined : rowOf(chronicle, answered);
+  const parts = unpackEvent(event);
   const facts: [string, string | undefined | false][] = [
     ['From', place.sender && `${style[place.sender](place.sender)} ${row.address}`],
     ['To', place.sender && forTerminal(receiverLabel(place) ?? '')],
@@ -88,6 +95,7 @@ export function eventDetails(chronicle: Chronicle, id: number): EventDetails {
     ...row,
     moment,
     facts: facts.filter((fact): fact is [string, string] => Boolean(fact[1])) satisfies Fact[],
+    meters: parts.length > 1 ? parts.map(meterOf) : [],
     request: asked === undefined ? undefined : chronicle.targetOf(asked),
     answer: answer?.severity ? undefined : answer?.target,
   };

@@ -69,9 +69,8 @@ export class MessageIndex {
   remarksOf(index: number): Remark[] {
     const { recording } = this;
     const fault = recording.faults.get(index);
-    // A fault that has a place in the bytes is marked there.
-    const isPlaceless = fault !== undefined && (fault.offset === undefined || recording.message(index).damage);
-    return [...(this.remarks.get(index) ?? []), ...(isPlaceless ? [remarkOf(fault)] : [])];
+    const own = fault && { ...remarkOf(fault), offset: recording.message(index).damage ? undefined : fault.offset };
+    return [...(this.remarks.get(index) ?? []), ...(own ? [own] : [])];
   }
 
   headingOf(index: number): string {
