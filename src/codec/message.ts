@@ -28,6 +28,8 @@ export class Link {
   unseenSide: Side | undefined = undefined;
   /** The likelier provider if no message tells, where the input has a hint of its own. It is given the sides heard. */
   guessProvider: ((heard: readonly Side[]) => Side | undefined) | undefined = undefined;
+  /** Told what each Ember+ message shows of its sender, for as long as the provider is not certain. */
+  onEvidence: ((role: Role | undefined) => void) | undefined = undefined;
   readonly labels: readonly [string, string] | undefined;
 
   constructor(readonly endpoints?: readonly [Endpoint, Endpoint]) {

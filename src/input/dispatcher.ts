@@ -116,6 +116,7 @@ export class Dispatcher {
 
   private examine(message: Message, link: Link, side: Side): void {
     const evidence = evidenceIn(message);
+    if (message.kind === 'ember' && message.damage === undefined) link.onEvidence?.(evidence?.role);
     if (evidence !== undefined && (evidence.isCertain || link.provider === undefined || link.isMixed)) {
       link.provider = evidence.role === 'provider' ? side : side === 0 ? 1 : 0;
       link.isCertain = evidence.isCertain && !link.isMixed;

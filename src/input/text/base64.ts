@@ -6,7 +6,7 @@ import type { Cut, Run } from './block.js';
 import { isMostlyHex } from './numerals.js';
 
 const WRAPPING =
-  /(?:\\+[nrt])+|&#(?:1[03]|x0?[ad]);|%(?:0[ad]|20)|(%2b|\\+u002b|&#(?:43|x2b);)|(%2f|\\+\/)|(%3d|\\+u003d)/gi;
+  /(?:\\{1,8}[nrt])+|&#(?:1[03]|x0?[ad]);|<br ?\/?>|%(?:25)?(?:0[ad]|20)|(%(?:25)?2b|\\{1,8}u002b|&#(?:43|x2b);)|(%(?:25)?2f|\\{1,8}\/)|(%(?:25)?3d|\\{1,8}u003d)/gi;
 const WORD = /[\w+/-]+={0,2}/y;
 /** Too short a word is base64 only as the value of a field that says so, or alone in its line. */
 const CANDIDATE =

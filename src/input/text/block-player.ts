@@ -1,4 +1,5 @@
 /** Turns the blocks of a text into messages. Each block is decoded, or else reported with its line. */
+import { latin1Text } from '../../base/bytes.js';
 import { attempt, type Problem } from '../../base/problem.js';
 import { tryMeasureValue } from '../../codec/ber/extent.js';
 import { recogniseDialect } from '../../codec/glow/dialect.js';
@@ -12,7 +13,15 @@ import { isCapture } from '../capture/readers.js';
 import { Traffic } from '../capture/traffic.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { HEAD_SIZE, holdsFrames } from '../recognise.js';
-import { isMessageStart, isSoundBer, mayStartFrame, noiseError, splitValues, startsLikeBer } from '../resemblance.js';
+import {
+  isMessageStart,
+  isSoundBer,
+  mayStartFrame,
+  noiseError,
+  splitValues,
+  startsGlow,
+  startsLikeBer,
+} from '../resemblance.js';
 import { readablePart } from '../salvage.js';
 import { captureStage } from '../stages.js';
 import { type Block, lastLineOf, type Origin, onLine } from './block.js';
@@ -33,14 +42,24 @@ function isMiddle(bytes: Uint8Array): boolean {
   return readable.length >= 10 && readable.length * 2 > bytes.length && splitValues(readable)[0].some(isGlow);
 }
 
+interface BareValues {
+  readonly bytes: Uint8Array;
+  readonly isQuotable: boolean;
+  readonly fault: Problem | undefined;
+  /** Reported only where there are several values, so that an offset alone would not tell which is meant. */
+  readonly place?: Problem | undefined;
+}
+
+const MAX_WAITING = 64;
+
 export class BlockPlayer {
   packets = 0;
   private readonly links: LoggedLinks;
   private readonly leftovers = new Leftovers();
   private readonly clock = new LogClock();
   private traffic: Traffic | undefined = undefined;
-  /** The first bare values wait until it is known whether they are the only ones. */
-  private first: (() => void) | undefined = undefined;
+  /** Bare values wait until it is known whether they are the only ones, or quotations from a PEM block below. */
+  private waiting: BareValues[] = [];
   private played = 0;
 
   constructor(private readonly dispatcher: Dispatcher) {
@@ -50,10 +69,8 @@ export class BlockPlayer {
   play(block: Block): void {
     const { bytes, form, origin, isFaint } = block;
     if (form === 'remark') this.leftovers.add(block);
-    else if (form === 'pem') {
-      this.leftovers.explain(bytes);
-      this.playAlone(block);
-    } else if (!this.playPacket(block)) {
+    else if (form === 'pem') this.playPem(block);
+    else if (!this.playPacket(block)) {
       const stream = this.links.streamOf(origin);
       if (stream.isInFrame && this.continuesFrame(block, stream)) this.playFrames(block, stream);
       else if (stream.value !== undefined && this.continuesValue(block, stream, stream.value))
@@ -70,7 +87,7 @@ export class BlockPlayer {
 
   /** A live input has been silent for this long. */
   wait(milliseconds: number): void {
-    if (this.first !== undefined) this.count();
+    if (this.waiting.length > 0) this.count();
     this.traffic?.wait(milliseconds);
   }
 
@@ -81,12 +98,12 @@ export class BlockPlayer {
     for (const stream of links.flatMap(({ streams }) => streams)) this.endValue(stream);
     const likeliest = this.played === 0 && this.packets === 0 ? leftovers.takeLikeliest() : undefined;
     if (likeliest !== undefined) this.playAlone(likeliest);
-    this.first?.();
+    this.flush();
     for (const link of links) link.end();
     if (this.played > 0) dispatcher.release();
     this.traffic?.end();
     dispatcher.release();
-    for (const link of links) link.reportGuess();
+    this.links.reportGuesses();
     const unread = leftovers.problem();
     if (unread !== undefined) dispatcher.problem(unread);
     return this.played + this.packets > 0;
@@ -164,13 +181,28 @@ export class BlockPlayer {
     const isCutShort = rest.length > 0 && tryMeasureValue(rest) === 'incomplete';
     const message = isCutShort ? 'the value is cut short' : 'what follows the last whole value is not BER';
     const fault = cut ?? (rest.length > 0 ? onLine(origin.line, { rule: 'input/format', message }) : undefined);
-    if (origin.mark === undefined && origin.stamp === undefined) {
-      this.playBare(bytes, cut, isCutShort ? fault : undefined);
+    const needsLink = startsGlow(bytes) && (cut !== undefined || this.links.hasMarks);
+    if (origin.mark === undefined && origin.stamp === undefined && !needsLink) {
+      this.playBare({ bytes, isQuotable: true, fault: cut, place: isCutShort ? fault : undefined });
       return;
     }
     for (const value of values) this.deliver(value, stream, origin, undefined);
     if (isCutShort && rest.length > 2) this.deliver(rest, stream, origin, fault);
     else if (fault !== undefined) this.report(fault, stream);
+  }
+
+  /** The text above a PEM block may explain it (RFC 7468 5.2), with bytes that are in it. */
+  private playPem(block: Block): void {
+    const contents = latin1Text(block.bytes.subarray(0, HEAD_SIZE));
+    const isQuoted = (bytes: Uint8Array): boolean =>
+      bytes.length < contents.length && contents.includes(latin1Text(bytes));
+    this.endValue(this.links.streamOf(block.origin));
+    const kept = this.waiting.filter(({ bytes, isQuotable }) => !(isQuotable && isQuoted(bytes)));
+    this.played -= this.waiting.length - kept.length;
+    this.waiting = kept;
+    this.leftovers.explain(isQuoted);
+    if (kept.length > 0) this.count();
+    this.playAlone(block);
   }
 
   /** Bytes that no other block goes on from. */
@@ -189,7 +221,7 @@ export class BlockPlayer {
       this.playFrames(block, this.links.streamOf(origin));
     } else {
       const noise = this.dispatcher.options.dialect === undefined ? noiseError(head, isWhole) : undefined;
-      if (noise === undefined) this.playBare(bytes, fault, undefined);
+      if (noise === undefined) this.playBare({ bytes, isQuotable: false, fault });
       else this.report(fault ?? onLine(origin.line, noise.problem));
     }
   }
@@ -206,18 +238,18 @@ export class BlockPlayer {
     return true;
   }
 
-  /** `place` is reported only where there are several values, so that an offset alone would not tell which is meant. */
-  private playBare(bytes: Uint8Array, fault: Problem | undefined, place: Problem | undefined): void {
-    const { dispatcher } = this;
-    const play = (): void => {
-      const hasSiblings = this.played > 1;
-      readBare(bytes, dispatcher, { hasSiblings });
+  private playBare(values: BareValues): void {
+    this.played++;
+    if (this.waiting.push(values) > MAX_WAITING) this.flush();
+  }
+
+  private flush(): void {
+    const hasSiblings = this.played > 1;
+    for (const { bytes, fault, place } of this.waiting.splice(0)) {
+      readBare(bytes, this.dispatcher, { hasSiblings });
       const problem = fault ?? (hasSiblings ? place : undefined);
-      if (problem !== undefined) dispatcher.problem(problem);
-    };
-    this.count();
-    if (this.played === 1) this.first = play;
-    else play();
+      if (problem !== undefined) this.dispatcher.problem(problem);
+    }
   }
 
   private deliver(
@@ -245,9 +277,7 @@ export class BlockPlayer {
 
   /** Something is about to be handed on, so whatever waits is not alone. */
   private count(): void {
-    const { first } = this;
     this.played++;
-    this.first = undefined;
-    first?.();
+    if (this.waiting.length > 0) this.flush();
   }
 }

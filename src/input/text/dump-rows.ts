@@ -17,9 +17,9 @@ export interface Row {
 type Spelling = 'inOrder' | 'characters' | { readonly radix: 8 | 10 | 16; readonly size: number };
 
 /** The indentation; the offset, perhaps in bars or brackets; openssl's dash or gdb's symbol; a colon. */
-const ROW = /^(\s{0,24})(?:[|[] ?)?(0x)?([0-9a-f]{4,16})(?: -(?= )|h(?=:)|[|\]]| <[^<>]*>(?=:))?(:|(?=\s)|$)/i;
+const ROW = /^(\s{0,24})(?:[|[] ?)?(0x)?([0-9a-f]{4,16})(?: -(?= )|[h ](?=:)|[|\]]| <[^<>]*>(?=:))?(:|(?=\s)|$)/i;
 /** Behind a label, an offset is known by its leading zero and the pairs of digits after it. */
-const LABELLED_ROW = /(?<=[\s|[\]:])(0x)?(0[0-9a-f]{3,7})(?: -|[|\]])?(:?)(?=\s+(?:[0-9a-f]{2}){1,2}(?:\s|$))/i;
+const LABELLED_ROW = /(?<=[\s|[\]:])(0x)?(0[0-9a-f]{3,7})(?: -| (?=:)|[|\]])?(:?)(?=\s+(?:[0-9a-f]{2}){1,2}(?:\s|$))/i;
 /** The cells of `od -c`, four columns each. */
 const CHARACTERS = /^(?: {3}[ -~]| {2}\\[0abtnvfr\\]| [0-3][0-7]{2}){1,64} *$/;
 const PREFIXES = { 8: '0o', 10: '', 16: '0x' };
@@ -70,7 +70,7 @@ function groupsOf({ rest }: Row, hasWideGaps: boolean): string[] {
   for (const [, gap, group] of rest.matchAll(/(\s+)(\S+)/gy)) {
     // Two spaces part the halves or quarters of a row of single bytes; anywhere else they start the characters.
     const isParted = groups[0]?.length === 2 && groups.length % 4 === 0 && groups.length % 16 !== 0;
-    const widestGap = isParted ? 2 : 1;
+    const widestGap = isParted ? (groups.length === 8 ? 3 : 2) : 1;
     const isPastDigits =
       !hasWideGaps && groups.length > 0 && (gap.length > widestGap || group.length > groups[0].length);
     if (isPastDigits || !/^[0-9a-f]+$/i.test(group)) break;

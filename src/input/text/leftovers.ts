@@ -1,5 +1,5 @@
 /** Bytes of a text that are no part of a message. They are reported, or read after all if the text has nothing better. */
-import { concat, latin1Text } from '../../base/bytes.js';
+import { concat } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
 import { counted, grouped, listed } from '../../base/words.js';
 import { isSoundBer } from '../resemblance.js';
@@ -9,8 +9,8 @@ import { NAMES_BYTES } from './surroundings.js';
 
 const MAX_KEPT = 100_000;
 const LISTED = 20;
-/** More than any certificate needs. They keep the search linear. */
-const Explained = { Blocks: 100, Bytes: 65_536 } as const;
+/** More than any certificate needs. It keeps the search linear. */
+const MAX_EXPLAINED = 100;
 const NAMES_HASH = /(finger|thumb)print|serial|\b(md5|sha-?\d*)\b|keyid/i;
 /** A label that names a value, such as `payload:` or `der = "`. */
 const NAMES_VALUE = /[:=(]\s{0,8}b?["'[{]?\s{0,8}$/;
@@ -43,13 +43,12 @@ export class Leftovers {
     this.size += isBytes ? bytes.length : 0;
   }
 
-  /** The text above a PEM block may explain it (RFC 7468 5.2), with its hashes and with bytes that are in it. */
-  explain(pem: Uint8Array): void {
+  /** A PEM block has come. Its hashes and the quotations from it that stand above it need no report. */
+  explain(isQuoted: (bytes: Uint8Array) => boolean): void {
     const { blocks } = this;
-    const contents = latin1Text(pem.subarray(0, Explained.Bytes));
-    for (const block of blocks.splice(Math.max(this.explained, blocks.length - Explained.Blocks))) {
+    for (const block of blocks.splice(Math.max(this.explained, blocks.length - MAX_EXPLAINED))) {
       const { origin, bytes } = block;
-      if (NAMES_HASH.test(origin.label) || contents.includes(latin1Text(bytes))) {
+      if (NAMES_HASH.test(origin.label) || isQuoted(bytes)) {
         this.count--;
         this.size -= bytes.length;
       } else blocks.push(block);

@@ -13,6 +13,14 @@ const NOISE: readonly (readonly [sign: string, pattern: RegExp, replacement: str
   ['-', /-(?<=\b[0-9a-f]{8}-)(?:[0-9a-f]{4}-){3}[0-9a-f]{12}\b/gi, 'uuid'],
   // The bit fields of `tshark -V`, such as `0000 00.. = Differentiated Services`.
   [' = ', /^\s{0,16}[01.]{4}( [01.]{4}){0,15} = /, ''],
+  ['://', /https?:\/\/[\w.:-]{1,99}(\/[a-z][a-z.-]{0,30}(?=\/)){0,8}\//g, 'url '],
+  ['<', /^(Message-ID|In-Reply-To|References): <.*/i, 'id'],
+  ['{', /^\s*\{(code|noformat)[^{}]{0,40}\}\s*$/, ''],
+  [']:', /^(In |Out)\[\d+\]:/, ''],
+  // A typed array in JSON has an index in front of each byte.
+  ['"0":', /"\d+": ?(?=\d)/g, ''],
+  ['&H', /&H(?=[0-9a-f]{1,2}\b)/gi, '0x'],
+  ['16#', /\b16#(?=[0-9a-f]{1,2}\b)/gi, '0x'],
   ['&', /&lt;/g, '<'],
   ['&', /&gt;/g, '>'],
   ['&', /&quot;/g, '"'],
@@ -42,6 +50,8 @@ export class NoiseFilter {
   /** The quoting in front of direction marks, once `>` is known to be one of them. */
   private quoting: string | undefined = undefined;
   private isInComment = false;
+  /** What parts the parts of a mail (RFC 2046 5.1.1). It is random, and often hex. */
+  private boundary: string | undefined = undefined;
 
   /** Looks at text that is yet to be read, for what tells `>` as a direction from `>` as quoting. */
   preview(text: string): void {
@@ -55,7 +65,8 @@ export class NoiseFilter {
   }
 
   cleaned(line: string): string {
-    let text = line;
+    if (line.includes('boundary=')) this.boundary = /boundary="?([^\s";]{8,70})/.exec(line)?.[1];
+    let text = this.boundary === undefined ? line : line.replace(this.boundary, 'boundary');
     for (const [sign, pattern, replacement] of NOISE)
       if (text.includes(sign)) text = text.replace(pattern, replacement);
     return this.isInComment || text.includes('/*') ? this.asLineComment(text) : text;

@@ -11,15 +11,15 @@ import { type Block, blockOf, type Origin, type Run } from './block.js';
 import { HexDump } from './hex-dump.js';
 import { NoiseFilter } from './line-noise.js';
 import { elisionAt, hasWords, isQuantity, RunFinder } from './line-runs.js';
-import { markAfter } from './marks.js';
+import { markIn } from './marks.js';
 import { slipAt } from './numerals.js';
-import { PemReader } from './pem.js';
+import { PemReader, readEncodedPem } from './pem.js';
 import { type Stamp, takeStamp } from './stamps.js';
 import { JSON_MEMBER, MAX_LABEL, Surroundings } from './surroundings.js';
 
 const COMMENT = /^\s*(\/\/|#(?!\S*\d)|;(?!\S*;)|-- )/;
 /** A number is taken for a byte only where bytes would stand: at the end of a line or a string, or before a remark. */
-const BEHIND_BARE_BYTES = /^(\W*$|\W{0,16}(\s\s|#|\/\/|;|--|<-))/;
+const BEHIND_BARE_BYTES = /^(\W*$|\W{0,16}(\s\s|#|\/\/|;|--|<-| [-=] ))/;
 const BEHIND_LABELLED_BYTES = /^(\W*$|["'>\]}]|\W{0,16}\([^()]*\)\s*$)/;
 const ESCAPED_BASE64 = /%(2[bf]|3d)|\\\/|\\u00|&#|\\[nr][\w+/]{16}/i;
 const BASE64_LINE = /^[\s"']*([\w+/-]+={0,2})((?:["'<]|\s*$).*)/;
@@ -34,7 +34,7 @@ interface OpenBlock {
   readonly parts: Uint8Array[];
   size: number;
   base64?: Base64Text;
-  /** The last digit of unbroken hex that may have been wrapped inside a byte. */
+  /** The last digit of hex that may have been wrapped inside a byte. */
   oddDigit?: string | undefined;
 }
 
@@ -96,7 +96,7 @@ export class LineReader {
     const text = this.noise.cleaned(base64 === undefined ? written : this.continueBase64(base64, written));
     const [stampless, stamp] = takeStamp(text, this.expectsColons);
     const isEscaped = /[%\\&]/.test(stampless) && ESCAPED_BASE64.test(stampless) && /[\w+/]{16}/.test(stampless);
-    const line = isEscaped && !stampless.includes('\\x') ? unescaped(stampless) : stampless;
+    const line = isEscaped && !/\\x|(%\w\w){6}/.test(stampless) ? unescaped(stampless) : stampless;
     if (this.options.container !== 'base64' && this.readRow(line, stamp)) return;
     this.readRuns(stamp === undefined ? this.withOddDigit(line) : line, stamp);
     if (stamp !== undefined && CLOCK_OR_VALUE.test(text)) this.addRemark(this.finder.runsIn(text, false)[0], true);
@@ -117,7 +117,7 @@ export class LineReader {
 
   private withOddDigit(line: string): string {
     const { open } = this;
-    if (open?.oddDigit === undefined || !/^\s*[0-9a-f]+\s*$/i.test(line)) return line;
+    if (open?.oddDigit === undefined || !/^\s*([0-9a-f]+\s*$|[0-9a-f][ ,:-][0-9a-f])/i.test(line)) return line;
     open.block.cut = undefined;
     return open.oddDigit + line.trim();
   }
@@ -129,7 +129,7 @@ export class LineReader {
     // Some dumps number their columns above the first row.
     if (open?.size === 16 && concat(open.parts).every((byte, column) => byte === column)) this.open = undefined;
     this.close();
-    const origin = surroundings.originOf(row.label, '', this.line, stamp);
+    const origin = surroundings.originOf(row.label, '', this.line, stamp, true);
     surroundings.take(origin);
     this.dump.add(row, origin);
     return true;
@@ -156,12 +156,12 @@ export class LineReader {
       const isPlaced = hasSureRun
         ? isBare && COMMENT.test(after)
         : (isBare ? BEHIND_BARE_BYTES : BEHIND_LABELLED_BYTES).test(after);
-      if (!isMessage && (isRemark || !isPlaced || isQuantity(line, run))) continue;
+      if (!isMessage && (isRemark || !isPlaced || (column > 0 && run.isNumber) || isQuantity(line, run))) continue;
       const opensArray = /^,\s*$/.test(after) && /[[{]\s*$/.test(before);
       const isBytes = isMessage || (isBare && !isBase64Run(run)) || opensArray;
       if (isRemark && !mayStartFrame(run.bytes)) this.addRemark(run, run.isFaint);
       else if (isBytes) this.add(run, line, before, after, stamp);
-      else this.addFaint(run, this.surroundings.originOf(before, after, this.line, stamp), after);
+      else this.addFaint(run, this.surroundings.originOf(before, after, this.line, stamp, false), after);
       if (isBytes) column = run.end;
     }
     if (column === 0) this.readLabel(line, stamp);
@@ -169,8 +169,9 @@ export class LineReader {
   }
 
   private readLabel(line: string, stamp: Stamp | undefined): void {
-    const isInsideValue = this.open !== undefined && !mayStartFrame(this.open.parts[0]);
-    if (isInsideValue && COMMENT.test(line) && markAfter(line) === undefined) return;
+    const { open } = this;
+    const isRemark = open !== undefined && COMMENT.test(line) && !mayStartFrame(open.parts[0]);
+    if (isRemark && (markIn(line.slice(-MAX_LABEL)) === undefined || !isWhole(open))) return;
     const said = this.surroundings.readLabel(line, this.line, stamp);
     if (said === undefined) return;
     if (this.open?.block.origin.line !== this.line) this.close();
@@ -194,7 +195,7 @@ export class LineReader {
   }
 
   private add(run: Run, line: string, before: string, after: string, stamp: Stamp | undefined): void {
-    const origin = this.surroundings.originOf(before, after, this.line, stamp);
+    const origin = this.surroundings.originOf(before, after, this.line, stamp, isMessageStart(run.bytes));
     this.surroundings.take(origin);
     let { open } = this;
     if (open !== undefined && /^\s*(\d[g-z]|[g-z]\d) $/i.test(before) && !isMessageStart(run.bytes)) {
@@ -214,7 +215,7 @@ export class LineReader {
       open = this.begin(origin, run);
       if (JSON_MEMBER.test(line)) this.member = open.block;
     }
-    const isWrapped = run.cut?.kind === 'oddDigit' && after.trim() === '' && /^\w{5}/.test(line.slice(run.end - 5));
+    const isWrapped = run.cut?.kind === 'oddDigit' && after.trim() === '';
     open.oddDigit = isWrapped ? line[run.end - 1] : undefined;
     if (!isBase64Run(run)) return;
     if (run.text.isOpen && STRING_JOINT.test(after)) open.base64 = run.text;
@@ -236,7 +237,8 @@ export class LineReader {
     this.open = undefined;
     if (base64 !== undefined && block.breaks.length > 0) Object.assign(block, base64.read());
     else block.bytes = concat(parts);
-    if (block !== this.member) this.onBlock(block);
+    if (block.form === 'base64' && readEncodedPem(block, this.onBlock)) this.member = undefined;
+    else if (block !== this.member) this.onBlock(block);
   }
 
   private releaseMember(): void {
@@ -252,11 +254,17 @@ export class LineReader {
   }
 }
 
+const isWhole = ({ parts }: OpenBlock): boolean => parts.length <= 256 && isSoundBer(concat(parts));
+
 /** Whether the next line is better taken as a block of its own, as where frames and bare values alternate. */
-function isFinished({ block, parts }: OpenBlock, { bytes }: Run): boolean {
+function isFinished(open: OpenBlock, { bytes, isNumber }: Run): boolean {
+  const { block, parts } = open;
   if (block.cut !== undefined || block.form !== 'list') return true;
+  // A console prints the count of bytes below the call that sent them.
+  if (isNumber && bytes.length === 1 && parts.length === 1 && isMessageStart(parts[0]) && isSoundBer(parts[0]))
+    return true;
   if (mayStartFrame(parts[0])) return parts[0][0] !== 0xf8 && parts[parts.length - 1].at(-1) === END_FRAME;
   if (block.isFaint && block.isNumber) return isMessageStart(bytes) && (mayStartFrame(bytes) || startsGlow(bytes));
   if (startsGlow(parts[0]) && startsGlow(bytes)) return !isSoundBer(parts[parts.length - 1]);
-  return bytes.length > 3 && mayStartFrame(bytes) && parts.length <= 256 && isSoundBer(concat(parts));
+  return bytes.length > 3 && mayStartFrame(bytes) && isWhole(open);
 }

@@ -7,6 +7,7 @@ import { isMessageStart, mayStartFrame, startsGlow } from '../resemblance.js';
 import { base64In, isBase64Run } from './base64.js';
 import type { Cut, Run } from './block.js';
 import { literalsIn } from './literals.js';
+import { markIn } from './marks.js';
 import { isListGap, type List, NumeralScanner, slipAt } from './numerals.js';
 
 const ELISION =
@@ -77,7 +78,8 @@ function columnAfter(line: string, { start }: Run, count: number): number {
 function trimmed(line: string, runs: readonly Run[], goesOn: boolean): Run[] {
   const kept: Run[] = [];
   for (const [index, run] of runs.entries()) {
-    if (run.start < (kept.at(-1)?.end ?? 0)) continue;
+    const isDotted = isList(run) && run.gap === '.' && run.isFaint && (run.isNumber || run.count === 4);
+    if (isDotted || run.start < (kept.at(-1)?.end ?? 0)) continue;
     if (isList(run) && run.gap !== undefined) {
       const before = line.slice(Math.max(0, run.start - 24), run.start);
       const after = line.slice(run.end, run.end + 12);
@@ -121,7 +123,7 @@ function trimLabel(line: string, list: List, before: string): void {
     const isLabel =
       isOpening &&
       (hasWords(before)
-        ? mayStartFrame(rest) || /^\d+$/.test(numbers)
+        ? /^[\d ]+$/.test(numbers) || (count === 1 && markIn(/\S*\s*$/.exec(before)?.[0] ?? '') === undefined)
         : /^[1-9]\d$/.test(numbers) && mayStartFrame(rest));
     if (!isCount && !isLength && !isLabel) continue;
     [list.start, list.bytes] = [column, rest];
@@ -151,6 +153,7 @@ function belongs(line: string, previous: Run, run: Run, isFirst: boolean): boole
     /<-|#|\/\/|\s;|--\s/.test(gap)
   )
     return false;
+  if (run.isNumber && run.bytes.length === 1 && /\s\s\W/.test(gap)) return false;
   if (isFirst && previous.isFaint && isList(previous)) {
     if (isMessageStart(concat([previous.bytes, run.bytes])) && !isMessageStart(run.bytes)) return true;
     const isBare = !hasWords(line.slice(Math.max(0, previous.start - 200), previous.start));

@@ -5,6 +5,8 @@ import type { Cut, Run } from './block.js';
 export const ESCAPES: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
 const PIECE = /\\x([0-9a-f]{2})|\\u00([0-9a-f]{2})|\\([0-3][0-7]{2}|[0-7]{1,2})|\\(.)|[\s\S]/gi;
 const BYTE_ESCAPE = /\\(x[0-9a-f]{2}|[0-3][0-7]{2}|0|u00[01][0-9a-f])/i;
+/** Without quotes, a literal shows by octal escapes, or by a letter or digit between two escapes in hex. */
+const UNQUOTED = /(\\[0-3][0-7]{2}){3}|\\x[0-9a-f]{2}\w\\x/i;
 
 function closingQuote(line: string, open: number): number {
   let at = open + 1;
@@ -47,6 +49,11 @@ export function literalsIn(line: string, writesLiterals: boolean): Run[] {
     if (BYTE_ESCAPE.test(body) || isPlain || (isPython && body.includes('\\')))
       runs.push(runOf(body, match.index, Math.min(close + 1, line.length)));
     opener.lastIndex = close + 1;
+  }
+  const first = runs.length === 0 && UNQUOTED.test(line) ? line.indexOf('\\') : -1;
+  if (first >= 0) {
+    const start = first - (/[^\s:=]*$/.exec(line.slice(Math.max(0, first - 16), first))?.[0].length ?? 0);
+    runs.push(runOf(line.slice(start).trimEnd(), start, line.length));
   }
   return runs;
 }

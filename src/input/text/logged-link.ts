@@ -18,6 +18,10 @@ class LoggedLink {
   /** For each side, the first line that has its mark. */
   private readonly firstLines: (number | undefined)[] = [undefined, undefined];
   private guess: Side | undefined = undefined;
+  private line = 0;
+  private hasRequests = false;
+  /** The first line with a message that does not show its sender. */
+  private doubtfulLine: number | undefined = undefined;
 
   /** Without a mark, the link has one stream, which may hold the messages of both parties. */
   constructor(
@@ -31,6 +35,10 @@ class LoggedLink {
     link.isMixed = mark === undefined || (mark.kind !== 'word' && mark.parties === undefined);
     if (mark !== undefined && mark.parties === undefined)
       link.guessProvider = (heard) => this.guessProvider(mark, heard);
+    link.onEvidence = (role) => {
+      this.hasRequests ||= role === 'consumer';
+      if (role === undefined) this.doubtfulLine ??= this.line;
+    };
     this.link = link;
     this.conversation = new Conversation(dispatcher, () => link, {
       fromStart: false,
@@ -40,7 +48,12 @@ class LoggedLink {
     this.streams = [new LoggedStream(this.conversation, link, 0), new LoggedStream(this.conversation, link, 1)];
   }
 
+  get isHeard(): boolean {
+    return this.streams.some(({ isHeard }) => isHeard);
+  }
+
   streamOf(side: Side, line: number): LoggedStream {
+    this.line = line;
     this.firstLines[side] ??= line;
     if (this.firstLines[1 - side] !== undefined) this.link.isMixed = false;
     return this.streams[side];
@@ -48,18 +61,24 @@ class LoggedLink {
 
   end(): void {
     for (const stream of this.streams) stream.endFrames();
-    if (this.streams.some(({ isHeard }) => isHeard)) this.conversation.end('endOfInput', undefined);
+    if (this.isHeard) this.conversation.end('endOfInput', undefined);
   }
 
-  /** Call when all messages have been handed on. */
-  reportGuess(): void {
-    const { guess, firstLines } = this;
-    if (guess === undefined || this.link.isCertain || !this.streams.some(({ isHeard }) => isHeard)) return;
-    const side = firstLines[guess] === undefined ? 1 - guess : guess;
-    const message =
-      `no message shows which side is the provider, so the sender of line ${firstLines[side]} is taken for the ` +
-      `${side === guess ? 'provider' : 'consumer'}; to settle it, mark the lines \`consumer:\` and \`provider:\``;
+  reportGuess(isAlone: boolean): void {
+    const doubt = this.doubt(isAlone);
+    if (doubt === undefined) return;
+    const message = `${doubt}; to settle it, mark the lines \`consumer:\` and \`provider:\``;
     this.dispatcher.problem({ rule: 'input/ambiguous', message });
+  }
+
+  private doubt(isAlone: boolean): string | undefined {
+    const { guess, firstLines, link, doubtfulLine } = this;
+    if (link.isMixed && doubtfulLine !== undefined && (this.hasRequests || !isAlone))
+      return `line ${doubtfulLine} has no direction and may be a request or a report, so its sender is a guess`;
+    if (guess === undefined || link.isCertain) return undefined;
+    const side = firstLines[guess] === undefined ? 1 - guess : guess;
+    const role = side === guess ? 'provider' : 'consumer';
+    return `no message shows which side is the provider, so the sender of line ${firstLines[side]} is taken for the ${role}`;
   }
 
   /** Most logs are a consumer's, so what was received is taken for the provider's. */
@@ -67,6 +86,7 @@ class LoggedLink {
     if (kind === 'role') return 1;
     if (this.link.isMixed) return undefined;
     const [first = Number.POSITIVE_INFINITY, second = first] = this.firstLines;
+    if (heard.length === 0 && this.firstLines.includes(undefined)) return undefined;
     // In other protocols than Ember+, the client speaks first.
     if (heard.length === 0) this.guess = second < first ? 0 : 1;
     else this.guess = kind === 'peer' ? heard[heard.length - 1] : 1;
@@ -82,13 +102,25 @@ export class LoggedLinks {
 
   constructor(private readonly dispatcher: Dispatcher) {}
 
+  get hasMarks(): boolean {
+    return this.lastMarked?.isHeard === true;
+  }
+
   streamOf({ mark, line }: Origin): LoggedStream {
     if (mark === undefined) {
       this.unmarked ??= this.open(undefined);
+      // Among marked lines, what may be a request must not become the state of the device.
+      if (this.hasMarks) this.unmarked.link.guessProvider ??= () => 1;
       return this.unmarked.streamOf(0, line);
     }
     this.lastMarked = this.linkOf(mark);
     return this.lastMarked.streamOf(mark.side, line);
+  }
+
+  /** Call when all messages have been handed on. */
+  reportGuesses(): void {
+    const heard = this.all.filter(({ isHeard }) => isHeard);
+    for (const link of heard) link.reportGuess(heard.length === 1);
   }
 
   /** A line that names another address than its side has had so far is of another connection. */

@@ -13,6 +13,7 @@ const NO_NUMERAL = -1;
 const WIDE = -2;
 const MAX_GAP = 16;
 const MAC_SIZE = 6;
+const FRACTION = /^\d\.\d{4,18}([^\w.]|$)/;
 
 const LETTER = 16;
 const OTHER = 17;
@@ -76,6 +77,8 @@ export class NumeralScanner {
     this.line = to === line.length ? line : line.slice(0, to);
     for (let at = this.nextWord(from); at < to; at = this.nextWord(this.end)) {
       const numeral = this.readWord(at);
+      if (numeral === WIDE && FRACTION.test(this.line.slice(Math.max(0, at - 2), Math.min(this.end + 1, at + 20))))
+        continue;
       if (numeral === WIDE) lists.push(this.wideList(at));
       else if (numeral !== NO_NUMERAL) this.readList(at, numeral, lists);
       else if (this.end - at >= 12) this.readSlipped(at, lists);

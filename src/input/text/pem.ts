@@ -1,9 +1,10 @@
 /** PEM blocks (RFC 7468), also on one line, escaped, quoted, indented or behind the prefix of a log. */
+import { latin1Text } from '../../base/bytes.js';
 import { Base64Text, unescaped } from './base64.js';
 import { type Block, blockOf } from './block.js';
 import { hasWords } from './line-runs.js';
 
-const BEGIN = /-----BEGIN([ +]|%20)(?!PGP)[^\n]{0,80}?-----/i;
+const BEGIN = /-----BEGIN([ +]|%(?:25)?20)(?!PGP)[^\n]{0,80}?-----/i;
 const END = /-----END[^\n]{0,80}?-----/i;
 /** What mail, comments and the strings of source code put in front of a line, and behind it. */
 const QUOTING_BEFORE = /^[\s>#*|]*(\/\/ |\+? ?["'`])?/;
@@ -15,6 +16,8 @@ interface OpenPem {
   readonly base64: Base64Text;
   /** Whether words stand in front of each line, as in a log. */
   readonly hasPrefix: boolean;
+  /** The punctuation in front of the BEGIN, such as that of a comment or a diff. */
+  readonly margin: string;
   /** Whether anything follows the BEGIN on its line. */
   readonly isInline: boolean;
   isEncrypted: boolean;
@@ -22,9 +25,19 @@ interface OpenPem {
 
 /** Returns `undefined` for a line that is no part of a block. */
 function digitsIn(line: string, hasPrefix: boolean): string | undefined {
-  const bare = line.trimEnd().replace(QUOTING_BEFORE, '').replace(QUOTING_AFTER, '').trimEnd();
+  const bare = line.trimEnd().replace(QUOTING_AFTER, '').replace(QUOTING_BEFORE, '').trimEnd();
   const digits = hasPrefix ? bare.slice(bare.search(/(?<!\S)\S*$/)) : bare.replace(/\s+/g, '');
   return /[^\w+/=-]/.test(digits) ? undefined : digits;
+}
+
+/** Kubernetes and others wrap a whole PEM file in base64 once more. Returns false if the block is no such file. */
+export function readEncodedPem({ bytes, origin }: Block, onBlock: (block: Block) => void): boolean {
+  if (!BEGIN.test(latin1Text(bytes.subarray(0, 120)))) return false;
+  const ignore = (): void => undefined;
+  const reader = new PemReader(onBlock, ignore, ignore);
+  for (const text of latin1Text(bytes).split('\n')) reader.read(text, origin.line);
+  reader.end('has no END line');
+  return true;
 }
 
 export class PemReader {
@@ -36,10 +49,6 @@ export class PemReader {
     private readonly onText: (text: string) => void,
     private readonly onBegin: () => void,
   ) {}
-
-  get isOpen(): boolean {
-    return this.open !== undefined;
-  }
 
   read(text: string, line: number): void {
     for (let rest: string | undefined = text; rest !== undefined; )
@@ -69,7 +78,8 @@ export class PemReader {
     const rest = text.slice(begin.index + begin[0].length);
     const isInline = hasWords(unescaped(rest.slice(0, 80)));
     const hasPrefix = !isInline && /[\w\]:] +$/.test(text.slice(Math.max(0, begin.index - 8), begin.index));
-    this.open = { line, base64: new Base64Text(), hasPrefix, isInline, isEncrypted: false };
+    const margin = /^\W{0,16}$/.exec(text.slice(0, begin.index))?.[0].trimEnd() ?? '';
+    this.open = { line, base64: new Base64Text(), hasPrefix, margin, isInline, isEncrypted: false };
     if (begin[1] !== '+') return rest;
     // In a form that a browser sent, a plus is a space.
     const end = rest.search(END);
@@ -80,7 +90,9 @@ export class PemReader {
   private readBody(open: OpenPem, text: string, line: number): string | undefined {
     const border = /-----(BEGIN|END)[^\n]{0,80}?-----/i.exec(text);
     const isEnd = border !== null && END.test(border[0]);
-    const body = unescaped(text.slice(0, border?.index));
+    const body = unescaped(
+      text.slice(line > open.line && text.startsWith(open.margin) ? open.margin.length : 0, border?.index),
+    );
     const digits = digitsIn(open.hasPrefix && border !== null ? '' : body, open.hasPrefix);
     open.isEncrypted ||= /Proc-Type:.{0,8}ENCRYPTED/i.test(body);
     const isHeader = open.isEncrypted || (open.base64.isEmpty && HEADER.test(body));
@@ -91,6 +103,6 @@ export class PemReader {
     if (digits && !isHeader) open.base64.add(digits);
     if (border === null) return undefined;
     this.end(isEnd ? undefined : 'has no END line');
-    return text.slice(border.index + (isEnd ? border[0].length : 0));
+    return text.slice(border.index + (isEnd ? border[0].length : 0)).replace(/^(%(25)?0[ad]){1,4}/i, '');
   }
 }

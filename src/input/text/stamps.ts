@@ -18,8 +18,10 @@ const OTHER_DATE =
 /** Seconds since 1970 or a thousandth, millionth or billionth part of them: at the start, or as a field. */
 const EPOCH =
   /(^[\s[(]*|(?:\b|_)(?:ts?|time\w*)["']?\s*[:=]\s*["']?)([12]\d{9})(?:\.(\d+)|((?:\d{3}){0,3}))(?=[\])"'}]|[\s,;:]+\S|,$)/i;
-/** Seconds since the start, as the kernel writes them. */
-const UPTIME = /^\s*\[\s*(\d{1,6})\.(\d{3,9})\]/;
+/** Seconds since the start: in front, as the kernel and tshark write them, or as a field. */
+const UPTIME =
+  /(^\s{0,16}(?:\d{1,9}\s{1,16})?[[(+]?\s{0,8}|\b(?:ts?|time\w{0,8}|elapsed)["']?\s?[:=]\s?)(?:(\d\d?):)?(\d{1,6})\.(\d{1,9})(?=[\])}]|,\s?"|s?:?\s)/i;
+const COMPACT = /\b(20\d{6})[T_-]([0-2]\d)([0-5]\d)([0-5]\d)(?!\d)/;
 
 const micro = (fraction = ''): number => Number(fraction.padEnd(6, '0').slice(0, 6));
 
@@ -37,11 +39,16 @@ function startOfHour([, year, month, day]: RegExpExecArray, hour: number, zone =
 }
 
 function countedStamp(line: string): [string, Stamp | undefined] {
-  const uptime = UPTIME.exec(line);
-  if (uptime !== null) {
-    const clock = Number(uptime[1]) * 1e6 + micro(uptime[2]);
-    return [line.slice(uptime[0].length), { microseconds: clock, hasDate: false, clock }];
+  const uptime = line.includes('.') ? UPTIME.exec(line) : null;
+  // With fewer digits, what stands in front is as likely a version or the number of a section.
+  if (uptime !== null && (uptime[4].length >= 3 || /\w\W*[:=]/.test(uptime[1]))) {
+    const [text, before, minutes = 0, seconds, fraction] = uptime;
+    const clock = (Number(minutes) * 60 + Number(seconds)) * 1e6 + micro(fraction);
+    const rest = `${line.slice(0, uptime.index)}${before.replace(/\d/g, '')} ${line.slice(uptime.index + text.length)}`;
+    return [rest, { microseconds: clock, hasDate: false, clock }];
   }
+  const spelled = line.replace(COMPACT, '$1T$2:$3:$4');
+  if (spelled !== line) return clockStamp(spelled, false) ?? [line, undefined];
   const epoch = /[12]\d{9}/.test(line) ? EPOCH.exec(line) : null;
   if (epoch === null) return [line, undefined];
   const microseconds = Number(epoch[2]) * 1e6 + micro(epoch[3] ?? epoch[4]);
@@ -49,8 +56,7 @@ function countedStamp(line: string): [string, Stamp | undefined] {
   return [rest, { microseconds, hasDate: true, clock: microseconds % DAY }];
 }
 
-/** Returns the line without its timestamps, and the most exact of them. `mayEndInBytes` spares a last `02:01:05`. */
-export function takeStamp(line: string, mayEndInBytes: boolean): [string, Stamp | undefined] {
+function clockStamp(line: string, mayEndInBytes: boolean): [string, Stamp] | undefined {
   let best: Stamp | undefined;
   let [rest, taken, bestRank] = ['', 0, -1];
   CLOCK.lastIndex = 0;
@@ -70,8 +76,12 @@ export function takeStamp(line: string, mayEndInBytes: boolean): [string, Stamp 
     rest += `${line.slice(taken, match.index - (date?.[0].length ?? 0))} `;
     taken = CLOCK.lastIndex;
   }
-  return best === undefined ? countedStamp(line) : [rest + line.slice(taken), best];
+  return best && [rest + line.slice(taken), best];
 }
+
+/** Returns the line without its timestamps, and the most exact of them. `mayEndInBytes` spares a last `02:01:05`. */
+export const takeStamp = (line: string, mayEndInBytes: boolean): [string, Stamp | undefined] =>
+  clockStamp(line, mayEndInBytes) ?? countedStamp(line);
 
 /** Turns stamps into times. The first stamp of a link says whether its times have dates. */
 export class LogClock {

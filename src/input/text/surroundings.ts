@@ -14,6 +14,8 @@ const ANNOUNCEMENT = /(:|bytes\W{0,4}|[,{[(])\s{0,8}$/i;
 /** A label that says no more than that bytes follow. */
 export const NAMES_BYTES =
   /(data|hex|payload|bytes|raw|frame|packet|buffer|buf|dump|[bd]er|base64|from)\W{0,8}b?["']?$/i;
+const HEADING = /^(#{1,6} |\*\*?\w|h\d\. )/;
+const MAX_REMEMBERED = 1000;
 const NOTHING: Origin = { line: 0, label: '' };
 
 export class Surroundings {
@@ -21,20 +23,32 @@ export class Surroundings {
   private above = NOTHING;
   /** Whether bytes have taken that label already. */
   private isTaken = false;
+  /** Whether the last mark stood in a heading, and so holds for the prose below it. */
+  private isInSection = false;
   private isFollowed = false;
+  /** The names around the first arrow that had any. */
+  private names: Mark['names'] = undefined;
+  /** A log has few labels, and repeats them. */
+  private readonly knownMarks = new Map<string, Mark | undefined>();
 
   /** Takes a line without bytes. Returns what it says, or `undefined` if it does not part the bytes around it. */
   readLabel(text: string, line: number, stamp: Stamp | undefined): Origin | undefined {
     const label = text.slice(-MAX_LABEL);
     const isMember = JSON_MEMBER.test(text);
-    const mark = isMember ? fieldMarkIn(label) : markIn(label);
+    const mark = this.turned(isMember ? fieldMarkIn(label) : markIn(label));
     const isPlain = stamp === undefined && mark === undefined;
     if (isPlain && !hasWords(text)) return undefined;
     this.isFollowed ||= FOLLOWED_RAW.test(text);
     // A heading may have a second line, such as `Hex dump:`.
     const isSecondLine = line - this.above.line === 1 && /^\s|:\s{0,8}$/.test(label);
-    const kept = !this.isTaken && (isMember || isSecondLine) ? this.above : NOTHING;
-    this.above = { line, label, mark: mark ?? kept.mark, stamp: stamp ?? kept.stamp };
+    const kept = !this.isTaken && (isMember || isSecondLine || this.isInSection) ? this.above : NOTHING;
+    if (mark !== undefined || HEADING.test(text)) this.isInSection = HEADING.test(text);
+    this.above = {
+      line,
+      label,
+      mark: mark ?? (HEADING.test(text) ? undefined : kept.mark),
+      stamp: stamp ?? kept.stamp,
+    };
     this.isTaken = false;
     return this.above;
   }
@@ -44,13 +58,17 @@ export class Surroundings {
     this.above = NOTHING;
   }
 
-  /** The origin of the bytes between these two pieces of a line. */
-  originOf(before: string, after: string, line: number, stamp: Stamp | undefined): Origin {
+  /** The origin of the bytes between these two pieces of a line. `isStart` says that they start a message or a dump. */
+  originOf(before: string, after: string, line: number, stamp: Stamp | undefined, isStart: boolean): Origin {
     const { above } = this;
     const label = hasWords(before) ? before : '';
     const mark = this.markAround(before, after);
     // A logger may put its prefix in front of each line of bytes, below the line that announces them.
-    const isAnnounced = !this.isTaken && (ANNOUNCEMENT.test(above.label) || NAMES_BYTES.test(label));
+    const isAnnounced =
+      !this.isTaken &&
+      ((isStart && stamp === undefined && line - above.line === 1) ||
+        ANNOUNCEMENT.test(above.label) ||
+        NAMES_BYTES.test(label));
     const isBelow = (label === '' && stamp === undefined) || isAnnounced;
     return isBelow
       ? { line, label, mark: mark ?? above.mark, stamp: stamp ?? above.stamp }
@@ -70,6 +88,21 @@ export class Surroundings {
     if (before.length + after.length === 0) return undefined;
     // Angle brackets around the bytes are no arrow.
     const label = before.endsWith('<') && /^\s*>/.test(after) ? before.slice(0, -1) : before;
-    return fieldMarkIn(after) ?? fieldMarkIn(label) ?? markIn(label) ?? markAfter(after);
+    const { knownMarks } = this;
+    const key = `${label}\n${after}`;
+    const known = knownMarks.get(key);
+    if (known !== undefined || knownMarks.has(key)) return known;
+    if (knownMarks.size === MAX_REMEMBERED) knownMarks.clear();
+    const mark = this.turned(fieldMarkIn(after) ?? fieldMarkIn(label) ?? markIn(label) ?? markAfter(after));
+    knownMarks.set(key, mark);
+    return mark;
+  }
+
+  /** `desk -> gateway` is the other way round from `gateway -> desk`. */
+  private turned(mark: Mark | undefined): Mark | undefined {
+    if (mark?.names === undefined) return mark;
+    this.names ??= mark.names;
+    const isTurned = mark.names[0] === this.names[1] && mark.names[1] === this.names[0];
+    return isTurned ? { ...mark, side: mark.side === 0 ? 1 : 0 } : mark;
   }
 }

@@ -165,6 +165,36 @@ const LOGS = {
     json({ direction: way('tx', 'rx'), time: t, size: b.length, data: [...b] }, undefined, 2),
   YAML: (b, way, t) => `- time: ${t}\n  direction: ${way('out', 'in')}\n  data: ${hexOf(b)}`,
   'XML of another logger': (b, way, t) => `<packet time="${t}" dir="${way('tx', 'rx')}">${hexOf(b)}</packet>`,
+  'the console of Python': (b, way) =>
+    way(`>>> s.send(${INLINE.Python(b)})\n${b.length}`, `>>> s.recv(1024)\n${INLINE.Python(b)}`),
+  IPython: (b, way) =>
+    way(`In [3]: s.sendall(${INLINE.Python(b)})`, `In [4]: s.recv(1024)\nOut[4]: ${INLINE.Python(b)}`),
+  'java.util.logging': (b, way, t) => `Mar 02, 2026 ${t} PM acme.Link ${way('send', 'receive')}\nFINE: ${spaced(b)}`,
+  'the socket trace of .NET': (b, way) =>
+    `Verbose: 0 : [4711] Data from Socket#3367::${way('Send', 'Receive')}\n${chunksOf(b, 16)
+      .map(
+        (row, at) =>
+          `Verbose: 0 : [4711] 000000${at}0 : ${spaced(row)
+            .replace(/^(.{23}) /, '$1-')
+            .padEnd(47)} : ${ascii(row)}`,
+      )
+      .join('\n')}`,
+  'Visual Basic': (b, way) => `Dim ${way('request', 'response')} As Byte() = {&H${pairs(b).join(', &H')}}`,
+  'a PLC': (b, way) => `${way('aSend', 'aReceive')} := [16#${pairs(b).join(', 16#')}];`,
+  'single letters': (b, way, t) => `${t} ${way('S', 'R')}: ${spaced(b)}`,
+  'names around an arrow': (b, way) => `${way('gateway -> desk', 'desk -> gateway')}: ${spaced(b)}`,
+  'columns of tshark': (b, way, t) =>
+    `1${t.at(-1)}\t0.000125000\t${way('10.0.0.20\t10.0.0.5', '10.0.0.5\t10.0.0.20')}\t${hexOf(b)}`,
+  'JSON Lines with roles': (b, way) => json({ hex: hexOf(b), direction: way('consumer_to_provider', 'fromProvider') }),
+  'JSON Lines with a flag': (b, way) => json({ hex: hexOf(b), outgoing: way(true, false) }),
+  'JSON Lines with addresses': (b, way) => {
+    const [src, dst] = way(['10.0.0.20:50123', '10.0.0.5:9000'], ['10.0.0.5:9000', '10.0.0.20:50123']);
+    return json({ src, dst, payload: b.toString('base64') });
+  },
+  'JSON Lines with a typed array': (b, way) => json({ dir: way('tx', 'rx'), data: new Uint8Array(b) }),
+  'headings above prose': (b, way) => `### ${way('Request', 'Response')}\n\nHere it is:\n\n${BELOW.fenced(b)}\n`,
+  'lines that a terminal has broken': (b, way, t) =>
+    `${t} DEBUG ember ${way('tx', 'rx')} ${spaced(b)}`.replace(/.{40}(?!$)/g, '$&\n'),
   'other lines between': (b, way, t) =>
     `${t} INFO connected to 10.0.0.5:9000 (aa:bb:cc:00:11:22), 3 of 12 nodes, id 123e4567-e89b-12d3-a456-426614174000\n${t} ${way('tx', 'rx')} ${spaced(b)}\n    at Socket.emit (node:events:517:28)\n${t} read 26 bytes, code 0x1f, took 15 ms`,
 };
@@ -181,6 +211,14 @@ test('frames with a byte a line', () =>
 
 test('a JSON array on one line', () =>
   expectExchange(`[${logOf((b, way, t) => json({ t, dir: way('tx', 'rx'), hex: hexOf(b) })).replaceAll('\n', ',')}]`));
+
+test.each([
+  '60 0b      Root\n  6b 09    collection\n    a0 07  [0]\n62 05  Command\na0 03  number\n02 01 20  GetDirectory (32)',
+  `FE - begin\n00 - slot\n0E - type\n00 01 C0 01 - Ember+\n02 32 02 - version\n${spaced(ASK.subarray(10, -1))} - payload\nFF - end`,
+])('a listing with a remark on each line', async (text) => {
+  const { bytes, stderr } = await run('extract', text);
+  expect([stderr, hexOf(bytes)]).toEqual(['', hexOf(PAYLOADS[0])]);
+});
 
 test('three messages in one sentence', () =>
   expectExchange(
@@ -209,6 +247,8 @@ describe('times', () => {
     ['1772452865.5', '2026-03-02T12:01:05.500000Z'],
     ['1772452865123', '2026-03-02T12:01:05.123000Z'],
     ['[   65.000120]', '00:01:05.000120'],
+    ['01:05.120', '00:01:05.120000'],
+    ['20260302T120105Z', '2026-03-02T12:01:05.000000Z'],
   ])('%s', async (stamp, time) => expect(await timesOf(stamp)).toEqual([time]));
 
   test('a clock runs on over midnight', async () => {
@@ -228,6 +268,20 @@ describe('roles that no message shows', () => {
 
   test('nor is a request behind a report', async () => {
     const text = `rx ${spaced(s101(valueAt('1.1', -20)))}\ntx ${spaced(SET)}`;
+    expect((await treeOf(text))['1.1'].value).toBe(-20);
+  });
+
+  test('a value behind a request, where no line has a mark, is said to be a guess', async () => {
+    expect((await dumped(FRAMES.map(spaced).join('\n'))).stderr).toMatch(/^[^\n]*line 3 has no direction[^\n]*\n$/);
+    expect((await dumped([ANSWER, SET].map(spaced).join('\n'))).stderr).toBe('');
+  });
+
+  test.each([
+    ['frame', FRAMES],
+    ['payload', PAYLOADS],
+  ])('one %s without a mark among marked ones is not state', async (_, [ask, answer, set]) => {
+    const text = `tx ${spaced(ask)}\nrx ${spaced(answer)}\nThen I tried ${spaced(set)}`;
+    expect((await dumped(text)).stderr).toContain('line 3 has no direction');
     expect((await treeOf(text))['1.1'].value).toBe(-20);
   });
 
@@ -277,6 +331,10 @@ describe('damage', () => {
     ],
     'a slip': [`rx ${spaced(ANSWER).replace('47 61', '47 6l')}`, /line 1: "6l" is not hex/],
     'a payload that is cut short': [`rx ${spaced(PAYLOADS[1].subarray(0, 50))}`, /line 1: the value is cut short/],
+    'a payload that Node cut short': [
+      `<Buffer ${spaced(PAYLOADS[1].subarray(0, 50))} ... 9 more bytes>`,
+      /9 more bytes/,
+    ],
     'a raw event': [`<Event type="RawData" direction="Receive">${hexOf(wrongCrc)}</Event>`, /line 1: bad CRC/],
   };
 
@@ -322,6 +380,9 @@ describe('bytes that are no message', () => {
     const text = `commit 9fceb02d0ae598e95dc970b74767f19372d61af8\n${logOf(LOGS.CSV)}\nkey: de ad be ef 00 11`;
     return expectExchange(text, 'stdin: note: lines 1 and 5: 26 bytes passed over as no part of a message\n');
   });
+
+  test('are reported in front of a frame too', async () =>
+    expect((await dumped(`rx 8c 90 ${spaced(ANSWER)}`)).stderr).toMatch(/line 1: 2 bytes/));
 
   test('do not enter a frame that is open', () => {
     const [head, tail] = [ANSWER.subarray(0, 30), ANSWER.subarray(30)].map(spaced);
