@@ -3,14 +3,15 @@ import { concat, fromBase64 } from '../../base/bytes.js';
 import { tryMeasureValue } from '../../codec/ber/extent.js';
 import { isMessageStart, isSoundBer, startsLikeBer } from '../resemblance.js';
 import type { Cut, Run } from './block.js';
+import { markIn } from './marks.js';
 import { isMostlyHex } from './numerals.js';
 
 const WRAPPING =
   /(?:\\{1,8}[nrt])+|&#(?:1[03]|x0?[ad]);|<br ?\/?>|%(?:25)?(?:0[ad]|20)|(%(?:25)?2b|\\{1,8}u002b|&#(?:43|x2b);)|(%(?:25)?2f|\\{1,8}\/)|(%(?:25)?3d|\\{1,8}u003d)/gi;
 const WORD = /[\w+/-]+={0,2}/y;
-/** Too short a word is base64 only as the value of a field that says so, or alone in its line. */
+/** Too short a word is base64 only as the value of a field that says so, with padding, as a frame, or alone in its line. */
 const CANDIDATE =
-  /[\w+/-]{16}|(?<=(?:base64|b64|data|payload|bytes|raw|frame|buffer|chunk)\w{0,8}["']? ?[:=,] ?["']?)[\w+/](?=[\w+/-]{1,14}=*(?:["']|$))/gi;
+  /[\w+/-]{16}|(?<=(?:base64|b64|data|payload|bytes|raw|frame|buffer|chunk)\w{0,8}["']? ?[:=,] ?["']?)[\w+/](?=[\w+/-]{1,14}=*(?:["']|$))|(?<=[\s"'])(?=[\w+/]{2,15}=+["']?\s?$|\/gAO)./gi;
 const LONE_WORD = /^\s*[\w+/][\w+/-]+={0,2}\s*$/;
 /** Base64 is wrapped at no fewer columns. */
 const NARROWEST = 16;
@@ -20,6 +21,10 @@ export const unescaped = (text: string): string =>
   text.replace(WRAPPING, (_, plus, slash, equals) => (plus ? '+' : slash ? '/' : equals ? '=' : ' '));
 
 const isHexAlone = (word: string): boolean => /^([0-9a-f-]+|[0-9A-F-]+)$/.test(word) && /\d/.test(word);
+
+/** A word below base64 that is not its last digits. */
+const isLabel = (word: string): boolean =>
+  /^([A-Z]?[a-z]{1,11}|[A-Z]{2,3})$/.test(word) && (word.length % 4 !== 0 || markIn(word) !== undefined);
 
 /** Names and paths are made of the same characters, but have long stretches in lower case. */
 const looksEncoded = (digits: string): boolean =>
@@ -38,7 +43,10 @@ export class Base64Text {
   /** Adds the word, unless the digits so far have come to their end. */
   take(word: string): boolean {
     const previous = this.words.at(-1);
-    if (previous !== undefined && (this.isEnded || word.startsWith('--') || (isHexAlone(word) && !this.isUnfinished())))
+    if (
+      previous !== undefined &&
+      (this.isEnded || word.startsWith('--') || ((isHexAlone(word) || isLabel(word)) && !this.isUnfinished()))
+    )
       return false;
     this.words.push(word);
     this.size += word.length;
@@ -57,6 +65,13 @@ export class Base64Text {
 
   get isEmpty(): boolean {
     return this.words.length === 0;
+  }
+
+  /** Whether it is whole groups of digits, and unlike a word or a name. */
+  get isPlausible(): boolean {
+    const [word] = this.words;
+    const isMixed = /[a-z]/.test(word) && word.replace(/[a-z_-]/g, '').length * 4 > word.length;
+    return this.size % 4 === 0 && (word.endsWith('=') || isMixed);
   }
 
   get isOpen(): boolean {
@@ -96,7 +111,7 @@ export const isBase64Run = (run: Run): run is Base64Run => 'text' in run;
 /** Hex with a slip in it is often valid base64, so base64 that is almost all hex digits must prove itself. */
 function isBase64(word: string): boolean {
   if (isHexAlone(word) || !/[a-z0-9]{2}/i.test(word)) return false;
-  if (!isMostlyHex(word)) return true;
+  if (!isMostlyHex(word) || (word.endsWith('=') && word.length % 4 === 0 && /[a-z][A-Z]/.test(word))) return true;
   const bytes = fromBase64(word);
   return (
     /[g-wyz+/=]/i.test(word) &&

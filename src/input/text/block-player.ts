@@ -29,6 +29,7 @@ import { isSlipped, Leftovers } from './leftovers.js';
 import { LoggedLinks } from './logged-link.js';
 import { type LoggedStream, OpenValue } from './logged-stream.js';
 import { LogClock } from './stamps.js';
+import { endsInMark } from './surroundings.js';
 
 /** Two lines of one logger differ only in their numbers. */
 const shapeOf = (label: string): string => label.replace(/[\W\d]+/g, '');
@@ -112,7 +113,7 @@ export class BlockPlayer {
   /** Whether the block stands where the stream's next bytes would. */
   private isInLine({ origin: { label, mark }, isFaint, form }: Block, stream: LoggedStream): boolean {
     if (label === '') return !isFaint || form !== 'base64';
-    return (mark !== undefined && !isFaint) || shapeOf(label) === shapeOf(stream.label);
+    return (mark !== undefined && (!isFaint || endsInMark(label))) || shapeOf(label) === shapeOf(stream.label);
   }
 
   private continuesFrame(block: Block, stream: LoggedStream): boolean {

@@ -58,8 +58,16 @@ export class HexDump {
     if (last !== undefined && /^\s*\*\s*$/.test(line)) last.isRepeated = true;
     const row = rowOf(line);
     if (row === undefined) return undefined;
-    if (last !== undefined && row.offset.length === last.offset.length) return row;
+    if (last !== undefined && row.offset.length === last.offset.length && /\d/.test(row.offset)) return row;
     return startsDump(row) && (!isBelowBytes || row.hasColon || !/[^0]/.test(row.offset)) ? row : undefined;
+  }
+
+  /** Whether the line starts with an offset like that of the last row. */
+  isContinuedBy(line: string): boolean {
+    const last = this.rows.at(-1);
+    if (last?.label !== '') return false;
+    const offset = /^[\s|[]{0,24}(?:0x)?([0-9a-f]{4,16})[:|\]]?\s+[0-9a-f]{2}(?:[0-9a-f]{2})?\s/i.exec(line)?.[1];
+    return offset?.length === last.offset.length;
   }
 
   add(row: Row, origin: Origin): void {

@@ -4,8 +4,7 @@ import type { Problem } from '../../base/problem.js';
 import { counted, grouped, listed } from '../../base/words.js';
 import { isSoundBer } from '../resemblance.js';
 import { type Block, lastLineOf } from './block.js';
-import { markIn } from './marks.js';
-import { NAMES_BYTES } from './surroundings.js';
+import { endsInMark, NAMES_BYTES } from './surroundings.js';
 
 const MAX_KEPT = 100_000;
 const LISTED = 20;
@@ -14,8 +13,6 @@ const MAX_EXPLAINED = 100;
 const NAMES_HASH = /(finger|thumb)print|serial|\b(md5|sha-?\d*)\b|keyid/i;
 /** A label that names a value, such as `payload:` or `der = "`. */
 const NAMES_VALUE = /[:=(]\s{0,8}b?["'[{]?\s{0,8}$/;
-
-const isBareOrMarked = (label: string): boolean => label === '' || markIn(label.slice(-12)) !== undefined;
 
 export const isSlipped = ({ cut }: Block): boolean => cut?.kind === 'slip' || cut?.kind === 'oddDigit';
 
@@ -35,7 +32,8 @@ export class Leftovers {
 
   add(block: Block): void {
     const { origin, form, isFaint, isNumber, bytes } = block;
-    const standsAsBytes = form === 'list' && !isNumber && isBareOrMarked(origin.label);
+    const standsAsBytes =
+      form === 'list' && !isNumber && (origin.label === '' || (origin.mark !== undefined && endsInMark(origin.label)));
     const isBytes = !isFaint || (standsAsBytes && bytes.length > 0);
     const list = isBytes ? this.blocks : this.faintBlocks;
     if (list.length < MAX_KEPT) list.push(block);

@@ -44,7 +44,7 @@ const NOISE: readonly (readonly [sign: string, pattern: RegExp, replacement: str
 ];
 const QUOTING = /^[ \t]{0,16}>(?:[ \t]{0,8}>){0,16} ?/;
 /** A line that starts with `<` shows that `>` is a direction here, behind any quoting. */
-const BACK_ARROW = /^((?:> ?){0,8})[ \t]{0,16}<[<=-]{0,3}(?:[ \t]|(?=[0-9a-f]{2}\b[^>\n]*$))/im;
+const BACK_ARROW = /^((?:> ?){0,8})[ \t]{0,16}<[<=-]{0,3}(?:[ \t]|$|(?=[0-9a-f]{2}\b[^>\n]*$))/im;
 
 export class NoiseFilter {
   /** The quoting in front of direction marks, once `>` is known to be one of them. */
@@ -65,8 +65,10 @@ export class NoiseFilter {
   }
 
   cleaned(line: string): string {
-    if (line.includes('boundary=')) this.boundary = /boundary="?([^\s";]{8,70})/.exec(line)?.[1];
-    let text = this.boundary === undefined ? line : line.replace(this.boundary, 'boundary');
+    const [declaration, boundary] = (line.includes('boundary=') && /boundary="?([^\s";]{1,70})/.exec(line)) || [];
+    if (boundary !== undefined) this.boundary = `--${boundary}`;
+    if (this.boundary !== undefined && line.startsWith(this.boundary)) return 'boundary';
+    let text = declaration === undefined ? line : line.replace(declaration, '');
     for (const [sign, pattern, replacement] of NOISE)
       if (text.includes(sign)) text = text.replace(pattern, replacement);
     return this.isInComment || text.includes('/*') ? this.asLineComment(text) : text;

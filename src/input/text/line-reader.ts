@@ -11,15 +11,16 @@ import { type Block, blockOf, type Origin, type Run } from './block.js';
 import { HexDump } from './hex-dump.js';
 import { NoiseFilter } from './line-noise.js';
 import { elisionAt, hasWords, isQuantity, RunFinder } from './line-runs.js';
+import { literalsIn, withoutLiterals } from './literals.js';
 import { markIn } from './marks.js';
 import { slipAt } from './numerals.js';
 import { PemReader, readEncodedPem } from './pem.js';
 import { type Stamp, takeStamp } from './stamps.js';
-import { JSON_MEMBER, MAX_LABEL, Surroundings } from './surroundings.js';
+import { endsInMark, JSON_MEMBER, MAX_LABEL, Surroundings } from './surroundings.js';
 
 const COMMENT = /^\s*(\/\/|#(?!\S*\d)|;(?!\S*;)|-- )/;
 /** A number is taken for a byte only where bytes would stand: at the end of a line or a string, or before a remark. */
-const BEHIND_BARE_BYTES = /^(\W*$|\W{0,16}(\s\s|#|\/\/|;|--|<-| [-=] ))/;
+const BEHIND_BARE_BYTES = /^(\W*$|["'], ?["']hex|\W{0,16}(\s\s|#|\/\/|;|--|<-| [-=] ))/;
 const BEHIND_LABELLED_BYTES = /^(\W*$|["'>\]}]|\W{0,16}\([^()]*\)\s*$)/;
 const ESCAPED_BASE64 = /%(2[bf]|3d)|\\\/|\\u00|&#|\\[nr][\w+/]{16}/i;
 const BASE64_LINE = /^[\s"']*([\w+/-]+={0,2})((?:["'<]|\s*$).*)/;
@@ -93,10 +94,10 @@ export class LineReader {
 
   private readText(written: string): void {
     const base64 = this.open?.base64;
-    const text = this.noise.cleaned(base64 === undefined ? written : this.continueBase64(base64, written));
-    const [stampless, stamp] = takeStamp(text, this.expectsColons);
-    const isEscaped = /[%\\&]/.test(stampless) && ESCAPED_BASE64.test(stampless) && /[\w+/]{16}/.test(stampless);
-    const line = isEscaped && !/\\x|(%\w\w){6}/.test(stampless) ? unescaped(stampless) : stampless;
+    const text = base64 === undefined ? written : this.continueBase64(base64, written);
+    // The characters of a row may look like anything.
+    if (this.dump.isContinuedBy(text) && this.readRow(text, undefined)) return;
+    const [line, stamp] = this.undressed(text);
     if (this.options.container !== 'base64' && this.readRow(line, stamp)) return;
     this.readRuns(stamp === undefined ? this.withOddDigit(line) : line, stamp);
     if (stamp !== undefined && CLOCK_OR_VALUE.test(text)) this.addRemark(this.finder.runsIn(text, false)[0], true);
@@ -104,6 +105,16 @@ export class LineReader {
       this.closeAll();
       this.surroundings.forget();
     }
+  }
+
+  /** Returns the line without its noise, its escapes and its timestamp. */
+  private undressed(text: string): [string, Stamp | undefined] {
+    const literals = literalsIn(text, this.finder.writesLiterals);
+    const [outside, restored] = literals.length > 0 ? withoutLiterals(text, literals) : [text];
+    const [line, stamp] = takeStamp(this.noise.cleaned(outside), this.expectsColons);
+    if (restored !== undefined) return [restored(line), stamp];
+    const isEscaped = /[%\\&]/.test(line) && ESCAPED_BASE64.test(line) && /[\w+/]{16}/.test(line);
+    return [isEscaped && !/\\x|(%\w\w){12}/.test(line) ? unescaped(line) : line, stamp];
   }
 
   /** Returns what is left of the line. */
@@ -152,11 +163,19 @@ export class LineReader {
       const after = line.slice(run.end, run.end + MAX_LABEL);
       const isBare = column === 0 && !hasWords(before);
       const isMessage = !run.isFaint || isMessageStart(run.bytes);
-      isRemark ||= COMMENT.test(before);
+      isRemark ||= before !== '' && COMMENT.test(line.slice(column, column + 80));
       const isPlaced = hasSureRun
         ? isBare && COMMENT.test(after)
         : (isBare ? BEHIND_BARE_BYTES : BEHIND_LABELLED_BYTES).test(after);
-      if (!isMessage && (isRemark || !isPlaced || (column > 0 && run.isNumber) || isQuantity(line, run))) continue;
+      if (
+        !isMessage &&
+        (isRemark ||
+          !isPlaced ||
+          (column > 0 && run.isNumber) ||
+          (!isBare && run.bytes.length === 0) ||
+          isQuantity(line, run))
+      )
+        continue;
       const opensArray = /^,\s*$/.test(after) && /[[{]\s*$/.test(before);
       const isBytes = isMessage || (isBare && !isBase64Run(run)) || opensArray;
       if (isRemark && !mayStartFrame(run.bytes)) this.addRemark(run, run.isFaint);
@@ -189,6 +208,7 @@ export class LineReader {
 
   /** What may be a number or a word is a block by itself, and its line is still a label. */
   private addFaint(run: Run, origin: Origin, after: string): void {
+    if (isBase64Run(run) && run.text.isPlausible && origin.mark !== undefined) run.isFaint = false;
     const open = this.begin(origin, run);
     if (isBase64Run(run) && run.text.isOpen && STRING_JOINT.test(after)) open.base64 = run.text;
     else this.close();
@@ -225,7 +245,7 @@ export class LineReader {
   private begin(origin: Origin, run: Run): OpenBlock {
     this.close();
     if (!run.isFaint) this.releaseMember();
-    if (!run.isFaint || origin.label === '') this.dump.close();
+    if (!run.isFaint || origin.label === '' || endsInMark(origin.label)) this.dump.close();
     const block = blockOf(origin, isBase64Run(run) ? 'base64' : 'list', run);
     this.open = { block, parts: [run.bytes], size: run.bytes.length };
     return this.open;

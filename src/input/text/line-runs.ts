@@ -1,12 +1,12 @@
 /** Splits one line into its runs of bytes and what surrounds them. */
 import { concat } from '../../base/bytes.js';
 import { counted } from '../../base/words.js';
-import { END_FRAME } from '../../codec/s101/framing.js';
+import { BEGIN_FRAME, END_FRAME } from '../../codec/s101/framing.js';
 import type { Container } from '../dispatcher.js';
 import { isMessageStart, mayStartFrame, startsGlow } from '../resemblance.js';
 import { base64In, isBase64Run } from './base64.js';
 import type { Cut, Run } from './block.js';
-import { literalsIn } from './literals.js';
+import { literalsIn, runOf } from './literals.js';
 import { markIn } from './marks.js';
 import { isListGap, type List, NumeralScanner, slipAt } from './numerals.js';
 
@@ -15,11 +15,14 @@ const ELISION =
 const COUNT_BEFORE =
   /(\b(len|length|size|count|n|seq|id|pid|port|fd|slot|offset|line|no|conn\w*|thread|session)["']? ?[:=]? ?|#)$/i;
 const UNIT_AFTER = /^ ?(bytes?|octets?|bits?|B|[m\u00b5un]?s|dB|times|more)\b/;
+const ENDS_LABEL = /^( +[<=-]*[<>][<>=-]*|:)\s*$/;
 /** Words that belong to a spelling, and so are no label. */
-const SYNTAX = /<Buffer|\\[nrt]|\bb(?=["'])/gi;
+const SYNTAX =
+  /<Buffer|\\[nrt]|\bb(?=["'])|\b(?:Buffer\.from|bytes\.fromhex|bytearray)\(|\b(?:Uint8Array|Buffer)\(\d+\)|new byte\[\]|\[\](?:byte|uint8)|"type": ?"Buffer", ?"data":/g;
 
-export const hasWords = (text: string): boolean =>
-  /[\p{L}\d]/u.test(text) && /[\p{L}\d]/u.test(text.replace(SYNTAX, ''));
+export const withoutSyntax = (text: string): string => text.replace(SYNTAX, '');
+
+export const hasWords = (text: string): boolean => /[\p{L}\d]/u.test(text) && /[\p{L}\d]/u.test(withoutSyntax(text));
 const isList = (run: Run): run is List => 'count' in run;
 
 /** The sign that the text leaves out bytes at this column, and the column behind it. */
@@ -34,7 +37,8 @@ export function elisionAt(line: string, column: number): [Cut, number] | undefin
 
 export class RunFinder {
   private readonly numerals = new NumeralScanner();
-  private writesLiterals = false;
+  /** Whether bytes have stood in a literal. */
+  writesLiterals = false;
 
   constructor(private readonly container: Container | undefined) {}
 
@@ -45,7 +49,7 @@ export class RunFinder {
   /** `goesOn` says that the line before ended in bytes. */
   runsIn(line: string, goesOn: boolean): Run[] {
     const { container } = this;
-    const literals = container === 'base64' ? [] : literalsIn(line, this.writesLiterals);
+    const literals = container === 'base64' ? [] : literalsIn(line, this.writesLiterals).map(runOf);
     const encoded = container === 'hex' || literals.length > 0 ? literals : base64In(line, container === 'base64');
     if (container === 'base64') return encoded;
     const runs: Run[] = [];
@@ -62,7 +66,7 @@ export class RunFinder {
     }
     this.numerals.scan(line, column, line.length, runs);
     const found = joined(line, trimmed(line, runs, goesOn));
-    if (found.some(({ isFaint }) => !isFaint)) this.writesLiterals = literals.length > 0;
+    this.writesLiterals ||= literals.some(({ isFaint }) => !isFaint);
     const bracket = /[[\]{}()](?=[^[\]{}()]*$)/.exec(line.slice(-80))?.[0];
     if (bracket !== undefined) this.numerals.isInBrackets = '[{('.includes(bracket);
     return found;
@@ -107,7 +111,7 @@ function trimmed(line: string, runs: readonly Run[], goesOn: boolean): Run[] {
 /** A length or a serial number may stand right in front of the bytes, and look like one of them. */
 function trimLabel(line: string, list: List, before: string): void {
   const { bytes } = list;
-  if (list.gap !== ' ' || mayStartFrame(bytes) || bytes.length < 2) return;
+  if (list.gap !== ' ' || mayStartFrame(bytes) || bytes.length < 2 || before.endsWith('[')) return;
   const isCount = /^\d+ /.test(line.slice(list.start, list.start + 4)) && COUNT_BEFORE.test(before);
   for (let count = 1; count <= 3 && count < bytes.length && bytes[count - 1] !== END_FRAME; count++) {
     if (
@@ -119,7 +123,9 @@ function trimLabel(line: string, list: List, before: string): void {
     const numbers = line.slice(list.start, column).trim();
     const rest = bytes.subarray(count);
     const isLength = numbers === String(rest.length) && isMessageStart(rest) && !isMessageStart(bytes);
-    const isOpening = mayStartFrame(rest) || (startsGlow(rest) && /^[1-9]\d?$/.test(numbers));
+    // The frame in front of a non-escaping one may end in any byte.
+    const isOpening =
+      (rest[0] === BEGIN_FRAME && mayStartFrame(rest)) || (startsGlow(rest) && /^[1-9]\d$/.test(numbers));
     const isLabel =
       isOpening &&
       (hasWords(before)
@@ -150,11 +156,12 @@ function belongs(line: string, previous: Run, run: Run, isFirst: boolean): boole
     isBase64Run(previous) ||
     isBase64Run(run) ||
     hasWords(gap) ||
-    /<-|#|\/\/|\s;|--\s/.test(gap)
+    /<-|[\s=-]>|\s<|#|\/\/|\s;|--\s/.test(gap)
   )
     return false;
   if (run.isNumber && run.bytes.length === 1 && /\s\s\W/.test(gap)) return false;
   if (isFirst && previous.isFaint && isList(previous)) {
+    if (previous.isNumber && /[\])]:? /.test(gap)) return false;
     if (isMessageStart(concat([previous.bytes, run.bytes])) && !isMessageStart(run.bytes)) return true;
     const isBare = !hasWords(line.slice(Math.max(0, previous.start - 200), previous.start));
     if (
@@ -199,10 +206,13 @@ function joined(line: string, runs: readonly Run[]): Run[] {
   });
 }
 
-/** Whether a faint run is a number in its sentence, whatever its bytes would be. */
+/** Whether a faint run is a number or a word in its sentence, whatever its bytes would be. */
 export function isQuantity(line: string, run: Run): boolean {
   if (!isList(run)) return false;
   if (run.gap === '.' && run.isFaint) return true;
+  const after = line.slice(run.end, run.end + 16);
+  const isWord = run.count === 1 && /^[a-f]{4,}$/i.test(line.slice(run.start, run.end)) && /\w/.test(after);
+  if (isWord || (run.count <= 1 && ENDS_LABEL.test(after))) return true;
   const isCounted = COUNT_BEFORE.test(line.slice(Math.max(0, run.start - 24), run.start));
-  return run.count <= 1 && (isCounted || UNIT_AFTER.test(line.slice(run.end, run.end + 8)));
+  return run.count <= 1 && (isCounted || UNIT_AFTER.test(after));
 }

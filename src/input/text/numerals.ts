@@ -12,6 +12,7 @@ const NO_NUMERAL = -1;
 /** Four digits or more, which are bytes in hex as they come. */
 const WIDE = -2;
 const MAX_GAP = 16;
+const BORDERS = /^[\s|]+|[\s|]+$/g;
 const MAC_SIZE = 6;
 const FRACTION = /^\d\.\d{4,18}([^\w.]|$)/;
 
@@ -148,7 +149,7 @@ export class NumeralScanner {
     this.end = end;
     const digits = words.join('');
     const isNumber = /^[1-9]\d*$/.test(digits);
-    const isFaint = isNumber || digits.length < 16 || !/\d/.test(digits);
+    const isFaint = digits.length < (isNumber ? 24 : 16) || !/\d/.test(digits);
     const cut = width % 2 === 0 ? undefined : oddDigits(digits);
     const gap = words.length > 1 ? ' ' : undefined;
     return { start, end, bytes: hexPairs(digits), isFaint, cut, gap, count: words.length, isNumber };
@@ -204,12 +205,14 @@ export class NumeralScanner {
   /** Whether the rest of the line shows the same bytes again as characters. */
   private isCharacterColumn(from: number, count: number): boolean {
     const { line } = this;
-    if (count < 2 || line.length - from < count + 2 || line.length - from > 100 || line[from + 1] !== ' ') return false;
-    const column = line.trimEnd().replace(/\|$/, '').slice(-count);
-    const isSame = [...column].every(
-      (shown, at) => shown === '.' || shown.charCodeAt(0) === (this.numerals[at] & DIGITS),
-    );
-    return isSame && /^[\s|]+$/.test(line.slice(from, line.lastIndexOf(column)));
+    if (line.length - from < (count < 2 ? 9 : 3) || line.length - from > 100 || line[from + 1] !== ' ') return false;
+    const column = line.slice(from).replace(BORDERS, '');
+    const shown = Array.from(this.numerals.subarray(0, count), (numeral) => String.fromCharCode(numeral & DIGITS));
+    const printed = shown
+      .join('')
+      .replace(/[^ -~]/g, '.')
+      .replace(BORDERS, '');
+    return column.length === printed.length && [...column].every((each, at) => each === '.' || each === printed[at]);
   }
 
   private endOf(index: number): number {
@@ -229,7 +232,7 @@ export class NumeralScanner {
       if (!(numeral & PREFIXED) && widthOf(numeral) === 2 && (numeral & 0xf0) === 0) padded++;
     }
     const before = line.slice(Math.max(0, starts[0] - 8), starts[0]);
-    const isBracketed = /[[{(]\s*$/.test(before) || (this.isInBrackets && before.trim() === '');
+    const isBracketed = /([[{(]|<<)\s*$/.test(before) || (this.isInBrackets && before.trim() === '');
     const hasComma = (gap ?? line[this.endOf(0)] ?? '').includes(',');
     const isArray = isBracketed && (hasComma || (this.isInBrackets && this.wasArray));
     this.wasArray = isArray;

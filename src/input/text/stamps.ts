@@ -56,6 +56,13 @@ function countedStamp(line: string): [string, Stamp | undefined] {
   return [rest, { microseconds, hasDate: true, clock: microseconds % DAY }];
 }
 
+/** A dump repeats its bytes as characters, and they may spell a clock. */
+function isShownAsCharacters(line: string, { 0: clock, index }: RegExpExecArray): boolean {
+  if (index < 16 || line.length - index > 40 || !/3[0-9] {0,2}3a/i.test(line.slice(-160))) return false;
+  const codes = [...clock.slice(0, 7)].map((character) => character.charCodeAt(0).toString(16)).join('');
+  return line.slice(-160).replaceAll(' ', '').toLowerCase().includes(codes);
+}
+
 function clockStamp(line: string, mayEndInBytes: boolean): [string, Stamp] | undefined {
   let best: Stamp | undefined;
   let [rest, taken, bestRank] = ['', 0, -1];
@@ -67,6 +74,7 @@ function clockStamp(line: string, mayEndInBytes: boolean): [string, Stamp] | und
     const date = iso ?? OTHER_DATE.exec(before);
     const isLast = text.length === 8 && /^[\s:"'\]})>]*$/.test(line.slice(CLOCK.lastIndex, CLOCK.lastIndex + 8));
     if (Number(hours) > 23 || (date === null && (INSIDE_BYTES.test(before) || (isLast && mayEndInBytes)))) continue;
+    if (isShownAsCharacters(line, match)) continue;
     const hour = half === undefined ? Number(hours) : (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0);
     const inHour = (Number(minutes) * 60 + Number(seconds)) * 1e6 + micro(fraction);
     const [clock, dated] = [hour * 3600e6 + inHour, iso === null ? Number.NaN : startOfHour(iso, hour, zone) + inHour];

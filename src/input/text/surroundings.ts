@@ -1,6 +1,6 @@
 /** Gives bytes their direction and time: from their own line, the label above them, or their JSON object. */
 import type { Origin } from './block.js';
-import { hasWords } from './line-runs.js';
+import { hasWords, withoutSyntax } from './line-runs.js';
 import { fieldMarkIn, type Mark, markAfter, markIn, PEER } from './marks.js';
 import type { Stamp } from './stamps.js';
 
@@ -17,6 +17,12 @@ export const NAMES_BYTES =
 const HEADING = /^(#{1,6} |\*\*?\w|h\d\. )/;
 const MAX_REMEMBERED = 1000;
 const NOTHING: Origin = { line: 0, label: '' };
+
+/** Whether nothing but a direction or an address stands right in front of the bytes. */
+export const endsInMark = (label: string): boolean => {
+  const end = withoutSyntax(label).replace(NAMES_BYTES, '').trimEnd().slice(-12);
+  return markIn(end) !== undefined || /\d:\d+:?$/.test(end);
+};
 
 export class Surroundings {
   /** What the last label said, for the bytes below it. */
@@ -87,13 +93,15 @@ export class Surroundings {
     if (this.isFollowed) return PEER[/^\s/.test(before) ? 1 : 0];
     if (before.length + after.length === 0) return undefined;
     // Angle brackets around the bytes are no arrow.
-    const label = before.endsWith('<') && /^\s*>/.test(after) ? before.slice(0, -1) : before;
+    const label = /^\s*>/.test(after) ? before.replace(/<{1,2}$/, '') : before;
     const { knownMarks } = this;
     const key = `${label}\n${after}`;
     const known = knownMarks.get(key);
     if (known !== undefined || knownMarks.has(key)) return known;
     if (knownMarks.size === MAX_REMEMBERED) knownMarks.clear();
-    const mark = this.turned(fieldMarkIn(after) ?? fieldMarkIn(label) ?? markIn(label) ?? markAfter(after));
+    const mark = this.turned(
+      fieldMarkIn(after) ?? fieldMarkIn(label) ?? markIn(withoutSyntax(label)) ?? markAfter(after),
+    );
     knownMarks.set(key, mark);
     return mark;
   }

@@ -8,7 +8,7 @@ import { TextReader } from './encoding.js';
 import { pastedStage } from './pasted.js';
 import { jsonStage, xmlStage } from './stored-dumps.js';
 
-const SAMPLE_SIZE = 16_384;
+const SAMPLE_SIZE = 65_536;
 const JSON_START = /^[ \t]*(\[\s*)?\{\s*"(?!type"\s*:\s*"Buffer")/m;
 /** The keys that tell a dump from other JSON. */
 const DUMP_KEYS =

@@ -9,7 +9,8 @@ const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
 const seed = Number(process.env.FUZZ_SEED ?? 1);
 const BUDGET = SECONDS > 0 ? { seed, numRuns: 1e9, interruptAfterTimeLimit: SECONDS * 1000 } : { seed, numRuns: 150 };
 const SENDERS = ['consumer', 'provider'];
-/** Fewer bytes than this may be a number or a word in some spellings. */
+/** A piece of a frame may come out as a plain string, a word, a number, or numbers that may be hex or decimal. */
+const NO_SIGN_OF_BYTES = /^("[^\\]*"|[\w+/]{1,15}|\d+|\[(\d\d,? )+\d\d\])$/;
 const SMALLEST_PIECE = 8;
 
 const value = fc.oneof(
@@ -21,7 +22,6 @@ const value = fc.oneof(
 const message = fc.record({
   side: fc.nat(1),
   payload: value.map((each) => valueAt('1.2', each)),
-  isCounted: fc.boolean(),
 });
 const style = fc.record({
   spelling: fc.constantFrom(...Object.keys(INLINE), ...Object.keys(BELOW)),
@@ -36,18 +36,18 @@ const traffic = fc.record({
   styles: fc.array(style, { minLength: 1, maxLength: 6 }),
   marks: fc.constantFrom(...MARKS),
   stamp: fc.constantFrom(undefined, ...Object.keys(STAMPS)),
-  isFramed: fc.boolean(),
+  framing: fc.constantFrom('none', 'escaping', 'counted'),
   ending: fc.constantFrom('\n', '\r\n'),
 });
 
 /** Frames are cut into pieces anywhere, and the pieces of the two sides take turns. */
-function piecesOf(messages, styles, isFramed: boolean) {
-  if (!isFramed) return messages.map(({ side, payload }) => ({ side, bytes: payload }));
+function piecesOf(messages, styles, framing: string) {
+  if (framing === 'none') return messages.map(({ side, payload }) => ({ side, bytes: payload }));
   const streams = [0, 1].map((side) =>
     cat(
       ...messages
         .filter((each) => each.side === side)
-        .map(({ payload, isCounted }) => s101(payload, 0, isCounted ? countedFrame : undefined)),
+        .map(({ payload }) => s101(payload, 0, framing === 'counted' ? countedFrame : undefined)),
     ),
   );
   const pieces = [];
@@ -63,13 +63,16 @@ function piecesOf(messages, styles, isFramed: boolean) {
 }
 
 test('any mix of spellings and prefixes', { timeout: 120_000 + SECONDS * 1000 }, async () => {
-  const property = fc.asyncProperty(traffic, async ({ messages: later, styles, marks, stamp, isFramed, ending }) => {
+  const property = fc.asyncProperty(traffic, async ({ messages: later, styles, marks, stamp, framing, ending }) => {
     const messages = [{ side: 0, payload: getDirectory() }, { side: 1, payload: root(node(1, 'Amp')) }, ...later];
-    const lines = piecesOf(messages, styles, isFramed).map(({ side, bytes }, index) => {
+    const lines = piecesOf(messages, styles, framing).map(({ side, bytes }, index) => {
       const { spelling, isBelow, chatter, prose } = styles[index % styles.length];
-      const label = [STAMPS[stamp]?.('05'), chatter, marks[side]].filter(Boolean).join(' ');
+      // At the start of some lines only, `>` is quoting.
+      const words = marks[0][0] === '>' ? styles[0].chatter : chatter;
+      const label = [STAMPS[stamp]?.('05'), words, marks[side]].filter(Boolean).join(' ');
       const gap = isBelow || spelling in BELOW ? '\n' : ' ';
-      return `${prose}${label}${gap}${(INLINE[spelling] ?? BELOW[spelling])(bytes)}\n`;
+      const spelled = (INLINE[spelling] ?? BELOW[spelling])(bytes);
+      return `${prose}${label}${gap}${NO_SIGN_OF_BYTES.test(spelled) ? INLINE.escapes(bytes) : spelled}\n`;
     });
     const text = lines.join('').replaceAll('\n', ending);
     const { json, stderr } = await run('--format json', text);

@@ -214,7 +214,7 @@ test('a JSON array on one line', () =>
 
 test.each([
   '60 0b      Root\n  6b 09    collection\n    a0 07  [0]\n62 05  Command\na0 03  number\n02 01 20  GetDirectory (32)',
-  `FE - begin\n00 - slot\n0E - type\n00 01 C0 01 - Ember+\n02 32 02 - version\n${spaced(ASK.subarray(10, -1))} - payload\nFF - end`,
+  `FE - begin\n00 - slot\n0E - type\n00 01 C0 01 - Ember+\n${spaced(ASK.subarray(7, 10))} - version\n${spaced(ASK.subarray(10, -1))} - payload\nFF - end`,
 ])('a listing with a remark on each line', async (text) => {
   const { bytes, stderr } = await run('extract', text);
   expect([stderr, hexOf(bytes)]).toEqual(['', hexOf(PAYLOADS[0])]);
