@@ -2,6 +2,7 @@
 import { fromHex, NO_BYTES, sameBytes, toHex } from '../base/bytes.js';
 import { UsageError } from '../base/problem.js';
 import { validUtf8End, wellFormed } from '../base/utf8.js';
+import { isCanonicalReal } from './ber/canonical.js';
 import { isDecodable } from './ber/contents.js';
 import {
   decodeInteger,
@@ -20,7 +21,7 @@ import {
   hasPaddedArc,
   parseArcs,
 } from './ber/oid.js';
-import { decodeReal, encodeReal, exactReal, formatReal } from './ber/real.js';
+import { decodeReal, encodeReal, exactReal, formatReal, isBinaryReal } from './ber/real.js';
 import { decodeText, encodeBitString, encodeText } from './ber/strings.js';
 import { Universal, universalType } from './ber/tag.js';
 import {
@@ -169,6 +170,8 @@ export function restores(type: number, bytes: Uint8Array, start: number, end: nu
     case 'real': {
       if (isEmber && isShortEmberReal(bytes, start, end)) return isPlainEmberReal(bytes, start, end);
       const [nearest, exact] = readReal(bytes, start, end, isEmber);
+      if (!isEmber && end > start && isBinaryReal(bytes[start]))
+        return exact === undefined && isCanonicalReal(bytes, start, end);
       return (
         exact === undefined && sameBytes((isEmber ? encodeEmberReal : encodeReal)(nearest), bytes.subarray(start, end))
       );

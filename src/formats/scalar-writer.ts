@@ -1,7 +1,5 @@
-/** The one place that prints a value for a program: what `toScalar` gives, in the syntax of JSON or of XML. */
-import { encodeUtf8 } from '../base/utf8.js';
 import { decodeInteger, SHORT_INTEGER } from '../codec/ber/integer.js';
-import { decodeText, isReadAsUtf8 } from '../codec/ber/strings.js';
+import { isReadAsUtf8, recodeText } from '../codec/ber/strings.js';
 import { universalType } from '../codec/ber/tag.js';
 import { isTrue } from '../codec/ember/primitive.js';
 import { readReal, realValue } from '../codec/scalar.js';
@@ -48,7 +46,7 @@ export function writeScalar(
     if (layout === 'oid' || layout === 'relativeOid') out.arcs(bytes, start, end, layout === 'oid');
     else if (layout !== 'text') out.hex(bytes, layout === 'bits' ? start + 1 : start, end, syntax.hexPairs);
     else if (isReadAsUtf8(type, bytes, start, end)) out.text(bytes, start, end, syntax.escaping);
-    else writeRecoded(out, syntax, encodeUtf8(decodeText(type, bytes, start, end)));
+    else writeRecoded(out, syntax, recodeText(type, bytes, start, end));
     out.put(syntax.quote);
   }
 }

@@ -41,7 +41,7 @@ export function canonicalFault(type: number, bytes: Uint8Array, start: number, e
   return undefined;
 }
 
-function isCanonicalReal(bytes: Uint8Array, start: number, end: number): boolean {
+export function isCanonicalReal(bytes: Uint8Array, start: number, end: number): boolean {
   const first = bytes[start];
   if (isSpecialReal(first)) return true;
   if (!isBinaryReal(first)) return first === 3 && CANONICAL_DECIMAL.test(decimalText(bytes, start, end));

@@ -76,12 +76,36 @@ export function nearestDouble({ negative, mantissa, exponent }: BinaryReal): num
   return sign * Number(kept) * 2 ** lowestBit;
 }
 
+/** From 2^-64 up. `**` takes longer than all the rest of the decoding. */
+const POWERS_OF_TWO = new Float64Array(128);
+for (let index = 0, power = 2 ** -64; index < 128; index++, power *= 2) POWERS_OF_TWO[index] = power;
+
+/**
+ * A binary REAL that doubles compute exactly, as nearly all are; otherwise NaN. With `isNormalised` the exponent is that
+ * of the mantissa's highest bit, and not of its lowest.
+ */
+export function plainDouble(bytes: Uint8Array, start: number, end: number, isNormalised: boolean): number {
+  const first = bytes[start];
+  const middle = mantissaStart(bytes, start);
+  let mantissa = 0;
+  let bits = 0;
+  for (let at = middle; at < end; at++) {
+    bits = mantissa === 0 ? 32 - Math.clz32(bytes[at]) : bits + 8;
+    mantissa = mantissa * 256 + bytes[at];
+  }
+  const written = Number(decodeInteger(bytes, exponentStart(bytes, start), middle));
+  const exponent = written * BITS_PER_DIGIT[(first >> 4) & 3] + ((first >> 2) & 3);
+  if (bits > 53 || Math.abs(exponent) > 900) return Number.NaN;
+  const shift = isNormalised ? exponent - bits + 1 : exponent;
+  return (first & 0x40 ? -mantissa : mantissa) * (shift >= -64 && shift < 64 ? POWERS_OF_TWO[shift + 64] : 2 ** shift);
+}
+
 /** The nearest double to contents that have no `realFault`. */
 export function decodeReal(bytes: Uint8Array, start: number, end: number): number {
   if (start === end) return 0;
   if (isSpecialReal(bytes[start])) return SPECIAL_VALUES[bytes[start] & 3];
-  if (isBinaryReal(bytes[start])) return nearestDouble(splitBinaryReal(bytes, start, end));
-  return Number(decimalText(bytes, start, end).replace(',', '.'));
+  if (!isBinaryReal(bytes[start])) return Number(decimalText(bytes, start, end).replace(',', '.'));
+  return plainDouble(bytes, start, end, false) || nearestDouble(splitBinaryReal(bytes, start, end));
 }
 
 /** A binary REAL spelt out as `5*2^-1100`, if no double holds it exactly. */
@@ -96,7 +120,8 @@ export function beyondDouble({ negative, mantissa, exponent }: BinaryReal): stri
 /** The exact value as text, where `decodeReal` has to round it. */
 export function exactReal(bytes: Uint8Array, start: number, end: number): string | undefined {
   if (start === end || isSpecialReal(bytes[start])) return undefined;
-  if (isBinaryReal(bytes[start])) return beyondDouble(splitBinaryReal(bytes, start, end));
+  if (isBinaryReal(bytes[start]))
+    return plainDouble(bytes, start, end, false) ? undefined : beyondDouble(splitBinaryReal(bytes, start, end));
   const text = decimalText(bytes, start, end).trim();
   const digits = text.replace(/[eE].*|\D/g, '');
   const significant = digits.search(/[1-9]/) < 0 ? 0 : digits.length - digits.search(/[1-9]/);

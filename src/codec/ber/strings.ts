@@ -1,7 +1,7 @@
 /** The character string types (X.690 8.23), and BIT STRING (8.6). */
-import { latin1Text, textOfUnits, uint16At, uint32At } from '../../base/bytes.js';
+import { pooledBytes, uint16At, uint32At } from '../../base/bytes.js';
 import { UsageError } from '../../base/problem.js';
-import { decodeUtf8, encodeUtf8, validUtf8End, wellFormed } from '../../base/utf8.js';
+import { decodeUtf8, encodeUtf8, validUtf8End } from '../../base/utf8.js';
 import { Universal } from './tag.js';
 
 const alphabet = (allowed: RegExp): Uint8Array =>
@@ -15,7 +15,8 @@ ALPHABETS[Universal.Ia5String] = new Uint8Array(256).fill(1, 0, 0x80);
 ALPHABETS[Universal.VisibleString] = alphabet(/[ -~]/);
 
 export function forbiddenCharacter(type: number, bytes: Uint8Array, start: number, end: number): string | undefined {
-  if (type === Universal.BmpString) return /[\u{10000}-\u{10ffff}]/u.exec(decodeText(type, bytes, start, end))?.[0];
+  for (let at = start; type === Universal.BmpString && at < end; at += 2)
+    if (codeAt(type, bytes, at, end) > 0xffff) return decodeText(type, bytes, at, at + 4);
   const allowed = ALPHABETS[type];
   if (allowed === undefined) return undefined;
   for (let at = start; at < end; at++)
@@ -36,7 +37,7 @@ export function looksLikeText(bytes: Uint8Array, start: number, end: number): bo
   if (all < 0x80) return end > start;
   if (end - start < 4 || validUtf8End(bytes, start, end) < end) return false;
   const text = decodeUtf8(bytes, start, end);
-  const isOdd = /\p{C}|[\u0180-\u0217\u0250-\u02ff]|[a-z][\u0370-\u07ff]|[\u0370-\u07ff][a-z]/iu.test(text);
+  const isOdd = /\p{C}|[\ufffd\u0180-\u0217\u0250-\u02ff]|[a-z][\u0370-\u07ff]|[\u0370-\u07ff][a-z]/iu.test(text);
   return !isOdd && text.replace(/[\p{L}\p{M}\d ]/gu, '').length * 3 <= text.length;
 }
 
@@ -46,46 +47,60 @@ export function textFault(type: number, bytes: Uint8Array, start: number, end: n
     const stop = validUtf8End(bytes, start, end);
     return stop === end ? undefined : `is not valid UTF-8 from byte ${stop - start} of its contents`;
   }
-  if (type === Universal.BmpString) {
-    if ((end - start) % 2 !== 0) return 'has an odd number of bytes';
-    const text = decodeText(type, bytes, start, end);
-    return text === wellFormed(text) ? undefined : 'holds half of a surrogate pair';
+  const isBmp = type === Universal.BmpString;
+  if (!isBmp && type !== Universal.UniversalString) return undefined;
+  if ((end - start) % (isBmp ? 2 : 4) !== 0)
+    return isBmp ? 'has an odd number of bytes' : 'is not a whole number of four-byte characters';
+  for (let at = start; at < end; ) {
+    const code = codeAt(type, bytes, at, end);
+    if ((code >= 0xd800 && code <= 0xdfff) || code > 0x10ffff)
+      return isBmp ? 'holds half of a surrogate pair' : 'holds a code that is no character';
+    at += sizeOf(type, code);
   }
-  if (type !== Universal.UniversalString) return undefined;
-  if ((end - start) % 4 !== 0) return 'is not a whole number of four-byte characters';
-  const valid = codePoints(bytes, start, end).every((code) => code < 0xd800 || (code > 0xdfff && code <= 0x10ffff));
-  return valid ? undefined : 'holds a code that is no character';
+  return undefined;
 }
 
-function codePoints(bytes: Uint8Array, start: number, end: number): number[] {
-  return Array.from({ length: (end - start) >> 2 }, (_, index) => uint32At(bytes, start + index * 4));
+/** One character of UTF-16, UTF-32 or Latin-1. */
+function codeAt(type: number, bytes: Uint8Array, at: number, end: number): number {
+  if (type !== Universal.BmpString) return type === Universal.UniversalString ? uint32At(bytes, at) : bytes[at];
+  const unit = uint16At(bytes, at);
+  const isPair = unit >> 10 === 0x36 && at + 4 <= end && bytes[at + 2] >> 2 === 0x37;
+  return isPair ? 0x10000 + ((unit & 0x3ff) << 10) + (uint16At(bytes, at + 2) & 0x3ff) : unit;
 }
+
+const sizeOf = (type: number, code: number): number =>
+  type === Universal.T61String ? 1 : type === Universal.BmpString && code < 0x10000 ? 2 : 4;
 
 /** Whether `decodeText` can read these bytes: the wide types only without a `textFault`, the others always. */
 export function isDecodableText(type: number, bytes: Uint8Array, start: number, end: number): boolean {
   return type === Universal.Utf8String || textFault(type, bytes, start, end) === undefined;
 }
 
-/**
- * The types built on ISO 2022 hold ASCII or UTF-8 in practice, and T61String also Latin-1. Bytes that fit neither
- * are kept as `decodeUtf8` keeps them.
- */
+/** Bytes that fit no encoding are kept as `decodeUtf8` keeps them. */
 export function decodeText(type: number, bytes: Uint8Array, start: number, end: number): string {
-  if (type === Universal.BmpString) {
-    return textOfUnits(new Uint16Array((end - start) >> 1).map((_, index) => uint16At(bytes, start + index * 2)));
-  }
-  if (type === Universal.UniversalString) {
-    return codePoints(bytes, start, end)
-      .map((code) => String.fromCodePoint(code))
-      .join('');
-  }
-  return isReadAsUtf8(type, bytes, start, end) ? decodeUtf8(bytes, start, end) : latin1Text(bytes, start, end);
+  return isReadAsUtf8(type, bytes, start, end)
+    ? decodeUtf8(bytes, start, end)
+    : decodeUtf8(recodeText(type, bytes, start, end));
 }
 
-/** Whether `decodeText` reads these bytes as UTF-8. */
+/** The types built on ISO 2022 hold ASCII or UTF-8 in practice, and T61String also Latin-1. */
 export function isReadAsUtf8(type: number, bytes: Uint8Array, start: number, end: number): boolean {
   if (type === Universal.T61String) return validUtf8End(bytes, start, end) === end;
   return type !== Universal.BmpString && type !== Universal.UniversalString;
+}
+
+/** Decodable text that is not read as UTF-8, in UTF-8. */
+export function recodeText(type: number, bytes: Uint8Array, start: number, end: number): Uint8Array {
+  const text = pooledBytes((end - start) * 2);
+  let size = 0;
+  for (let at = start; at < end; ) {
+    const code = codeAt(type, bytes, at, end);
+    let following = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    text[size++] = (following === 0 ? 0 : 0xff80 >> following) | (code >> (6 * following));
+    while (following-- > 0) text[size++] = 0x80 | ((code >> (6 * following)) & 0x3f);
+    at += sizeOf(type, code);
+  }
+  return text.subarray(0, size);
 }
 
 export function encodeText(type: number, text: string): Uint8Array {
@@ -103,10 +118,10 @@ export interface BitString {
 }
 
 /** The numbers of the bits that are set, the first bit being 0. */
-export function setBits({ bytes, unusedBits }: BitString): number[] {
+export function setBits({ bytes, unusedBits }: BitString, start = 0, end = bytes.length): number[] {
   const bits: number[] = [];
-  for (let bit = 0; bit < bytes.length * 8 - unusedBits; bit++)
-    if (bytes[bit >> 3] & (0x80 >> (bit & 7))) bits.push(bit);
+  for (let bit = 0; bit < (end - start) * 8 - unusedBits; bit++)
+    if (bytes[start + (bit >> 3)] & (0x80 >> (bit & 7))) bits.push(bit);
   return bits;
 }
 

@@ -13,6 +13,7 @@ import {
   mantissaStart,
   nearestDouble,
   packBinaryReal,
+  plainDouble,
   splitBinaryReal,
   splitDouble,
 } from '../ber/real.js';
@@ -20,9 +21,6 @@ import {
 /** Some writers copy the exponent fields of IEEE 754's infinities, NaNs and zeros straight into a REAL. */
 const INFINITE_EXPONENT = 1024;
 const ZERO_EXPONENT = -1023;
-/** From 2^-64 up. `**` takes longer than all the rest of the decoding. */
-const POWERS_OF_TWO = new Float64Array(128);
-for (let index = 0, power = 2 ** -64; index < 128; index++, power *= 2) POWERS_OF_TWO[index] = power;
 
 /** Whether the first byte says binary, base 2 and no scale factor: the only form with an Ember+ reading. */
 export const isEmberForm = (first: number): boolean => (first & 0xbc) === 0x80;
@@ -35,26 +33,21 @@ function normalised(bytes: Uint8Array, start: number, end: number): BinaryReal {
 /** For contents that have no `realFault`. */
 export function decodeEmberReal(bytes: Uint8Array, start: number, end: number): number {
   if (start === end || !isEmberForm(bytes[start])) return decodeReal(bytes, start, end);
-  const sign = bytes[start] & 0x40 ? -1 : 1;
-  const middle = mantissaStart(bytes, start);
-  const exponent = Number(decodeInteger(bytes, exponentStart(bytes, start), middle));
-  let mantissa = 0;
-  let bits = 0;
-  for (let at = middle; at < end; at++) {
-    bits = mantissa === 0 ? 32 - Math.clz32(bytes[at]) : bits + 8;
-    mantissa = mantissa * 256 + bytes[at];
-  }
-  if (exponent === INFINITE_EXPONENT) return mantissa <= 1 ? sign * Number.POSITIVE_INFINITY : Number.NaN;
-  if (mantissa === 0 || (exponent === ZERO_EXPONENT && mantissa === 1)) return sign * 0;
-  if (bits > 53 || Math.abs(exponent) > 900) return nearestDouble(normalised(bytes, start, end));
-  const shift = exponent - bits + 1;
-  return sign * mantissa * (shift >= -64 && shift < 64 ? POWERS_OF_TWO[shift + 64] : 2 ** shift);
+  return plainDouble(bytes, start, end, true) || unusualValue(bytes, start, end);
+}
+
+function unusualValue(bytes: Uint8Array, start: number, end: number): number {
+  const { negative, mantissa, exponent } = splitBinaryReal(bytes, start, end);
+  const sign = negative ? -1 : 1;
+  if (Number(exponent) === INFINITE_EXPONENT) return mantissa <= 1n ? sign * Number.POSITIVE_INFINITY : Number.NaN;
+  if (mantissa === 0n || (Number(exponent) === ZERO_EXPONENT && mantissa === 1n)) return sign * 0;
+  return nearestDouble(normalised(bytes, start, end));
 }
 
 /** The exact value as text, where `decodeEmberReal` has to round it. */
 export function exactEmberReal(bytes: Uint8Array, start: number, end: number): string | undefined {
   if (start === end || !isEmberForm(bytes[start])) return undefined;
-  if (isShortEmberReal(bytes, start, end)) return undefined;
+  if (plainDouble(bytes, start, end, true)) return undefined;
   const exponent = decodeInteger(bytes, exponentStart(bytes, start), mantissaStart(bytes, start));
   return exponent === INFINITE_EXPONENT ? undefined : beyondDouble(normalised(bytes, start, end));
 }

@@ -1,12 +1,12 @@
 /** The one place that spells an encoded value for a person. */
 import { remembered } from '../../base/remember.js';
-import { decodeUtf8, encodeUtf8, prefixEnd } from '../../base/utf8.js';
+import { decodeUtf8, prefixEnd } from '../../base/utf8.js';
 import { counted } from '../../base/words.js';
 import { isDecodable } from '../../codec/ber/contents.js';
 import { decodeInteger, SHORT_INTEGER } from '../../codec/ber/integer.js';
 import { formatReal } from '../../codec/ber/real.js';
 import type { Field } from '../../codec/ber/schema.js';
-import { decodeText, isReadAsUtf8, looksLikeText, setBits } from '../../codec/ber/strings.js';
+import { isReadAsUtf8, looksLikeText, recodeText, setBits } from '../../codec/ber/strings.js';
 import { universalType } from '../../codec/ber/tag.js';
 import { isTimeType, parseTime, type Time } from '../../codec/ber/time.js';
 import { isTrue } from '../../codec/ember/primitive.js';
@@ -26,6 +26,8 @@ const LONGEST_BIT_LIST = 4;
 const IN_QUOTES = new Escaping(forQuotes);
 const [REMARK_START, REMARK_END] = labelsAround(' (\0)');
 const [FALSE, TRUE, UTC, LOCAL_TIME] = ['false', 'true', ' UTC', ' local time'].map((text) => new Label(text));
+const [SET, AND_SET, COMMA] = ['set: ', '; set: ', ', '].map((text) => new Label(text));
+const UNUSED_BITS = [1, 2, 3, 4, 5, 6, 7].map((count) => new Label(counted(count, 'unused bit')));
 const [SPACE, DASH, COLON] = [0x20, 0x2d, 0x3a];
 const remarkLabel = remembered((text: string) => new Label(` (${text})`));
 
@@ -150,7 +152,7 @@ export class ValueText {
   }
 
   private text(out: Printer, type: number, bytes: Uint8Array, start: number, end: number): void {
-    const recoded = isReadAsUtf8(type, bytes, start, end) ? undefined : encodeUtf8(decodeText(type, bytes, start, end));
+    const recoded = isReadAsUtf8(type, bytes, start, end) ? undefined : recodeText(type, bytes, start, end);
     if (recoded === undefined) this.quoted(out, bytes, start, end, end - start);
     else this.quoted(out, recoded, 0, recoded.length, end - start);
     const time = isTimeType(type) ? parseTime(type, bytes, start, end) : undefined;
@@ -193,9 +195,10 @@ export class ValueText {
     else out.writeUtf8(spellReal(own));
     this.endCut(out, mark, end - start);
     if (!isGuess) return;
-    const other = spellReal(readReal(bytes, start, end, !isEmber));
-    if (other !== spellReal(own) && other.length <= SHOWN_CHARACTERS)
-      out.writeUtf8(this.remark(`${other} if read as ${isEmber ? 'X.690' : 'Ember+'}`));
+    const other = readReal(bytes, start, end, !isEmber);
+    const text = Object.is(other[0], own[0]) && other[1] === own[1] ? '' : spellReal(other);
+    if (text !== '' && text.length <= SHOWN_CHARACTERS)
+      out.writeUtf8(this.remark(`${text} if read as ${isEmber ? 'X.690' : 'Ember+'}`));
   }
 
   private arcs(out: Printer, bytes: Uint8Array, start: number, end: number, isAbsolute: boolean): void {
@@ -214,11 +217,17 @@ export class ValueText {
     this.octets(out, bytes, start + 1, end);
     const unusedBits = end > start ? bytes[start] : 0;
     const isShort = end - start - 1 <= (symbols === undefined ? LONGEST_BIT_LIST : SHOWN_OCTETS);
-    const numbers = isShort ? setBits({ bytes: bytes.subarray(start + 1, end), unusedBits }) : [];
-    const set = numbers.map((bit) => symbols?.get(bit) ?? bit);
-    const unused = unusedBits > 0 ? counted(unusedBits, 'unused bit') : '';
-    if (set.length > 0) out.writeUtf8(this.remark(`${unused && `${unused}; `}set: ${set.join(', ')}`));
-    else if (unused !== '') out.put(remarkLabel(unused));
+    const set = isShort ? setBits({ bytes, unusedBits }, start + 1, end) : [];
+    if (set.length === 0 && unusedBits === 0) return;
+    out.put(REMARK_START);
+    if (unusedBits > 0) out.put(UNUSED_BITS[unusedBits - 1]);
+    for (let index = 0; index < set.length; index++) {
+      const symbol = symbols?.get(set[index]);
+      out.put(index > 0 ? COMMA : unusedBits > 0 ? AND_SET : SET);
+      if (symbol === undefined) out.integer(set[index]);
+      else out.writeUtf8(symbol);
+    }
+    out.put(REMARK_END);
   }
 }
 
