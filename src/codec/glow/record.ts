@@ -28,8 +28,11 @@ export function itemsIn(value: GlowValue | undefined): readonly GlowValue[] {
   return value instanceof GlowRecord && value.type.isCollection ? (value.values as GlowValue[]) : [];
 }
 
-export function recordsIn(value: GlowValue | undefined): GlowRecord[] {
-  return itemsIn(value).filter((item) => item instanceof GlowRecord);
+const isRecord = (value: GlowValue): boolean => value instanceof GlowRecord;
+
+export function recordsIn(value: GlowValue | undefined): readonly GlowRecord[] {
+  const items = itemsIn(value);
+  return (items.every(isRecord) ? items : items.filter(isRecord)) as readonly GlowRecord[];
 }
 
 export class GlowRecord {

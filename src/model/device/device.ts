@@ -13,8 +13,6 @@ const STATE_FIELDS = ['value', 'isOnline', 'streamIdentifier'];
 
 const NONE: readonly DeviceElement[] = [];
 
-const isRaw = (value: unknown): boolean => value instanceof Raw;
-
 /** Numbers hold for one connection only, and a card may be swapped: the identifier tells what an element is. */
 export function replaces(contents: GlowRecord | undefined, element: DeviceElement): boolean {
   const now = contents?.identifier;
@@ -237,7 +235,9 @@ export class Device {
   }
 
   private mergeUnknown(element: DeviceElement, { values, unknown }: GlowRecord): void {
-    if (unknown === undefined && !values.some(isRaw)) return;
+    let hasUnknown = unknown !== undefined;
+    for (let tag = 0; tag < values.length; tag++) hasUnknown ||= values[tag] instanceof Raw;
+    if (!hasUnknown) return;
     const extras = element.addExtras();
     extras.unknownFields ??= new Map();
     for (const [tag, raw] of unknown ?? []) extras.unknownFields.set(tag, raw);

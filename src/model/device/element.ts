@@ -201,7 +201,8 @@ export class DeviceElement {
     const { values } = contents;
     const value = contents.get(Key.value);
     if (value !== undefined) this.ownValue = value;
-    if (values[IDENTIFIER_TAG] !== undefined) this.ownIdentifier = values[IDENTIFIER_TAG];
+    const identifier = values[IDENTIFIER_TAG];
+    if (identifier !== undefined && identifier !== this.ownIdentifier) this.ownIdentifier = identifier;
     if (values[DESCRIPTION_TAG] !== undefined) this.ownDescription = values[DESCRIPTION_TAG];
     this.properties = propertiesAfter(this.properties, contents);
   }

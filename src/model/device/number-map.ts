@@ -1,5 +1,7 @@
 /** How far a number may lie beyond those before it and still get a place in the array. */
 const MAX_GAP = 32;
+/** Room for the children of most nodes. An array that grows by itself starts with 17 places. */
+const EMPTY = Array.from({ length: 8 }, () => undefined);
 
 /**
  * A map for numbers that mostly count up from 0 or 1, as those of siblings do. An array holds those: it is smaller than a
@@ -7,7 +9,7 @@ const MAX_GAP = 32;
  */
 export class NumberMap<Value extends object> {
   size = 0;
-  private readonly dense = new Array<Value | undefined>(8);
+  private readonly dense: (Value | undefined)[] = EMPTY.slice();
   private sparse: Map<number, Value> | undefined = undefined;
 
   get(number: number): Value | undefined {
@@ -24,6 +26,7 @@ export class NumberMap<Value extends object> {
     if (!this.has(number)) this.size++;
     else this.sparse?.delete(number);
     if (number >= 0 && number < Math.max(dense.length, Math.min(dense.length, 2 * this.size) + MAX_GAP)) {
+      while (dense.length <= number) dense.push(undefined);
       dense[number] = value;
     } else {
       this.sparse ??= new Map();

@@ -69,16 +69,21 @@ export class Routing {
   private connect(connection: GlowRecord): void {
     const target = asInteger(connection.get(Key.target));
     if (target === undefined) return;
-    let whole = connection;
+    const known = this.connections.get(target);
+    const before = known && sourcesOf(known);
+    const isPending = connection.get(Key.disposition) === Disposition.Pending;
+    // A record that stays in use, rather than one for each change, keeps the heap small through millions of changes.
+    const whole = known === undefined || isPending ? new GlowRecord(Glow.Connection) : known;
+    const { values } = connection;
+    for (let tag = 0; tag < values.length; tag++) whole.values[tag] = values[tag];
+    whole.unknown = connection.unknown;
     if (connection.get(Key.operation)) {
-      whole = new GlowRecord(Glow.Connection);
-      whole.merge(connection);
-      const sources = sourcesAfter(connection, this.sourcesOf(target));
+      const sources = sourcesAfter(connection, before);
       whole.set('sources', sources.length > 0 ? sources : undefined);
       whole.set('operation', undefined);
     }
     if (this.pending.size > 0) this.pending.delete(target);
-    (connection.get(Key.disposition) === Disposition.Pending ? this.pending : this.connections).set(target, whole);
+    if (whole !== known) (isPending ? this.pending : this.connections).set(target, whole);
   }
 }
 
