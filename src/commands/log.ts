@@ -88,9 +88,12 @@ export class EventLog implements InputSink {
     if (event.event === 'stream' && !options.streams) hidden.streams++;
     else if ((event.event === 'keepAliveRequest' || event.event === 'keepAliveResponse') && !options.keepAlives)
       hidden.keepAlives++;
-    else
-      for (const part of event.event === 'stream' ? unpackEvent(event) : [event])
-        if (this.isSelected(part)) this.show(part);
+    else if (event.event === 'stream') for (const part of unpackEvent(event)) this.showIfSelected(part);
+    else this.showIfSelected(event);
+  }
+
+  private showIfSelected(event: DeviceEvent): void {
+    if (this.isSelected(event)) this.show(event);
   }
 
   private isSelected({ element, problem, ending, event }: DeviceEvent): boolean {

@@ -30,14 +30,19 @@ export function symbolIn(record: GlowRecord | undefined, name: string): string |
   return number === undefined ? undefined : (record?.type.byName.get(name)?.symbols?.get(number) ?? String(number));
 }
 
-const spaced = (...parts: (string | false | undefined)[]): string => parts.filter((part) => part).join('  ');
+const spaced = (...parts: (string | false | undefined)[]): string =>
+  parts.reduce<string>((text, part) => (text && part ? `${text}  ${part}` : part || text), '');
 
 export class LogText {
   private readonly consumerHead = this.headsOf('consumer');
   private readonly providerHead = this.headsOf('provider');
   private readonly plainHead = this.headsOf(undefined);
-  private readonly paths = remembered((path: string) => new Label(this.wording.style.faint(path)));
-  private readonly names = remembered((name: string) => new Label(this.wording.style.name(forTerminal(name))));
+  /** By the element's path. */
+  private readonly subjects = remembered((path: string) => ({
+    path: new Label(this.wording.style.faint(path)),
+    name: PADDING,
+    nameText: undefined as string | undefined,
+  }));
   private readonly aroundClock = labelsAround(`${this.wording.style.faint('\0')}  `);
   private pathWidth = 7;
   private lastLink: Link | undefined = undefined;
@@ -77,9 +82,13 @@ export class LogText {
     );
     if (element !== undefined || detail !== '') out.put(PADDING, Math.max(EVENT_WIDTH - event.event.length, 0) + 2);
     if (element !== undefined) {
-      out.put(this.paths(path));
+      const subject = this.subjects(path);
+      const name = element.depth === 0 ? '(root)' : element.name;
+      if (subject.nameText !== name) subject.name = new Label(style.name(forTerminal(name)));
+      subject.nameText = name;
+      out.put(subject.path);
       out.put(PADDING, Math.max(this.pathWidth - path.length, 0) + 2);
-      out.put(this.names(element.depth === 0 ? '(root)' : element.name));
+      out.put(subject.name);
       if (detail !== '' && event.event !== 'invoke') out.put(PADDING, 2);
     }
     out.writeUtf8(detail);

@@ -49,9 +49,11 @@ export class Wording {
   }
 
   sources(labeller: Labeller, sources: readonly number[]): string {
-    const shown = this.isFull ? sources : sources.slice(0, SHOWN_SIGNALS);
+    const shown = this.isFull || sources.length <= SHOWN_SIGNALS ? sources : sources.slice(0, SHOWN_SIGNALS);
     const rest = shown.length < sources.length ? `, ${this.style.ellipsis} (${counted(sources.length, 'source')})` : '';
-    return (shown.map((source) => this.signal(labeller, 'sources', source)).join(', ') || 'nothing') + rest;
+    let text = '';
+    for (const source of shown) text += (text && ', ') + this.signal(labeller, 'sources', source);
+    return (text || 'nothing') + rest;
   }
 
   /** Arguments or results, each with its name from the signature. */
