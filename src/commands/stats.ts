@@ -43,10 +43,16 @@ export function statisticsSink(run: Run, statistics: Statistics): InputSink {
 
 export async function stats(run: Run): Promise<void> {
   const { out, options } = run;
-  const statistics = new Statistics((connection) =>
-    options.format === 'json'
-      ? toJson(statsJson(connection))
-      : statsLines(connection, run.style, options.full === true).join('\n'),
+  let isFirst = true;
+  const statistics = new Statistics(
+    (connection) =>
+      options.format === 'json'
+        ? toJson(statsJson(connection))
+        : statsLines(connection, run.style, options.full === true).join('\n'),
+    (summary) => {
+      out.line(isFirst || options.format === 'json' ? summary : `\n${summary}`);
+      isFirst = false;
+    },
   );
   const sink = statisticsSink(run, statistics);
   sink.otherPackets = (input, packets) =>
@@ -57,7 +63,6 @@ export async function stats(run: Run): Promise<void> {
     );
   await run.readAll(sink);
   sink.idle?.();
-  for (const [index, summary] of statistics.finish().entries())
-    out.line(index > 0 && options.format !== 'json' ? `\n${summary}` : summary);
+  statistics.finish();
   run.finishText(run.checkSelectors());
 }

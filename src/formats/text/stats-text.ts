@@ -20,10 +20,10 @@ function sideLine({ messages, bytes, kinds, glowVersions, framings }: SideStats)
     kinds,
     ([kind, volume]) => `${grouped(volume.messages)} ${kind}${kinds.size > 1 ? ` in ${byteSize(volume.bytes)}` : ''}`,
   );
-  const framing = [...framings].map((name) => (name === 'escaping' ? name : 'non-escaping')).join(' and ');
+  const framing = framings.map((name) => (name === 'escaping' ? name : 'non-escaping')).join(' and ');
   const parts = [
     `${counted(messages, 'message')}, ${byteSize(bytes)} (${byKind.join(', ')})`,
-    glowVersions.size > 0 && `Glow ${[...glowVersions].join(' and ')}`,
+    glowVersions.length > 0 && `Glow ${glowVersions.join(' and ')}`,
     framing && `${framing} frames`,
   ];
   return parts.filter((part) => part).join('; ');

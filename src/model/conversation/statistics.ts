@@ -29,12 +29,19 @@ function addChanges(changes: Changes, element: DeviceElement, count: number): vo
   changes.set(key, [element, (changes.get(key)?.[1] ?? 0) + count]);
 }
 
+const NONE: readonly string[] = [];
+/** No real peer announces more versions of Glow than this. */
+const MAX_NAMES = 32;
+
+const including = (names: readonly string[], name: string | undefined): readonly string[] =>
+  !name || names.length === MAX_NAMES || names.includes(name) ? names : [...names, name];
+
 export class SideStats implements Volume {
   messages = 0;
   bytes = 0;
   readonly kinds = new Map<string, Volume>();
-  readonly glowVersions = new Set<string>();
-  readonly framings = new Set<string>();
+  glowVersions: readonly string[] = NONE;
+  framings: readonly string[] = NONE;
 }
 
 export class ConnectionStats {
@@ -54,8 +61,8 @@ export class ConnectionStats {
   silence: { readonly length: number; readonly from: number } | undefined = undefined;
   ending: string | undefined = undefined;
   /** By path, and those of elements that have been replaced by path and name. */
-  private readonly changes: Changes = new Map();
-  private readonly streamEntries = new Map<Stream, number>();
+  private changes: Changes | undefined = undefined;
+  private streamEntries: Map<Stream, number> | undefined = undefined;
 
   constructor(
     readonly input: string,
@@ -71,8 +78,8 @@ export class ConnectionStats {
       volume.messages++;
       volume.bytes += size;
     }
-    if (s101?.glowVersion) side.glowVersions.add(s101.glowVersion);
-    if (s101?.framing) side.framings.add(s101.framing);
+    side.glowVersions = including(side.glowVersions, s101?.glowVersion);
+    side.framings = including(side.framings, s101?.framing);
     if (time !== undefined) this.traffic.add(time, size);
     this.reach(time);
   }
@@ -93,15 +100,18 @@ export class ConnectionStats {
     } else {
       increment(this.events, name);
     }
-    if (stream !== undefined) increment(this.streamEntries, stream);
+    if (stream !== undefined) {
+      this.streamEntries ??= new Map();
+      increment(this.streamEntries, stream);
+    }
     if (element !== undefined && (name === 'set' || name === 'value')) this.countChange(element);
   }
 
   /** The parameters that were set, reported or streamed most often. */
   busiest(count: number): [DeviceElement, number][] {
     const all: Changes = new Map();
-    for (const [element, changes] of this.changes.values()) addChanges(all, asDescribed(element), changes);
-    for (const [{ parameters }, entries] of this.streamEntries) {
+    for (const [element, changes] of this.changes?.values() ?? []) addChanges(all, asDescribed(element), changes);
+    for (const [{ parameters }, entries] of this.streamEntries ?? []) {
       for (const parameter of parameters) addChanges(all, parameter, entries);
     }
     return [...all.values()].sort((a, b) => b[1] - a[1]).slice(0, count);
@@ -109,6 +119,7 @@ export class ConnectionStats {
 
   private countChange(element: DeviceElement): void {
     const { path } = element;
+    this.changes ??= new Map();
     const known = this.changes.get(path);
     if (known !== undefined && known[0] === element) {
       known[1]++;
@@ -129,20 +140,28 @@ export class ConnectionStats {
   }
 }
 
-/** Keeps only a summary of each connection that has ended, since a capture may hold a hundred thousand. */
+/** A capture may hold a hundred thousand connections. Past this many summaries, the early ones do not wait for its end. */
+const MAX_HELD_SUMMARIES = 1000;
+
+/** Hands on a summary of each connection, in the order in which the connections first showed. */
 export class Statistics {
   private readonly open = new Map<Link | string, { readonly index: number; readonly stats: ConnectionStats }>();
-  private readonly summaries: (string | undefined)[] = [];
+  private readonly summaries = new Map<number, string>();
+  private count = 0;
+  private handedOn = 0;
   private last = { index: -1, input: '' };
 
-  constructor(private readonly summarise: (stats: ConnectionStats) => string) {}
+  constructor(
+    private readonly summarise: (stats: ConnectionStats) => string,
+    private readonly onSummary: (summary: string) => void,
+  ) {}
 
   of({ input, link }: Place): ConnectionStats {
-    const entry = this.open.get(link ?? input) ?? {
-      index: this.summaries.push(undefined) - 1,
-      stats: new ConnectionStats(input, link),
-    };
-    this.open.set(link ?? input, entry);
+    let entry = this.open.get(link ?? input);
+    if (entry === undefined) {
+      entry = { index: this.count++, stats: new ConnectionStats(input, link) };
+      this.open.set(link ?? input, entry);
+    }
     return entry.stats;
   }
 
@@ -151,20 +170,30 @@ export class Statistics {
     this.open.delete(key);
     if (stats === undefined) return;
     const { sides, link, damage } = stats;
-    if (sides.consumer.messages + sides.provider.messages === 0 && !(link && damage.size > 0)) return;
-    this.summaries[index] = this.summarise(stats);
-    if (index > this.last.index) this.last = { index, input: stats.input };
+    const isEmpty = sides.consumer.messages + sides.provider.messages === 0 && !(link && damage.size > 0);
+    this.summaries.set(index, isEmpty ? '' : this.summarise(stats));
+    if (!isEmpty && index > this.last.index) this.last = { index, input: stats.input };
+    if (this.summaries.size > MAX_HELD_SUMMARIES) this.handOn(this.last.index);
   }
 
   /** What is known only once an input has ended is added to its last summary. */
   amend(input: string, change: (summary: string) => string): void {
     const { last, summaries } = this;
-    if (last.input === input) summaries[last.index] = change(summaries[last.index] ?? '');
+    if (last.input === input) summaries.set(last.index, change(summaries.get(last.index) ?? ''));
   }
 
-  /** In the order in which the connections first showed. */
-  finish(): string[] {
+  finish(): void {
     for (const key of this.open.keys()) this.close(key);
-    return this.summaries.filter((summary) => summary !== undefined);
+    this.handOn(this.count);
+  }
+
+  /** Stops in front of `end`, or of a connection that is still open. */
+  private handOn(end: number): void {
+    for (; this.handedOn < end; this.handedOn++) {
+      const summary = this.summaries.get(this.handedOn);
+      if (summary === undefined) return;
+      this.summaries.delete(this.handedOn);
+      if (summary !== '') this.onSummary(summary);
+    }
   }
 }
