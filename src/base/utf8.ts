@@ -12,7 +12,8 @@ const RAW_BYTE = /[\udc80-\udcff]/u;
 const SHORT_TEXT = 12;
 /** Up to this length, room for the worst case costs less than an ArrayBuffer of the right size. */
 const POOLED_TEXT = 512;
-const RECENT_SLOTS = 1024;
+const RECENT_BITS = 10;
+const RECENT_SLOTS = 1 << RECENT_BITS;
 const RECENT_SIZE = 32;
 
 /** The length of the valid sequence at `at` (Unicode, table 3-7), or 0. */
@@ -82,7 +83,15 @@ const recent = {
 export function decodeUtf8(bytes: Uint8Array, start = 0, end = bytes.length): string {
   const size = end - start;
   if (size === 0 || size > RECENT_SIZE) return decodeAfresh(bytes, start, end);
-  const slot = (bytes[start] * 31 + bytes[start + (size >> 1)] * 131 + bytes[end - 1] * 7 + size) & (RECENT_SLOTS - 1);
+  const slot =
+    Math.imul(
+      bytes[start] |
+        (bytes[end - 1] << 8) |
+        (bytes[size > 1 ? end - 2 : start] << 16) |
+        ((bytes[start + (size >> 1)] + size) << 24),
+      0x9e3779b1,
+    ) >>>
+    (32 - RECENT_BITS);
   const known = recent.bytes;
   const base = slot * RECENT_SIZE - start;
   let at = start;

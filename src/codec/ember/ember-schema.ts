@@ -39,6 +39,9 @@ export function primitiveFault(
   start: number,
   end: number,
 ): Fault | undefined {
+  // Most values of a tree are one of these, and any byte is a good one.
+  if (end - start === 1 && (innerNumber === InnerNumber.Integer || innerNumber === InnerNumber.Boolean))
+    return undefined;
   if (start === end && innerNumber === InnerNumber.RelativeObjectIdentifier) return undefined;
   if (innerNumber === InnerNumber.Integer && end - start > 8 && end - start - integerPadding(bytes, start, end) > 8) {
     return fault('ember/integer-size', 'an integer needs more than the 64 bits that EmBER allows');

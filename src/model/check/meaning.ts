@@ -219,31 +219,34 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
   }
 
   private checkContents(element: DeviceElement, contents: GlowRecord, isRequest: boolean): void {
-    const { offset } = contents;
-    const identifier = contents.identifier;
+    const { offset, identifier } = contents;
     if (identifier !== undefined && !isRequest) this.checkIdentifier(element, identifier, offset);
+    const isParameter = element.kind === 'parameter';
+    if (!isParameter && element.ownKind !== 'parameter') return;
+    const { traits } = element;
     if (!isRequest && element.ownKind === 'parameter') this.checkDescription(element, contents);
-    if (element.kind !== 'parameter') return;
+    if (!isParameter) return;
     const value = asPrimitive(contents.get(Key.value));
     if (value !== undefined) this.report(valueFault(element, value, isRequest), offset, element);
     const preset = asPrimitive(contents.get(Key.default));
     if (preset !== undefined) this.report(valueFault(element, preset, true, 'default'), offset, element);
-    if (element.traits.formula !== undefined && (contents.get(Key.formula) || contents.get(Key.factor)))
+    if (traits.formula !== undefined && (contents.get(Key.formula) || contents.get(Key.factor)))
       this.report(scalingFault(element), offset, element);
   }
 
   private checkDescription(parameter: DeviceElement, contents: GlowRecord): void {
     const { offset } = contents;
-    const formula = asText(contents.get(Key.formula));
-    if (formula) this.report(formulaFault(formula), offset, parameter);
-    if (parameter.traits.hasDescriptor && contents.get(Key.streamDescriptor) !== undefined)
+    const { formula, hasDescriptor } = parameter.traits;
+    if (formula && contents.get(Key.formula)) this.report(formulaFault(formula), offset, parameter);
+    if (hasDescriptor && contents.get(Key.streamDescriptor) !== undefined)
       this.report(descriptorFault(parameter), offset, parameter);
+    const crossed = rangeFault(parameter);
+    if (crossed === undefined) return;
     const hasMinimum = contents.get(Key.minimum) !== undefined;
     const hasMaximum = contents.get(Key.maximum) !== undefined;
-    const crossed = hasMinimum || hasMaximum ? rangeFault(parameter) : undefined;
     // A range that moves one bound at a time may be crossed on the way.
     if (hasMinimum && hasMaximum) this.report(crossed, offset, parameter);
-    else if (crossed !== undefined) this.defer(parameter, offset).wasCrossed = true;
+    else if (hasMinimum || hasMaximum) this.defer(parameter, offset).wasCrossed = true;
   }
 
   private checkIdentifier(element: DeviceElement, identifier: string, offset: number): void {

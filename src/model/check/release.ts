@@ -88,6 +88,8 @@ export class Releaser {
     if (isWithParent || parent === undefined) return;
     this.siblings.addReleased(parent, number);
     parent.children?.delete(number);
+    // An old table of its parent may hold on to it until the next full collection, and must not hold all below it.
+    element.children = undefined;
     this.hasReleased = true;
   }
 }

@@ -1,4 +1,5 @@
 /** Finds the numbers and identifiers that siblings share. Those that count up take no memory each. */
+import { asText } from '../../codec/glow/record.js';
 import type { DeviceElement } from '../device/element.js';
 
 /** Up to this many children, searching them beats building a table, and nearly all nodes have fewer. */
@@ -80,7 +81,8 @@ export class ChildIndex {
 export class Siblings {
   /** The collections that are being read, the innermost last. */
   private readonly open: NumberList[] = [];
-  private readonly indexes = new Map<DeviceElement, ChildIndex>();
+  /** Deleting from a Map would leave old tables behind, which keep released elements alive. */
+  private readonly indexes = new WeakMap<DeviceElement, ChildIndex>();
   private lastParent: DeviceElement | undefined = undefined;
   private lastIndex: ChildIndex | undefined = undefined;
 
@@ -107,7 +109,7 @@ export class Siblings {
     const { children } = parent;
     if (children === undefined) return undefined;
     if (children.size <= FEW_CHILDREN && this.indexOf(parent) === undefined)
-      return children.find((child) => child.ownIdentifier === identifier && child !== element)?.number;
+      return children.find((child) => child !== element && asText(child.ownIdentifier) === identifier)?.number;
     const owner = this.addIndex(parent, element).add(identifier, number);
     return owner === number ? undefined : owner;
   }
