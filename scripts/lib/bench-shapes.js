@@ -77,8 +77,10 @@ function revokedCertificate(number) {
   return tlv(0x30, tlv(2, Buffer.from([1 + random(127)]), noise(15)), tlv(23, Buffer.from(time)), tlv(0x30, reason));
 }
 
-/** The tree of 64 channels, then a fader move, its echo and 256 bytes of meters, over and over. */
-/** @param {(time: number) => Uint8Array[]} between */
+/**
+ * The tree of 64 channels, then a fader move, its echo and 256 bytes of meters, over and over.
+ * @param {(time: number) => Buffer<ArrayBuffer>[]} between
+ */
 function session(size, between = () => []) {
   const connection = new Connection();
   const records = [pcapHeader(), connection.open(START)];
