@@ -150,17 +150,18 @@ async function feed(stage: Stage<Uint8Array>, chunks: Chunks, dispatcher: Dispat
 /** Reads as much as it takes to tell the format. */
 async function readHead(chunks: Chunks, dispatcher: Dispatcher, isLive: boolean): Promise<[Format, Uint8Array]> {
   const head = new WriteBuffer();
-  for (let isWhole = false; ; ) {
+  for (let isWhole = false, isSilent = false, seen = 0; ; ) {
     // What was unpacked before any damage is still read.
     const isSound = await reporting(dispatcher, async () => {
       const { value, done = false } = await chunks.next();
       isWhole = done;
+      isSilent = typeof value === 'number';
       if (value instanceof Uint8Array) head.write(value);
     });
-    // Looking at the head again after each small chunk would take quadratic time.
-    if (!isLive && !isWhole && isSound && head.count < HEAD_SIZE) continue;
-    // Looking again after each small chunk would be slow, and only a live input has a reason to hurry.
-    if (!isLive && !isWhole && isSound && head.count < HEAD_SIZE) continue;
+    // Looking again after each small chunk would take quadratic time, and only a live input has a reason to hurry.
+    const isDue = isLive && head.count > (isSilent ? seen : seen * 1.25);
+    if (!isDue && !isWhole && isSound && head.count < HEAD_SIZE) continue;
+    seen = head.count;
     const start = head.buffer.subarray(0, Math.min(head.count, HEAD_SIZE));
     const banner = (dispatcher.options.container ?? 'pcap') === 'pcap' && !isCapture(start) ? bannerSize(start) : 0;
     if (banner > 0) {
@@ -168,6 +169,7 @@ async function readHead(chunks: Chunks, dispatcher: Dispatcher, isLive: boolean)
       dispatcher.problem({ rule: 'input/banner', message });
       head.buffer.copyWithin(0, banner, head.count);
       head.count -= banner;
+      seen = head.count;
     }
     const sample = head.buffer.subarray(0, Math.min(head.count, HEAD_SIZE));
     const format = formatOf(sample, isWhole || !isSound, isLive, dispatcher.options);

@@ -1,12 +1,13 @@
 /** Sources, their release, and what a call does about damage. */
 import { once } from 'node:events';
-import { createReadStream, readdirSync, readFileSync } from 'node:fs';
+import { createReadStream, readdirSync, readFileSync, statSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { COMMAND_NAMES, flagsOf } from '../../../src/cli/program.js';
 import * as library from '../../../src/index.js';
 import * as nodeLibrary from '../../../src/node/node-entry.js';
 import { cat, getDirectory, node, root, s101, valueAt } from '../../support/bytes.js';
+import { folder } from '../../support/cli.js';
 import { asking, onFakeTimers, scripted } from '../../support/provider.js';
 
 const { check, DataError, diff, dump, extract, log, SystemError, tree, UsageError } = library;
@@ -77,11 +78,14 @@ test('a break destroys a stream of Node', async () => {
 });
 
 test.runIf(process.platform === 'linux')('a break closes a file', async () => {
-  const before = readdirSync('/proc/self/fd').length;
-  for await (const _ of nodeLibrary.log('samples/session.pcap'))
-    expect(readdirSync('/proc/self/fd').length).toBe(before + 1);
-  for await (const _ of nodeLibrary.log('samples/session.pcap')) break;
-  expect(readdirSync('/proc/self/fd').length).toBe(before);
+  const path = folder({ long: Buffer.concat(Array(10_000).fill(FIRST)) })('long');
+  const inode = (name: string) => statSync(name, { throwIfNoEntry: false })?.ino;
+  const isOpen = () => readdirSync('/proc/self/fd').some((name) => inode(`/proc/self/fd/${name}`) === inode(path));
+  const results = nodeLibrary.dump(path);
+  await results.next();
+  expect(isOpen()).toBe(true);
+  await results.return();
+  expect(isOpen()).toBe(false);
 });
 
 test('a device is walked, and a break closes the connection', async () => {

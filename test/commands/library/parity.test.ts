@@ -74,7 +74,7 @@ test.for(['ber', 'captures', 'legacy', 'logs', 'messages', 's101', 'trees'])('co
   const paths = inputsIn(join(CORPUS, name));
   expect(paths).not.toEqual([]);
   for (const [index, path] of paths.entries())
-    await (isThorough ? holdToCommands(path) : holdToCommands(path, [NAMES[index % NAMES.length]], 2000));
+    await (isThorough ? holdToCommands(path) : holdToCommands(path, [NAMES[index % NAMES.length]], 300));
 });
 
 test.each([
