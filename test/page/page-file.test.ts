@@ -1,8 +1,9 @@
 /** What is in the file of a page, and what is not. These tests need no browser. */
 import { gunzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
+import { namingOf } from '../../src/codec/asn1/value-naming.js';
 import { Recording } from '../../src/formats/html/recording.js';
-import { itemsIn } from '../../src/page/worker/items.js';
+import { Items } from '../../src/page/worker/items.js';
 import {
   descriptor,
   func,
@@ -133,5 +134,5 @@ test.each([
   ['test/cases/known/Certificate.der', 'Certificate'],
 ])('the page of %s keeps its names', async (args, definedType) => {
   const recording = new Recording(new Uint8Array(Buffer.from(await held(args), 'latin1')));
-  expect((await itemsIn(recording.message(0), recording.settings)).items[0].definedType).toBe(definedType);
+  expect(namingOf(new Items(recording.message(0, true)).all[0].shape).definedType).toBe(definedType);
 });

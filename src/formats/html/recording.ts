@@ -82,7 +82,8 @@ export class Recording {
     return this.payloads.subarray(this.starts[index], this.starts[index + 1]);
   }
 
-  message(index: number): Message {
+  /** Known formats cost a trial of each value. As in `check`, only the rules of DER need them. */
+  message(index: number, takesKnown = this.settings.rules === 'der'): Message {
     const { columns } = this;
     const { input, link, side, sender, kind, s101, dialect } = this.sources[columns.source[index]];
     const bytes = this.bytesOf(index);
@@ -97,14 +98,20 @@ export class Recording {
       number: columns.number[index],
       time: present(columns.time[index]),
       s101: s101 && { ...s101, wireSize: present(columns.wireSize[index]) },
-      payload: new HeldPayload(bytes, this.named(dialect, bytes), this.settings.limits, columns.origin[index]),
+      payload: new HeldPayload(
+        bytes,
+        this.named(dialect, bytes, takesKnown),
+        this.settings.limits,
+        columns.origin[index],
+      ),
     };
   }
 
   /** A recording holds which type of the modules a value had. Whether it is of a known format can be told again. */
-  private named(dialect: Dialect, bytes: Uint8Array): Dialect {
+  private named(dialect: Dialect, bytes: Uint8Array, takesKnown: boolean): Dialect {
     const { typeIndex, isEmber } = dialect;
-    if (typeIndex === undefined) return (isEmber ? undefined : this.knownNamer(bytes, 0, bytes.length)) ?? dialect;
+    if (typeIndex === undefined)
+      return (takesKnown && !isEmber ? this.knownNamer(bytes, 0, bytes.length) : undefined) ?? dialect;
     this.types ??= new TopTypes(readModules((this.settings.modules ?? []).map((text) => ({ name: 'text', text }))));
     return this.types.at(typeIndex);
   }

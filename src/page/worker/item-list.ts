@@ -51,7 +51,7 @@ export class ItemList implements Listing<ItemRow> {
     index: number,
   ) {
     const { recording } = chronicle.index;
-    this.message = recording.message(index);
+    this.message = recording.message(index, true);
     const { all, depths, notes, failure } = new Items(this.message);
     this.items = all;
     this.notes = notes;
