@@ -1,7 +1,7 @@
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync, truncateSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { connection, labels, matrix, node, parameter, root, sequence, valueAt } from '../support/bytes.js';
+import { cat, connection, hex, labels, matrix, node, parameter, root, sequence, valueAt } from '../support/bytes.js';
 import { CONSUMER, captureOf, PROVIDER } from '../support/capture.js';
 import { folder } from '../support/cli.js';
 import { currentView, EMPTY_PAGE, pageOf, press, rowsOf, SESSION, text, texts, visit } from './visit.js';
@@ -37,6 +37,16 @@ test('text that is no input gets the reason', async () => {
   await page.getByRole('textbox').fill('Dear vendor, please look at this.');
   await press(page, 'Read the text');
   await texts(page.locator('.remark.has-error')).toHaveLength(1);
+});
+
+test('a file past the limit is refused with the flags that narrow it', async () => {
+  const page = await visit(EMPTY_PAGE);
+  const large = folder({ 'large.ber': cat('30 84 04 00 00 01', Buffer.alloc(1000, hex('0500'))) })('large.ber');
+  truncateSync(large, 65 * 2 ** 20);
+  await page.locator('[type=file]').setInputFiles(large);
+  await text(page.getByRole('alert')).toMatch(/too large.*64 MiB.*--message.*--copy/);
+  await page.locator('[type=file]').setInputFiles(SESSION);
+  await currentView(page).toBe('Events');
 });
 
 test('markup and bidirectional marks in identifiers, values and file names stay text', async () => {

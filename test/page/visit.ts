@@ -38,7 +38,7 @@ export async function visit(file: string, fragment = '', options: BrowserContext
   onTestFinished(async () => {
     const alerts = await page.getByRole('alert').allTextContents();
     await context.close();
-    expect([...faults, ...alerts.filter((text) => text.includes('bug'))]).toEqual([]);
+    expect([...faults, ...alerts]).toEqual([]);
   });
   await page.goto(`${url}#${fragment}`);
   await page.locator('main[aria-busy=false]').waitFor();
