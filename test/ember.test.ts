@@ -136,6 +136,9 @@ test.each([
   [625, '80090271'],
   [-6.5, 'c0020d'],
   [255, '800700ff'],
+  // With this exponent, a mantissa of 1 is how some writers spell zero.
+  [2 ** -1023, '81fc0102'],
+  [1.5 * 2 ** -1023, '81fc0103'],
   [0, ''],
   [-0, '43'],
 ])('writes the REAL %d', (value, contents) => {

@@ -157,6 +157,13 @@ describe('in a capture', () => {
     expect(await extracted(args, CAPTURE)).toBe(hexOf(s101(valueAt('1.1.1', 2))));
   });
 
+  test('only a copied element brings the ancestors that earlier messages named', async () => {
+    const [top, described] = [node('1', 'Desk'), parameter('1.2', 'Fader')];
+    const input = cat(s101(root(top, node('1.1', 'Ch 1'))), s101(root(described)));
+    expect(await extracted(['--message', '2', '--skip', '1.1'], input)).toBe(hexOf(root(described)));
+    expect(await extracted(['--message', '2', '--copy', '1.2'], input)).toBe(hexOf(root(top, described)));
+  });
+
   test('--split writes a file for each message, or each match', async () => {
     const at = folder();
     const split = async (name, args, input) => {
