@@ -93,21 +93,32 @@ export class GlowRecord {
   }
 }
 
-function writeValue(builder: BerBuilder, outer: Tag, value: GlowValue): void {
-  if (value instanceof Raw) builder.write(value.bytes);
-  else if (value instanceof GlowRecord) writeRecord(builder, outer, value);
-  else writePrimitive(builder, outer, value);
-}
-
-export function writeRecord(builder: BerBuilder, outer: Tag, { type, values, unknown }: GlowRecord): void {
-  builder.start(outer);
-  builder.start(innerTag(type.innerNumber));
-  for (const [index, value] of values.entries()) {
-    if (value !== undefined) writeValue(builder, makeTag(TagClass.Context, type.isCollection ? 0 : index), value);
+export function writeRecord(builder: BerBuilder, outer: Tag, top: GlowRecord): void {
+  const open: { readonly record: GlowRecord; next: number }[] = [];
+  const start = (tag: Tag, record: GlowRecord): void => {
+    builder.start(tag);
+    builder.start(innerTag(record.type.innerNumber));
+    open.push({ record, next: 0 });
+  };
+  start(outer, top);
+  while (open.length > 0) {
+    const level = open[open.length - 1];
+    const { type, values, unknown } = level.record;
+    if (level.next === values.length) {
+      for (const raw of unknown?.values() ?? []) builder.write(raw.bytes);
+      builder.end();
+      builder.end();
+      open.pop();
+      continue;
+    }
+    const index = level.next++;
+    const value = values[index];
+    if (value === undefined) continue;
+    const tag = makeTag(TagClass.Context, type.isCollection ? 0 : index);
+    if (value instanceof Raw) builder.write(value.bytes);
+    else if (value instanceof GlowRecord) start(tag, value);
+    else writePrimitive(builder, tag, value);
   }
-  for (const raw of unknown?.values() ?? []) builder.write(raw.bytes);
-  builder.end();
-  builder.end();
 }
 
 /** A whole document: Root around `record`. */

@@ -76,6 +76,18 @@ class Frame {
   ) {}
 }
 
+/** Children that were read whole with their element, and are being visited. */
+interface HeldChildren {
+  readonly above: HeldChildren | undefined;
+  readonly element: DeviceElement;
+  readonly children: readonly GlowValue[];
+  next: number;
+  /** The element's fields that follow them. */
+  readonly later: GlowRecord | undefined;
+}
+
+const isCommand = (item: GlowValue): boolean => asRecord(item)?.type === Glow.Command;
+
 /** Moves the fields from `tag` on into a record of their own, so that they are visited as if read one by one. */
 function splitOff(record: GlowRecord, tag: number): GlowRecord | undefined {
   if (record.values.slice(tag).every((value) => value === undefined)) return undefined;
@@ -244,37 +256,46 @@ export class GlowWalk implements Consumer {
 
   /** An item that was read whole: a leaf, a command, a part of a template, or children in front of their number. */
   private visitItem(item: GlowValue, parent: DeviceElement): void {
-    if (item instanceof Raw && this.effect === 'merge') this.device.addUnknownChild(parent, item);
-    if (!(item instanceof GlowRecord)) return;
-    if (item.type === Glow.Command) this.visitor.command?.(parent, item);
-    const element = item.type.kind === undefined ? undefined : this.locate(item, parent);
-    if (element === undefined && item.type.kind !== undefined) {
-      const message = `a ${item.type.name} has no usable ${item.type.fields[0].name}, and is left out`;
-      this.onProblem?.({ rule: 'glow/missing-field', message, offset: item.offset });
+    for (let held = this.enter(item, parent, undefined); held !== undefined; ) {
+      const { element, children, later } = held;
+      if (held.next < children.length) {
+        held = this.enter(children[held.next++], element, held);
+        continue;
+      }
+      this.endChildren(element, children.length, children.filter(isCommand).length);
+      if (later !== undefined) this.visitFields(element, later, true);
+      held = held.above;
     }
-    if (element === undefined) return;
-    const inner = item.type.kind === 'template' ? asRecord(item.get('element')) : undefined;
-    if (inner !== undefined) item.set('element', undefined);
-    this.visitWhole(element, item);
-    if (inner !== undefined) this.visitWhole(element, inner);
   }
 
-  private visitWhole(located: DeviceElement, record: GlowRecord): void {
-    const children = asRecord(record.values[CHILDREN_TAG]);
-    const later =
-      children !== undefined && record.values.length > CHILDREN_TAG + 1
-        ? splitOff(record, CHILDREN_TAG + 1)
-        : undefined;
-    const element = this.visitFields(located, record, children !== undefined);
-    if (children === undefined) return;
-    let commands = 0;
-    for (const child of itemsIn(children)) {
-      if (child instanceof GlowRecord && child.type === Glow.Command) commands++;
-      this.visitItem(child, element);
+  /** Visits the fields of an item. Returns the children that come next, which are its own if it has some. */
+  private enter(item: GlowValue, parent: DeviceElement, above: HeldChildren | undefined): HeldChildren | undefined {
+    if (item instanceof Raw && this.effect === 'merge') this.device.addUnknownChild(parent, item);
+    if (!(item instanceof GlowRecord)) return above;
+    if (item.type === Glow.Command) this.visitor.command?.(parent, item);
+    if (item.type.kind === undefined) return above;
+    const located = this.locate(item, parent);
+    if (located === undefined) {
+      const message = `a ${item.type.name} has no usable ${item.type.fields[0].name}, and is left out`;
+      this.onProblem?.({ rule: 'glow/missing-field', message, offset: item.offset });
+      return above;
     }
-    for (const raw of children.unknown?.values() ?? []) this.visitItem(raw, element);
-    this.endChildren(element, children.values.length + (children.unknown?.size ?? 0), commands);
-    if (later !== undefined) this.visitFields(element, later, true);
+    const record = (item.type.kind === 'template' && asRecord(item.get('element'))) || item;
+    if (record !== item) {
+      item.set('element', undefined);
+      this.visitFields(located, item, false);
+    }
+    const collection = asRecord(record.values[CHILDREN_TAG]);
+    const later = collection && splitOff(record, CHILDREN_TAG + 1);
+    const element = this.visitFields(located, record, collection !== undefined);
+    if (collection === undefined) return above;
+    return {
+      above,
+      element,
+      children: [...itemsIn(collection), ...(collection.unknown?.values() ?? [])],
+      next: 0,
+      later,
+    };
   }
 
   /** A collection with a command in it is a request, and says nothing about the children. */

@@ -23,6 +23,18 @@ test.each([
   expect((await start([...args, at('deep')], ['--stack-size=80']).done).stdout).toContain(text);
 });
 
+test.each([
+  ['tree --format ber', 'Leaf'],
+  ['log', '901 nodes'],
+  ['check', '0 errors'],
+])('%s of a deep template needs no more stack than a flat one', async (command, text) => {
+  let part = node(1, 'Leaf');
+  for (let level = 0; level < 900; level++) part = node(1, 'Part', [part]);
+  const at = folder({ deep: root(template(1, part)) });
+  const args = [...command.split(' '), at('deep'), '--max-depth', '4000'];
+  expect((await start(args, ['--stack-size=80']).done).stdout).toContain(text);
+});
+
 test('templates build on one another, and the nearest wins', async () => {
   const refers = (number) => ({ templateReference: path([number]) });
   const tree = await treeOf(
