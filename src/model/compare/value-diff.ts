@@ -134,10 +134,10 @@ function withSteps(nodes: readonly ValueNode[]): Indexed[] {
 function unshared(before: Indexed[], after: Indexed[], isSet: boolean): [Indexed[], Indexed[]] {
   if (isSet) {
     const without = (nodes: Indexed[], others: Indexed[]): Indexed[] => {
-      const spare = new Map<number, number>();
-      for (const [{ identity }] of others) spare.set(identity, (spare.get(identity) ?? 0) + 1);
+      const unmatched = new Map<number, number>();
+      for (const [{ identity }] of others) unmatched.set(identity, (unmatched.get(identity) ?? 0) + 1);
       return nodes.filter(
-        ([{ identity }]) => (spare.set(identity, (spare.get(identity) ?? 0) - 1).get(identity) ?? 0) < 0,
+        ([{ identity }]) => (unmatched.set(identity, (unmatched.get(identity) ?? 0) - 1).get(identity) ?? 0) < 0,
       );
     };
     return [without(before, after), without(after, before)];
@@ -202,13 +202,16 @@ function* diffLevel(
   }
   for (const [[a, step, namedStep], partner] of paired) {
     const [path, name, b] = [parent + step, namedParent + namedStep, partner?.[0]];
+    if (b !== undefined && a.kind === b.kind && a.children && b.children) {
+      yield diffLevel(a.children, b.children, report, [`${path}/`, `${name}/`], a.kind === 'SET');
+      continue;
+    }
+    if (a.identity === b?.identity) continue;
+    // Comparing the two paths spells them out, which for every level of a deep value would take quadratic memory.
     const place = placeOf(path, name);
     if (b === undefined) report({ change: 'removed', ...place, kind: a.kind, before: a.value });
     else if (a.kind !== b.kind) report({ change: 'changed', ...place, field: 'type', before: a.kind, after: b.kind });
-    else if (a.children && b.children)
-      yield diffLevel(a.children, b.children, report, [`${path}/`, `${name}/`], a.kind === 'SET');
-    else if (a.identity !== b.identity)
-      report({ change: 'changed', ...place, kind: a.kind, field: 'value', before: a.value, after: b.value });
+    else report({ change: 'changed', ...place, kind: a.kind, field: 'value', before: a.value, after: b.value });
   }
   for (const entry of after) {
     if (!taken.has(entry))

@@ -35,6 +35,13 @@ test.each([
   expect((await start(args, ['--stack-size=80']).done).stdout).toContain(text);
 });
 
+test('diff of deep BER needs little stack and memory', async () => {
+  const nested = (value) => cat('3080'.repeat(20_000), `0201${value}`, '0000'.repeat(20_000));
+  const at = folder({ a: nested('01'), b: nested('02') });
+  const args = ['diff', at('a'), at('b'), '--max-depth', '30000'];
+  expect((await start(args, ['--stack-size=80', '--max-old-space-size=200']).done).stdout).toContain('1 → 2');
+});
+
 test('templates build on one another, and the nearest wins', async () => {
   const refers = (number) => ({ templateReference: path([number]) });
   const tree = await treeOf(
