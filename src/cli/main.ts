@@ -45,7 +45,7 @@ function describe(error: unknown): string {
   const isOurs = error instanceof UsageError || error instanceof SystemError || error instanceof DataError;
   if (isOurs) return error.message;
   if (error instanceof RangeError && error.message.includes('call stack')) {
-    return "values nest deeper than this command can follow on Node's stack; `dump` without selectors has no such limit";
+    return "values nest deeper than Node's stack can follow";
   }
   if (error instanceof RangeError || codeOf(error) === 'ERR_STRING_TOO_LONG') {
     return `the input is too large for Node itself (${(error as Error).message}); lower the limits that were raised`;

@@ -96,14 +96,26 @@ class RecordEncoder {
   }
 
   private encodeList(items: readonly unknown[], key: string, encoder: ItemEncoder): void {
-    for (const [index, item] of items.entries()) {
-      this.path.push(`.${key}[${index}]`);
-      this.encodeItem(isObject(item) ? item : mistake('an item must be an object'), encoder);
+    const open = [{ items, next: 0 }];
+    for (;;) {
+      const level = open[open.length - 1];
+      if (level.next < level.items.length) {
+        this.path.push(`.${open.length === 1 ? key : 'children'}[${level.next}]`);
+        const item = level.items[level.next++];
+        const children = this.startItem(isObject(item) ? item : mistake('an item must be an object'), encoder);
+        if (children === undefined) this.path.pop();
+        else open.push({ items: children, next: 0 });
+        continue;
+      }
+      open.pop();
+      if (open.length === 0) return;
+      encoder.end();
       this.path.pop();
     }
   }
 
-  private encodeItem(object: JsonObject, encoder: ItemEncoder): void {
+  /** Returns the children of a container, which is left open. */
+  private startItem(object: JsonObject, encoder: ItemEncoder): readonly unknown[] | undefined {
     if (object.omitted)
       mistake(`${optionName('--depth')} left out what is in this value, so its bytes cannot be restored`);
     const children = list(object, 'children');
@@ -126,12 +138,11 @@ class RecordEncoder {
     if (children === undefined) {
       if (item.form?.indefinite) mistake('only a value with "children" can be "indefinite"');
       encoder.primitive(item);
-      return;
+      return undefined;
     }
     if (item.value !== undefined) mistake('an item has a "value" or "children", not both');
     encoder.start(item);
-    this.encodeList(children, 'children', encoder);
-    encoder.end();
+    return children;
   }
 
   /** A string that holds BER is dumped both ways. The CRC of the original tells which of the two was edited. */

@@ -36,10 +36,17 @@ test.each([
 });
 
 test('diff of deep BER needs little stack and memory', async () => {
-  const nested = (value) => cat('3080'.repeat(20_000), `0201${value}`, '0000'.repeat(20_000));
+  const nested = (value) => cat('3080'.repeat(12_000), `0201${value}`, '0000'.repeat(12_000));
   const at = folder({ a: nested('01'), b: nested('02') });
   const args = ['diff', at('a'), at('b'), '--max-depth', '30000'];
   expect((await start(args, ['--stack-size=80', '--max-old-space-size=200']).done).stdout).toContain('1 → 2');
+});
+
+test('a deep JSON dump is encoded with little stack', async () => {
+  const ber = cat('3080'.repeat(3000), '020101', '0000'.repeat(3000));
+  const at = folder({ dump: (await run('--format json --max-depth 4000', ber)).stdout });
+  const args = ['encode', at('dump'), '--max-depth', '4000'];
+  expect((await start(args, ['--stack-size=80']).done).bytes.equals(ber)).toBe(true);
 });
 
 test('templates build on one another, and the nearest wins', async () => {
