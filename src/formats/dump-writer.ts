@@ -45,9 +45,12 @@ export class PerShape<Cached> {
   }
 }
 
+/** A capture may have tens of thousands of connections open, and few of them busy. */
+const MAX_KNOWN_LINKS = 500;
+
 /** What a heading says about one direction of a connection, made again only when that changes. */
 export class PerSender<Cached> {
-  private readonly known = new WeakMap<
+  private readonly known = new Map<
     Link,
     ({ readonly like: Pick<Message, 'sender' | 's101'>; readonly cached: Cached } | undefined)[]
   >();
@@ -69,6 +72,7 @@ export class PerSender<Cached> {
     const details = s101 && { slot: s101.slot, glowVersion: s101.glowVersion, framing: s101.framing };
     const made = this.make(message);
     sides[side] = { like: { sender, s101: details }, cached: made };
+    if (this.known.size >= MAX_KNOWN_LINKS) this.known.clear();
     this.known.set(link, sides);
     return made;
   }

@@ -34,20 +34,19 @@ export class Conversation implements ConnectionHandler {
   private early: [Problem, Side, number | undefined][] | undefined = undefined;
   private searched = 0;
   private isTwoWay = false;
-  private knownLink: Link | undefined = undefined;
 
   /** The link is made only for a connection that turns out to be Ember+. */
   constructor(
     readonly dispatcher: Dispatcher,
-    private readonly makeLink: () => Link,
+    private knownLink: Link | (() => Link),
     readonly options: ConversationOptions,
   ) {
     this.verdict = options.isUnproven ? 'open' : 'wanted';
   }
 
   get link(): Link {
-    if (this.knownLink === undefined) {
-      this.knownLink = this.makeLink();
+    if (typeof this.knownLink === 'function') {
+      this.knownLink = this.knownLink();
       if (this.options.isUnproven && !this.isTwoWay) this.knownLink.unseenSide = 1;
     }
     return this.knownLink;
@@ -67,7 +66,7 @@ export class Conversation implements ConnectionHandler {
 
   hearReply(): void {
     this.isTwoWay = true;
-    if (this.knownLink !== undefined) this.knownLink.unseenSide = undefined;
+    if (typeof this.knownLink !== 'function') this.knownLink.unseenSide = undefined;
   }
 
   /** The text leaves out `missing` bytes of this side, for the reason given. */
