@@ -98,8 +98,11 @@ export class Console implements Frontend {
   advance({ name, size, isLive }: ByteInput, taken: number): undefined {
     if (taken >= STEADY_AFTER && !this.isSteady) {
       this.isSteady = true;
-      // V8 goes on doubling its nursery through a long run, up to 48 MB that a stream has no use for.
-      process.getBuiltinModule?.('node:v8').setFlagsFromString('--semi-space-growth-factor=1');
+      // V8 goes on doubling its nursery through a long run, up to 48 MB that a stream has no use for. It also lets
+      // the rest of its heap grow to four times what is in use, as by the open connections of a capture.
+      process
+        .getBuiltinModule?.('node:v8')
+        .setFlagsFromString('--semi-space-growth-factor=1 --heap-growing-percent=30');
     }
     // The output of a live pipe is usually being watched, wherever it goes first.
     if (taken <= PROGRESS_AFTER || (isLive && !writesFile(this.flags))) return;
