@@ -24,7 +24,7 @@ vi.mock('../src/base/limits.js', async (original) => ({
   ...(await original()),
   MAX_REORDER_PER_STREAM: 45_000,
   MAX_REORDER_IN_ALL: 100_000,
-  MAX_CONNECTIONS: 20,
+  MAX_CONNECTIONS: 40,
   MAX_PENDING_REQUESTS: 20,
   MAX_TEMPLATE_ELEMENTS: 50,
 }));
@@ -53,7 +53,7 @@ test('the manual states the limits that hold', async () => {
     'Elements added by templates': [fixed.MAX_TEMPLATE_ELEMENTS],
     'Out-of-order data': [fixed.MAX_REORDER_PER_STREAM, fixed.MAX_REORDER_IN_ALL],
     'IP fragments': [fixed.MAX_FRAGMENT_BYTES, 30],
-    'Open connections': [fixed.MAX_CONNECTIONS],
+    'Open connections': [fixed.MAX_CONNECTIONS / 2, fixed.MAX_CONNECTIONS],
     'Pending requests': [fixed.MAX_PENDING_REQUESTS],
   };
   expect(Object.fromEntries(Object.keys(expected).map((what) => [what, stated(what)]))).toEqual(expected);
@@ -159,6 +159,19 @@ test.each([
   expect(json.filter(({ reason }) => reason === 'limit').map(({ consumer }) => consumer)).toEqual(
     many(forgotten, (at) => `${client(at).host}:${client(at).port}`),
   );
+});
+
+test.each([
+  [40, 40],
+  [41, 31],
+])('of %i connections that are all inside a message, %i finish it', async (count, finished) => {
+  const framed = s101(getDirectory());
+  const halves = [0, 12].map((from) => (at) => {
+    const payload = framed.subarray(from, from ? undefined : 12);
+    return tcpFrame({ from: client(at), to: SERVER, sequence: 1 + from, payload });
+  });
+  const input = pcapOf([...many(count, halves[0]), ...many(count, halves[1]).reverse()]);
+  expect((await run('--format json', input)).json).toHaveLength(finished);
 });
 
 test.each([

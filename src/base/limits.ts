@@ -38,7 +38,7 @@ export const MAX_REORDER_PER_STREAM = 8 * MIB;
 export const MAX_REORDER_IN_ALL = 64 * MIB;
 /** Memory for all datagrams that wait for a fragment: four times what Linux allows. */
 export const MAX_FRAGMENT_BYTES = 16 * MIB;
-/** Connections followed at once; past this, the one that has been quiet for longest is let go. */
+/** Connections followed at once. The quietest are let go: past half of this, only those that are between messages. */
 export const MAX_CONNECTIONS = 20_000;
 /** Requests awaiting an answer on one connection; past this, the oldest counts as unanswered. */
 export const MAX_PENDING_REQUESTS = 100_000;

@@ -87,6 +87,8 @@ export class ConnectionTable {
   /** Who sent the segment that was last looked up. */
   private side: Side = 0;
   private heldBytes = 0;
+  /** It grows to the limit only for connections that are inside a message. */
+  private capacity = MAX_CONNECTIONS / 2;
   private packets = 0;
   private now = 0;
   private nextHoleSweep = 0;
@@ -200,7 +202,7 @@ export class ConnectionTable {
   }
 
   private open(segment: Segment, time: number | undefined): Connection {
-    if (this.connections.size >= MAX_CONNECTIONS) this.makeRoom();
+    if (this.connections.size >= this.capacity) this.makeRoom();
     const { flags, isTcp } = segment;
     const server = flags & TcpFlag.Syn ? (flags & TcpFlag.Ack ? 0 : 1) : undefined;
     const ends = [segment.pack(0), segment.pack(1)] as const;
@@ -270,8 +272,11 @@ export class ConnectionTable {
   private makeRoom(): void {
     const all = [...this.connections];
     const ranks = Float64Array.from(all, (connection) => worthOf(connection) * this.packets + connection.lastPacket);
-    const lowestKept = ranks.slice().sort()[all.length >> 2];
+    const spared = all.length < MAX_CONNECTIONS ? Worth.Busy * this.packets : Number.POSITIVE_INFINITY;
+    const lowestKept = Math.min(ranks.slice().sort()[all.length >> 2], spared);
     for (const [index, connection] of all.entries()) if (ranks[index] < lowestKept) this.forget(connection, 'limit');
+    const needed = this.connections.size + MAX_CONNECTIONS / 8;
+    this.capacity = Math.min(Math.max(needed, MAX_CONNECTIONS / 2), MAX_CONNECTIONS);
   }
 
   private forget(connection: Connection, ending: Ending): void {
