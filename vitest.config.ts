@@ -2,6 +2,9 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
 import { skippedReporter } from './test/support/skipped.js';
 
+// Node reads these certificates at each start, which then takes three times as long, and no test uses TLS.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const files = readdirSync('test', { recursive: true, encoding: 'utf8' })
   .filter((name) => name.endsWith('.test.ts'))
   .map((name) => `test/${name.replaceAll('\\', '/')}`);

@@ -22,12 +22,15 @@ import { anyBer } from './support/generated.js';
 const dumped = async (input, flags = '') => (await run(`--input ber --format json ${flags}`, input)).stdout;
 const encoded = async (text, flags = '') => hexOf((await run(`encode ${flags}`, text)).bytes);
 
+/** A run of a command costs far more than a value, so values travel several at a time. */
+const someBer = fc.array(anyBer, { minLength: 1, maxLength: 11 }).map((values) => Buffer.concat(values));
+
 test.each(['', '--as ember', '--as ber'])('generated BER comes back byte for byte through JSON %s', async (flags) => {
   await fc.assert(
-    fc.asyncProperty(anyBer, async (bytes) => {
+    fc.asyncProperty(someBer, async (bytes) => {
       expect(await encoded(await dumped(bytes, flags))).toBe(hexOf(bytes));
     }),
-    { seed: 7, numRuns: 600 },
+    { seed: 7, numRuns: 100 },
   );
 });
 
@@ -37,11 +40,11 @@ test.each(['--as ember', '--as ber'])('generated BER keeps its structure and val
       .replace(/ *<!--.*-->\n/g, '')
       .replace(/>\n *<\/[\w-]+>/g, ' />');
   await fc.assert(
-    fc.asyncProperty(anyBer, async (bytes) => {
+    fc.asyncProperty(someBer, async (bytes) => {
       const xml = (await run(`--input ber --format xml ${flags}`, bytes)).stdout;
       expect(await xmlOf(hex(await encoded(xml)))).toBe(await xmlOf(bytes));
     }),
-    { seed: 8, numRuns: 400 },
+    { seed: 8, numRuns: 70 },
   );
 });
 

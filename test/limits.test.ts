@@ -82,7 +82,7 @@ test.each([
     /9 levels.*--max-depth/,
   ],
   ['a tag', '', 32, (size) => cat('9f', 'ff'.repeat(size - 2), '7f 00'), /limit of 32 bytes/],
-  ['a value', '--max-value 1K', 1024, (size) => octets(zeros(size)), /1,024 bytes.*--max-value/],
+  ['a value', '--max-value 1M', MIB, (size) => octets(zeros(size)), /1 MiB.*--max-value/],
   ['a message', '--max-message 1K', 1024, (size) => s101(valueOfSize(size)), /1,024 bytes.*--max-message/],
   ['text', '--max-text 1K', 1024, (size) => '05 00 05 00'.padEnd(size), /1,024 bytes.*--max-text/],
   ['a path', 'tree', 1000, (length) => root(node(many(length, () => 1).join('.'))), /limit of 1,000 numbers/],
@@ -123,7 +123,7 @@ test.each([
   ['a message of many packets', '--max-message 3K', () => s101(valueOfSize(3073)), /3,072 bytes.*--max-message/],
   ['a claimed frame', '', () => cat(s101(getDirectory()), 'f804ffffffff000e0001'), /64 MiB.*--max-message/],
   ['a claimed capture record', '', () => cat(pcapHeader(), '00'.repeat(8), 'ffffff7fffffff7f'), /record.*16 MiB/],
-  ['a gzip bomb', '', () => cat(...Array(200).fill(gzipSync(zeros(MIB)))), /500 times.*--max-expansion/],
+  ['a gzip bomb', '', () => cat(...Array(200).fill(gzipSync(octets(zeros(MIB))))), /500 times.*--max-expansion/],
   ['a hex dump that repeats for ever', '', () => '00000000  30 80\n*\n7ffffffe  00 00\n', /256 MiB.*--max-text/],
   [
     'a template that multiplies',

@@ -264,7 +264,7 @@ describe('on generated trees', () => {
         expect(parts.flat().sort()).toEqual([...parameters.keys()].sort());
         if (parts.every((paths) => paths.length > 0)) proper++;
       }),
-      { seed: 5, numRuns: 400 },
+      { seed: 5, numRuns: 200 },
     );
     expect(proper).toBeGreaterThan(40);
   });

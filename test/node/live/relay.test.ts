@@ -9,7 +9,17 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { BackgroundWriter } from '../../../src/node/live/background-writer.js';
 import { RecordedConnection, recordingHeader } from '../../../src/node/live/recorded-connection.js';
 import { log } from '../../../src/node/node-entry.js';
-import { getDirectory, hexOf, node, parameter, root, s101, valueAt } from '../../support/bytes.js';
+import {
+  countedFrame,
+  getDirectory,
+  hexOf,
+  node,
+  packet,
+  parameter,
+  root,
+  s101,
+  valueAt,
+} from '../../support/bytes.js';
 import { folder, run, start } from '../../support/cli.js';
 import { needsProgram } from '../../support/needs.js';
 import { asking, closedPort, peer, scripted, serve, walk } from '../../support/provider.js';
@@ -122,10 +132,10 @@ test('a reset of either side closes the other', async () => {
 });
 
 describe('the traffic does not wait', () => {
-  const [payload, last] = [valueAt('1.1', 'x'.repeat(1000)), valueAt('1.2', 'afterwards')];
-  const message = s101(payload);
+  const [payload, last] = [valueAt('1.1', 'x'.repeat(100_000)), valueAt('1.2', 'afterwards')];
+  const message = countedFrame(packet(0xc0, payload));
   // With its echo, this is a fifth more than decoding may fall behind.
-  const COUNT = 10_000;
+  const COUNT = 105;
   const flood = Buffer.alloc(message.length * COUNT, message);
 
   test('for a stalled stdout: decoding is dropped and taken up again, and the recording is whole', async () => {
@@ -157,7 +167,7 @@ describe('the traffic does not wait', () => {
   test.each([[['stdout']], [['stdout', 'stderr']]])('for a closed %j', async (names) => {
     const { port, child, says, stop } = await relay(await echo());
     for (const name of names) child[name].destroy();
-    for (let round = 0; round < 20; round++) expect(await exchange(port, message)).toEqual(message);
+    for (let round = 0; round < 20; round++) expect(await exchange(port, s101(last))).toEqual(s101(last));
     if (names.length === 1) await says(/the relay goes on: the output is closed/);
     expect(child.exitCode).toBe(null);
     await stop();
