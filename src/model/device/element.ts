@@ -196,11 +196,11 @@ export class DeviceElement {
     return tag === Key.value.tags[type.id] ? this.ownValue : values[tag];
   }
 
-  /** Later fields replace earlier ones. */
+  /** Later fields replace earlier ones. A text that is repeated is kept, so that its copy can die young. */
   mergeContents(contents: GlowRecord): void {
     const { values } = contents;
     const value = contents.get(Key.value);
-    if (value !== undefined) this.ownValue = value;
+    if (value !== undefined && !(typeof value === 'string' && value === this.ownValue)) this.ownValue = value;
     const identifier = values[IDENTIFIER_TAG];
     if (identifier !== undefined && identifier !== this.ownIdentifier) this.ownIdentifier = identifier;
     if (values[DESCRIPTION_TAG] !== undefined) this.ownDescription = values[DESCRIPTION_TAG];

@@ -1,4 +1,5 @@
 /** The signals and routes of a matrix. */
+import { sameValue } from '../../codec/ember/primitive.js';
 import { Glow, Key } from '../../codec/glow/dtd.js';
 import { asInteger, asPath, GlowRecord, type GlowValue, recordsIn } from '../../codec/glow/record.js';
 
@@ -77,6 +78,7 @@ export class Routing {
     const { values } = connection;
     for (let tag = 0; tag < values.length; tag++) whole.values[tag] = values[tag];
     whole.unknown = connection.unknown;
+    if (before?.length && sameValue(before, sourcesOf(connection))) whole.set('sources', before);
     if (connection.get(Key.operation)) {
       const sources = sourcesAfter(connection, before);
       whole.set('sources', sources.length > 0 ? sources : undefined);
