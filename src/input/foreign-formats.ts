@@ -13,11 +13,8 @@ const packed = (name: string, start: RegExp, command = `${name} -dc FILE`): Fore
   start,
   piped(command),
 ];
-const captured = (name: string, start: RegExp): Foreign => [
-  `a ${name} capture`,
-  start,
-  "convert it with Wireshark's `editcap -F pcapng FILE out.pcapng`",
-];
+const EDITCAP = "convert it with Wireshark's `editcap -F pcapng FILE out.pcapng`";
+const captured = (name: string, start: RegExp): Foreign => [`a capture of ${name}`, start, EDITCAP];
 
 const FOREIGN: readonly Foreign[] = [
   packed('lz4', /^(04224d18|02214c18)/),
@@ -47,6 +44,8 @@ const LONGEST_START = 264;
 /** The start of a pcap in either byte order, with its version; of a pcapng; of snoop; and of gzip. */
 const CAPTURE_START =
   /(?:\xd4\xc3|\x4d\x3c|\x34\xcd)\xb2\xa1\x02\0\x04\0|\xa1\xb2(?:\xc3\xd4|\x3c\x4d|\xcd\x34)\0\x02\0\x04|\n\r\r\n.{4}(?:\x1a\x2b\x3c\x4d|\x4d\x3c\x2b\x1a)|snoop\0\0\0|\x1f\x8b\x08/s;
+/** The type and the header of IPv4, that of TCP or UDP, and the start of a frame. */
+const PACKET = /\x08\0E.{8}[\x06\x11].{18,70}?\xfe.\x0e[\0-\x03]\x01/gs;
 const NOT_IN_TEXT = /[\0-\x06\x0e-\x1a\x1c-\x1f]/;
 /** A terminal puts CR in front of each LF, also in the magic number of a pcapng. */
 const THROUGH_TERMINAL = '\r\n\r\r\r\n';
@@ -76,7 +75,11 @@ export function wrappedCapture(head: Uint8Array): DataError | undefined {
   if (beforeFrames.includes(THROUGH_TERMINAL))
     return dataError('input/format', 'this capture went through a terminal, which damaged it; run ssh without -t');
   const found = CAPTURE_START.exec(beforeFrames);
-  if (found === null || found[0].length < 8) return undefined;
+  if (found === null || found[0].length < 8) {
+    // One packet alone is what Wireshark exports, and its frames are whole.
+    const isCapture = (text.match(PACKET)?.length ?? 0) > 1;
+    return isCapture ? dataError('input/format', `this is a capture in an unknown format; ${EDITCAP}`) : undefined;
+  }
   const what = `a capture starts behind ${grouped(found.index)} bytes of something unknown`;
   return dataError('input/format', `${what}; cut them off: \`tail -c +${found.index + 1} FILE | ember-dump\``);
 }

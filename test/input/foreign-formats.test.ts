@@ -65,6 +65,7 @@ test.each([
 });
 
 test.each([
+  ['in an unknown format', cat('aaaaaaaa', SESSION.subarray(24)), /unknown format.*editcap/],
   ['behind unknown bytes', cat('00010203 04', SESSION), /tail -c \+6 FILE/],
   [
     'that went through a terminal',
