@@ -73,6 +73,7 @@ const GROUPS = {
   busy_capture: busyCapture,
   media_capture: mediaCapture,
   connections: () => compare(jobsOn('over 100,000 connections', shaped('many_connections', 32), ['dump', 'log']), {}),
+  text: async () => (await import('./lib/bench-text.js')).textRows(),
   memory,
   fixtures: () => compare(jobsOn('1,000 small files', inputs.fixtures(), ['check']), {}),
   'start-up': () =>

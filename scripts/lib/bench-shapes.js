@@ -77,28 +77,34 @@ function revokedCertificate(number) {
   return tlv(0x30, tlv(2, Buffer.from([1 + random(127)]), noise(15)), tlv(23, Buffer.from(time)), tlv(0x30, reason));
 }
 
-/**
- * The tree of 64 channels, then a fader move, its echo and 256 bytes of meters, over and over.
- * @param {(time: number) => Buffer<ArrayBuffer>[]} between
- */
+/** The tree of 64 channels, then a fader move, its echo and 256 bytes of meters, over and over. */
+export function* sessionFrames() {
+  let time = START;
+  const sent = (side, payload) => {
+    time += 700;
+    return { side, frame: encodeS101({ kind: 'ember', payload }), time };
+  };
+  yield sent(0, getDirectoryRequest());
+  yield sent(1, desk(METERS_PER_STREAM));
+  for (let round = 0; ; round++) {
+    const move = valueAt([1, 2, 1 + (round % METERS_PER_STREAM), 2], real(-((round * 37) % 6000) / 100));
+    const levels = Array.from({ length: METERS_PER_STREAM }, (_, index) => -((round * 7 + index * 13) % 600) / 10);
+    yield* [sent(0, move), sent(1, move), sent(1, meters(levels))];
+  }
+}
+
+/** @param {(time: number) => Buffer<ArrayBuffer>[]} between */
 function session(size, between = () => []) {
   const connection = new Connection();
   const records = [pcapHeader(), connection.open(START)];
-  let [time, written] = [START, 0];
-  const send = (side, payload) => {
-    time += 700;
-    for (const record of [connection.send(side, encodeS101({ kind: 'ember', payload }), time), ...between(time)]) {
+  let written = 0;
+  for (const { side, frame, time } of sessionFrames()) {
+    // It does not end on a request, which would be left without its reply.
+    if (written >= size && side === 0) break;
+    for (const record of [connection.send(side, frame, time), ...between(time)]) {
       records.push(record);
       written += record.length;
     }
-  };
-  send(0, getDirectoryRequest());
-  send(1, desk(METERS_PER_STREAM));
-  for (let round = 0; written < size; round++) {
-    const move = valueAt([1, 2, 1 + (round % METERS_PER_STREAM), 2], real(-((round * 37) % 6000) / 100));
-    send(0, move);
-    send(1, move);
-    send(1, meters(Array.from({ length: METERS_PER_STREAM }, (_, index) => -((round * 7 + index * 13) % 600) / 10)));
   }
   return Buffer.concat(records);
 }

@@ -176,6 +176,8 @@ export class LineReader {
           isQuantity(line, run))
       )
         continue;
+      // Of several numbers behind a label, such as a process and a port, only the last may be bytes.
+      if (!isMessage && !isBare && run !== runs.at(-1) && run.isNumber) continue;
       const opensArray = /^,\s*$/.test(after) && /[[{]\s*$/.test(before);
       const isBytes = isMessage || (isBare && !isBase64Run(run)) || opensArray;
       if (isRemark && !mayStartFrame(run.bytes)) this.addRemark(run, run.isFaint);

@@ -60,7 +60,7 @@ export class RunFinder {
       // A faint word of base64 may as well hold hex, as `rx-fe-00-0e-00-01` does.
       const inside: Run[] = [];
       if (run.isFaint && literals.length === 0) this.numerals.scan(line, column, run.end, inside);
-      if (inside.some(({ isFaint, bytes }) => !isFaint || isMessageStart(bytes))) continue;
+      if (inside.some(({ isFaint, bytes, cut }) => (!isFaint && cut === undefined) || isMessageStart(bytes))) continue;
       runs.push(run);
       column = run.end;
     }

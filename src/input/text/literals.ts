@@ -55,7 +55,7 @@ export function literalsIn(line: string, writesLiterals: boolean): Literal[] {
     const close = closingQuote(line, opener.lastIndex - 1);
     const written = line.slice(opener.lastIndex, close);
     // A literal that was logged inside another string has its backslashes doubled.
-    const isNested = written.includes('\\\\x') && !/(?<!\\)\\x/.test(written);
+    const isNested = /\\\\x[0-9a-f]{2}/i.test(written) && !/(?<!\\)\\[x0-3]/.test(written);
     const body = isNested ? written.replaceAll('\\\\', '\\') : written;
     const isNext =
       /^[\s+]*$/.test(line.slice(Math.max(runs.at(-1)?.end ?? 0, match.index - 80), match.index)) &&

@@ -72,7 +72,7 @@ function clockStamp(line: string, mayEndInBytes: boolean): [string, Stamp] | und
     const before = line.slice(Math.max(taken, match.index - 24), match.index);
     const iso = ISO_DATE.exec(before);
     const date = iso ?? OTHER_DATE.exec(before);
-    const isLast = text.length === 8 && /^[\s:"'\]})>]*$/.test(line.slice(CLOCK.lastIndex, CLOCK.lastIndex + 8));
+    const isLast = text.length === 8 && /^[:"'\]})>]*\s*$/.test(line.slice(CLOCK.lastIndex, CLOCK.lastIndex + 8));
     if (Number(hours) > 23 || (date === null && (INSIDE_BYTES.test(before) || (isLast && mayEndInBytes)))) continue;
     if (isShownAsCharacters(line, match)) continue;
     const hour = half === undefined ? Number(hours) : (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0);

@@ -13,7 +13,7 @@ const FOLLOWED_RAW = /^Follow: (tcp|udp),raw/i;
 const ANNOUNCEMENT = /(:|bytes\W{0,4}|[,{[(])\s{0,8}$/i;
 /** A label that says no more than that bytes follow. */
 export const NAMES_BYTES =
-  /(data|hex|payload|bytes|raw|frame|packet|buffer|buf|dump|[bd]er|base64|from)\W{0,8}b?["']?$/i;
+  /(data|hex|payload|bytes|raw|frame|packet|buffer|buf|dump|\b[bd]er|base64|from)\W{0,8}b?["']?$/i;
 const HEADING = /^(#{1,6} |\*\*?\w|h\d\. )/;
 const MAX_REMEMBERED = 1000;
 const NOTHING: Origin = { line: 0, label: '' };

@@ -10,7 +10,7 @@ const seed = Number(process.env.FUZZ_SEED ?? 1);
 const BUDGET = SECONDS > 0 ? { seed, numRuns: 1e9, interruptAfterTimeLimit: SECONDS * 1000 } : { seed, numRuns: 150 };
 const SENDERS = ['consumer', 'provider'];
 /** A piece of a frame may come out as a plain string, a word, a number, or numbers that may be hex or decimal. */
-const NO_SIGN_OF_BYTES = /^("[^\\]*"|[\w+/]{1,15}|\d+|\[(\d\d,? )+\d\d\])$/;
+const NO_SIGN_OF_BYTES = /^("([^\\]|\\\D)*"|[\w+/]{1,15}|\d+|\[(\d\d,? )+\d\d\])$/;
 const SMALLEST_PIECE = 8;
 
 const value = fc.oneof(
