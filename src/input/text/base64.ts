@@ -9,9 +9,11 @@ import { isMostlyHex } from './numerals.js';
 const WRAPPING =
   /(?:\\{1,8}[nrt])+|&#(?:1[03]|x0?[ad]);|<br ?\/?>|%(?:25)?(?:0[ad]|20)|(%(?:25)?2b|\\{1,8}u002b|&#(?:43|x2b);)|(%(?:25)?2f|\\{1,8}\/)|(%(?:25)?3d|\\{1,8}u003d)/gi;
 const WORD = /[\w+/-]+={0,2}/y;
-/** Too short a word is base64 only as the value of a field that says so, with padding, as a frame, or alone in its line. */
-const CANDIDATE =
-  /[\w+/-]{16}|(?<=(?:base64|b64|data|payload|bytes|raw|frame|buffer|chunk)\w{0,8}["']? ?[:=,] ?["']?)[\w+/](?=[\w+/-]{1,14}=*(?:["']|$))|(?<=[\s"'])(?=[\w+/]{2,15}=+["']?\s?$|\/gAO)./gi;
+const DIGITS = Uint8Array.from({ length: 128 }, (_, code) => (/[\w+/-]/.test(String.fromCharCode(code)) ? 1 : 0));
+/** A shorter word is base64 only as the value of a field that says so, with padding, as a frame, or alone in its line. */
+const LONG_WORD = 16;
+const FIELD = /(?:base64|b64|data|payload|bytes|raw|frame|buffer|chunk)\w{0,8}["']? ?[:=,] ?["']?$/i;
+const PADDED_END = /^=+["']?\s?$/;
 const LONE_WORD = /^\s*[\w+/][\w+/-]+={0,2}\s*$/;
 /** Base64 is wrapped at no fewer columns. */
 const NARROWEST = 16;
@@ -81,11 +83,11 @@ export class Base64Text {
   /** Several padded runs may follow each other. */
   read(): Pick<Run, 'bytes' | 'isFaint' | 'cut'> {
     const digits = this.words.join('');
-    const runs = digits.split(/={1,2}/);
+    const runs = digits.includes('=') ? digits.replace(/={1,2}$/, '').split(/={1,2}/) : [digits];
     const bytes = concat(runs.map(fromBase64));
     const isBroken = runs.some((run) => run.length % 4 === 1);
     const cut: Cut | undefined = isBroken ? { kind: 'slip', message: 'this is not valid base64' } : undefined;
-    return { bytes, cut, isFaint: !looksEncoded(digits) && !isMessageStart(bytes) };
+    return { bytes, cut, isFaint: !isMessageStart(bytes) && !looksEncoded(digits) };
   }
 
   private isUnfinished(): boolean {
@@ -119,27 +121,49 @@ function isBase64(word: string): boolean {
   );
 }
 
+function isShortBase64(line: string, start: number, end: number): boolean {
+  const next = line[end];
+  if (line[start] === '-' || end - start < 2) return false;
+  if (line.startsWith('/gAO', start) || (next === '=' && PADDED_END.test(line.slice(end, end + 8)))) return true;
+  const isValue = /^=*($|["'](?!:))/.test(line.slice(end, end + 4));
+  return isValue && FIELD.test(line.slice(Math.max(0, start - 24), start));
+}
+
+/** Where the next word that may be base64 starts, or -1. A regular expression took a fifth of the time of a log. */
+function nextCandidate(line: string, from: number): number {
+  for (let at = from, start = from; at <= line.length; at++) {
+    const code = at < line.length ? line.charCodeAt(at) : 0x22;
+    if (code < 128 && DIGITS[code] === 1) {
+      if (at - start + 1 === LONG_WORD) return start;
+      continue;
+    }
+    const mayEndValue = code === 0x22 || code === 0x27 || code === 0x3d || at - start > 7;
+    if (mayEndValue && isShortBase64(line, start, at)) return start;
+    start = at + 1;
+  }
+  return -1;
+}
+
 export function base64In(line: string, isCertain: boolean): Base64Run[] {
   const runs: Base64Run[] = [];
   const isLone = LONE_WORD.test(line);
-  const starts = isLone ? /\S/g : CANDIDATE;
-  starts.lastIndex = 0;
-  for (let match = starts.exec(line); match !== null; match = starts.exec(line)) {
+  let end = 0;
+  for (let start = isLone ? line.search(/\S/) : nextCandidate(line, 0); start >= 0; start = nextCandidate(line, end)) {
     const text = new Base64Text();
-    let end = match.index;
+    end = start;
     for (WORD.lastIndex = end; ; WORD.lastIndex = end + (/^ */.exec(line.slice(end, end + 24))?.[0].length ?? 0)) {
       const word = WORD.exec(line)?.[0];
       if (word === undefined) break;
       const isFirst = text.isEmpty;
       if (isFirst) end = WORD.lastIndex;
       // Spaces stand for line breaks only between words as long as lines.
-      if (isFirst ? !isCertain && !isBase64(word) : end - match.index < 40) break;
+      if (isFirst ? !isCertain && !isBase64(word) : end - start < 40) break;
       if (!text.take(word)) break;
       end = WORD.lastIndex;
     }
-    starts.lastIndex = Math.max(end, match.index + 1);
     if (text.isEmpty) continue;
-    const run = { start: match.index, end, text, ...text.read() };
+    const { bytes, isFaint, cut } = text.read();
+    const run = { start, end, text, bytes, isFaint, cut };
     if (run.isFaint && (isCertain || (isLone && isSoundBer(run.bytes)))) run.isFaint = false;
     runs.push(run);
   }

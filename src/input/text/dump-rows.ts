@@ -1,6 +1,7 @@
 /** The rows of dumps with offsets: xxd, hexdump, od, Wireshark, tcpdump, openssl, gdb and those of loggers. */
-import { concat, hexPairs, latin1Text } from '../../base/bytes.js';
+import { concat, hexPairs, latin1Text, pooledBytes } from '../../base/bytes.js';
 import { ESCAPES } from './literals.js';
+import { digitOf } from './numerals.js';
 
 export interface Row {
   /** What a logger wrote in front of the offset. */
@@ -35,22 +36,23 @@ const NUMBERS: Readonly<Record<number, Spelling>> = {
 
 /** gdb writes `0x` in front of each byte, and openssl a dash between the halves of a row. */
 function plainGroups(rest: string): string {
-  if (/^(\s0x[0-9a-f]{2}){1,64}\s*$/i.test(rest)) return rest.replace(/\s0x/gi, ' ');
-  return rest.replace(/^((?: [0-9a-f]{2}){8})-/i, '$1 ');
+  if (rest[2] === 'x' && /^(\s0x[0-9a-f]{2}){1,64}\s*$/i.test(rest)) return rest.replace(/\s0x/gi, ' ');
+  return rest[24] === '-' ? rest.replace(/^((?: [0-9a-f]{2}){8})-/i, '$1 ') : rest;
 }
 
-export function rowOf(line: string): Row | undefined {
-  if (line.length > 1024 || !/[0-9a-f]{4}/i.test(line)) return undefined;
+/** `isInDump` says that rows stand above it. */
+export function rowOf(line: string, isInDump: boolean): Row | undefined {
+  if (line.length > 1024) return undefined;
   const plain = ROW.exec(line);
   const isRow = (rest: string): boolean => /^(\s{1,16}[0-9a-f]+\b|\s*$)/i.test(rest) || CHARACTERS.test(rest);
   if (plain !== null) {
     const [text, indent, prefix, offset, colon] = plain;
     const rest = plainGroups(line.slice(text.length));
-    const width = indent.replaceAll('\t', '    ').length;
+    const width = indent === '' ? 0 : indent.replaceAll('\t', '    ').length;
     if (isRow(rest))
       return { label: '', indent: width, offset, isAddress: prefix !== undefined, hasColon: colon === ':', rest };
   }
-  const labelled = LABELLED_ROW.exec(line);
+  const labelled = isInDump || line.includes('0000') ? LABELLED_ROW.exec(line) : null;
   if (labelled === null || /(^|\s)[0-9a-f]{4}\s+$/i.test(line.slice(0, labelled.index))) return undefined;
   const [text, , offset, colon] = labelled;
   const rest = plainGroups(line.slice(labelled.index + text.length));
@@ -64,19 +66,29 @@ export function startsDump({ label, offset, hasColon, rest }: Row): boolean {
   return hasColon || (group.length !== offset.length && (offset.length >= 7 || offset[0] === '0'));
 }
 
-/** The groups of a row, without the column of characters behind them. */
-function groupsOf({ rest }: Row, hasWideGaps: boolean): string[] {
-  const groups: string[] = [];
-  for (const [, gap, group] of rest.matchAll(/(\s+)(\S+)/gy)) {
-    // Two spaces part the halves or quarters of a row of single bytes; anywhere else they start the characters.
-    const isParted = groups[0]?.length === 2 && groups.length % 4 === 0 && groups.length % 16 !== 0;
-    const widestGap = isParted ? (groups.length === 8 ? 3 : 2) : 1;
-    const isPastDigits =
-      !hasWideGaps && groups.length > 0 && (gap.length > widestGap || group.length > groups[0].length);
-    if (isPastDigits || !/^[0-9a-f]+$/i.test(group)) break;
-    groups.push(group);
+/** The groups of digits at the start of a row, however far apart they stand. */
+const groupsIn = (rest: string): string[] => /^(?:\s+[0-9a-f]+(?!\S))*/i.exec(rest)?.[0].match(/\S+/g) ?? [];
+
+/** Groups of hex digits in the order of their bytes, up to the column of characters. */
+function bytesInOrder(rest: string): Uint8Array | undefined {
+  const bytes = pooledBytes(rest.length >> 1);
+  let size = 0;
+  for (let at = 0, count = 0, firstWidth = 0; at < rest.length; count++) {
+    const gapStart = at;
+    while (rest.charCodeAt(at) <= 0x20) at++;
+    const start = at;
+    while (digitOf(rest.charCodeAt(at)) < 16) at++;
+    const width = at - start;
+    // Wider gaps part the halves or quarters of a row of single bytes; anywhere else they start the characters.
+    const isParted = firstWidth === 2 && count % 4 === 0 && count % 16 !== 0;
+    const isPastDigits = count > 0 && (start - gapStart > (isParted ? (count === 8 ? 3 : 2) : 1) || width > firstWidth);
+    if (isPastDigits || width === 0 || rest.charCodeAt(at) > 0x20) break;
+    if (width % 2 !== 0) return undefined;
+    firstWidth ||= width;
+    for (let digit = start; digit < at; digit += 2)
+      bytes[size++] = (digitOf(rest.charCodeAt(digit)) << 4) | digitOf(rest.charCodeAt(digit + 1));
   }
-  return groups;
+  return bytes.subarray(0, size);
 }
 
 function characterOf(cell: string): number {
@@ -91,10 +103,9 @@ export function bytesOf(row: Row, spelling: Spelling): Uint8Array | undefined {
     return row.rest.trim() === '' || CHARACTERS.test(row.rest)
       ? Uint8Array.from(row.rest.match(/.{4}/g) ?? [], characterOf)
       : undefined;
+  if (spelling === 'inOrder') return bytesInOrder(row.rest);
   // `xxd -e` pads a last short word on its left, in the 36 columns that four words take.
-  const isXxdWords = spelling !== 'inOrder' && row.hasColon;
-  const groups = groupsOf(isXxdWords ? { ...row, rest: row.rest.slice(0, 36) } : row, spelling !== 'inOrder');
-  if (spelling === 'inOrder') return groups.some((group) => group.length % 2) ? undefined : hexPairs(groups.join(''));
+  const groups = groupsIn(row.hasColon ? row.rest.slice(0, 36) : row.rest);
   const { radix, size } = spelling;
   const words: Uint8Array[] = [];
   for (const group of groups) {
@@ -115,11 +126,11 @@ export function spellingOf(rows: readonly Row[]): Spelling {
     // Only its characters tell `xxd -e` from `xxd -g4`.
     const words = { radix: 16, size: 4 } as const;
     const shows = (spelling: Spelling): boolean => first.rest.endsWith(printed(bytesOf(first, spelling)));
-    return groupsOf(first, false)[0]?.length === 8 && !shows('inOrder') && shows(words) ? words : 'inOrder';
+    return groupsIn(first.rest)[0]?.length === 8 && !shows('inOrder') && shows(words) ? words : 'inOrder';
   }
   // Single bytes in hex stand three columns apart, and in octal or decimal four.
   if (/^\s+[0-9a-f]{2}( [0-9a-f]{2}\b|\s*$)/i.test(first.rest)) return 'inOrder';
-  const widths = new Set(rows.slice(0, 200).flatMap((row) => groupsOf(row, true).map((group) => group.length)));
+  const widths = new Set(rows.slice(0, 200).flatMap((row) => groupsIn(row.rest).map((group) => group.length)));
   const [width] = widths;
   return widths.size > 1 ? { radix: 10, size: 1 } : (NUMBERS[width] ?? 'inOrder');
 }

@@ -21,25 +21,25 @@ function sidesOf(rows: readonly Row[]): (0 | 1)[] {
   return indents.map((indent) => (indent >= least + 4 ? 1 : 0));
 }
 
-function offsetOf({ offset }: Row, radix: number): number {
-  return [...offset].every((digit) => Number.parseInt(digit, 16) < radix) ? Number.parseInt(offset, radix) : Number.NaN;
-}
+const NOT_A_DIGIT: Readonly<Record<number, RegExp>> = { 8: /[^0-7]/, 10: /\D/ };
 
-/** Offsets may be in hex, octal or decimal, and are in the one in which most of them add up. */
-function radixOf(rows: readonly PlacedRow[], bytes: readonly Uint8Array[], isOd: boolean): [number, number] {
-  const scores = (isOd ? [8, 16, 10] : [16, 8, 10]).map((radix): [number, number] => {
-    const fits = (row: PlacedRow, index: number): boolean => {
-      const span = offsetOf(rows[index + 1] ?? row, radix) - offsetOf(row, radix);
-      return span > 0 && (row.isRepeated ? span % bytes[index].length === 0 : span === bytes[index].length);
+const offsetOf = ({ offset }: Row, radix: number): number =>
+  NOT_A_DIGIT[radix]?.test(offset) ? Number.NaN : Number.parseInt(offset, radix);
+
+/** Offsets may be in hex, octal or decimal, and are in the one in which most add up. Returns them, and how many do. */
+function offsetsOf(rows: readonly PlacedRow[], bytes: readonly Uint8Array[], isOd: boolean): [number[], number] {
+  let best: [number[], number] = [[], -1];
+  for (const radix of isOd ? [8, 16, 10] : [16, 8, 10]) {
+    const offsets = rows.map((row) => offsetOf(row, radix));
+    const fits = ({ isRepeated }: PlacedRow, index: number): boolean => {
+      const span = offsets[index + 1] - offsets[index];
+      return span > 0 && (isRepeated ? span % bytes[index].length === 0 : span === bytes[index].length);
     };
-    return [
-      radix,
-      rows.slice(0, 400).some((row) => Number.isNaN(offsetOf(row, radix)))
-        ? -1
-        : rows.slice(0, 400).filter(fits).length,
-    ];
-  });
-  return scores.reduce((best, score) => (score[1] > best[1] ? score : best));
+    const fitting = offsets.includes(Number.NaN) ? -1 : rows.filter(fits).length;
+    if (fitting > best[1]) best = [offsets, fitting];
+    if (fitting === rows.length - 1) break;
+  }
+  return best;
 }
 
 export class HexDump {
@@ -56,7 +56,7 @@ export class HexDump {
   rowIn(line: string, isBelowBytes: boolean): Row | undefined {
     const last = this.rows.at(-1);
     if (last !== undefined && /^\s*\*\s*$/.test(line)) last.isRepeated = true;
-    const row = rowOf(line);
+    const row = rowOf(line, last !== undefined);
     if (row === undefined) return undefined;
     if (last !== undefined && row.offset.length === last.offset.length && /\d/.test(row.offset)) return row;
     return startsDump(row) && (!isBelowBytes || row.hasColon || !/[^0]/.test(row.offset)) ? row : undefined;
@@ -82,7 +82,8 @@ export class HexDump {
         (row.indent === last?.indent && this.rows[0].indent === row.indent && row.isAddress))
     )
       this.close();
-    this.rows.push({ ...row, origin, isRepeated: false });
+    const { label, indent, offset, isAddress, hasColon, rest } = row;
+    this.rows.push({ label, indent, offset, isAddress, hasColon, rest, origin, isRepeated: false });
   }
 
   /** A live input has fallen silent. A packet is whole once it is as long as its header says. */
@@ -100,8 +101,7 @@ export class HexDump {
     const bytes = read.map((row) => row ?? NO_BYTES);
     // od counts in octal unless told otherwise, and hexdump, whose words are hex, pads to the same seven digits in hex.
     const isOd = rows[0].offset.length === 7 && (typeof spelling === 'string' || spelling.radix !== 16);
-    const [radix, fitting] = radixOf(rows, bytes, isOd);
-    const offsets = rows.map((row) => offsetOf(row, radix));
+    const [offsets, fitting] = offsetsOf(rows, bytes, isOd);
     // What adds up nowhere is a serial number, a process or a clock.
     const isNumbered = fitting <= 0 && !rows[0].isAddress && (offsets[0] !== 0 || offsets[1] === 1);
     const sides = sidesOf(rows);
@@ -111,7 +111,10 @@ export class HexDump {
     let parts: Uint8Array[] = [];
     let size = 0;
     const finish = (): void => {
-      if (block !== undefined) this.onBlock({ ...block, bytes: concat(parts) });
+      if (block !== undefined) {
+        block.bytes = concat(parts);
+        this.onBlock(block);
+      }
       [block, parts, size] = [undefined, [], 0];
     };
 
@@ -143,11 +146,15 @@ export class HexDump {
         const isPacket = offset === 0 && row.isAddress && /^ {2}[0-9a-f]{4} /i.test(row.rest) && !isMessageStart(part);
         const cut: Cut | undefined =
           read[index] === undefined ? { kind: 'slip', message: 'this row of the dump is not whole bytes' } : undefined;
-        block = blockOf({ ...row.origin, mark }, isPacket ? 'packet' : 'dump', {
-          bytes: NO_BYTES,
-          isFaint: false,
-          cut,
-        });
+        block = blockOf(
+          { line, label: row.origin.label, mark, stamp: row.origin.stamp },
+          isPacket ? 'packet' : 'dump',
+          {
+            bytes: NO_BYTES,
+            isFaint: false,
+            cut,
+          },
+        );
       } else block.breaks.push(size, line);
       parts.push(part);
       size += part.length;

@@ -12,15 +12,15 @@ const NOISE: readonly (readonly [sign: string, pattern: RegExp, replacement: str
   ['```', /^\s*```\w{1,12}\s*$/, ''],
   ['-', /-(?<=\b[0-9a-f]{8}-)(?:[0-9a-f]{4}-){3}[0-9a-f]{12}\b/gi, 'uuid'],
   // The bit fields of `tshark -V`, such as `0000 00.. = Differentiated Services`.
-  [' = ', /^\s{0,16}[01.]{4}( [01.]{4}){0,15} = /, ''],
-  ['://', /https?:\/\/[\w.:-]{1,99}(\/[a-z][a-z.-]{0,30}(?=\/)){0,8}\//g, 'url '],
+  ['= ', /^\s{0,16}[01.]{4}( [01.]{4}){0,15} = /, ''],
+  ['//', /https?:\/\/[\w.:-]{1,99}(\/[a-z][a-z.-]{0,30}(?=\/)){0,8}\//g, 'url '],
   ['<', /^(Message-ID|In-Reply-To|References): <.*/i, 'id'],
   ['{', /^\s*\{(code|noformat)[^{}]{0,40}\}\s*$/, ''],
   [']:', /^(In |Out)\[\d+\]:/, ''],
   // A typed array in JSON has an index in front of each byte.
-  ['"0":', /"\d+": ?(?=\d)/g, ''],
+  ['{"0":', /"\d+": ?(?=\d)/g, ''],
   ['&H', /&H(?=[0-9a-f]{1,2}\b)/gi, '0x'],
-  ['16#', /\b16#(?=[0-9a-f]{1,2}\b)/gi, '0x'],
+  ['#', /\b16#(?=[0-9a-f]{1,2}\b)/gi, '0x'],
   ['&', /&lt;/g, '<'],
   ['&', /&gt;/g, '>'],
   ['&', /&quot;/g, '"'],
@@ -65,7 +65,7 @@ export class NoiseFilter {
   }
 
   cleaned(line: string): string {
-    const [declaration, boundary] = (line.includes('boundary=') && /boundary="?([^\s";]{1,70})/.exec(line)) || [];
+    const [declaration, boundary] = (line.includes('y=') && /boundary="?([^\s";]{1,70})/.exec(line)) || [];
     if (boundary !== undefined) this.boundary = `--${boundary}`;
     if (this.boundary !== undefined && line.startsWith(this.boundary)) return 'boundary';
     let text = declaration === undefined ? line : line.replace(declaration, '');

@@ -167,17 +167,10 @@ export class LineReader {
       const isPlaced = hasSureRun
         ? isBare && COMMENT.test(after)
         : (isBare ? BEHIND_BARE_BYTES : BEHIND_LABELLED_BYTES).test(after);
-      if (
-        !isMessage &&
-        (isRemark ||
-          !isPlaced ||
-          (column > 0 && run.isNumber) ||
-          (!isBare && run.bytes.length === 0) ||
-          isQuantity(line, run))
-      )
-        continue;
-      // Of several numbers behind a label, such as a process and a port, only the last may be bytes.
-      if (!isMessage && !isBare && run !== runs.at(-1) && run.isNumber) continue;
+      // Of several numbers, such as a process and a port, only the first or the last may be bytes.
+      const isAside = run.isNumber ? column > 0 || (!isBare && run !== runs.at(-1)) : false;
+      const isEmpty = !isBare && run.bytes.length === 0;
+      if (!isMessage && (isRemark || !isPlaced || isAside || isEmpty || isQuantity(line, run))) continue;
       const opensArray = /^,\s*$/.test(after) && /[[{]\s*$/.test(before);
       const isBytes = isMessage || (isBare && !isBase64Run(run)) || opensArray;
       if (isRemark && !mayStartFrame(run.bytes)) this.addRemark(run, run.isFaint);

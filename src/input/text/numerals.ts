@@ -22,11 +22,11 @@ const CLASSES = Uint8Array.from({ length: 128 }, (_, code) => {
   const digit = Number.parseInt(String.fromCharCode(code), 36);
   return digit < 16 ? digit : digit >= 16 || code === 0x5f ? LETTER : OTHER;
 });
-const classOf = (code: number): number => (code < 128 ? CLASSES[code] : code >= 0xc0 && code < 0x2000 ? LETTER : OTHER);
+/** The value of a hex digit, or else LETTER or OTHER. */
+export const digitOf = (code: number): number =>
+  code < 128 ? CLASSES[code] : code >= 0xc0 && code < 0x2000 ? LETTER : OTHER;
 
 const widthOf = (numeral: number): number => (numeral >> WIDTH_SHIFT) & 3;
-const hasLetter = (numeral: number): boolean =>
-  (numeral & 0xf) > 9 || (numeral & 0xf0) > 0x90 || (numeral & 0xf00) > 0x900;
 const asDecimal = (numeral: number): number =>
   ((numeral >> 8) & 15) * 100 + ((numeral >> 4) & 15) * 10 + (numeral & 15);
 
@@ -43,7 +43,12 @@ export const slipAt = (word: string): Cut =>
   /^[0-9a-f]+$/i.test(word) ? oddDigits(word) : { kind: 'slip', message: `${quoted(word, 20)} is not hex` };
 
 /** Hex with a slip in it, rather than a word or base64. */
-export const isMostlyHex = (word: string): boolean => word.replace(/[0-9a-fx-]/gi, '').length * 8 < word.length;
+export function isMostlyHex(word: string): boolean {
+  let others = 0;
+  for (let at = 0; at < word.length && others * 8 < word.length; at++)
+    if (digitOf(word.charCodeAt(at)) >= LETTER && !'xX-'.includes(word[at])) others++;
+  return others * 8 < word.length;
+}
 
 export interface List extends Run {
   /** Between its numerals, with white space as one space. A lone numeral has none. */
@@ -90,12 +95,13 @@ export class NumeralScanner {
     const { line } = this;
     for (let at = from; at < line.length; at++) {
       const code = line.charCodeAt(at);
-      if (classOf(code) !== OTHER) return at;
+      if (digitOf(code) !== OTHER) return at;
       if (code === 0x5c && line[at + 1] === 'x') return at;
       // An escaped line ending or tab, as in a log that is itself a JSON string.
       if (code === 0x5c && 'nrt'.includes(line[at + 1])) at++;
-      else if ((code === 0x24 || code === 0x25) && classOf(line.charCodeAt(at + 1)) < LETTER) return at;
-      else if (code === 0x2d && /^[\s,[({]?-\d/.test(line.slice(Math.max(0, at - 1), at + 2))) return at;
+      else if ((code === 0x24 || code === 0x25) && digitOf(line.charCodeAt(at + 1)) < LETTER) return at;
+      else if (code === 0x2d && digitOf(line.charCodeAt(at + 1)) < 10 && ' \t,[({'.includes(line[at - 1] ?? ' '))
+        return at;
     }
     return line.length;
   }
@@ -115,7 +121,7 @@ export class NumeralScanner {
     let digits = 0;
     let kind = OTHER;
     for (; at < line.length; at++) {
-      kind = classOf(line.charCodeAt(at));
+      kind = digitOf(line.charCodeAt(at));
       if (kind >= LETTER) break;
       digits = (digits << 4) | kind;
     }
@@ -123,7 +129,7 @@ export class NumeralScanner {
     this.digitsStart = digitsStart;
     this.end = at;
     if (kind === LETTER) {
-      while (this.end < line.length && classOf(line.charCodeAt(this.end)) !== OTHER) this.end++;
+      while (this.end < line.length && digitOf(line.charCodeAt(this.end)) !== OTHER) this.end++;
       const suffix = this.end - at <= 3 ? line.slice(at, this.end) : '';
       if (width === 2 && /^h$/i.test(suffix)) flags |= PREFIXED;
       else if (width > 3 || !(flags & PREFIXED ? /^(u|_?u8)$/i : /^_?u8$/).test(suffix)) return NO_NUMERAL;
@@ -180,19 +186,20 @@ export class NumeralScanner {
     this.keep(0, first, start);
     let count = 1;
     let gap: string | undefined;
-    let [end, single] = [this.end, -1];
+    let { end } = this;
     for (let at = this.nextWord(end); at < line.length && at - end <= MAX_GAP; at = this.nextWord(end)) {
-      const next = at === end + 1 && line.charCodeAt(end) === single ? (gap as string) : this.gapBetween(end, at);
+      const next = this.gapBetween(end, at);
       if (at - end > 1 && count <= 32 && this.isCharacterColumn(end, count)) break;
       const numeral = this.readWord(at);
       if (numeral < 0) break;
-      if (gap === undefined) [gap, single] = [next, next.length === 1 ? next.charCodeAt(0) : -1];
+      gap ??= next;
       if (next !== gap) {
         // The numeral between two separators belongs to the likelier list.
         if (rankOf(next) > rankOf(gap) || (count === 2 && rankOf(next) === 1 && rankOf(gap) === 1)) count--;
         break;
       }
       this.keep(count++, numeral, at);
+      if (gap.length === 1 || gap === ', ') count = this.readAlike(gap, count);
       end = this.end;
     }
     if (gap !== undefined && rankOf(gap) === 0 && count < 3) count = 1;
@@ -202,10 +209,34 @@ export class NumeralScanner {
     this.end = list.end;
   }
 
+  /** Keeps the plain numerals that stand between two of these gaps, in half the time. Returns the new count. */
+  private readAlike(gap: string, kept: number): number {
+    const { line } = this;
+    const first = gap.charCodeAt(0);
+    const last = gap.charCodeAt(gap.length - 1);
+    let { end } = this;
+    let count = kept;
+    while (end + 8 < line.length && line.charCodeAt(end + gap.length - 1) === last && line.charCodeAt(end) === first) {
+      const start = end + gap.length;
+      const sign = last === 0x20 && line.charCodeAt(start) === 0x2d ? 1 : 0;
+      let at = start + sign;
+      let digits = 0;
+      let code = line.charCodeAt(at);
+      for (; at - start < 3 + sign && digitOf(code) < (sign ? 10 : LETTER); code = line.charCodeAt(++at))
+        digits = (digits << 4) | digitOf(code);
+      if (code !== first || at === start + sign) break;
+      this.keep(count++, digits | ((at - start - sign) << WIDTH_SHIFT) | (sign * NEGATIVE), start);
+      end = at;
+    }
+    this.end = end;
+    return count;
+  }
+
   /** Whether the rest of the line shows the same bytes again as characters. */
   private isCharacterColumn(from: number, count: number): boolean {
     const { line } = this;
-    if (line.length - from < (count < 2 ? 9 : 3) || line.length - from > 100 || line[from + 1] !== ' ') return false;
+    if (line.length - from < (count < 2 ? 9 : 3) || line.length - from > 100) return false;
+    if (line[from + 1] !== ' ' || line[from] > ' ') return false;
     const column = line.slice(from).replace(BORDERS, '');
     const shown = Array.from(this.numerals.subarray(0, count), (numeral) => String.fromCharCode(numeral & DIGITS));
     const printed = shown
@@ -223,13 +254,20 @@ export class NumeralScanner {
   /** Turns the numerals that were kept into bytes. One that is no byte ends a list, as a slip. */
   private interpret(count: number, gap: string | undefined, lists: Run[]): void {
     const { numerals, starts, line, last } = this;
-    let [letters, padded, prefixed, odd] = [0, 0, 0, 0];
+    let letters = 0;
+    let padded = 0;
+    let prefixed = 0;
+    let odd = 0;
     for (let index = 0; index < count; index++) {
       const numeral = numerals[index];
-      if (numeral & PREFIXED) prefixed++;
-      else if (hasLetter(numeral)) letters++;
-      if (!(numeral & PREFIXED) && (widthOf(numeral) !== 2 || numeral & NEGATIVE)) odd++;
-      if (!(numeral & PREFIXED) && widthOf(numeral) === 2 && (numeral & 0xf0) === 0) padded++;
+      if (numeral & PREFIXED) {
+        prefixed++;
+        continue;
+      }
+      // Adding 6 to each digit carries from those above 9.
+      letters |= ((numeral + 0x666) ^ numeral ^ 0x666) & 0x1110;
+      if (numeral >> WIDTH_SHIFT !== 2) odd++;
+      else if ((numeral & 0xf0) === 0) padded++;
     }
     const before = line.slice(Math.max(0, starts[0] - 8), starts[0]);
     const isBracketed = /([[{(]|<<)\s*$/.test(before) || (this.isInBrackets && before.trim() === '');

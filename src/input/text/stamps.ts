@@ -25,16 +25,17 @@ const COMPACT = /\b(20\d{6})[T_-]([0-2]\d)([0-5]\d)([0-5]\d)(?!\d)/;
 
 const micro = (fraction = ''): number => Number(fraction.padEnd(6, '0').slice(0, 6));
 
-let known = { key: '', start: 0 };
+let known = { key: '', zone: '', start: 0 };
 
 /** A date without a zone is local, so that its clock is shown as it was written. */
 function startOfHour([, year, month, day]: RegExpExecArray, hour: number, zone = ''): number {
+  const key = `${year}-${month}-${day}T${hour < 10 ? 0 : ''}${hour}:00`;
+  if (key === known.key && zone === known.zone) return known.start;
   const offset = zone
     .trim()
     .replace(/^(UTC|GMT|z)$/i, 'Z')
     .replace(/^(.\d\d):?(\d\d)?$/, (_, h, m = '00') => `${h}:${m}`);
-  const key = `${year}-${month}-${day}T${hour < 10 ? 0 : ''}${hour}:00${offset}`;
-  if (key !== known.key) known = { key, start: Date.parse(key) * 1000 };
+  known = { key, zone, start: Date.parse(key + offset) * 1000 };
   return known.start;
 }
 

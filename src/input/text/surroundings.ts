@@ -41,7 +41,7 @@ export class Surroundings {
   readLabel(text: string, line: number, stamp: Stamp | undefined): Origin | undefined {
     const label = text.slice(-MAX_LABEL);
     const isMember = JSON_MEMBER.test(text);
-    const mark = this.turned(isMember ? fieldMarkIn(label) : markIn(label));
+    const mark = this.remembered(label, () => (isMember ? fieldMarkIn(label) : markIn(label)));
     const isPlain = stamp === undefined && mark === undefined;
     if (isPlain && !hasWords(text)) return undefined;
     this.isFollowed ||= FOLLOWED_RAW.test(text);
@@ -94,14 +94,18 @@ export class Surroundings {
     if (before.length + after.length === 0) return undefined;
     // Angle brackets around the bytes are no arrow.
     const label = /^\s*>/.test(after) ? before.replace(/<{1,2}$/, '') : before;
+    return this.remembered(
+      `${label}\n${after}`,
+      () => fieldMarkIn(after) ?? fieldMarkIn(label) ?? markIn(withoutSyntax(label)) ?? markAfter(after),
+    );
+  }
+
+  private remembered(key: string, find: () => Mark | undefined): Mark | undefined {
     const { knownMarks } = this;
-    const key = `${label}\n${after}`;
     const known = knownMarks.get(key);
     if (known !== undefined || knownMarks.has(key)) return known;
     if (knownMarks.size === MAX_REMEMBERED) knownMarks.clear();
-    const mark = this.turned(
-      fieldMarkIn(after) ?? fieldMarkIn(label) ?? markIn(withoutSyntax(label)) ?? markAfter(after),
-    );
+    const mark = this.turned(find());
     knownMarks.set(key, mark);
     return mark;
   }
