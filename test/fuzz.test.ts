@@ -1,6 +1,7 @@
 /** Mutates valid inputs, and feeds them to every command. `npm run fuzz` runs this for longer, with other seeds. */
+
 import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { SaxesParser } from 'saxes';
@@ -40,6 +41,7 @@ import { folder, run } from './support/cli.js';
 import { anyBer } from './support/generated.js';
 import { needsProgram } from './support/needs.js';
 import { fileOf, fragmentsOf, recordsOf, TUNNELS } from './support/packets.js';
+import { BELOW, INLINE } from './support/spellings.js';
 
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
 const SEED = Number(process.env.FUZZ_SEED ?? 1);
@@ -116,6 +118,10 @@ const SEEDS = {
     ),
     Buffer.from(`-----BEGIN X-----\n${RICH.toString('base64')}\n-----END X-----\n`),
   ],
+  logs: readdirSync('test/cases/pasted').map((name) => readFileSync(`test/cases/pasted/${name}`)),
+  spellings: Object.values({ ...INLINE, ...BELOW }).map((spell) =>
+    Buffer.from(`12:01:05 tx\n${spell(s101(getDirectory()))}\n12:01:06 rx\n${spell(s101(LOOSE))}\n`),
+  ),
   XML: [await dumped('xml', RICH), await dumped('xml', S101), await dumped('xml', readFileSync('samples/record.der'))],
   JSON: [
     await dumped('json', BER),
@@ -238,7 +244,7 @@ test.each(Object.entries(SEEDS))(
       sizes,
       (index, edits, each) => examine(mutate(seeds[index], edits), each, SECONDS > 0 ? COMMANDS : nextCommands()),
     );
-    await fc.assert(property, { ...budget(40, 0.1), endOnFailure: true });
+    await fc.assert(property, { ...budget(40, 0.08), endOnFailure: true });
   },
   TIMEOUT,
 );

@@ -10,9 +10,11 @@ const WRAPPING =
   /(?:\\{1,8}[nrt])+|&#(?:1[03]|x0?[ad]);|<br ?\/?>|%(?:25)?(?:0[ad]|20)|(%(?:25)?2b|\\{1,8}u002b|&#(?:43|x2b);)|(%(?:25)?2f|\\{1,8}\/)|(%(?:25)?3d|\\{1,8}u003d)/gi;
 const WORD = /[\w+/-]+={0,2}/y;
 const DIGITS = Uint8Array.from({ length: 128 }, (_, code) => (/[\w+/-]/.test(String.fromCharCode(code)) ? 1 : 0));
-/** A shorter word is base64 only as the value of a field that says so, with padding, as a frame, or alone in its line. */
+/** A shorter word is base64 only as the value of a field that says so, with padding, as a message, or alone in its line. */
 const LONG_WORD = 16;
 const FIELD = /(?:base64|b64|data|payload|bytes|raw|frame|buffer|chunk)\w{0,8}["']? ?[:=,] ?["']?$/i;
+/** How a frame, a short SEQUENCE and a short Glow root start. */
+const OPENINGS = /^(\/gAO|[MY]A)/;
 const PADDED_END = /^=+["']?\s?$/;
 const LONE_WORD = /^\s*[\w+/][\w+/-]+={0,2}\s*$/;
 /** Base64 is wrapped at no fewer columns. */
@@ -124,7 +126,8 @@ function isBase64(word: string): boolean {
 function isShortBase64(line: string, start: number, end: number): boolean {
   const next = line[end];
   if (line[start] === '-' || end - start < 2) return false;
-  if (line.startsWith('/gAO', start) || (next === '=' && PADDED_END.test(line.slice(end, end + 8)))) return true;
+  if (OPENINGS.test(line.slice(start, start + 4))) return true;
+  if (next === '=' && PADDED_END.test(line.slice(end, end + 8))) return /[^a-z]/.test(line.slice(start + 1, end));
   const isValue = /^=*($|["'](?!:))/.test(line.slice(end, end + 4));
   return isValue && FIELD.test(line.slice(Math.max(0, start - 24), start));
 }

@@ -17,7 +17,8 @@ const XML_START = /^[ \t]*<(?!Buffer)[?!A-Z]/im;
 const FIRST_ELEMENT = /<([A-Z][\w.:-]*)([^<>]*)/i;
 const LAWO_ROOT = /^(Root|S101Log|Values|Event|[UACP]-\d+)$/i;
 /** Enough of any spelling that it is no title. */
-const BYTES = /([0-9a-f]{2}[ ,:\\x-]{1,4}){6}|(\d{1,3},\s{0,16}("\d+": ?)?){6}|[\w+/]{32}|[0-9a-f]{16}/i;
+const BYTES =
+  /([0-9a-f]{2}[ ,:\\x-]{1,4}){6}|(\d{1,3},\s{0,16}("\d+": ?)?){6}|[\w+/]{32}|[0-9a-f]{16}|[>"][\w+/]{6,31}=+[<"]/i;
 
 /** Where a dump, Lawo's XML or an event of its log starts, if that is what the text is. */
 function findDump(sample: string, container: string | undefined): ['json' | 'xml' | 'events', number] | undefined {
