@@ -15,9 +15,9 @@ import {
   s101,
   tlv,
   valueAt,
-} from './support/bytes.js';
-import { itemsOf, run } from './support/cli.js';
-import { anyBer } from './support/generated.js';
+} from '../support/bytes.js';
+import { itemsOf, run } from '../support/cli.js';
+import { anyBer } from '../support/generated.js';
 
 const dumped = async (input, flags = '') => (await run(`--input ber --format json ${flags}`, input)).stdout;
 const encoded = async (text, flags = '') => hexOf((await run(`encode ${flags}`, text)).bytes);

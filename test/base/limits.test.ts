@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
-import { pcapHeader, tcpFrame } from '../scripts/lib/pcap.js';
+import { pcapHeader, tcpFrame } from '../../scripts/lib/pcap.js';
 import {
   cat,
   getDirectory,
@@ -16,11 +16,11 @@ import {
   s101,
   template,
   valueAt,
-} from './support/bytes.js';
-import { CONSUMER, captureOf, client, PROVIDER, pcapOf, SERVER } from './support/capture.js';
-import { run } from './support/cli.js';
+} from '../support/bytes.js';
+import { CONSUMER, captureOf, client, PROVIDER, pcapOf, SERVER } from '../support/capture.js';
+import { run } from '../support/cli.js';
 
-vi.mock('../src/base/limits.js', async (original) => ({
+vi.mock('../../src/base/limits.js', async (original) => ({
   ...(await original()),
   MAX_REORDER_PER_STREAM: 45_000,
   MAX_REORDER_IN_ALL: 100_000,
@@ -36,7 +36,7 @@ const valueOfSize = (size: number) =>
 const usingTemplate = (number: number, id: number) => node(id, { identifier: 'n', templateReference: path([number]) });
 
 test('the manual states the limits that hold', async () => {
-  const { DEFAULT_LIMITS: limits, ...fixed } = await vi.importActual('../src/base/limits.js');
+  const { DEFAULT_LIMITS: limits, ...fixed } = await vi.importActual('../../src/base/limits.js');
   const rows = readFileSync('docs/inputs.md', 'utf8').split('\n');
   const stated = (what: string) =>
     [...(rows.find((row) => row.startsWith(`| ${what}`))?.split('|')[2] ?? '').matchAll(/(\d[\d,]*)( MiB)?/g)].map(

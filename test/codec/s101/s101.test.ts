@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { encodeFrame } from '../src/codec/s101/framing.js';
-import { encodeS101, S101Decoder } from '../src/index.js';
+import { encodeFrame } from '../../../src/codec/s101/framing.js';
+import { encodeS101, S101Decoder } from '../../../src/index.js';
 import {
   cat,
   countedFrame,
@@ -12,8 +12,8 @@ import {
   KEEP_ALIVE_RESPONSE,
   packet,
   s101,
-} from './support/bytes.js';
-import { run } from './support/cli.js';
+} from '../../support/bytes.js';
+import { run } from '../../support/cli.js';
 
 test('writes the frames of the specification', () => {
   expect(hexOf(encodeFrame(hex('ff00f901')))).toBe('fefddf00fdd9019583ff');

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { SaxesParser } from 'saxes';
 import { describe, expect, test } from 'vitest';
-import { Connection, pcapHeader, pcapRecord } from '../scripts/lib/pcap.js';
-import { RULES } from '../src/base/rules.js';
+import { Connection, pcapHeader, pcapRecord } from '../../scripts/lib/pcap.js';
+import { RULES } from '../../src/base/rules.js';
 import {
   app,
   cat,
@@ -35,9 +35,9 @@ import {
   streams,
   tlv,
   valueAt,
-} from './support/bytes.js';
-import { CONSUMER, captureOf, PROVIDER, START } from './support/capture.js';
-import { folder, run } from './support/cli.js';
+} from '../support/bytes.js';
+import { CONSUMER, captureOf, PROVIDER, START } from '../support/capture.js';
+import { folder, run } from '../support/cli.js';
 
 const GOOD = getDirectory();
 const FRAMED = s101(GOOD);

@@ -10,9 +10,9 @@ import {
   Universal,
   UsageError,
   validateBer,
-} from '../src/index.js';
-import { hex, hexOf } from './support/bytes.js';
-import { chunked } from './support/cli.js';
+} from '../../../src/index.js';
+import { hex, hexOf } from '../../support/bytes.js';
+import { chunked } from '../../support/cli.js';
 
 const WAYS = { whole: (bytes) => bytes, 'byte by byte': (bytes) => new ReadBuffer(chunked(bytes), 1) };
 const bits = (text, unusedBits) => ({ bytes: new Uint8Array(hex(text)), unusedBits });

@@ -1,8 +1,8 @@
 import { EmberLib } from 'node-emberplus';
 import { describe, expect, test } from 'vitest';
-import { Connection } from '../scripts/lib/pcap.js';
-import { compileFormula } from '../src/model/display/formula.js';
-import { compileFormat } from '../src/model/display/printf.js';
+import { Connection } from '../../scripts/lib/pcap.js';
+import { compileFormula } from '../../src/model/display/formula.js';
+import { compileFormat } from '../../src/model/display/printf.js';
 import {
   app,
   cat,
@@ -28,9 +28,9 @@ import {
   template,
   tlv,
   valueAt,
-} from './support/bytes.js';
-import { CONSUMER, captureOf, PROVIDER } from './support/capture.js';
-import { run, treeOf } from './support/cli.js';
+} from '../support/bytes.js';
+import { CONSUMER, captureOf, PROVIDER } from '../support/capture.js';
+import { run, treeOf } from '../support/cli.js';
 
 test.each([
   ['($/4)', 10, 2.5],

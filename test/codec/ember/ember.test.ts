@@ -1,9 +1,17 @@
 import fc from 'fast-check';
 import { EmberLib } from 'node-emberplus';
 import { describe, expect, test } from 'vitest';
-import { DataError, EmberId, EmberReader, EmberWriter, InnerNumber, ReadBuffer, UsageError } from '../src/index.js';
-import { cat, field, hex, hexOf, indefinite, node, parameter, real, root, tlv } from './support/bytes.js';
-import { chunked } from './support/cli.js';
+import {
+  DataError,
+  EmberId,
+  EmberReader,
+  EmberWriter,
+  InnerNumber,
+  ReadBuffer,
+  UsageError,
+} from '../../../src/index.js';
+import { cat, field, hex, hexOf, indefinite, node, parameter, real, root, tlv } from '../../support/bytes.js';
+import { chunked } from '../../support/cli.js';
 
 const WAYS = { whole: (bytes) => bytes, 'byte by byte': (bytes) => new ReadBuffer(chunked(bytes), 1) };
 const INFINITY = Number.POSITIVE_INFINITY;

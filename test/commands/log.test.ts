@@ -23,9 +23,9 @@ import {
   streams,
   template,
   valueAt,
-} from './support/bytes.js';
-import { CONSUMER, captureOf, PROVIDER } from './support/capture.js';
-import { run } from './support/cli.js';
+} from '../support/bytes.js';
+import { CONSUMER, captureOf, PROVIDER } from '../support/capture.js';
+import { run } from '../support/cli.js';
 
 const DESK = root(
   node(1, 'Desk', [

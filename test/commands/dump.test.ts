@@ -20,9 +20,9 @@ import {
   template,
   tlv,
   valueAt,
-} from './support/bytes.js';
-import { CONSUMER, captureOf, PROVIDER } from './support/capture.js';
-import { itemsOf, run } from './support/cli.js';
+} from '../support/bytes.js';
+import { CONSUMER, captureOf, PROVIDER } from '../support/capture.js';
+import { itemsOf, run } from '../support/cli.js';
 
 const FADER = hex('601a 6b18 a016 6914 a0040d020102 a10c 310a a2030201fb a503020103');
 const linesOf = async (args, input) => (await run(args, input)).stdout.split('\n').slice(0, -1);

@@ -16,8 +16,8 @@ import {
   root,
   sequence,
   tlv,
-} from './support/bytes.js';
-import { folder, run } from './support/cli.js';
+} from '../support/bytes.js';
+import { folder, run } from '../support/cli.js';
 
 async function diff(a, b, ...args) {
   const at = folder({ a: cat(a), b: cat(b) });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { DataError, ReadBuffer, UsageError, WriteBuffer } from '../src/index.js';
-import { chunked } from './support/cli.js';
+import { DataError, ReadBuffer, UsageError, WriteBuffer } from '../../../src/index.js';
+import { chunked } from '../../support/cli.js';
 
 const TEXT = Buffer.from('Bühne 司会 🎚');
 

@@ -1,10 +1,10 @@
 /** The built command as a process: its usage, and pipes. */
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Connection, pcapHeader } from '../scripts/lib/pcap.js';
-import { cat, getDirectory, node, octets, root, s101, valueAt } from './support/bytes.js';
-import { START } from './support/capture.js';
-import { folder, run, shell, start } from './support/cli.js';
+import { Connection, pcapHeader } from '../../scripts/lib/pcap.js';
+import { cat, getDirectory, node, octets, root, s101, valueAt } from '../support/bytes.js';
+import { START } from '../support/capture.js';
+import { folder, run, shell, start } from '../support/cli.js';
 
 const TREE = root(node(1, 'Desk', [node(1, 'A'), node(2, 'B')]));
 

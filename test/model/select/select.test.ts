@@ -25,9 +25,9 @@ import {
   template,
   tlv,
   valueAt,
-} from './support/bytes.js';
-import { CONSUMER, captureOf, PROVIDER } from './support/capture.js';
-import { folder, itemsOf, run, treeOf } from './support/cli.js';
+} from '../../support/bytes.js';
+import { CONSUMER, captureOf, PROVIDER } from '../../support/capture.js';
+import { folder, itemsOf, run, treeOf } from '../../support/cli.js';
 
 const fader = (number) => parameter(1, { identifier: 'Fader', value: real(-number) });
 const mute = parameter(2, { identifier: 'Mute', description: 'Cut' });
