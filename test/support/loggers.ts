@@ -127,6 +127,9 @@ export const LOGS = {
       .join('\n')}`,
   'Visual Basic': (b, way) => `Dim ${way('request', 'response')} As Byte() = {&H${pairs(b).join(', &H')}}`,
   'a PLC': (b, way) => `${way('aSend', 'aReceive')} := [16#${pairs(b).join(', 16#')}];`,
+  'a mark that is joined to the bytes': (b, way) => `${way('tx', 'rx')}${hexOf(b)}`,
+  'a date alone': (b, way) => `2026-03-02 ${way('tx', 'rx')} 02-03-26 ${spaced(b)}`,
+  'JSON Lines with a key of a dump': (b, way) => json({ dir: way('tx', 'rx'), framing: 'escaping', hex: hexOf(b) }),
   'single letters': (b, way, t) => `${t} ${way('S', 'R')}: ${spaced(b)}`,
   'names around an arrow': (b, way) => `${way('gateway -> desk', 'desk -> gateway')}: ${spaced(b)}`,
   'columns of tshark': (b, way, t) =>

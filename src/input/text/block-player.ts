@@ -29,7 +29,7 @@ import { isSlipped, Leftovers } from './leftovers.js';
 import { LoggedLinks } from './logged-link.js';
 import { type LoggedStream, OpenValue } from './logged-stream.js';
 import { LogClock } from './stamps.js';
-import { endsInMark } from './surroundings.js';
+import { endsInMark, NAMES_BYTES } from './surroundings.js';
 
 /** Two lines of one logger differ only in their numbers. */
 const shapeOf = (label: string): string => label.replace(/[\W\d]+/g, '');
@@ -111,9 +111,12 @@ export class BlockPlayer {
   }
 
   /** Whether the block stands where the stream's next bytes would. */
-  private isInLine({ origin: { label, mark }, isFaint, form }: Block, stream: LoggedStream): boolean {
+  private isInLine({ origin: { label, mark }, bytes, isFaint, isNumber, form }: Block, stream: LoggedStream): boolean {
     if (label === '') return !isFaint || form !== 'base64';
-    return (mark !== undefined && (!isFaint || endsInMark(label))) || shapeOf(label) === shapeOf(stream.label);
+    return (
+      (mark !== undefined && (!isFaint || ((!isNumber || bytes.length > 2) && endsInMark(label)))) ||
+      shapeOf(label) === shapeOf(stream.label)
+    );
   }
 
   private continuesFrame(block: Block, stream: LoggedStream): boolean {
@@ -130,10 +133,10 @@ export class BlockPlayer {
   private playUnannounced(block: Block, stream: LoggedStream): void {
     const { bytes, origin } = block;
     const head = bytes.subarray(0, HEAD_SIZE);
-    // Any hash is a primitive of some other class now and then.
+    // Any hash is a primitive of some other class now and then, and `1, 2, 3, 4` is a BOOLEAN.
+    const isUsual = bytes[0] < 0x40 && (!block.isNumber || NAMES_BYTES.test(origin.label));
     const isValue =
-      (origin.label === '' || origin.mark !== undefined || bytes[0] < 0x40 || isMessageStart(bytes)) &&
-      isSoundBer(bytes);
+      (origin.label === '' || origin.mark !== undefined || isUsual || isMessageStart(bytes)) && isSoundBer(bytes);
     const isTail =
       bytes.at(-1) === END_FRAME &&
       !bytes.includes(BEGIN_FRAME) &&

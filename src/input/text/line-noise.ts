@@ -8,7 +8,6 @@ const NOISE: readonly (readonly [sign: string, pattern: RegExp, replacement: str
   // biome-ignore lint/suspicious/noControlCharactersInRegex: it ends a DOS file
   ['\x1a', /\x1a/g, ''],
   ['(', /\((?:byte|char|uint8_t)\) ?|\.toByte\(\)/g, ''],
-  ['/*', /\/\*(?:(?!\/\*).){0,400}?\*\//g, ''],
   ['```', /^\s*```\w{1,12}\s*$/, ''],
   ['-', /-(?<=\b[0-9a-f]{8}-)(?:[0-9a-f]{4}-){3}[0-9a-f]{12}\b/gi, 'uuid'],
   // The bit fields of `tshark -V`, such as `0000 00.. = Differentiated Services`.
@@ -42,6 +41,7 @@ const NOISE: readonly (readonly [sign: string, pattern: RegExp, replacement: str
     '$1',
   ],
 ];
+const INLINE_COMMENT = /\/\*((?:(?!\/\*).){0,400}?)\*\//g;
 const QUOTING = /^[ \t]{0,16}>(?:[ \t]{0,8}>){0,16} ?/;
 /** A line that starts with `<` shows that `>` is a direction here, behind any quoting. */
 const BACK_ARROW = /^((?:> ?){0,8})[ \t]{0,16}<[<=-]{0,3}(?:[ \t]|$|(?=[0-9a-f]{2}\b[^>\n]*$))/im;
@@ -52,6 +52,9 @@ export class NoiseFilter {
   private isInComment = false;
   /** What parts the parts of a mail (RFC 2046 5.1.1). It is random, and often hex. */
   private boundary: string | undefined = undefined;
+
+  /** `onComment` is given each comment that is taken out of a line. */
+  constructor(private readonly onComment: (text: string) => void) {}
 
   /** Looks at text that is yet to be read, for what tells `>` as a direction from `>` as quoting. */
   preview(text: string): void {
@@ -69,6 +72,10 @@ export class NoiseFilter {
     if (boundary !== undefined) this.boundary = `--${boundary}`;
     if (this.boundary !== undefined && line.startsWith(this.boundary)) return 'boundary';
     let text = declaration === undefined ? line : line.replace(declaration, '');
+    if (text.includes('*/')) {
+      for (const [, comment] of text.matchAll(INLINE_COMMENT)) this.onComment(comment);
+      text = text.replace(INLINE_COMMENT, '');
+    }
     for (const [sign, pattern, replacement] of NOISE)
       if (text.includes(sign)) text = text.replace(pattern, replacement);
     return this.isInComment || text.includes('/*') ? this.asLineComment(text) : text;

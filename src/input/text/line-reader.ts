@@ -40,11 +40,13 @@ interface OpenBlock {
 }
 
 export class LineReader {
-  private readonly noise = new NoiseFilter();
+  private readonly noise = new NoiseFilter((text) => this.readComment(text));
   private readonly surroundings = new Surroundings();
   private readonly finder: RunFinder;
   private readonly dump: HexDump;
   private readonly pem: PemReader;
+  /** How a comment spells its numbers says nothing about the bytes around it. */
+  private commentFinder: RunFinder | undefined = undefined;
   private line = 0;
   private open: OpenBlock | undefined = undefined;
   /** The block in an open JSON object, which waits because its time or direction may come below it. */
@@ -195,6 +197,11 @@ export class LineReader {
     if (JSON_MEMBER.test(line))
       member.origin = { ...origin, mark: origin.mark ?? said.mark, stamp: origin.stamp ?? said.stamp };
     else this.releaseMember();
+  }
+
+  private readComment(text: string): void {
+    this.commentFinder ??= new RunFinder(this.options.container);
+    for (const run of this.commentFinder.runsIn(text, false)) if (!run.isFaint) this.addRemark(run, false);
   }
 
   private addRemark({ bytes }: Run, isFaint: boolean): void {

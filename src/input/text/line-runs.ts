@@ -130,7 +130,7 @@ function trimLabel(line: string, list: List, before: string): void {
       isOpening &&
       (hasWords(before)
         ? /^[\d ]+$/.test(numbers) || (count === 1 && markIn(/\S*\s*$/.exec(before)?.[0] ?? '') === undefined)
-        : /^[1-9]\d$/.test(numbers) && mayStartFrame(rest));
+        : /^[1-9]\d$/.test(numbers));
     if (!isCount && !isLength && !isLabel) continue;
     [list.start, list.bytes] = [column, rest];
     return;

@@ -161,8 +161,15 @@ export class NumeralScanner {
     return { start, end, bytes: hexPairs(digits), isFaint, cut, gap, count: words.length, isNumber };
   }
 
+  /** A long word may be hex with a label joined to it, or with a slip in it. */
   private readSlipped(start: number, lists: Run[]): void {
     const word = this.line.slice(this.digitsStart, this.end);
+    const [label] = /^[a-z]{0,11}[g-z_](?=[0-9a-f]{16,}$)/i.exec(word) ?? [];
+    if (label !== undefined) {
+      this.digitsStart += label.length;
+      lists.push(this.wideList(this.digitsStart));
+      return;
+    }
     const good = word.search(/[^0-9a-f]/i);
     if (!isMostlyHex(word) || good < 4) return;
     const cut = slipAt(word.slice(good & ~1));
@@ -282,7 +289,8 @@ export class NumeralScanner {
     const isUnpadded = radix === 16 && padded === 0 && (odd > 1 || (isAlike && last.isUnpadded));
     const isNumber = letters + padded + prefixed === 0;
     const isAddress = (gap === '.' && letters === 0) || (count === MAC_SIZE && (gap === ':' || gap === '-'));
-    const isFaint = prefixed < 2 && (isAddress || count < (!isNumber ? 3 : isBracketed ? 4 : 6));
+    const isDate = count === 3 && letters === 0 && (gap === '-' || gap === '/');
+    const isFaint = prefixed < 2 && (isAddress || isDate || count < (!isNumber ? 3 : isBracketed ? 4 : 6));
     if (!isFaint) this.last = { gap, radix: prefixed === count ? 16 : radix, isUnpadded, isBracketed };
 
     const bytes = pooledBytes(count);

@@ -21,6 +21,7 @@ const EPOCH =
 /** Seconds since the start: in front, as the kernel and tshark write them, or as a field. */
 const UPTIME =
   /(^\s{0,16}(?:\d{1,9}\s{1,16})?[[(+]?\s{0,8}|\b(?:ts?|time\w{0,8}|elapsed)["']?\s?[:=]\s?)(?:(\d\d?):)?(\d{1,6})\.(\d{1,9})(?=[\])}]|,\s?"|s?:?\s)/i;
+const LONE_DATE = /\b20\d\d([-/])[01]\d\1[0-3]\d(?![\w-])/g;
 const COMPACT = /\b(20\d{6})[T_-]([0-2]\d)([0-5]\d)([0-5]\d)(?!\d)/;
 
 const micro = (fraction = ''): number => Number(fraction.padEnd(6, '0').slice(0, 6));
@@ -90,7 +91,7 @@ function clockStamp(line: string, mayEndInBytes: boolean): [string, Stamp] | und
 
 /** Returns the line without its timestamps, and the most exact of them. `mayEndInBytes` spares a last `02:01:05`. */
 export const takeStamp = (line: string, mayEndInBytes: boolean): [string, Stamp | undefined] =>
-  clockStamp(line, mayEndInBytes) ?? countedStamp(line);
+  clockStamp(line, mayEndInBytes) ?? countedStamp(line.replace(LONE_DATE, ' '));
 
 /** Turns stamps into times. The first stamp of a link says whether its times have dates. */
 export class LogClock {

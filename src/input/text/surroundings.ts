@@ -20,7 +20,7 @@ const NOTHING: Origin = { line: 0, label: '' };
 
 /** Whether nothing but a direction or an address stands right in front of the bytes. */
 export const endsInMark = (label: string): boolean => {
-  const end = withoutSyntax(label).replace(NAMES_BYTES, '').trimEnd().slice(-12);
+  const end = /\S*\w\W*$|\S+$/.exec(withoutSyntax(label).replace(NAMES_BYTES, '').trimEnd().slice(-16))?.[0] ?? '';
   return markIn(end) !== undefined || /\d:\d+:?$/.test(end);
 };
 
@@ -75,7 +75,8 @@ export class Surroundings {
       ((isStart && stamp === undefined && line - above.line === 1) ||
         ANNOUNCEMENT.test(above.label) ||
         NAMES_BYTES.test(label));
-    const isBelow = (label === '' && stamp === undefined) || isAnnounced;
+    const isBelow =
+      (label === '' && stamp === undefined) || isAnnounced || (!isStart && this.isTaken && above.line === line);
     return isBelow
       ? { line, label, mark: mark ?? above.mark, stamp: stamp ?? above.stamp }
       : { line, label, mark, stamp };

@@ -12,7 +12,7 @@ const SAMPLE_SIZE = 65_536;
 const JSON_START = /^[ \t]*(\[\s*)?\{\s*"(?!type"\s*:\s*"Buffer")/m;
 /** The keys that tell a dump from other JSON. */
 const DUMP_KEYS =
-  /"(values|children)"\s*:\s*\[\s*[{\]]|"(framing|glowVersion)"\s*:|"kind"\s*:\s*"(keepAlive|providerState)|"tag"\s*:\s*"[UACP]-\d/;
+  /"(values|children)"\s*:\s*\[\s*[{\]]|"payloadSize"\s*:|"kind"\s*:\s*"(keepAlive|providerState)|"tag"\s*:\s*"[UACP]-\d/;
 const XML_START = /^[ \t]*<(?!Buffer)[?!A-Z]/im;
 const FIRST_ELEMENT = /<([A-Z][\w.:-]*)([^<>]*)/i;
 const LAWO_ROOT = /^(Root|S101Log|Values|Event|[UACP]-\d+)$/i;

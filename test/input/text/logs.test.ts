@@ -241,13 +241,19 @@ describe('bytes that are no message', () => {
     return expectExchange(text, 'stdin: note: lines 1 and 5: 26 bytes passed over as no part of a message\n');
   });
 
+  test('are reported in a comment too', () =>
+    expectExchange(
+      `${logOf(LOGS.CSV)}\nconst old = [/* ${spaced(PAYLOADS[0])} */];\nsources: [1, 2, 3, 4]`,
+      'stdin: note: lines 4 and 5: 17 bytes passed over as no part of a message\n',
+    ));
+
   test('are reported in front of a frame too', async () =>
     expect((await dumped(`rx 8c 90 ${spaced(ANSWER)}`)).stderr).toMatch(/line 1: 2 bytes/));
 
   test('do not enter a frame that is open', () => {
     const [head, tail] = [ANSWER.subarray(0, 30), ANSWER.subarray(30)].map(spaced);
-    const text = `tx ${spaced(ASK)}\nrx ${head}\nrx 42 bytes pending\nsession 0a1b2c3d4e5f6071\nrx ${tail}\ntx ${spaced(SET)}`;
-    return expectExchange(text, 'stdin: note: line 4: 8 bytes passed over as no part of a message\n');
+    const text = `tx ${spaced(ASK)}\nrx ${head}\nrx 42 bytes pending\nrx timeout 30\nread returned 12\nsession 0a1b2c3d4e5f6071\nrx ${tail}\ntx ${spaced(SET)}`;
+    return expectExchange(text, 'stdin: note: line 6: 8 bytes passed over as no part of a message\n');
   });
 
   test.each([
