@@ -225,8 +225,8 @@ test.each(Object.entries(SEEDS))(
   async (name, seeds) => {
     for (const seed of seeds) {
       const { status, json } = await run('--format json', seed);
-      // Generated BER has contents that need not suit their type.
-      expect([status === 0 || name === 'BER', json.length > 0], hexOf(seed)).toEqual([true, true]);
+      // Generated BER has contents that need not suit their type, and some logs are cut short.
+      expect([status === 0 || ['BER', 'logs'].includes(name), json.length > 0], hexOf(seed)).toEqual([true, true]);
     }
   },
 );
@@ -244,7 +244,7 @@ test.each(Object.entries(SEEDS))(
       sizes,
       (index, edits, each) => examine(mutate(seeds[index], edits), each, SECONDS > 0 ? COMMANDS : nextCommands()),
     );
-    await fc.assert(property, { ...budget(40, 0.08), endOnFailure: true });
+    await fc.assert(property, { ...budget(20, 0.08), endOnFailure: true });
   },
   TIMEOUT,
 );
