@@ -40,7 +40,7 @@ function findDump(sample: string, container: string | undefined): ['json' | 'xml
   return isDump ? [format, start] : undefined;
 }
 
-export const isStoredDump = (text: string): boolean => DUMP_KEYS.test(text) || /<(Root|S101Log|Values)[\s>]/.test(text);
+const isStoredDump = (text: string): boolean => DUMP_KEYS.test(text) || /<(Root|S101Log|Values)[\s>]/.test(text);
 
 /** The reader for text that starts so, and the text for it: a title above JSON or XML is blanked out. */
 function choose(text: string, dispatcher: Dispatcher): [Stage<string>, string] {
