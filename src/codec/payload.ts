@@ -75,13 +75,13 @@ class IdleReaders {
   }
 }
 
-/** The first look at the bytes of others, and the second have buffers of their own. */
+/** A borrowing reader looks at the bytes of a HeldPayload, and an appending one has a buffer of its own. */
 const [borrowing, appending] = [new IdleReaders(), new IdleReaders()];
 
 export class HeldPayload implements Payload {
   readonly hasGaps = false;
   cutFrom: Shape | undefined = undefined;
-  /** Whether a consumer has come to its end, so that it is known to be sound. */
+  /** Whether a consumer has come to its end, so that any damage in it has been reported. */
   isRead = false;
 
   /** `origin` is the offset of `source[0]`. With `count`, it is one value, and the bytes up to there follow it. */
@@ -91,7 +91,7 @@ export class HeldPayload implements Payload {
     private readonly limits: Limits,
     private readonly origin = 0,
     private readonly start = 0,
-    private readonly end = source.length,
+    private end = source.length,
     private readonly count = -1,
   ) {}
 
@@ -123,6 +123,8 @@ export class HeldPayload implements Payload {
       failure = error;
     }
     this.isRead ||= reader.isFinished;
+    // Where a damaged value of indefinite length ends is known only once a consumer has read past the damage.
+    if (isSingle && reader.isFinished) this.end = reader.position - this.origin;
     consumer.end?.(failure?.problem, reader);
     borrowing.giveBack(reader);
     if (failure !== undefined) throw failure;

@@ -118,8 +118,9 @@ export class BareStage implements Stage<Uint8Array> {
     );
     this.filler.follow(bytes, start, dialect);
     if (isHeld) {
-      buffer.index = last;
-      this.deliver(new HeldPayload(bytes, dialect, limits, origin, start, last, count));
+      const held = new HeldPayload(bytes, dialect, limits, origin, start, last, count);
+      this.deliver(held);
+      buffer.index = start + held.size;
       return true;
     }
     const payload = new StreamedPayload(dialect, limits, buffer.position, false);

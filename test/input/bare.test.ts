@@ -82,6 +82,14 @@ describe('a container that does not hold BER', () => {
     expect([json.map(({ error }) => error?.rule), status]).toEqual([['ber/length', undefined], 1]);
   });
 
+  test.each([
+    ['hex', '3080 a003 04ff00 0000 020105'],
+    ['ber', hex('3080 a003 04ff00 0000 020105')],
+  ])('does not hide the values behind one of indefinite length, in %s', async (container, input) => {
+    const { json, status } = await run(`dump --format json --input ${container}`, input);
+    expect([itemsOf(json).flatMap(({ value }) => value ?? []), status]).toEqual([['04ff00', 5], 1]);
+  });
+
   test.each(['json', 'xml'])('its dump as %s is not encoded as if it were sound', async (format) => {
     const { stdout } = await run(`dump ${CASES}/opaque.ber --format ${format}`);
     const { bytes, status } = await run('encode', stdout);
