@@ -90,6 +90,13 @@ describe('a container that does not hold BER', () => {
     expect([itemsOf(json).flatMap(({ value }) => value ?? []), status]).toEqual([['04ff00', 5], 1]);
   });
 
+  test('is reported once, in however many chunks its bytes come', async () => {
+    const input = tlv(0x30, tlv(0xa0, '04ff', Buffer.alloc(300_000, 1)), int(2));
+    const { stderr, stdout, status } = await run('dump --input ber', input, { sizes: [4099] });
+    expect([stderr.match(/which is reserved/g).length, status]).toEqual([1, 1]);
+    expect(stdout).toMatch(/INTEGER 2\n$/);
+  });
+
   test.each(['json', 'xml'])('its dump as %s is not encoded as if it were sound', async (format) => {
     const { stdout } = await run(`dump ${CASES}/opaque.ber --format ${format}`);
     const { bytes, status } = await run('encode', stdout);

@@ -49,6 +49,8 @@ export abstract class Cursor<S extends Shape = Shape> extends RowCursor {
   onFinding: ((fault: Fault, offset: number) => void) | undefined = undefined;
   /** @internal With this listener, a container that does not hold BER ends in an opaque item, and the reading goes on. */
   onDamage: ProblemHandler | undefined = undefined;
+  /** The offset of the last opaque item. While its bytes are waited for, its damage is met again and again. */
+  private opaqueAt = -1;
   private readonly top = this.container;
   private state: 'fresh' | 'reading' | 'finished' | 'failed' | 'disposed' = 'fresh';
 
@@ -73,6 +75,7 @@ export abstract class Cursor<S extends Shape = Shape> extends RowCursor {
     this.item = this.container = this.top;
     this.topCount = 0;
     this.loadsUpTo = 0;
+    this.opaqueAt = -1;
     this.onFinding = this.onDamage = undefined;
   }
 
@@ -252,7 +255,8 @@ export abstract class Cursor<S extends Shape = Shape> extends RowCursor {
     if (this.onDamage === undefined || !isInside || !this.tokenizer.isBounded)
       this.fail(problem, problem.offset, deeper);
     const message = `${problem.message}; the rest of that container is not BER, and is shown as bytes`;
-    this.onDamage(this.locate({ ...problem, message }, deeper));
+    if (this.tokenizer.position !== this.opaqueAt) this.onDamage(this.locate({ ...problem, message }, deeper));
+    this.opaqueAt = this.tokenizer.position;
     this.tokenizer.listAsOpaque();
   }
 
