@@ -196,16 +196,19 @@ export class Cutter implements Consumer {
   /** Hands on what no later byte can take back. */
   private commit(): void {
     const { harvest } = this;
+    // No further field of this element will be read, and its name may yet get it dropped.
+    if (this.isLeaving && this.frame.isElement) this.decide(this.frame);
     let match: Frame | undefined;
+    let dropped: Frame | undefined;
     let top: Frame | undefined;
     for (let frame: Frame = this.frame; frame.above !== undefined; frame = frame.above) {
       if (frame.mode === Mode.Keep && frame.form !== undefined) match = frame;
+      if (frame.mode === Mode.Drop) dropped = frame;
       if (frame.isElement) top = frame;
     }
-    const { mode, scope, isElement: isWhole, above } = this.frame;
-    const isSure = scope.isDecided || (this.isLeaving && isWhole && above?.scope.isDecided === true);
-    if (isSure && mode === Mode.Keep) harvest.sureTo = this.position;
-    if (isSure) harvest.releaseCuts(match?.cutCount);
+    const { mode, scope } = this.frame;
+    if (scope.isDecided && mode === Mode.Keep) harvest.sureTo = this.position;
+    if (scope.isDecided) harvest.releaseCuts(match?.cutCount ?? dropped?.cutCount);
     if (match?.form !== undefined && match.form !== 'rooted') {
       if (match.inherited !== Mode.Context) harvest.commitCut(match.offset, match.form, match.shape);
       return;

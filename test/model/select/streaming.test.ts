@@ -1,7 +1,8 @@
 /** Selections of values that are read as they come. What is expected is built anew from the parts that should stay. */
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { cat, indefinite, int, many, node, octets, parameter, root, tlv } from '../../support/bytes.js';
+import { MARGIN } from '../../../src/codec/ber/rows.js';
+import { cat, field, indefinite, int, many, node, octets, parameter, root, set, tlv } from '../../support/bytes.js';
 import { run } from '../../support/cli.js';
 
 const digest = (bytes) => `${bytes.length} ${createHash('sha1').update(bytes).digest('hex')}`;
@@ -75,4 +76,18 @@ test('damage late in a large tree is reported, and --keep-going saves the elemen
   const { bytes, status } = await run('extract --skip **/Blob --keep-going', cut, PIECES);
   const { json } = await run('tree --format json --flat', bytes);
   expect([status, JSON.stringify(json).match(/"identifier":"Gain"/g)?.length]).toEqual([1, 98]);
+});
+
+test('an element is skipped by its name when a chunk ends between its two end-of-contents markers', async () => {
+  const open = (outer, inner, ...parts) => indefinite(outer, indefinite(inner, ...parts));
+  const secret = open(0xa0, 0x61, field(0, 1), field(1, set({ 0: 'Secret' })));
+  const [first, last] = [node(2, 'Desk', many(100, blob)), node(3, 'Spare')].map((element) => field(0, element));
+  const input = open(0x60, 0x6b, first, secret, last);
+  // The reading stays MARGIN bytes behind the input.
+  const split = input.indexOf(secret) + secret.length - 2 + MARGIN;
+  async function* chunks() {
+    yield* [input.subarray(0, split), input.subarray(split)];
+  }
+  const { bytes, status } = await run('extract --skip Secret', '', { stdin: { chunks } });
+  expect([digest(bytes), status]).toEqual([digest(open(0x60, 0x6b, first, last)), 0]);
 });
