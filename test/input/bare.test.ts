@@ -152,3 +152,22 @@ describe('gzip', () => {
     expect([status, stdout]).toEqual([1, expect.stringContaining('"Studio 3"')]);
   });
 });
+
+describe('--max-value', () => {
+  const input = tlv(0x30, octets(hex('010203')), int(7));
+
+  test.each([
+    ['dump', 2, input, 1],
+    ['dump', 3, input, 0],
+    ['tree', 3, root(node(1, 'Desk')), 1],
+    ['tree', 4, root(node(1, 'Desk')), 0],
+  ])('%s holds a small message to a limit of %i', async (command, limit, bytes, expected) => {
+    const { status, stderr } = await run(`${command} --max-value ${limit}`, bytes);
+    expect([status, stderr.includes('--max-value')]).toEqual([expected, expected === 1]);
+  });
+
+  test('a larger string that a selector passes over is no error', async () => {
+    const { bytes, status } = await run('extract --copy tag:**/U-2 --max-value 2', input);
+    expect([hexOf(bytes), status]).toEqual(['020107', 0]);
+  });
+});

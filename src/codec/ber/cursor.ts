@@ -132,7 +132,7 @@ export abstract class Cursor<S extends Shape = Shape> extends RowCursor {
 
       const isPaired = isInOuter && item.isOuterEmpty;
       const shape = container.state.shapeOf(isInOuter ? item.outerTag : 0, key, isInOuter && !isPaired) as S;
-      if (flags & RowFlag.Incomplete && this.needsContents(shape, length)) {
+      if ((flags & RowFlag.Incomplete || length > this.maxValue) && this.needsContents(shape, length)) {
         if (!this.awaitContents(key, length)) return false;
         continue;
       }
@@ -270,12 +270,13 @@ export abstract class Cursor<S extends Shape = Shape> extends RowCursor {
   }
 
   private needsContents(shape: Shape, length: number): boolean {
+    if (shape.inner.constructed) return false;
     return (
       length <= this.loadsUpTo || shape.remember !== undefined || (shape.checksContents && this.onFinding !== undefined)
     );
   }
 
-  /** Takes back the incomplete primitive in the current row. Returns whether it is worth listing again at once. */
+  /** Takes back the primitive in the current row, and fails if it is too large. Returns whether it has all come now. */
   private awaitContents(tag: TagKey, length: number): boolean {
     const { rows, row, buffer } = this;
     const offset = buffer.origin + rows[row + Column.Start];

@@ -92,7 +92,8 @@ export class Cutter implements Consumer {
   }
 
   begin(reader: Cursor): void {
-    if (this.hasCopy && !this.schema.pairsTags && this.options.values === 'bare') reader.loadsUpTo = LARGEST_NESTED;
+    if (this.hasCopy && !this.schema.pairsTags && this.options.values === 'bare')
+      reader.loadsUpTo = Math.min(LARGEST_NESTED, reader.maxValue);
   }
 
   read(reader: Cursor<GlowShape>): void {
@@ -234,7 +235,7 @@ export class Cutter implements Consumer {
       const mayHoldElement = scope.mayLieIn(shape) && scope.steps.some(({ selector }) => matters(selector));
       return shape.outer?.constructed !== false && (isSought || mayHoldElement);
     }
-    const prefix = isSought && innerLength <= LARGEST_NESTED ? nestedValueStart(reader) : -1;
+    const prefix = isSought && innerLength <= reader.loadsUpTo ? nestedValueStart(reader) : -1;
     if (prefix >= 0) reader.enter(prefix, shape.holdsBer ? shape.inside : UNCHECKED);
     return prefix >= 0;
   }
