@@ -245,6 +245,7 @@ export abstract class Cursor<S extends Shape = Shape> extends RowCursor {
     this.bytes = buffer.buffer;
     item.start = item.contentOffset - buffer.origin;
     item.end = item.start + innerLength;
+    this.consume();
     return item;
   }
 

@@ -62,6 +62,7 @@ export abstract class RowCursor {
   /** @internal With `isSingle`, the reading finishes after one top-level value. */
   protected beginRows(buffer: ReadBuffer, maxDepth: number, isSingle: boolean): void {
     buffer.history = HISTORY;
+    buffer.reopen();
     this.maxDepth = maxDepth;
     this.isSingle = isSingle;
     this.isFinished = false;
@@ -91,7 +92,7 @@ export abstract class RowCursor {
       return true;
     }
     // Between two values, the owner of the buffer may have taken bytes of its own.
-    if (why === Stop.ValueEnd && buffer.position > tokenizer.position) tokenizer.position = buffer.position;
+    if (buffer.position > tokenizer.position && tokenizer.isAtTop) tokenizer.position = buffer.position;
     this.consume();
     const isLast = why === Stop.ValueEnd && (this.isSingle || (buffer.isEnded && buffer.index === buffer.count));
     this.isFinished = isLast || why === Stop.InputEnd;

@@ -188,6 +188,11 @@ export class Tokenizer {
     return this.tags.slice(Math.max(0, depth - this.base) + 1, this.depth + 1);
   }
 
+  /** Whether no container is open at the end of the batch. */
+  get isAtTop(): boolean {
+    return this.depth === 0;
+  }
+
   /** Whether a container of definite length is open at the end of the batch. */
   get isBounded(): boolean {
     return this.bounds[this.depth] !== UNBOUNDED;

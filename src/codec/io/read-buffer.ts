@@ -137,6 +137,11 @@ export class ReadBuffer {
     this.recorder = undefined;
   }
 
+  /** @internal Has the callback asked again, which may give more after it has once returned 0. */
+  reopen(): void {
+    if (this.callback !== undefined) this.isEnded = false;
+  }
+
   /** @internal Empties an appendable buffer, for a stream that starts at `offset`. */
   restart(offset: number): void {
     this.reset(this.buffer.length > LARGEST_KEPT ? NO_BYTES : this.buffer, 0, 0, offset);
