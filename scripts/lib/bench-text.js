@@ -28,14 +28,16 @@ const SPELLINGS = {
 
 function traffic(spell) {
   const connection = new Connection();
-  const [lines, records] = [[], [pcapHeader()]];
+  const lines = [];
+  const records = [pcapHeader()];
   let size = 0;
   for (const { side, frame, time } of sessionFrames()) {
     if (size >= LOG_SIZE && side === 0) break;
     if (size === 0) records.push(connection.open(time));
     records.push(connection.send(side, frame, time));
-    lines.push(`${spell(Buffer.from(frame), new Date(time / 1000).toISOString(), side === 0 ? 'tx' : 'rx')}\n`);
-    size += lines.at(-1).length;
+    const line = `${spell(Buffer.from(frame), new Date(time / 1000).toISOString(), side === 0 ? 'tx' : 'rx')}\n`;
+    lines.push(line);
+    size += line.length;
   }
   return { log: lines.join(''), pcap: Buffer.concat(records) };
 }
