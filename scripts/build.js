@@ -1,9 +1,10 @@
 // Builds dist/: the command as one CommonJS file with its parts, the library as two entries, its types, and the bundled licences.
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { link } from './lib/link.js';
 import { noticesFor } from './lib/notices.js';
 import { partInputs, parts } from './lib/parts.js';
 
@@ -59,19 +60,24 @@ function writeManuals() {
 }
 
 /** Without `dist`, the bundle holds its parts, as a stand-alone executable must. */
-export function buildCommand(outfile, dist) {
-  return build({
+export async function buildCommand(outfile, dist) {
+  const bundle = await build({
     ...common,
     entryPoints: ['src/cli/start.ts'],
-    outfile,
-    format: 'cjs',
-    // With require in place of import(), Node never starts its ES module loader.
-    supported: { 'dynamic-import': false },
+    outdir: 'chunks',
+    write: false,
+    format: 'esm',
+    mainFields: ['module', 'main'],
+    splitting: true,
     minify: true,
     legalComments: 'none',
     metafile: true,
     plugins: [withoutUnused, parts(dist)],
   });
+  const path = resolve(root, outfile);
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, link(bundle.outputFiles, 'start.js'));
+  return bundle;
 }
 
 /** The two entries share their chunks, so that an error from one is an instance of the other's class. */
