@@ -1,7 +1,7 @@
 /** Prints an INTEGER of any size from its bytes. A revocation list is mostly these, and a bigint is five times slower. */
 import { pooledBytes } from '../base/bytes.js';
 import { LONGEST_DECIMAL } from '../codec/ber/integer.js';
-import { Label, LOWER_HEX, type Printer } from './printer.js';
+import { Label, LOWER_HEX, type Printer, storeEightDigits } from './printer.js';
 
 const [MINUS, HEX_PREFIX] = [new Label('-'), new Label('0x')];
 /** Eight digits each, the lowest first. */
@@ -53,23 +53,21 @@ export class LongInteger {
     let count = 1;
     limbs[0] = 0;
     for (let at = start; at < end; ) {
+      // Three bytes at a time keep each sum exact, and each carry an int32.
       let carry = 0;
       let factor = 1;
-      for (; at < end && factor < 0x100_0000; factor *= 256) carry = carry * 256 + bytes[at++];
+      for (; at < end && factor < 0x100_0000; factor <<= 8) carry = (carry << 8) | bytes[at++];
       for (let index = 0; index < count; index++) {
         const sum = limbs[index] * factor + carry;
-        carry = Math.floor(sum / 1e8);
+        carry = (sum / 1e8) | 0;
         limbs[index] = sum - carry * 1e8;
       }
       if (carry > 0) limbs[count++] = carry;
     }
     if (this.isNegative) out.put(MINUS);
     out.integer(limbs[--count] | 0);
-    while (count > 0) {
-      const limb = limbs[--count] | 0;
-      out.digits((limb / 10_000) | 0, 4);
-      out.digits(limb % 10_000, 4);
-    }
+    out.reserve(count * 8);
+    while (count > 0) out.count = storeEightDigits(out.view, out.count, limbs[--count]);
   }
 }
 

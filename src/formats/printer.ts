@@ -101,8 +101,10 @@ export function storeLabel(view: DataView, at: number, { words }: Label, size: n
 /** A safe integer from 0 up, with spaces in front of it up to `width`, which is at most 8. */
 export function storeInteger(view: DataView, at: number, value: number, width: number): number {
   if (value > LARGEST_SMALL) return storeLargeInteger(view, at, value);
-  const high = (value / 10_000) | 0;
-  const lead = high > 0 ? high : value | 0;
+  // Only what is known to be an int32 is divided as one, which is several times faster.
+  const small = value | 0;
+  const high = (small / 10_000) | 0;
+  const lead = high > 0 ? high : small;
   const leadSize = lead < 100 ? (lead < 10 ? 1 : 2) : lead < 1000 ? 3 : 4;
   const size = high > 0 ? leadSize + 4 : leadSize;
   let start = at;
@@ -112,16 +114,27 @@ export function storeInteger(view: DataView, at: number, value: number, width: n
     start += width - size;
   }
   view.setInt32(start, fourDigits(lead) >> (32 - leadSize * 8), true);
-  if (high > 0) view.setInt32(start + leadSize, fourDigits((value | 0) - high * 10_000), true);
+  if (high > 0) view.setInt32(start + leadSize, fourDigits(small - high * 10_000), true);
   return start + size;
 }
 
 function storeLargeInteger(view: DataView, at: number, value: number): number {
   const low = (value % (LARGEST_SMALL + 1)) | 0;
-  const end = storeInteger(view, at, ((value - low) / (LARGEST_SMALL + 1)) | 0, 0);
-  view.setInt32(end, fourDigits((low / 10_000) | 0), true);
-  view.setInt32(end + 4, fourDigits(low % 10_000), true);
-  return end + 8;
+  return storeEightDigits(view, storeInteger(view, at, ((value - low) / (LARGEST_SMALL + 1)) | 0, 0), low);
+}
+
+/** With zeros in front. */
+export function storeEightDigits(view: DataView, at: number, value: number): number {
+  const high = ((value | 0) / 10_000) | 0;
+  view.setInt32(at, fourDigits(high), true);
+  view.setInt32(at + 4, fourDigits((value | 0) - high * 10_000), true);
+  return at + 8;
+}
+
+/** One character, and then two digits. */
+export function storePair(view: DataView, at: number, character: number, value: number): number {
+  view.setInt32(at, ((fourDigits(value) >> 16) << 8) | character, true);
+  return at + 3;
 }
 
 export class Printer extends WriteBuffer {

@@ -14,7 +14,7 @@ import type { Dialect } from '../../codec/glow/dialect.js';
 import { readReal } from '../../codec/scalar.js';
 import { forQuotes } from '../escape.js';
 import { LongInteger } from '../long-integer.js';
-import { Escaping, Label, LOWER_HEX, labelsAround, type Printer, printed, QUOTE } from '../printer.js';
+import { Escaping, Label, LOWER_HEX, labelsAround, type Printer, printed, QUOTE, storePair } from '../printer.js';
 import { oidName } from './oid-names.js';
 import type { Style } from './style.js';
 
@@ -231,26 +231,24 @@ export class ValueText {
   }
 }
 
-function writePair(out: Printer, separator: number, value: number): void {
-  out.digits(value, 3);
-  out.buffer[out.count - 3] = separator;
-}
-
 /** In the notation of ISO 8601. */
 function writeTime(out: Printer, time: Time): void {
   const { fraction, zone } = time;
   out.digits(time.year, 4);
-  writePair(out, DASH, time.month);
-  writePair(out, DASH, time.day);
-  writePair(out, SPACE, time.hour);
-  writePair(out, COLON, time.minute);
-  writePair(out, COLON, time.second);
+  out.reserve(15);
+  const { view } = out;
+  let at = storePair(view, out.count, DASH, time.month);
+  at = storePair(view, at, DASH, time.day);
+  at = storePair(view, at, SPACE, time.hour);
+  at = storePair(view, at, COLON, time.minute);
+  out.count = storePair(view, at, COLON, time.second);
   if (fraction !== '') out.writeUtf8(`.${fraction}`);
   if (zone === 'Z' || zone === 'local') {
     out.put(zone === 'Z' ? UTC : LOCAL_TIME);
     return;
   }
   out.writeByte(SPACE);
-  writePair(out, zone.charCodeAt(0), time.zoneHours);
-  writePair(out, COLON, time.zoneMinutes);
+  out.reserve(6);
+  at = storePair(out.view, out.count, zone.charCodeAt(0), time.zoneHours);
+  out.count = storePair(out.view, at, COLON, time.zoneMinutes);
 }
