@@ -13,6 +13,8 @@ const mocking = files.filter((file) => readFileSync(file, 'utf8').includes('vi.m
 const common = {
   env: { TZ: 'UTC' },
   restoreMocks: true,
+  // Tests are short and keep both cores busy, so V8 should spend less on collecting and on compiling.
+  execArgv: ['--max-semi-space-size=64', '--single-threaded-gc', '--no-turbo-inlining'],
   // Only a hang should ever reach this.
   testTimeout: 120_000,
   hookTimeout: 120_000,
