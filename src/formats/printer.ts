@@ -69,8 +69,8 @@ export const LINE_FEED = 0x0a;
 export const QUOTE = 0x22;
 /** Long values are written in blocks, so that the buffer need not grow. */
 const BLOCK_SIZE = 4096;
-/** The four digits of each number below 10,000 as a little-endian word, filled in as they are needed. */
-const QUADS = new Int32Array(10_000);
+/** The two digits of each number below 100, the first in the low byte. */
+const PAIRS = Int32Array.from({ length: 100 }, (_, value) => 0x3030 + Math.floor(value / 10) + ((value % 10) << 8));
 /** For each byte: its two hex digits and a space. */
 export const LOWER_HEX = new Int32Array(256);
 export const UPPER_HEX = new Int32Array(256);
@@ -81,14 +81,10 @@ for (let byte = 0; byte < 256; byte++) {
   LOWER_HEX[byte] = UPPER_HEX[byte] | 0x2020;
 }
 
+/** As a little-endian word. A branch in here would keep V8 from inlining the `setInt32` that it is the argument of. */
 function fourDigits(value: number): number {
-  return QUADS[value] || addQuad(value);
-}
-
-function addQuad(value: number): number {
-  for (let rest = value + 10_000; rest >= 10; rest = Math.floor(rest / 10))
-    QUADS[value] = (QUADS[value] << 8) | (ZERO + (rest % 10));
-  return QUADS[value];
+  const high = ((value | 0) / 100) | 0;
+  return PAIRS[high] | (PAIRS[value - high * 100] << 16);
 }
 
 /** The `store…` functions write at `at`, may spoil eight bytes behind what they write, and return where that ends. */
@@ -133,7 +129,7 @@ export function storeEightDigits(view: DataView, at: number, value: number): num
 
 /** One character, and then two digits. */
 export function storePair(view: DataView, at: number, character: number, value: number): number {
-  view.setInt32(at, ((fourDigits(value) >> 16) << 8) | character, true);
+  view.setInt32(at, (PAIRS[value] << 8) | character, true);
   return at + 3;
 }
 
