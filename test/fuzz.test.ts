@@ -414,6 +414,7 @@ test('formats give what printf gives', needsProgram('printf'), () => {
 
 /** Inputs that the fuzzer has failed on, cut down. */
 const FOUND = {
+  'a child with the tag of an end-of-contents marker, padded': root(node(1, 'a', [hex('3f0000')])),
   'a second value behind a damaged container': hex('3003 020500 0500'),
   'damage right behind an element': root(node(1, 'a', [node(1, 'b'), hex(`6388${'ff'.repeat(8)}`)])),
   'a template that has a name and no number': root(app(24, { 1: node(1, 'T', [parameter(1, 'g')]) })),

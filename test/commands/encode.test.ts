@@ -60,6 +60,10 @@ test.each([
   expect(await encoded(JSON.stringify(record, null, 2))).toBe(hexOf(valueAt('1', after)));
 });
 
+test.each(['1f0000', '3f0000'])('the padded tag in %s does not become an end-of-contents marker', async (value) => {
+  expect(await encoded((await run('--input ber --format xml', hex(`3003${value}`))).stdout)).toBe(`3003${value}`);
+});
+
 test('an edit inside nested BER wins too', async () => {
   const record = JSON.parse(await dumped(tlv(0x30, octets('3003020101'))));
   itemsOf([record]).at(-1).value = 300;

@@ -3,7 +3,7 @@ import { hexPairs, toHex } from '../../base/bytes.js';
 import { remembered } from '../../base/remember.js';
 import type { WriteBuffer } from '../io/write-buffer.js';
 import { appendBase128, decodeBase128 } from './oid.js';
-import type { Tag, TagClass } from './tag.js';
+import { type Tag, TagClass } from './tag.js';
 
 export const INDEFINITE = -1;
 export const CONSTRUCTED_BIT = 0x20;
@@ -62,7 +62,9 @@ export function shortestLengthSize(length: number): number {
 
 export function writeTag(out: WriteBuffer, tag: Tag, constructed: boolean, size = 1): void {
   const first = (tag.tagClass << 6) | (constructed ? CONSTRUCTED_BIT : 0);
-  if (size === 1 && tag.tagNumber < LONG_TAG) {
+  // In one byte, UNIVERSAL 0 would start an end-of-contents marker (8.1.5).
+  const isReserved = tag.tagClass === TagClass.Universal && Number(tag.tagNumber) === 0;
+  if (size === 1 && tag.tagNumber < LONG_TAG && !isReserved) {
     out.writeByte(first | Number(tag.tagNumber));
     return;
   }
