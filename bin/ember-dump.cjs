@@ -12,6 +12,6 @@ try {
 } catch {
   // The bundle is compiled afresh.
 }
-const script = new Script(`(require)=>{${readFileSync(filename, 'latin1')}\n}`, { filename, cachedData });
+const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
 script.runInThisContext()(require);
 module.exports = { script, cache };

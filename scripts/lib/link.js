@@ -32,9 +32,10 @@ export function link(chunks, entry) {
       .replace(EXPORT, (_, list) => `return{${namesIn(list).map(([local, name = local]) => `${name}:${local}`)}}`);
     return `()=>{${imports}${body}\n}`;
   });
-  return `"use strict";
+  // As a module it starts by itself. The launcher gets it as a function, and so need not copy its text into one.
+  return `((start)=>this===globalThis?start:start(require))((require)=>{"use strict";
 const chunkFunctions=[${functions.join(',\n')}];
 const chunkExports=[],loadChunk=(index)=>chunkExports[index]??=chunkFunctions[index]()??{};
-${load(`./${entry}`)};
+${load(`./${entry}`)}});
 `;
 }
