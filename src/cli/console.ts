@@ -25,7 +25,7 @@ import { SignalInterrupt } from './signals.js';
 /** Problems of one file that are spelt out. A live input has no such limit, since its end may never come. */
 const MAX_PROBLEMS_SHOWN = 1000;
 const PROGRESS_AFTER = 65_536;
-const STEADY_AFTER = 2 * 1024 * 1024;
+const STEADY_AFTER = 512 * 1024;
 
 export const writesFile = ({ output = STDIN, split }: Flags): boolean => output !== STDIN || split !== undefined;
 
