@@ -32,8 +32,8 @@ export function link(chunks, entry) {
       .replace(EXPORT, (_, list) => `return{${namesIn(list).map(([local, name = local]) => `${name}:${local}`)}}`);
     return `()=>{${imports}${body}\n}`;
   });
-  // As a module it starts by itself. The launcher gets it as a function, and so need not copy its text into one.
-  return `((start)=>this===globalThis?start:start(require))((require)=>{"use strict";
+  // A module has `arguments`, and starts by itself. The launcher gets a function, and need not copy the text into one.
+  return `((start)=>typeof arguments==="undefined"?start:start(require))((require)=>{"use strict";
 const chunkFunctions=[${functions.join(',\n')}];
 const chunkExports=[],loadChunk=(index)=>chunkExports[index]??=chunkFunctions[index]()??{};
 ${load(`./${entry}`)}});

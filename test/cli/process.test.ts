@@ -101,3 +101,8 @@ describe.skipIf(process.platform === 'win32')('on POSIX', () => {
     expect(shell('ember-dump big | (sleep 1; wc -l)', at()).stdout.trim()).toBe('60000');
   });
 });
+
+test('the bundle starts without the launcher, as it must in a stand-alone executable', () => {
+  const { status, stdout } = shell(`"${process.execPath}" dist/cli.cjs samples/fader.ember`);
+  expect([status, stdout]).toEqual([0, expect.stringContaining('REAL -6.5')]);
+});
