@@ -1,11 +1,11 @@
 // Joins the chunks of a split bundle into one script, in which each chunk is a function that runs when it is first needed.
 //
 // esbuild can make such a script too, but it declares every constant and class outside that function and assigns it
-// inside. V8 must then take each for a variable, and the loops of the core run markedly slower.
+// inside. V8 must then take each for a variable, and large inputs take about 8% longer.
 import { isBuiltin } from 'node:module';
 import { basename } from 'node:path';
 
-// The forms that minified code has. Any other is a syntax error in the script, and so fails the build.
+// The forms that minified code has. Any other static import or export is a syntax error, and so fails the build.
 const IMPORT = /\bimport(?:\{([\w$, ]*)\}from)?"([\w./:-]+)";/g;
 const DYNAMIC_IMPORT = /\bimport\("([\w./:-]+)"\)/g;
 const EXPORT = /\bexport\{([\w$, ]*)\};\s*$/;

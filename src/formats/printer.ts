@@ -97,7 +97,7 @@ export function storeLabel(view: DataView, at: number, { words }: Label, size: n
 /** A safe integer from 0 up, with spaces in front of it up to `width`, which is at most 8. */
 export function storeInteger(view: DataView, at: number, value: number, width: number): number {
   if (value > LARGEST_SMALL) return storeLargeInteger(view, at, value);
-  // Only what is known to be an int32 is divided as one, which is several times faster.
+  // V8 divides as integers only what it knows to be an int32.
   const small = value | 0;
   const high = (small / 10_000) | 0;
   const lead = high > 0 ? high : small;
