@@ -17,10 +17,9 @@ const common = { absWorkingDir: root, bundle: true, platform: 'node', target: 'n
 const withoutUnused = {
   name: 'without-unused',
   setup(builder) {
-    builder.onResolve({ filter: /^(node:child_process|#supports-color)$/ }, ({ path }) => ({
-      path,
-      namespace: 'unused',
-    }));
+    builder.onResolve({ filter: /^(node:child_process|#supports-color)$/ }, ({ path, importer }) =>
+      importer.includes('node_modules') ? { path, namespace: 'unused' } : undefined,
+    );
     builder.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: 'module.exports = {};' }));
   },
 };

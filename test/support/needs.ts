@@ -8,4 +8,8 @@ const needing = (needs: string, isThere: boolean) => ({ skip: !isThere, meta: is
 export const CORPUS = process.env.EMBER_CORPUS ?? '';
 export const needsCorpus = needing('the corpus (EMBER_CORPUS names its folder)', existsSync(CORPUS));
 
-export const needsProgram = (name: string) => needing(name, spawnSync('sh', ['-c', `command -v ${name}`]).status === 0);
+export const needsProgram = (...names: string[]) =>
+  needing(
+    names.join(' and '),
+    names.every((name) => spawnSync('sh', ['-c', `command -v ${name}`]).status === 0),
+  );

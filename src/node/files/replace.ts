@@ -1,7 +1,9 @@
 /** Giving a file new contents, and changing nothing else about it. */
+import { spawnSync } from 'node:child_process';
 import {
   closeSync,
   constants,
+  copyFileSync,
   fchmodSync,
   fchownSync,
   fstatSync,
@@ -22,12 +24,27 @@ import { type Spool, temporaryIn } from './spool.js';
 /** How a closed folder, another's file or a mount point refuses a new file in place of the old. */
 const REFUSALS = ['EACCES', 'EPERM', 'EROFS', 'EBUSY', 'EXDEV', 'EINVAL', 'ENOTSUP'];
 
-/** Writes a temporary file beside `path`, with the owner and mode of the `earlier` file, and renames it. */
+/** Node has no call for ACLs and extended attributes, so the system's own way of copying a file carries them over. */
+function copyAttributes(from: string, to: string): void {
+  if (process.platform === 'win32') {
+    copyFileSync(from, to);
+    return;
+  }
+  const flags = process.platform === 'linux' ? ['--attributes-only', '--preserve=mode,xattr'] : ['-p'];
+  if (spawnSync('/bin/cp', [...flags, '--', from, to], { stdio: 'ignore' }).status !== 0)
+    throw Object.assign(new Error('the attributes cannot be copied'), { code: 'ENOTSUP' });
+}
+
+/** Writes a temporary file beside `path`, with the owner, mode and attributes of the `earlier` file, and renames it. */
 export function replaceFile(path: string, fill: (write: WriteCallback) => void, earlier?: Stats): void {
   const temporary = temporaryIn(dirname(path));
   const descriptor = openSync(temporary, 'wx', earlier === undefined ? 0o666 : 0o600);
   try {
     try {
+      if (earlier !== undefined) {
+        copyAttributes(path, temporary);
+        ftruncateSync(descriptor, 0);
+      }
       fill((bytes, offset, count) => writeAll(descriptor, bytes, offset, count));
       if (earlier !== undefined) {
         const { uid, gid } = fstatSync(descriptor);

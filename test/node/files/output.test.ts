@@ -5,6 +5,7 @@ import { readFile } from 'node:fs/promises';
 import { describe, expect, test } from 'vitest';
 import { node, octets, root, valueAt } from '../../support/bytes.js';
 import { folder, run, shell, start } from '../../support/cli.js';
+import { needsProgram } from '../../support/needs.js';
 
 const DESK = fs.readFileSync('test/cases/files/desk.ember');
 const CAPTURE = fs.readFileSync('test/cases/files/desk.pcap');
@@ -21,7 +22,7 @@ function after(script: string, files = {}) {
 
 test('an annotation names its file in the message too', async () => {
   const { stdout } = await run('check test/cases/files/broken.ember --format github');
-  expect(stdout).toMatch(/^::error file=[^:]+::test\/cases\/files\/broken\.ember:\d+: /);
+  expect(stdout).toMatch(/^::error file=[^:]+::test\/cases\/files\/broken\.ember:\d+: /m);
 });
 
 test('output larger than the spool’s memory is saved whole', async () => {
@@ -203,4 +204,23 @@ describe.skipIf(process.platform === 'win32')('on POSIX', () => {
     const { at, status } = after('mkdir to; ln -s gone to/0001.ember; ember-dump extract desk.ember --split to');
     expect([status, fs.readlinkSync(at('to/0001.ember'))]).toEqual([2, 'gone']);
   });
+});
+
+test('a file keeps its ACL and its extended attributes', needsProgram('setfacl', 'setfattr'), async () => {
+  const at = folder({ out: 'earlier' });
+  const attributes = () => shell('getfattr -d -m - out', at()).stdout;
+  shell('setfacl -m u:12345:r out; setfattr -n user.note -v mine out', at());
+  const before = attributes();
+  expect(before).toMatch(/posix_acl_access.*user\.note="mine"/s);
+  await run(['extract', 'samples/fader.ember', '-o', at('out')]);
+  expect([attributes(), fs.readFileSync(at('out'))]).toEqual([before, fs.readFileSync('samples/fader.ember')]);
+});
+
+test.each([
+  ['extract', 'part.pcapng', /will hold BER, whatever its name says/],
+  ['tree', 'desk.json', /will hold text.*--format/],
+  ['extract', 'part.ember', /^$/],
+  ['tree', 'desk.txt', /^$/],
+])('%s -o %s says if the name misleads', async (command, name, remark) => {
+  expect((await run([command, 'samples/console.ember', '-o', folder()(name)])).stderr).toMatch(remark);
 });
