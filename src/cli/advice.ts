@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { UsageError } from '../base/problem.js';
 import { listed } from '../base/words.js';
 import type { CommandName } from '../commands/catalogue.js';
+import type { Flags } from './flags.js';
 import { COMMAND_NAMES, firstWords, flagsOf } from './program.js';
 
 /** Throws if `word` names no file, and is a slip of the finger away from a command or the start of one. */
@@ -46,4 +47,28 @@ export function adviceOnInputs(paths: readonly string[], firstWord: string): str
   const advice = MISTAKES.filter(([pattern]) => missing.some((path) => pattern.test(path))).map(([, text]) => text);
   const isCommandLike = missing.includes(firstWord) && /^[a-z]+$/.test(firstWord);
   return isCommandLike ? [`${firstWord} is no command either; \`ember-dump --help\` lists them`] : advice;
+}
+
+/** What a file name promises, by its extension, and how to get that. */
+const PROMISES: readonly (readonly [extension: RegExp, holds: string, cure?: string])[] = [
+  [/\.(pcap|pcapng|cap)$/i, 'a capture', '--record writes one of a live device'],
+  [/\.(ber|der|ember)$/i, 'ber'],
+  [/\.s101$/i, 's101', '--s101 frames it'],
+  [/\.(jsonl?|jer)$/i, 'json'],
+  [/\.xml$/i, 'xml'],
+  [/\.html?$/i, 'html'],
+  [/\.csv$/i, 'csv'],
+  [/\.(gz|zip|pem|hex|b64|txt|xlsx?)$/i, 'text'],
+];
+
+/** A remark if the name of the output promises another format than is written. */
+export function misleadingName(path: string, command: CommandName, { format, s101 }: Flags): string | undefined {
+  const isBytes = command === 'extract' || command === 'encode';
+  const written = isBytes ? (s101 ? 's101' : 'ber') : format === 'jer' ? 'json' : format === 'junit' ? 'xml' : format;
+  const [, holds, cure] = PROMISES.find(([extension]) => extension.test(path)) ?? [];
+  if (holds === undefined || holds === written || (holds === 'text' && written !== 'ber' && written !== 's101'))
+    return undefined;
+  const name = written === 'text' || written === 'github' ? 'text' : written?.toUpperCase();
+  const advice = isBytes ? cure : holds === 'a capture' ? cure : '--format chooses what is written';
+  return `${path} will hold ${name}, whatever its name says${advice === undefined ? '' : `; ${advice}`}`;
 }

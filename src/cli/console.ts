@@ -17,6 +17,7 @@ import { headOf, isSameFile } from '../node/files/paths.js';
 import { SplitOutput } from '../node/files/split.js';
 import { Spool } from '../node/files/spool.js';
 import { loadFiles } from '../node/inputs.js';
+import { misleadingName } from './advice.js';
 import type { Flags } from './flags.js';
 import { type Host, remark } from './host.js';
 import { Progress } from './progress.js';
@@ -76,6 +77,8 @@ export class Console implements Frontend {
       this.isInPlace = path !== STDIN && !isStream(path) && isRewrite();
       if (!this.isInPlace) refuseAsOutput(same.name);
     }
+    const mismatch = misleadingName(path, command, this.flags);
+    if (mismatch !== undefined) this.hint(mismatch);
     if (split !== undefined) {
       const pieces = new SplitOutput(split);
       this.output = pieces;

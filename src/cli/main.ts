@@ -18,6 +18,9 @@ import { type Host, remark, writeText } from './host.js';
 import { parserFor } from './program.js';
 import { styleFor } from './terminal.js';
 
+/** The line feeds that commander puts into a complaint. Any other is from the command line, and is escaped. */
+const OWN_LINE_ENDS = /\n(?=\(Did you mean [-\w, ]+\?\)\n$|$)/;
+
 async function parse(args: readonly string[], host: Host): Promise<[CommandName, string[], Flags]> {
   const wantsHelp = args.length === 0 ? await host.isStdinTerminal() : aboutWord(args) === 'help';
   const [name, rest] = splitCommand(wantsHelp ? [...args.slice(1, 2), '--help'] : args);
@@ -28,7 +31,7 @@ async function parse(args: readonly string[], host: Host): Promise<[CommandName,
       writeOut: (text) => writeText(host.stdout, text),
       writeErr: (text) => remark(host.stderr, text),
       outputError: (text, write) =>
-        write(`ember-dump: ${explainFlag(text, name).split('\n').map(forTerminal).join('\n')}`),
+        write(`ember-dump: ${explainFlag(text, name).split(OWN_LINE_ENDS).map(forTerminal).join('\n')}`),
       getOutHelpWidth: () => 100,
       getOutHasColors: () => false,
       getErrHasColors: () => false,

@@ -3,6 +3,7 @@
 import { commandName } from '../base/naming.js';
 import type { Problem } from '../base/problem.js';
 import { attempt } from '../base/problem.js';
+import { quoted } from '../base/words.js';
 import type { InputSink, Message, Place } from '../codec/message.js';
 import { LoneRequests } from '../model/compare/lone-requests.js';
 import { type Branch, branchesOf, childrenOf, someBranch, type Verdict } from '../model/device/branch.js';
@@ -17,6 +18,12 @@ const usesTemplates = ({ element }: Branch): boolean => element.bases().length >
 const cutsInstance = ({ element, children, isAncestor, omitted }: Branch): boolean =>
   element.bases().length > 0 && (isAncestor || children.length + omitted < childrenOf(element).length);
 
+/** The first two levels tell one device from another, also where both call their top node `Device`. */
+const describedTops = (root: DeviceElement): DeviceElement[] =>
+  childrenOf(root)
+    .flatMap((top) => [top, ...(top.children?.values() ?? [])])
+    .filter(({ identifier }) => identifier !== undefined);
+
 export class DeviceReader implements InputSink {
   readonly selection: Selection;
   readonly holds: number | undefined;
@@ -24,6 +31,10 @@ export class DeviceReader implements InputSink {
   hasOtherBer = false;
   /** Watches messages whose sender is unknown. */
   readonly requests = new LoneRequests();
+
+  /** The input that is being read, and the described elements near the top of each device before it. */
+  private input = '';
+  private earlier: { readonly input: string; readonly tops: DeviceElement[][] } | undefined = undefined;
 
   constructor(
     private readonly run: Run,
@@ -46,6 +57,7 @@ export class DeviceReader implements InputSink {
     }
     this.hasGlow = true;
     const device = this.devices.of(message);
+    if (message.input !== this.input) this.beginInput(message.input);
     if (!run.passes(message)) attempt(() => mergeMessage(message, device, { namesOnly: true }));
     else
       this.selection.prepare(message, (kept) =>
@@ -58,6 +70,29 @@ export class DeviceReader implements InputSink {
 
   problem(problem: Problem, place: Place): void {
     this.run.problem(problem, place);
+  }
+
+  /** Says if the input that has just been read describes another device than those that it was merged into. */
+  endInput(): void {
+    const { earlier, input } = this;
+    for (const tops of earlier?.tops ?? []) {
+      const replaced = tops.find((element) => element.root.stated(element.numbers) !== element);
+      const added = describedTops(tops[0].root).find((element) => element.depth === 1 && !tops.includes(element));
+      const now = replaced?.root.stated(replaced.numbers);
+      const clash = replaced && `${quoted(now?.label ?? '')} takes the place of ${quoted(replaced.name)}`;
+      const how = clash ?? (added && `${quoted(added.label)} is put beside ${quoted(tops[0].label)}`);
+      if (how !== undefined)
+        this.run.hint(
+          `${input} seems to describe another device than ${earlier?.input}, and is merged into it: ${how}; ${commandName('diff')} compares two inputs`,
+        );
+    }
+  }
+
+  private beginInput(input: string): void {
+    this.endInput();
+    const tops = this.devices.all().map(({ root }) => describedTops(root));
+    this.earlier = { input: this.input, tops: tops.filter(({ length }) => length > 0) };
+    this.input = input;
   }
 
   /** Each device of which something is selected. `ownOnly` leaves templates unapplied, and so keeps them. */

@@ -76,6 +76,7 @@ export async function tree(run: Run): Promise<void> {
   const isBinary = run.options.format === 'ber';
   const reader = new DeviceReader(run);
   await run.readAll(reader);
+  reader.endInput();
   const isApplied = !isBinary || reader.cutsTemplates();
   const trees = reader.trees(!isApplied);
   if (isBinary) save(run, trees, isApplied);

@@ -68,3 +68,7 @@ test.each([
   const { json } = await run([at(pattern), at('a1xber'), '--format', 'json']);
   expect(json.map(({ file }) => file)).toEqual([...names, 'a1xber'].map((name) => at(name)));
 });
+
+test.each([['--bad\nflag'], ['--depth=1\n2'], ['--format=a\n']])('a line feed in %j is escaped', async (flag) => {
+  expect((await run([flag])).stderr).toMatch(/^[^\n]*\\n[^\n]*\n$/);
+});

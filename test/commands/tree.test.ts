@@ -30,7 +30,7 @@ import {
   valueAt,
 } from '../support/bytes.js';
 import { CONSUMER, captureOf, PROVIDER } from '../support/capture.js';
-import { run, treeOf } from '../support/cli.js';
+import { folder, run, treeOf } from '../support/cli.js';
 
 test.each([
   ['($/4)', 10, 2.5],
@@ -328,4 +328,14 @@ test('an element without a number is not dropped in silence', async () => {
     stdout: '2  n\n',
     stderr: expect.stringContaining('no usable number'),
   });
+});
+
+test.each([
+  [root(node(1, 'Router')), /"Router" takes the place of "Desk"/],
+  [root(node(2, 'Router')), /"Router" is put beside "Desk"/],
+  [root(node(1, 'Desk', [node(1, 'Outputs')])), /"Outputs" takes the place of "Desk\/Inputs"/],
+  [root(node(1, 'Desk', [node(2, 'Outputs')])), /^$/],
+])('merging another device is said: %#', async (second, remark) => {
+  const at = folder({ a: root(node(1, 'Desk', [node(1, 'Inputs')])), b: second });
+  expect((await run(['tree', at('a'), at('b')])).stderr).toMatch(remark);
 });
