@@ -17,6 +17,7 @@ const EMBER = 'Ember+ 2.50, EmBER';
 const DTD = 'Ember+ 2.50, Glow DTD';
 const GLOW = 'Ember+ 2.50, Glow specification';
 const FRAMING = 'Ember+ 2.50, Message Framing';
+const BEHAVIOUR = 'Ember+ 2.50, Behaviour rules';
 const OWN = 'ember-dump';
 
 export const RULES = {
@@ -108,11 +109,35 @@ export const RULES = {
   'glow/repeated-number': error('Ember+ 2.50, The number property', 'Two different siblings share a number'),
   'glow/repeated-identifier': error('Ember+ 2.50, The identifier property', 'Two siblings share an identifier'),
   'glow/identifier': warning('Ember+ 2.50, The identifier property', 'An identifier is empty or ill-formed'),
+  'glow/no-identifier': warning(
+    'Ember+ 2.50, When to use the element number or identifier',
+    'An element is listed without an identifier',
+  ),
+  'glow/no-type': warning(
+    'Ember+ 2.50, Glow specific properties',
+    'A described parameter has no value, type or enumeration',
+  ),
+  'glow/no-counts': warning(
+    'Ember+ 2.50, Matrix Extensions',
+    'A described matrix lacks its targetCount or sourceCount',
+  ),
+  'glow/unannounced-null': warning(
+    'Ember+ 2.50, Reporting a nullable parameter',
+    'A value is NULL, and its parameter lacks the type or the NULL default',
+  ),
+  'glow/misplaced-child': warning(
+    'Ember+ 2.50, Application defined types',
+    'A parameter or a function has an element as its child',
+  ),
+  'glow/stream-identifier': warning(
+    'Ember+ 2.50, Glow specific properties',
+    'A stream identifier is negative, or that of a string or a boolean',
+  ),
   'glow/value-type': warning(GLOW, 'A value is not of the type of its parameter'),
   'glow/value-range': warning(GLOW, 'A value lies outside its minimum and maximum'),
   'glow/value-enum': warning(GLOW, 'A value is not an entry of its enumeration'),
   'glow/factor-with-formula': warning(GLOW, 'A parameter has both a factor and a formula'),
-  'glow/formula': warning(GLOW, 'A formula does not parse'),
+  'glow/formula': warning(GLOW, 'A formula does not parse, or lacks its second line'),
   'glow/crossed-range': warning(GLOW, 'A minimum is above its maximum'),
   'glow/not-writable': warning(GLOW, 'A consumer sets a parameter that is not writable'),
   'glow/template': warning(
@@ -134,6 +159,39 @@ export const RULES = {
   'glow/call': warning('Ember+ 2.50, Function Extensions', 'Arguments or results do not fit the signature'),
   'schema/missing': error('Ember+ 2.50, Schema Extensions', 'A child that the schema requires is missing'),
   'schema/mismatch': error('Ember+ 2.50, Schema Extensions', 'The kind, type or access of a child breaks the schema'),
+  'provider/no-answer': warning(BEHAVIOUR, 'A request that is owed an answer gets none'),
+  'provider/empty-node': warning('Ember+ 2.50, GetDirectory', 'An empty node is answered with properties'),
+  'provider/matrix-directory': warning(
+    'Ember+ 2.50, Matrix Extensions',
+    'A matrix that is asked directly answers without its connections or signals',
+  ),
+  'provider/operation': warning('Ember+ 2.50, Matrix Extensions', 'A route is reported as connect or disconnect'),
+  'provider/not-notified': warning(
+    'Ember+ 2.50, Notifications',
+    'A consumer that has asked for a directory is not told of a change in it',
+  ),
+  'provider/stream': warning(
+    'Ember+ 2.50, Subscribe',
+    'Stream entries come without Subscribe, or go on after Unsubscribe',
+  ),
+  'provider/command': warning('Ember+ 2.50, Application defined commands', 'The provider sends a command'),
+  'provider/invalid-accepted': warning(
+    'Ember+ 2.50, Value change requests',
+    'A value is taken although it is invalid, or its parameter is read-only',
+  ),
+  'provider/identifier': warning(
+    'Ember+ 2.50, The identifier property',
+    'Two consumers know one element by different identifiers',
+  ),
+  'consumer/no-answer': warning('Ember+ 2.50, Keep-Alive mechanism', 'A keep-alive of the provider gets no answer'),
+  'consumer/value-with-command': warning(
+    'Ember+ 2.50, Changing a parameter value',
+    'A value is sent beside GetDirectory, Subscribe or Unsubscribe',
+  ),
+  'consumer/wrong-kind': warning(
+    'Ember+ 2.50, Application defined types',
+    'An element is addressed as another kind than it is',
+  ),
   'live/no-answer': error(GLOW, 'A live device left a GetDirectory unanswered'),
 } as const satisfies Record<string, Rule>;
 

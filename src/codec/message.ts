@@ -26,6 +26,8 @@ export class Link {
   hasDates = true;
   /** The side of which no packet has been captured so far, as on a mirror port that copies one direction. */
   unseenSide: Side | undefined = undefined;
+  /** The side that was the first to close or reset the connection, once one has. */
+  closedBy: Side | undefined = undefined;
   /** The likelier provider if no message tells, where the input has a hint of its own. It is given the sides heard. */
   guessProvider: ((heard: readonly Side[]) => Side | undefined) | undefined = undefined;
   /** Told what each Ember+ message shows of its sender, for as long as the provider is not certain. */

@@ -90,5 +90,6 @@ async function checkInput(
     const cure = size === undefined ? '; check it from a file, which can be read twice' : '';
     add('glow/unchecked', `the tree returns to a part that was let go past ${grouped(keptElements)} elements${cure}`);
   }
+  for (const omission of checker.verdicts.omissions()) run.hint(`${name}: ${omission}`);
   return findings;
 }

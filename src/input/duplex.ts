@@ -74,9 +74,11 @@ export class Conversation implements ConnectionHandler {
     this.streams[side].decoder.lose(missing, cause);
   }
 
-  end(ending: Ending, time: number | undefined): void {
+  end(ending: Ending, time: number | undefined, by?: Side): void {
     for (const direction of this.streams) direction.end();
-    if (this.verdict === 'wanted') this.dispatcher.link(ending, this.place(undefined, time ?? this.time));
+    if (this.verdict !== 'wanted') return;
+    this.link.closedBy = by;
+    this.dispatcher.link(ending, this.place(undefined, time ?? this.time));
   }
 
   place(side: Side | undefined, time: number | undefined): Place {

@@ -44,7 +44,8 @@ const FRAMED = s101(GOOD);
 const CAPTURE = captureOf([[CONSUMER, GOOD]]);
 const FRAGMENTS = readFileSync('test/cases/captures/fragments.pcap');
 const text = (first: number, value: string) => tlv(first, hexOf(value));
-const one = (contents) => root(parameter(1, { identifier: 'p', ...contents }));
+const untyped = (contents) => root(parameter(1, { identifier: 'p', ...contents }));
+const one = (contents) => untyped('value' in contents || 'type' in contents ? contents : { type: 1, ...contents });
 const grid = (contents, ...connections) =>
   root(
     matrix(1, { identifier: 'm', targetCount: 2, sourceCount: 2, ...contents }, undefined, {
@@ -60,7 +61,7 @@ const [SRC, MUTE] = [flag(1, 'Src'), flag(2, 'Mute', 1)];
 const LEVEL = one({ value: 0, maximum: 10, streamIdentifier: 7 });
 const withTargets = (...numbers) =>
   root(
-    matrix(1, { identifier: 'm', targetCount: 2 }, undefined, {
+    matrix(1, { identifier: 'm', targetCount: 2, sourceCount: 0 }, undefined, {
       3: sequence(...numbers.map((number) => app(14, { 0: number }))),
     }),
   );
@@ -158,7 +159,7 @@ const CASES = [
   ['canonical/time', '--rules der', text(0x18, '20240229000000.10Z'), text(0x18, '20240229000000.1Z')],
   ['ember/tagging', '--rules ember', 'a006 020101 020101', 'a003 020101'],
   ['ember/type', '--rules ember', 'a003 160161', 'a003 0c0161'],
-  ['ember/enumerated', '', one({ access: hex('0a0103') }), one({ access: 3 })],
+  ['ember/enumerated', '', one({ value: 0, access: hex('0a0103') }), one({ value: 0, access: 3 })],
   ['ember/outer-tag', '--rules ember', '4104 02020535', '6104 02020535'],
   ['ember/length-form', '--rules ember', 'a080 020101 0000', 'a080 3080 0000 0000'],
   ['ember/integer-size', '', one({ value: 2n ** 63n }), one({ value: 2n ** 63n - 1n })],
@@ -206,11 +207,11 @@ const CASES = [
   [
     'glow/value-range',
     '',
-    cat(one({ maximum: 5 }), valueAt('1', real(5.5))),
-    cat(one({ maximum: 5 }), valueAt('1', real(5))),
+    cat(one({ type: 2, maximum: 5 }), valueAt('1', real(5.5))),
+    cat(one({ type: 2, maximum: 5 }), valueAt('1', real(5))),
   ],
   ['glow/value-enum', '', one({ enumeration: 'a\nb', value: 2 }), one({ enumeration: 'a\nb', value: 1 })],
-  ['glow/factor-with-formula', '', one({ factor: 2, formula: '2*' }), one({ factor: 2, formula: '' })],
+  ['glow/factor-with-formula', '', one({ factor: 2, formula: '2*\n2/' }), one({ factor: 2, formula: '' })],
   ['glow/matrix-signal', '', grid({}, connection(1, [2])), grid({}, connection(1, [1]))],
   ['glow/matrix-routes', '', grid({}, connection(0, [0, 1])), grid({ type: 2 }, connection(0, [0, 1]))],
   [
@@ -237,11 +238,37 @@ const CASES = [
   ['glow/matrix-signal', '', withTargets(1, 1), withTargets(0, 1)],
   ['glow/matrix-signal', '', withTargets(0, 1, 2), withTargets(1)],
   ['glow/signal-count', '', withTargets(0, 2), withTargets(0, 1)],
-  ['glow/formula', '', one({ formula: '$ /' }), one({ formula: '$ / 2' })],
+  ['glow/formula', '', one({ formula: '$ /' }), one({ formula: '$ / 2\n$ * 2' })],
+  ['glow/formula', '', one({ formula: '$ / 2\n' }), one({ formula: '' })],
   ['glow/crossed-range', '', one({ minimum: 2, maximum: real(1.5) }), one({ minimum: 2, maximum: 2 })],
   ['glow/stream-format', '', one({ value: 0, streamDescriptor: descriptor(21, 0) }), METER],
   ['glow/template', '', one({ templateReference: path('2') }), one({ templateReference: path('') })],
   ['glow/not-writable', '', afterSet(one({ value: 0, access: 1 })), afterSet(one({ value: 0, access: 3 }))],
+  ['glow/no-type', '', untyped({ access: 3 }), cat(untyped({ access: 3 }), valueAt('1', 1))],
+  [
+    'glow/no-identifier',
+    '',
+    root(node(1, 'n', [parameter(1, { value: 1, access: 3 })])),
+    root(node(1, 'n', [parameter(1, { value: 1 })])),
+  ],
+  ['glow/no-counts', '', root(matrix(1, { identifier: 'm', targetCount: 1 })), root(matrix('1', { targetCount: 1 }))],
+  ['glow/unannounced-null', '', one({ value: null, type: 1 }), one({ value: null, type: 1, default: null })],
+  ['glow/unannounced-null', '', cat(one({ value: 1 }), valueAt('1', null), valueAt('1', 2)), valueAt('1', null)],
+  ['glow/stream-identifier', '', one({ streamIdentifier: -1 }), one({ streamIdentifier: 0 })],
+  ['glow/stream-identifier', '', one({ value: 'a', streamIdentifier: 1 }), one({ value: 1, streamIdentifier: 1 })],
+  [
+    'glow/misplaced-child',
+    '',
+    root(parameter(1, { identifier: 'p', value: 1 }, [node(1, 'n')])),
+    root(parameter(1, { identifier: 'p', value: 1 }, [command(32)])),
+  ],
+  ['glow/matrix-signal', '', grid({ type: 2 }, connection(0, [1, 1])), grid({ type: 2 }, connection(0, [1, 0]))],
+  [
+    'glow/repeated-number',
+    '',
+    root(node(1, 'n', [flag(1, 'a'), flag(1, 'b')])),
+    root(node(1, 'n', [flag(1, 'a'), flag(1, 'a'), parameter(1, { value: true }), parameter(1, { value: false })])),
+  ],
   ['glow/unchecked', '', largeTree(parameter('1.1.1', { value: 1 })), largeTree(parameter('2.1', { value: 1 }))],
   ['glow/call', '', cat(ADD, invoke('1', 1, 'a')), cat(ADD, invoke('1', 1, 1))],
   ['glow/call', '', cat(ADD, invoke('1', 1, 1), result(1, true)), cat(ADD, invoke('1', 1, 1), result(1, false))],
@@ -275,8 +302,8 @@ test.each(CASES)('%s %s', async (rule, flags, broken, nearMiss) => {
 
 test('every rule has a case here, or with the files and live devices that it needs, and is in the docs', () => {
   const covered = new Set([...CASES.map(([rule]) => rule), 'ber/fill', 'input/unreadable', 'live/no-answer']);
-  const withModules = ['type-states', 'known-formats']
-    .map((name) => readFileSync(`test/codec/asn1/${name}.test.ts`))
+  const withModules = ['codec/asn1/type-states', 'codec/asn1/known-formats', 'model/behaviour/judge']
+    .map((name) => readFileSync(`test/${name}.test.ts`))
     .join();
   expect(Object.keys(RULES).filter((rule) => !covered.has(rule) && !withModules.includes(`'${rule}`))).toEqual([]);
   const docs = readFileSync('docs/rules.md', 'utf8');
@@ -287,7 +314,7 @@ test('every rule has a case here, or with the files and live devices that it nee
 test('a finding has its file, message, offset, element, sender and clause, and repeats are folded', async () => {
   const bad = root(parameter('1.1', { minimum: 'low' }));
   const input = captureOf([
-    [PROVIDER, root(node(1, 'Desk', [parameter(1, 'Gain')]))],
+    [PROVIDER, root(node(1, 'Desk', [parameter(1, { identifier: 'Gain', value: 0 })]))],
     ...Array(7).fill([PROVIDER, bad]),
     [CONSUMER, root(command(99))],
   ]);
@@ -308,6 +335,11 @@ test('a finding has its file, message, offset, element, sender and clause, and r
     { rule: 'glow/enum-range', sender: 'consumer', count: 1 },
   ]);
   expect(json[0].places.map(({ messageNumber }) => messageNumber)).toEqual([2, 3, 4, 5, 6]);
+});
+
+test('a fault in the tag of an element names that element', async () => {
+  const { json } = await run('check --format json', root(node(1, 'Rack', [node('1.7', 'Card')])));
+  expect(json).toMatchObject([{ rule: 'glow/misplaced-qualified', path: '1.7', name: 'Rack/Card' }]);
 });
 
 test('--strict, --ignore and DER change what fails', async () => {
@@ -400,7 +432,7 @@ test('a schema of the user’s is applied, however it was saved, and a malformed
 
 test('a fault late in a tree too large to keep is still found', async () => {
   const strips = Array.from({ length: 12_000 }, (_, index) =>
-    node(index, `s${index}`, [parameter(1, 'a'), parameter(2, index === 11_999 ? 'a' : 'b')]),
+    node(index, `s${index}`, [flag(1, 'a'), flag(2, index === 11_999 ? 'a' : 'b')]),
   );
   const late = node(2, { identifier: 'In', schemaIdentifiers: 'com.lawo.emberplus.aes3in.v1.0' }, [SRC]);
   expect((await rulesOf('', root(node(1, 'All', strips), late)))[0]).toEqual([
@@ -413,7 +445,7 @@ test('renaming in turn is no repeat, and one number under two names or kinds is'
   expect(await rulesOf('', cat(root(node(1, 'a'), node(2, 'b')), root(node(1, 'b'), node(2, 'c'))))).toEqual([[], 0]);
   for (const input of [
     root(node(1, 'n', [node(1, 'x')]), node('1.1', 'y')),
-    root(matrix(1, { targetCount: 1 }), parameter(1, 'p')),
+    root(matrix(1, { targetCount: 1 }), flag(1, 'p')),
   ]) {
     expect(await rulesOf('', input)).toEqual([['glow/repeated-number'], 1]);
   }

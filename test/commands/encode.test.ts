@@ -106,7 +106,12 @@ test.each(['json', 'xml'])(
   'the other commands read a %s dump of a capture as they read the capture',
   async (format) => {
     const { stdout } = await run(`samples/session.pcap --format ${format}`);
-    const events = (text) => text.split('\n').filter((line) => !/ (open|close) /.test(line));
+    // A dump holds only messages, and so ends with the last of them.
+    const events = (text) =>
+      text
+        .replace('  the input ends before the answer was due', '')
+        .split('\n')
+        .filter((line) => !/ (open|close) /.test(line));
     expect(events((await run('log', stdout)).stdout)).toEqual(events((await run('log samples/session.pcap')).stdout));
   },
 );

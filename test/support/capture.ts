@@ -31,3 +31,20 @@ export function lossyCaptureOf(steps) {
   }
   return Buffer.concat(records);
 }
+
+/**
+ * A capture of several consumers of one provider, which ends without a close. Each step is the consumer's index, a side,
+ * a payload, and optionally its milliseconds.
+ */
+export function sharedCaptureOf(steps) {
+  const connections = [];
+  let time = START;
+  const records = steps.flatMap(([index, side, bytes, milliseconds]) => {
+    time = milliseconds === undefined ? time + 1000 : START + milliseconds * 1000;
+    const isNew = connections[index] === undefined;
+    connections[index] ??= new Connection(client(index), SERVER);
+    const opening = isNew ? [connections[index].open(time)] : [];
+    return [...opening, connections[index].send(side, bytes[0] === 0x60 ? s101(bytes) : bytes, time)];
+  });
+  return Buffer.concat([pcapHeader(), ...records]);
+}

@@ -5,10 +5,10 @@ import { asInteger, encodeRoot, GlowRecord, recordsIn } from '../../codec/glow/r
 import type { Message } from '../../codec/message.js';
 import type { Device } from '../../model/device/device.js';
 import type { DeviceElement } from '../../model/device/element.js';
-import type { GlowVisitor } from '../../model/device/glow-walk.js';
 import { labelLayers } from '../../model/device/matrix.js';
 import { mergeMessage } from '../../model/device/merge.js';
 import { sourcesOf } from '../../model/device/routing.js';
+import type { GlowVisitor } from '../../model/device/visitor.js';
 
 /** What it takes to name an element, and to read the values and routes in a message. No state is among it. */
 const NAMING_FIELDS = [

@@ -53,7 +53,11 @@ export function addSubject(json: Members, event: DeviceEvent): Members {
   if (event.event === 'invoke' || event.event === 'result')
     return Object.assign(json, callOf(event, event.event === 'invoke' ? 'arguments' : 'result'));
   if (event.event === 'unanswered' || event.event === 'uncertain')
-    return Object.assign(json, { request: request?.event, reason: event.reason });
+    return Object.assign(addSubject(json, event.request), {
+      event: event.event,
+      request: request?.event,
+      reason: event.reason,
+    });
   if (value !== undefined) {
     json.value = jsonOf(value);
     json.display = element && display(element, value).text;

@@ -166,12 +166,15 @@ interface Fault {
 
 export type RequestName = 'getDirectory' | 'set' | 'connect' | 'invoke' | 'keepAliveRequest';
 
+/** A request that got no answer, with the keys of its own event: what was set, routed or called. */
+type Asked = Partial<Valued & Omit<Route, 'previous'> & Call> & { request: RequestName; arguments?: Value[] };
+
 /** Distributes over the names, so that `Extract<LogEvent, { event: 'online' }>` finds its member. */
 type Each<Name extends string, Members = unknown> = Name extends string ? Happening<Name> & Members : never;
 
 /** Testing `event` tells the compiler which keys there are. */
 export type LogEvent =
-  | Each<'getDirectory' | 'subscribe' | 'unsubscribe', Located>
+  | Each<'getDirectory' | 'subscribe' | 'unsubscribe', Located & Partial<Valued>>
   | Each<'online' | 'offline', Located>
   | Each<'command', Located & { command?: Value }>
   | Each<'set', Located & Valued & { previous?: Value }>
@@ -183,8 +186,8 @@ export type LogEvent =
   | Each<'connection', Route & Answer & { requested?: number[] }>
   | Each<'invoke', Located & Call & { arguments: Value[] }>
   | Each<'result', Partial<Subject> & Call & Answer & { offset: number; success: boolean; result: Value[] }>
-  | Each<'unanswered', Partial<Subject> & { request: RequestName }>
-  | Each<'uncertain', Partial<Subject> & { request: RequestName; reason: string }>
+  | Each<'unanswered', Asked & { reason?: string }>
+  | Each<'uncertain', Asked & { reason: string }>
   | Each<'open' | 'keepAliveRequest'>
   | Each<'keepAliveResponse', Answer>
   | Each<'providerState', { value?: Value }>
@@ -217,6 +220,8 @@ export interface ConnectionSummary {
   fromProvider: SideSummary;
   events: Partial<Record<LogEvent['event'], number>>;
   answerMs?: { count: number; median: number; p99: number; worst: number };
+  /** False where requests were not matched to answers, as in SNMP or a file, so that `unanswered` says nothing. */
+  paired: boolean;
   unanswered: OpenRequest[];
   unansweredCount: number;
   /** Requests whose answer the input may have missed. */
@@ -235,6 +240,9 @@ export interface FindingPlace extends Partial<Subject> {
   offset?: number;
   /** Given where the input has more than one message. */
   messageNumber?: number;
+  /** Of a rule on behaviour: the numbers of the request and of its answer, where there is one. */
+  requestMessage?: number;
+  answerMessage?: number;
 }
 
 /** A fault and its repeats. The keys of its first place are its own too. */

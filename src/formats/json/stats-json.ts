@@ -40,6 +40,7 @@ export function statsJson(stats: ConnectionStats): Record<Exclude<keyof Connecti
             p99: answerTimes.at(0.99),
             worst: answerTimes.worst,
           },
+    paired: stats.isPaired,
     unanswered: stats.unanswered.map((request) => ({ ...addSubject({}, request), time: timestampOf(request.place) })),
     unansweredCount: stats.unansweredCount,
     uncertain: stats.uncertain.map(({ request, reason }) => ({

@@ -17,7 +17,7 @@ function placeOf({ file, places: [first] }: Finding): string {
 }
 
 /** The element, what is wrong with it, the clause, and where else it occurs. */
-function explain({ rule, sender, places: [first, ...others], count }: Finding): string {
+function explain({ rule, clause: source, sender, places: [first, ...others], count }: Finding): string {
   const subject = [sender, first.element?.name]
     .filter((part) => part)
     .map((part) => `${part}: `)
@@ -25,13 +25,13 @@ function explain({ rule, sender, places: [first, ...others], count }: Finding): 
   const positions = others.map(positionOf).filter((position) => position);
   const also =
     positions.length > 0 ? `, also at ${positions.join(', ')}${count > others.length + 1 ? ' and more' : ''}` : '';
-  const clause = rule.startsWith('input/') ? '' : ` (${RULES[rule].clause})`;
+  const clause = rule.startsWith('input/') ? '' : ` (${source})`;
   return `${subject}${first.message}${clause}${count > 1 ? `; ${grouped(count)} times${also}` : ''}`;
 }
 
-function findingJson({ file, severity, rule, sender, places: all, count }: Finding): object {
+function findingJson({ file, severity, rule, clause, sender, places: all, count }: Finding): object {
   const places = all.map(({ element, ...place }) => ({ ...place, path: element?.path, name: element?.name }));
-  const [{ message, offset, path, name, messageNumber }] = places;
+  const [{ message, offset, path, name, messageNumber, requestMessage, answerMessage }] = places;
   return {
     file,
     severity,
@@ -43,7 +43,9 @@ function findingJson({ file, severity, rule, sender, places: all, count }: Findi
     count,
     messageNumber,
     sender,
-    clause: RULES[rule].clause,
+    requestMessage,
+    answerMessage,
+    clause,
     places,
   };
 }

@@ -142,6 +142,10 @@ export class EventWording {
       }
       case 'update':
         return event.fields.map(([field, value]) => `${field}: ${style.value(wording.raw(value))}`).join(', ');
+      case 'getDirectory':
+      case 'subscribe':
+      case 'unsubscribe':
+        return event.value === undefined ? '' : style.faint(`with the value ${wording.value(element, event.value)}`);
       case 'command':
         return `number ${symbolIn(record, 'number') ?? 'missing'}`;
       case 'unanswered':

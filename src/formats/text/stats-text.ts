@@ -95,7 +95,8 @@ export function figuresOf(stats: ConnectionStats, style: Style, isFull: boolean)
   const most = isFull ? REQUESTS_SHOWN.inFull : REQUESTS_SHOWN.usually;
   const missing = unanswered.slice(0, most).map((request) => requestLine(request));
   const doubtful = uncertain.slice(0, most).map(({ request, reason }) => requestLine(request, reason));
-  addRequests('unanswered', unansweredCount, style.error, missing);
+  if (stats.isPaired) addRequests('unanswered', unansweredCount, style.error, missing);
+  else add('unanswered', 'not checked: requests are paired only in an Ember+ conversation');
   if (uncertainCount > 0) addRequests('uncertain', uncertainCount, style.warning, doubtful);
   if (silence !== undefined) add('longest silence', `${duration(silence.length / 1000)}, from ${clock(silence.from)}`);
   add('damage', damage.size === 0 ? 'none' : style.error(tally(damage)));

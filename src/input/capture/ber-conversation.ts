@@ -58,9 +58,9 @@ export class BerConversation implements ConnectionHandler {
     this.s101.hearReply();
   }
 
-  end(ending: Ending, time: number | undefined): void {
+  end(ending: Ending, time: number | undefined, by?: Side): void {
     if (this.isS101) {
-      this.s101.end(ending, time);
+      this.s101.end(ending, time, by);
       return;
     }
     for (const cutter of this.cutters) cutter.end();

@@ -28,7 +28,7 @@ export interface ConnectionHandler {
   continues(side: Side, datagram: Segment): boolean;
   /** The first packet of side 1 has been captured. */
   hearReply(): void;
-  end(ending: Ending, time: number | undefined): void;
+  end(ending: Ending, time: number | undefined, by?: Side): void;
 }
 
 /** What is looked for. */
@@ -49,6 +49,8 @@ interface Connection {
   handler: ConnectionHandler | undefined;
   verdict: Verdict;
   isTwoWay: boolean;
+  /** The side that sent the first FIN or RST. */
+  closedBy: Side | undefined;
   /** Its packets while the verdict is open. */
   uncounted: number;
   lastTime: number;
@@ -126,8 +128,12 @@ export class ConnectionTable {
       if (cause !== 'fragment') handler.streams[side].data(bytes, time, start, end, missing > 0);
       if (missing > 0) handler.streams[side].gap(missing, cause, time);
     } else if (segment.flags & TcpFlag.Reset) {
-      if (flows[side].isResetBy(segment)) this.close(connection, 'reset', time);
+      if (flows[side].isResetBy(segment)) {
+        connection.closedBy ??= side;
+        this.close(connection, 'reset', time);
+      }
     } else {
+      if (segment.flags & TcpFlag.Fin) connection.closedBy ??= side;
       const flow = flows[side];
       const heldBefore = flow.heldBytes;
       flow.add(segment, time, flows[1 - side]);
@@ -160,7 +166,7 @@ export class ConnectionTable {
   }
 
   end(): void {
-    for (const connection of this.connections) this.close(connection, 'endOfInput', undefined);
+    for (const connection of this.connections) this.close(connection, 'endOfInput', this.now || undefined);
   }
 
   private find(segment: Segment): Connection | undefined {
@@ -216,6 +222,7 @@ export class ConnectionTable {
       handler,
       verdict: 'open',
       isTwoWay: false,
+      closedBy: undefined,
       uncounted: 0,
       lastTime: this.now,
       lastPacket: this.packets,
@@ -300,7 +307,7 @@ export class ConnectionTable {
       if (connection.isTwoWay) flow.reportTail();
       flow.detach();
     }
-    handler.end(ending, time);
+    handler.end(ending, time, connection.closedBy);
     connection.verdict = handler.verdict;
     if (handler.verdict === 'wanted') return;
     this.census.addPort(flows.length > 0, Math.min(ends[0].charCodeAt(0), ends[1].charCodeAt(0)), connection.uncounted);

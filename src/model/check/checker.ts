@@ -14,9 +14,15 @@ import { GLOW_MESSAGE, GLOW_VALUES } from '../../codec/glow/glow-schema.js';
 import { elementOf, nameOf, numbersOf, pathOf } from '../../codec/glow/identity.js';
 import type { InputSink, LinkChange, Message, Place } from '../../codec/message.js';
 import type { Consumer } from '../../codec/payload.js';
-import { RequestsByLink } from '../conversation/requests-by-link.js';
-import { type Device, Devices } from '../device/device.js';
+import { DUTIES, partyOf } from '../behaviour/duties.js';
+import { Judge } from '../behaviour/judge.js';
+import { type Breach, Verdicts } from '../behaviour/verdicts.js';
+import type { Exchange } from '../conversation/exchange.js';
+import { Timeline } from '../conversation/timeline.js';
+import type { Device } from '../device/device.js';
+import type { DeviceElement } from '../device/element.js';
 import { GlowWalk } from '../device/glow-walk.js';
+import { VisitorPair } from '../device/visitor.js';
 import type { Schema } from './device-schema.js';
 import type { ElementName, Findings } from './finding.js';
 import { Losses } from './listings.js';
@@ -25,12 +31,27 @@ import { MeaningChecker, type MeaningReport } from './meaning.js';
 const isEmberName = remembered((input: string) => /\.ember$/i.test(input));
 
 /** The element that an item is, or is a part of. */
-function nameElement(item: Item, device: Device): ElementName | undefined {
+function nameElement(item: Item, walk: GlowWalk): ElementName | undefined {
+  const { device } = walk;
   const stated = elementOf(item);
   if (stated === undefined) return undefined;
   const path = pathOf(stated);
   const numbers = numbersOf(stated).filter((number) => number !== undefined);
-  if (path.includes('?') || numbers.length > MAX_PATH_LENGTH) return { path, name: nameOf(stated) };
+  if (path.includes('?') || numbers.length > MAX_PATH_LENGTH) {
+    // A fault in an element's tag is found before its number or path has been read.
+    let named: ElementName = { path, name: nameOf(stated) };
+    walk.whenLocated(stated.offset, (element: DeviceElement) => {
+      named = element;
+    });
+    return {
+      get path(): string {
+        return named.path;
+      },
+      get name(): string {
+        return named.name;
+      },
+    };
+  }
   const { parent, label, identifier } = device.root.descend(numbers);
   const title = stated.title || identifier;
   const soFar = [parent?.name, title || label].filter((name) => name).join('/');
@@ -77,11 +98,11 @@ class MessageCheck implements Consumer {
 
   end(failure: Problem | undefined, { container, position }: Cursor): void {
     this.position = position;
-    if (failure !== undefined && this.walk !== undefined) this.broken = nameElement(container, this.walk.device);
+    if (failure !== undefined && this.walk !== undefined) this.broken = nameElement(container, this.walk);
   }
 
   private nameOf(item: Item): ElementName | undefined {
-    if (this.walk !== undefined) return nameElement(item, this.walk.device);
+    if (this.walk !== undefined) return nameElement(item, this.walk);
     return item.lineage().some(({ shape }) => namingOf(shape)) ? placeOfValue(item) : undefined;
   }
 }
@@ -90,9 +111,10 @@ export class Checker implements InputSink {
   /** Messages that were, and were not, wanted. */
   checked = 0;
   passedOver = 0;
-  private readonly devices = new Devices();
+  readonly verdicts = new Verdicts((breach) => this.addBreach(breach));
+  private readonly judge = new Judge(this.verdicts);
+  private readonly timeline = new Timeline(() => undefined, undefined, this.judge);
   private readonly meanings = new Map<Device, MeaningChecker>();
-  private readonly requests = new RequestsByLink();
   private readonly losses = new Losses();
   private latest: MessageCheck | undefined = undefined;
   private readonly report: MeaningReport = (found, place, offset, element) => {
@@ -119,9 +141,23 @@ export class Checker implements InputSink {
     const isWanted = this.isWanted(message);
     if (isWanted) this.checked++;
     else this.passedOver++;
-    if (kind !== 'ember' && kind !== 'ber') return;
+    if (kind !== 'ember' && kind !== 'ber') {
+      if ((this.rules ?? 'glow') === 'glow') this.timeline.message(message);
+      return;
+    }
     const rules = this.rules ?? (payload.dialect.isGlow || this.isMeantAsGlow(message) ? 'glow' : 'ber');
-    const walk = rules === 'glow' ? this.walkOf(message) : undefined;
+    // The values of a file are no conversation, and are spared the pairing.
+    if (rules !== 'glow') this.read(message, rules, isWanted, undefined);
+    else if (message.link === undefined)
+      this.read(message, rules, isWanted, this.walkOf(message, this.timeline.devices.of(message)));
+    else
+      this.timeline.message(message, (device, exchange) =>
+        this.read(message, rules, isWanted, this.walkOf(message, device, exchange)),
+      );
+  }
+
+  private read(message: Message, rules: RuleSet, isWanted: boolean, walk: GlowWalk | undefined): void {
+    const { payload } = message;
     // A known format tells only where DER lies inside strings. Other rules hold it to no more than any BER.
     const names = rules === 'der' || payload.dialect.typeIndex !== undefined ? payload.dialect.names : undefined;
     if (rules === 'der' && isWanted && message.link === undefined && payload.offset === this.latest?.position) {
@@ -137,17 +173,18 @@ export class Checker implements InputSink {
     const broken = this.latest?.broken;
     if (this.latest !== undefined) this.latest.broken = undefined;
     this.losses.add(problem, place);
-    this.requests.problem(problem, place);
+    this.timeline.problem(problem, place);
     if (this.isWanted(place)) this.findings.add(problem, place, () => broken);
   }
 
-  link(change: LinkChange, { link }: Place): void {
-    if (change !== 'open') this.requests.close(link, change);
+  link(change: LinkChange, place: Place): void {
+    this.timeline.link(change, place);
   }
 
   /** Call at the end of the input. */
   finish(): void {
     for (const meaning of this.meanings.values()) meaning.finish();
+    this.judge.finish();
   }
 
   /** A file that is named as Ember+ must not pass just because its Root is too wrong to be recognised. */
@@ -155,16 +192,28 @@ export class Checker implements InputSink {
     return !dialect.isEmber && dialect.isGuess && isEmberName(input);
   }
 
-  private walkOf(message: Message): GlowWalk {
+  private addBreach({ duty, what, place, offset, element, request, answer }: Breach): void {
+    const { rule, clause, harm } = DUTIES[duty];
+    const blamed = { ...place, sender: partyOf(DUTIES[duty]) };
+    const [requestMessage, answerMessage] = [request?.number, answer?.number];
+    const found = { rule, clause, message: `${what}, so ${harm}`, offset, requestMessage, answerMessage };
+    if (this.isWanted(blamed)) this.findings.add(found, blamed, () => (element?.depth ? element : undefined));
+  }
+
+  private walkOf(message: Message, device: Device, exchange?: Exchange): GlowWalk {
     const { payload, s101, sender } = message;
-    const device = this.devices.of(message);
     let meaning = this.meanings.get(device);
     if (meaning === undefined) {
-      meaning = new MeaningChecker(device, this.schemas, this.report, this.requests, this.losses, this.keptElements);
+      meaning = new MeaningChecker(device, this.schemas, this.report, this.losses, this.keptElements);
       this.meanings.set(device, meaning);
     }
-    meaning.begin(message);
+    meaning.begin(message, exchange?.directories);
     const schema = s101 !== undefined || !payload.dialect.isGlow ? GLOW_MESSAGE : GLOW_VALUES;
-    return new GlowWalk(schema, device, sender === 'consumer' ? 'look' : 'merge', meaning);
+    return new GlowWalk(
+      schema,
+      device,
+      sender === 'consumer' ? 'look' : 'merge',
+      exchange ? new VisitorPair(exchange, meaning) : meaning,
+    );
   }
 }

@@ -143,7 +143,9 @@ function checkChildren(element: DeviceElement, rules: Children, schema: Schema, 
       continue;
     }
     const traits = { kind: child.kind, type: parameterType(child), access: child.traits.access ?? 'read' };
-    for (const trait of child.kind === 'parameter' ? (['kind', 'type', 'access'] as const) : (['kind'] as const)) {
+    for (const trait of child.kind === 'parameter' && !child.extras?.isPartial
+      ? (['kind', 'type', 'access'] as const)
+      : (['kind'] as const)) {
       const [allowed, actual] = [rule[trait], traits[trait]];
       if (allowed === undefined || actual === undefined || allowed.includes(actual)) continue;
       const demand = `${schema.identifier} requires ${listed(allowed, 'or')}`;

@@ -15,12 +15,19 @@ export interface Occurrence {
   readonly messageNumber: number | undefined;
   readonly offset: number | undefined;
   readonly message: string;
+  /** Of a broken duty: the numbers of the request and of its answer. */
+  readonly requestMessage: number | undefined;
+  readonly answerMessage: number | undefined;
 }
+
+/** A problem, with what a broken duty adds to it. */
+export type Found = Problem & Partial<Pick<Occurrence, 'requestMessage' | 'answerMessage'> & Pick<Finding, 'clause'>>;
 
 export interface Finding {
   readonly file: string;
   readonly rule: RuleName;
   readonly severity: Severity;
+  readonly clause: string;
   readonly sender: Role | undefined;
   /** The first few. */
   readonly places: Occurrence[];
@@ -32,7 +39,8 @@ const PLACES_KEPT = 5;
 const MAX_PER_RULE = 50;
 
 /** Two faults are the same if their messages differ only in numbers and quoted data. */
-const patternOf = (message: string): string => message.replace(/"[^"]*"|-?\d[\w.,]*|\b[0-9a-f]{2}\b/g, '#');
+const patternOf = (message: string): string =>
+  message.replace(/"[^"]*"|-?\d[\w.,]*( m?s\b| min\b| h\b)?|\b[0-9a-f]{2}\b/g, '#');
 
 /** The findings of one file. */
 export class Findings {
@@ -54,26 +62,31 @@ export class Findings {
     return isOneDocument ? this.found.toSorted((a, b) => offsetOf(a) - offsetOf(b)) : this.found;
   }
 
-  add({ rule, message, offset }: Problem, place: Place, nameElement?: () => ElementName | undefined): void {
+  add(found: Found, place: Place, nameElement?: () => ElementName | undefined): void {
+    const { rule, message, offset, requestMessage, answerMessage } = found;
     const severity = this.severityOf(rule);
     if (severity === undefined) return;
     const { last } = this;
     const isRepeat = last?.message === message && last.finding.rule === rule && last.finding.sender === place.sender;
-    const finding = isRepeat ? last.finding : this.findingFor(rule, severity, message, place.sender);
+    const finding = isRepeat ? last.finding : this.findingFor(found, severity, place.sender);
     if (!isRepeat) this.last = { message, finding };
     if (finding.count++ >= PLACES_KEPT) return;
     const messageNumber = place.link !== undefined || place.number !== 1 ? place.number : undefined;
-    finding.places.push({ messageNumber, offset, message, element: nameElement?.() });
+    finding.places.push({ messageNumber, offset, message, element: nameElement?.(), requestMessage, answerMessage });
   }
 
-  private findingFor(rule: RuleName, severity: Severity, message: string, sender: Role | undefined): Finding {
+  private findingFor(
+    { rule, message, clause = RULES[rule].clause }: Found,
+    severity: Severity,
+    sender: Role | undefined,
+  ): Finding {
     const ofRule = this.byRule.get(rule) ?? new Map<string, Finding>();
     this.byRule.set(rule, ofRule);
     const own = `${sender} ${rule.startsWith('schema/') ? message : patternOf(message)}`;
     const key = ofRule.has(own) || ofRule.size < MAX_PER_RULE ? own : `${sender}`;
     let finding = ofRule.get(key);
     if (finding === undefined) {
-      finding = { file: this.file, rule, severity, sender, places: [], count: 0 };
+      finding = { file: this.file, rule, severity, clause, sender, places: [], count: 0 };
       ofRule.set(key, finding);
       this.found.push(finding);
     }

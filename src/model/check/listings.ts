@@ -2,8 +2,8 @@
 import type { Problem } from '../../base/problem.js';
 import type { GlowRecord } from '../../codec/glow/record.js';
 import type { Place } from '../../codec/message.js';
-import type { RequestEvent } from '../conversation/event.js';
-import { lossIn, type RequestsByLink } from '../conversation/requests-by-link.js';
+import { lossIn } from '../conversation/coverage.js';
+import type { Directories } from '../conversation/directories.js';
 import type { DeviceElement } from '../device/element.js';
 import { listsSignals } from '../device/routing.js';
 
@@ -47,14 +47,10 @@ export class Listings {
   /** From the first request for an element's children or signals, or the first of them, to the last. */
   private readonly spans = new Map<DeviceElement, Span>();
 
-  constructor(
-    private readonly requests: RequestsByLink,
-    private readonly losses: Losses,
-  ) {}
+  constructor(private readonly losses: Losses) {}
 
-  ask(request: RequestEvent): void {
-    this.requests.on(request.place.link).add(request);
-    if (request.event === 'getDirectory') this.widenSpan(request.element, request.place);
+  ask(element: DeviceElement, place: Place): void {
+    this.widenSpan(element, place);
   }
 
   /** Whether a part of the element's directory may have been in bytes that were lost. */
@@ -63,17 +59,21 @@ export class Listings {
   }
 
   /** Hears of each element that the provider sends. `place` is the same object throughout a message. */
-  report(place: Place, element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
-    if (place.link === undefined) return;
+  report(
+    place: Place,
+    element: DeviceElement,
+    record: GlowRecord,
+    hasChildren: boolean,
+    directories: Directories,
+  ): void {
     const { parent = element } = element;
     const { contents, type } = record;
-    const pending = this.requests.on(place.link);
     const isListed = contents?.identifier !== undefined || type.kind === 'template';
-    if (isListed && pending.takeDirectory(place, parent)) this.answered.set(parent, place);
+    if (isListed && directories.isAnswered(parent)) this.answered.set(parent, place);
     const hasSignals = listsSignals(record);
     // An empty node answers with itself and no contents.
     const isEmpty = type.kind === 'node' && contents === undefined && !hasChildren;
-    const isAsked = (hasSignals || isEmpty) && pending.takeDirectory(place, element) !== undefined;
+    const isAsked = (hasSignals || isEmpty) && directories.isAnswered(element);
     if (isAsked && isEmpty) element.addChildren();
     const isNested = isListed && (hasChildren || hasSignals) && this.answered.get(parent) === place;
     if (isAsked || isNested || (hasSignals && this.answered.has(element))) this.answered.set(element, place);

@@ -5,19 +5,22 @@ import type { Primitive } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, asPrimitive, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import { type Place, placeOf } from '../../codec/message.js';
+import type { Directories } from '../conversation/directories.js';
 import { commandEvent } from '../conversation/event.js';
-import type { RequestsByLink } from '../conversation/requests-by-link.js';
 import { type Device, subtreeOf } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
-import type { GlowVisitor } from '../device/glow-walk.js';
+import { hasMoreThanState } from '../device/properties.js';
 import { SIGNAL_SIDES } from '../device/routing.js';
 import type { Stream } from '../device/stream.js';
+import { lacksTemplate } from '../device/templates.js';
+import type { GlowVisitor } from '../device/visitor.js';
+import { childFault, isSuspect, lackIn, streamingFault } from './description-rules.js';
 import { checkSchemas, hasSchema, type Schema } from './device-schema.js';
 import { Listings, type Losses } from './listings.js';
 import { type ReleaseListener, Releaser } from './release.js';
 import { connectionFault, countFault, signalsFault, totalFault } from './route-rules.js';
 import { Siblings } from './siblings.js';
-import { lacksTemplate, templateFault } from './template-rules.js';
+import { templateFault } from './template-rules.js';
 import {
   accessFault,
   descriptorFault,
@@ -33,6 +36,9 @@ export type MeaningReport = (found: Fault, place: Place, offset: number, element
 
 /** Pairs that wait for the end of their message, once parts of it are being let go. */
 const MAX_DUPLICATES = 10_000;
+/** Calls that wait for their result. */
+const MAX_CALLS = 10_000;
+const MAX_CALLS_OF_ONE_ID = 64;
 const LETTER_FIRST = /^[\p{L}_]/u;
 
 function isWellFormed(identifier: string): boolean {
@@ -50,6 +56,9 @@ interface Deferred {
   /** Of a matrix: whether its lists can be held to its counts. Not so once these have changed, or been found wrong. */
   isCountable: boolean;
   wasCrossed: boolean;
+  /** Whether it stood in a directory without an identifier. */
+  wasNameless: boolean;
+  wasNull: boolean;
 }
 
 /** Checks the messages of one device. */
@@ -68,20 +77,21 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
   private hasJustReplaced = false;
   private isRedefined = false;
   private isIdentifierKnown = false;
-  /** Whether a GetDirectory has asked for only some fields, so that a missing one need not have its default. */
-  private hasFieldMasks = false;
+  /** The requests for directories that the message may answer. A file has none. */
+  private directories: Directories | undefined = undefined;
+  /** The functions whose calls have no result yet, by consumer and invocation id. */
+  private readonly callees = new Map<string, DeviceElement[]>();
   private readonly deferred = new Map<DeviceElement, Deferred>();
 
   constructor(
     readonly device: Device,
     private readonly schemas: readonly Schema[],
     private readonly onFault: MeaningReport,
-    private readonly requests: RequestsByLink,
     losses: Losses,
     /** Past this many elements in a bare file, what is finished is checked and let go. */
     keptElements: number,
   ) {
-    this.listings = new Listings(requests, losses);
+    this.listings = new Listings(losses);
     this.releaser = new Releaser(device, this.siblings, this, keptElements);
   }
 
@@ -90,7 +100,8 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
     return this.releaser.hasRevisited;
   }
 
-  begin(place: Place): void {
+  begin(place: Place, directories: Directories | undefined): void {
+    this.directories = directories;
     this.reportDuplicates();
     this.place = placeOf(place);
     this.messages++;
@@ -134,12 +145,11 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
     const isRequest = this.place.sender === 'consumer';
     // The element inside a template repeats the template's number.
     const isInTemplate = element.template !== undefined && type.kind !== 'template';
-    if (!isRequest && !isInTemplate && record.values[0] !== undefined)
-      this.checkNumber(element, record, contents, hasChildren);
+    if (!isRequest && !isInTemplate && record.values[0] !== undefined) this.checkPlace(element, record, hasChildren);
     if (contents !== undefined) this.checkContents(element, contents, isRequest);
     // Some consumers repeat the contents of an element around a command.
     if (isRequest && !hasChildren && contents?.get(Key.value) !== undefined && element.kind === 'parameter')
-      this.report(accessFault(element, !this.hasFieldMasks), contents.offset, element);
+      this.report(accessFault(element), contents.offset, element);
     const overflow = type.kind === 'matrix' ? signalsFault(element, record) : undefined;
     if (type.kind === 'matrix') {
       this.report(overflow, offset, element);
@@ -154,7 +164,7 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
       deferred.isListed ||= hasChildren || this.place.link?.endpoints === undefined;
       deferred.isCountable &&= overflow === undefined;
     }
-    this.listings.report(this.place, element, record, hasChildren);
+    if (this.directories) this.listings.report(this.place, element, record, hasChildren, this.directories);
   }
 
   childrenEnd(element: DeviceElement): void {
@@ -163,16 +173,18 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
 
   command(element: DeviceElement, command: GlowRecord): void {
     const request = commandEvent(this.place, element, command);
-    this.listings.ask(request);
-    this.hasFieldMasks ||= request.event === 'getDirectory' && (asInteger(command.get('dirFieldMask')) ?? 0) > 0;
+    if (request.event === 'getDirectory') this.listings.ask(element, this.place);
     const deferred = this.deferred.get(element);
     if (request.event === 'getDirectory' && deferred !== undefined) deferred.isListed = true;
-    if (request.event === 'invoke')
-      this.report(tupleFault(element, 'arguments', request.record?.get('arguments')), command.offset, element);
+    if (request.event !== 'invoke') return;
+    this.report(tupleFault(element, 'arguments', request.record?.get('arguments')), command.offset, element);
+    if (this.callees.size >= MAX_CALLS) this.callees.clear();
+    const call = this.callOf(request.record);
+    this.callees.set(call, [...(this.callees.get(call) ?? []).slice(-MAX_CALLS_OF_ONE_ID), element]);
   }
 
   result(result: GlowRecord): void {
-    const callee = this.requests.on(this.place.link).takeInvoke(this.place, result)?.element;
+    const callee = this.callees.get(this.callOf(result))?.shift();
     if (callee === undefined || result.get('success') === false) return;
     this.report(tupleFault(callee, 'result', result.get('result')), result.offset, callee);
   }
@@ -202,20 +214,29 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
     if (this.duplicates.length > MAX_DUPLICATES) this.reportDuplicates();
   }
 
-  private checkNumber(
-    element: DeviceElement,
-    record: GlowRecord,
-    contents: GlowRecord | undefined,
-    hasChildren: boolean,
-  ): void {
-    const isWhole = contents?.identifier !== undefined || !(hasChildren || record.type.kind === 'matrix');
-    const isRepeated = (isWhole && !record.type.isQualified && this.siblings.addNumber(element)) || this.isRedefined;
-    if (isRepeated)
-      this.report(
-        fault('glow/repeated-number', `two siblings have the number ${element.number}`),
-        record.offset,
-        element,
-      );
+  private callOf(record: GlowRecord | undefined): string {
+    return `${this.place.link?.labelOf('consumer')} ${asInteger(record?.get('invocationId'))}`;
+  }
+
+  /** Judges an element against its parent and its siblings. One that is merely reported twice is no repeat. */
+  private checkPlace(element: DeviceElement, { contents, type, offset }: GlowRecord, hasChildren: boolean): void {
+    const { parent = element, number } = element;
+    const isNamed = contents?.identifier !== undefined;
+    const isRepeated = isNamed && !type.isQualified && this.siblings.addNumber(element) && !this.isIdentifierKnown;
+    if (isRepeated || this.isRedefined)
+      this.report(fault('glow/repeated-number', `two siblings have the number ${number}`), offset, element);
+    if (parent.ownKind !== 'node' && !this.isIdentifierKnown) this.report(childFault(parent, element), offset, element);
+    if (isNamed || element.identifier !== undefined || type.kind === 'template') return;
+    // In a file, only its parent's description around it and its own fields tell a description from an update.
+    const isListed = this.directories
+      ? (contents !== undefined || !hasChildren) &&
+        this.directories.isAnswered(parent) &&
+        !this.directories.isAskedForOneField(parent)
+      : parent.lastMention === this.messages &&
+        parent.identifier !== undefined &&
+        contents &&
+        hasMoreThanState(contents);
+    if (isListed) this.defer(element, offset).wasNameless = true;
   }
 
   private checkContents(element: DeviceElement, contents: GlowRecord, isRequest: boolean): void {
@@ -227,9 +248,10 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
     if (!isRequest && element.ownKind === 'parameter') this.checkDescription(element, contents);
     if (!isParameter) return;
     const value = asPrimitive(contents.get(Key.value));
-    if (value !== undefined) this.report(valueFault(element, value, isRequest), offset, element);
+    if (value !== undefined)
+      this.report(valueFault(element, value, isRequest ? element.value : undefined), offset, element);
     const preset = asPrimitive(contents.get(Key.default));
-    if (preset !== undefined) this.report(valueFault(element, preset, true, 'default'), offset, element);
+    if (preset !== undefined) this.report(valueFault(element, preset, element.value, 'default'), offset, element);
     if (traits.formula !== undefined && (contents.get(Key.formula) || contents.get(Key.factor)))
       this.report(scalingFault(element), offset, element);
   }
@@ -240,6 +262,8 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
     if (formula && contents.get(Key.formula)) this.report(formulaFault(formula), offset, parameter);
     if (hasDescriptor && contents.get(Key.streamDescriptor) !== undefined)
       this.report(descriptorFault(parameter), offset, parameter);
+    if (contents.get(Key.streamIdentifier) !== undefined) this.report(streamingFault(parameter), offset, parameter);
+    if (isSuspect(parameter, contents)) this.defer(parameter, offset).wasNull ||= parameter.value === null;
     const crossed = rangeFault(parameter);
     if (crossed === undefined) return;
     const hasMinimum = contents.get(Key.minimum) !== undefined;
@@ -279,7 +303,15 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
     const { place } = this;
     let deferred = this.deferred.get(element);
     if (deferred === undefined) {
-      deferred = { place, offset, isListed: false, isCountable: true, wasCrossed: false };
+      deferred = {
+        place,
+        offset,
+        isListed: false,
+        isCountable: true,
+        wasCrossed: false,
+        wasNameless: false,
+        wasNull: false,
+      };
       this.deferred.set(element, deferred);
     }
     deferred.place = place;
@@ -292,7 +324,7 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
     const deferred = this.deferred.get(element);
     if (deferred === undefined) return;
     this.deferred.delete(element);
-    const { place, offset, isListed, isCountable, wasCrossed } = deferred;
+    const { place, offset, isListed, isCountable, wasCrossed, wasNameless, wasNull } = deferred;
     const isAbsent = (parent: DeviceElement, number: number): boolean => {
       const mayBeReleased = this.siblings.mayBeReleased(parent, number);
       releaser.hasRevisited ||= mayBeReleased;
@@ -305,6 +337,7 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
       ),
       templateFault(element, isAbsent),
       wasCrossed ? rangeFault(element) : undefined,
+      listings.mayHaveLost(element.parent ?? element) ? undefined : lackIn(element, wasNameless, wasNull),
     ];
     for (const found of faults) if (found !== undefined) this.onFault(found, place, offset, element);
     checkSchemas(element, this.schemas, (broken, culprit) => {

@@ -5,12 +5,13 @@ import { type Fault, fault } from '../../codec/ber/contents.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import type { DeviceElement } from '../device/element.js';
-import { isLinear, lacksSignal, MatrixType, signalCount } from '../device/matrix.js';
+import { isLinear, lacksSignal, MatrixType, matrixType, signalCount, sourcesPerTarget } from '../device/matrix.js';
 import { listsSignals, Operation, SIGNAL_SIDES, type SignalSide, sourcesOf } from '../device/routing.js';
 
-/** A matrix that has been described and states no type is 1:N. */
-const typeOf = (matrix: DeviceElement): number | undefined =>
-  asInteger(matrix.field(Key.type)) ?? (matrix.identifier === undefined ? undefined : MatrixType.OneToN);
+function repeatIn(numbers: readonly number[]): number | undefined {
+  const seen = new Set<number>();
+  return numbers.find((number) => seen.size === seen.add(number).size);
+}
 
 export function connectionFault(matrix: DeviceElement, connection: GlowRecord, isRequest: boolean): Fault | undefined {
   const target = asInteger(connection.get(Key.target));
@@ -20,9 +21,10 @@ export function connectionFault(matrix: DeviceElement, connection: GlowRecord, i
   const sources = (isAdded && matrix.routing?.sourcesOf(target)) || sourcesOf(connection);
   const lacking = sources.find((source) => lacksSignal(matrix, 'sources', source));
   if (lacking !== undefined) return fault('glow/matrix-signal', `the matrix has no source ${lacking}`);
-  const type = typeOf(matrix);
-  const most =
-    type === undefined ? undefined : type === MatrixType.NToN ? asInteger(matrix.field('maximumConnectsPerTarget')) : 1;
+  const stated = sourcesOf(connection);
+  const repeated = stated.length > 1 ? repeatIn(stated) : undefined;
+  if (repeated !== undefined) return fault('glow/matrix-signal', `target ${target} lists source ${repeated} twice`);
+  const most = sourcesPerTarget(matrix);
   if (most === undefined || sources.length <= most || connection.get(Key.operation) === Operation.Disconnect)
     return undefined;
   return fault(
@@ -64,13 +66,12 @@ export function countFault(matrix: DeviceElement, side: SignalSide, isWhole: boo
 /** Judged on the final state: on the way there, a provider may report the new route before it clears the old one. */
 export function totalFault(matrix: DeviceElement): Fault | undefined {
   const used = [...(matrix.routing?.connections.values() ?? [])].flatMap(sourcesOf);
-  const type = typeOf(matrix);
+  const type = matrixType(matrix);
   const most = type === MatrixType.NToN ? asInteger(matrix.field('maximumTotalConnects')) : undefined;
   if (most !== undefined && used.length > most) {
     return fault('glow/matrix-routes', `the matrix has ${counted(used.length, 'connect')}, and allows ${most} in all`);
   }
-  const seen = new Set<number>();
-  const shared = type === MatrixType.OneToOne ? used.find((source) => seen.size === seen.add(source).size) : undefined;
+  const shared = type === MatrixType.OneToOne ? repeatIn(used) : undefined;
   return shared === undefined
     ? undefined
     : fault('glow/matrix-routes', `source ${shared} feeds several targets of a 1:1 matrix`);

@@ -1,22 +1,10 @@
 /** A `templateReference` against what it leads to. */
 import { type Fault, fault } from '../../codec/ber/contents.js';
 import type { DeviceElement } from '../device/element.js';
+import { templateOf } from '../device/templates.js';
 
 /** Elements that are searched for a loop, which bounds the work for each reference. */
 const MAX_SEARCHED = 1000;
-
-function templateOf({ templatePath, root }: DeviceElement): DeviceElement | undefined {
-  return templatePath && root.stated(templatePath);
-}
-
-/** Whether the element, or one above it, refers to a template that has not been described, and so may have more. */
-export function lacksTemplate(element: DeviceElement): boolean {
-  if (!element.mayInherit) return false;
-  return element
-    .lineage()
-    .flatMap((step) => [step, ...step.bases()])
-    .some((step) => step.templatePath !== undefined && templateOf(step)?.ownKind === undefined);
-}
 
 /** Whether following references, those of a template's parts included, comes back to the element or above it. */
 function isCyclic(element: DeviceElement, template: DeviceElement): boolean {

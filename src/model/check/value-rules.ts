@@ -9,7 +9,6 @@ import type { DeviceElement } from '../device/element.js';
 import { isFloat, type Stream } from '../device/stream.js';
 import { parameterType, rawText, typeOfValue } from '../display/display.js';
 import { malformedLine } from '../display/formula.js';
-import { lacksTemplate } from './template-rules.js';
 
 const malformedIn = remembered(malformedLine);
 
@@ -24,16 +23,22 @@ function isOfType(value: Primitive, type: string): boolean {
   );
 }
 
-/** `isOther`: the value is not the parameter's own, so that one tells the type too. */
+/** Where the value is not the parameter's own, its `current` one tells the type too. */
 export function valueFault(
   parameter: DeviceElement,
   value: Primitive,
-  isOther: boolean,
+  current: Primitive | undefined,
   noun = 'value',
 ): Fault | undefined {
   const { entries, statedType: stated, minimum, maximum } = parameter.traits;
-  const current = isOther ? (parameter.value ?? undefined) : undefined;
-  const type = stated === 'trigger' ? stated : entries ? 'enum' : current === undefined ? stated : typeOfValue(current);
+  const type =
+    stated === 'trigger'
+      ? stated
+      : entries
+        ? 'enum'
+        : current === undefined || current === null
+          ? stated
+          : typeOfValue(current);
   if (type !== undefined && !isOfType(value, type)) {
     return fault('glow/value-type', `the ${noun} is of type ${typeOfValue(value)}, and the parameter of type ${type}`);
   }
@@ -57,7 +62,13 @@ export function scalingFault(parameter: DeviceElement): Fault | undefined {
 
 export function formulaFault(formula: string): Fault | undefined {
   const line = malformedIn(formula);
-  return line === undefined ? undefined : fault('glow/formula', `the formula ${quoted(line)} does not parse`);
+  if (line !== undefined) return fault('glow/formula', `the formula ${quoted(line)} does not parse`);
+  return formula.split('\n')[1]?.trim()
+    ? undefined
+    : fault(
+        'glow/formula',
+        `the formula ${quoted(formula)} has no second line, so a consumer cannot turn a displayed value back`,
+      );
 }
 
 export function rangeFault(parameter: DeviceElement): Fault | undefined {
@@ -77,13 +88,9 @@ export function descriptorFault(parameter: DeviceElement): Fault | undefined {
 }
 
 /** Read-only is the default, which holds only of a parameter that has been described with all its fields. */
-export function accessFault(parameter: DeviceElement, hasAllFields: boolean): Fault | undefined {
+export function accessFault(parameter: DeviceElement): Fault | undefined {
   const isDescribed =
-    hasAllFields &&
-    parameter.field(Key.access) === undefined &&
-    parameter.identifier !== undefined &&
-    parameterType(parameter) !== undefined &&
-    !lacksTemplate(parameter);
+    parameter.field(Key.access) === undefined && parameter.hasAllFields && parameterType(parameter) !== undefined;
   const access = isDescribed ? 'read' : parameter.traits.access;
   if (access !== 'read' && access !== 'none') return undefined;
   return fault(
@@ -110,7 +117,8 @@ export function streamFault({ parameters }: Stream, entry: Primitive): [Fault, D
         parameter.value === undefined || parameter.value === null ? statedType : typeOfValue(parameter.value);
       if (entry instanceof Uint8Array && type !== undefined && type !== 'octets')
         return found(`the stream entry is octets, and the ${type} parameter has no descriptor`);
-      const misfit = entry instanceof Uint8Array ? undefined : valueFault(parameter, entry, true, 'streamed value');
+      const misfit =
+        entry instanceof Uint8Array ? undefined : valueFault(parameter, entry, parameter.value, 'streamed value');
       if (misfit !== undefined) return [misfit, parameter];
     }
   }
@@ -123,7 +131,7 @@ export function tupleFault(
   part: 'arguments' | 'result',
   tuple: GlowValue | undefined,
 ): Fault | undefined {
-  if (callee.kind !== 'function' || callee.identifier === undefined) return undefined;
+  if (callee.kind !== 'function' || !callee.hasAllFields) return undefined;
   const [signature, values] = [recordsIn(callee.field(part)), itemsIn(tuple)];
   const noun = part === 'arguments' ? 'argument' : 'result';
   if (values.length !== signature.length) {

@@ -2,7 +2,7 @@
 import { type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import type { DeviceElement } from '../device/element.js';
 import { jsonOf } from '../device/fields.js';
-import type { GlowVisitor } from '../device/glow-walk.js';
+import type { GlowVisitor } from '../device/visitor.js';
 
 export class LoneRequests implements GlowVisitor {
   /** Each with its element, for as long as no element has been described. */

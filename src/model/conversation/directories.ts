@@ -1,8 +1,7 @@
 /** Gathers all that one message lists into few events: one for each GetDirectory that it answers, and one for the rest. */
-import { asInteger } from '../../codec/glow/record.js';
 import type { Place } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
-import type { DeviceEvent, DirectoryEvent, RequestEvent } from './event.js';
+import { type DeviceEvent, type DirectoryEvent, fieldMaskOf, type RequestEvent } from './event.js';
 import type { PendingRequests } from './pending.js';
 
 function commonAncestor(a: DeviceElement, b: DeviceElement): DeviceElement {
@@ -29,13 +28,22 @@ export class Directories {
     private readonly pending: PendingRequests,
   ) {}
 
+  /** The GetDirectory on the element that is open, or that this message answers. */
+  requestOn(element: DeviceElement): RequestEvent | undefined {
+    return this.answers?.get(element)?.request ?? this.pending.peekDirectory(this.place, element);
+  }
+
   isAsked(element: DeviceElement): boolean {
-    return this.answers?.has(element) || this.pending.peekDirectory(this.place, element) !== undefined;
+    return this.requestOn(element) !== undefined;
+  }
+
+  isAnswered(element: DeviceElement): boolean {
+    return this.answers?.has(element) === true;
   }
 
   /** With such a mask, the children of an answer come without their identifiers. */
   isAskedForOneField(element: DeviceElement): boolean {
-    return (asInteger(this.pending.peekDirectory(this.place, element)?.record?.get('dirFieldMask')) ?? 0) > 0;
+    return fieldMaskOf(this.requestOn(element)) !== undefined;
   }
 
   /** Whether the message has begun to list something above the element. */

@@ -1,7 +1,8 @@
 /** One thing that happened in a conversation. */
 import type { Problem } from '../../base/problem.js';
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
-import { asRecord, type GlowRecord, type GlowValue } from '../../codec/glow/record.js';
+import { type ElementKind, Key } from '../../codec/glow/dtd.js';
+import { asPrimitive, asRecord, type GlowRecord, type GlowValue } from '../../codec/glow/record.js';
 import { CommandNumber } from '../../codec/glow/requests.js';
 import type { LinkChange, Place } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
@@ -27,9 +28,11 @@ interface Details {
   counts: Map<string, number>;
   streamIdentifier: number;
   stream: Stream;
+  /** Of a request: the kind of element that it was sent as. */
+  addressedAs: ElementKind;
   ending: LinkChange;
   problem: Problem;
-  /** Why the input may have missed the answer. */
+  /** Why the input may have missed the answer, or ends too early to blame anyone. */
   reason: string;
 }
 
@@ -45,10 +48,10 @@ type Located = 'element' | 'offset';
 type CommandName = 'getDirectory' | 'subscribe' | 'unsubscribe' | 'command';
 
 export type RequestEvent =
-  | Shape<CommandName, Located | 'record'>
-  | Shape<'invoke', Located, 'record'>
-  | Shape<'set', Located | 'value', 'previous'>
-  | Shape<'connect', Located | 'record' | 'sources', 'sourcesBefore'>
+  | Shape<CommandName, Located | 'record', 'addressedAs' | 'value'>
+  | Shape<'invoke', Located, 'record' | 'addressedAs'>
+  | Shape<'set', Located | 'value', 'previous' | 'addressedAs'>
+  | Shape<'connect', Located | 'record' | 'sources', 'sourcesBefore' | 'addressedAs'>
   | Shape<'keepAliveRequest', never>;
 
 /** Its element moves up while an unasked listing widens. */
@@ -58,7 +61,7 @@ export type DeviceEvent =
   | RequestEvent
   | DirectoryEvent
   | Shape<'value', Located | 'value', 'previous' | 'request'>
-  | Shape<'update', Located | 'fields'>
+  | Shape<'update', Located | 'fields', 'previous'>
   | Shape<'online' | 'offline', Located>
   | Shape<'connection', Located | 'record' | 'sources', 'sourcesBefore' | 'request'>
   | Shape<'result', 'offset' | 'record', 'element' | 'request'>
@@ -66,7 +69,7 @@ export type DeviceEvent =
   | Shape<'keepAliveResponse', never, 'request'>
   | Shape<'providerState', never, 'value'>
   | Shape<'open' | 'close', 'ending'>
-  | Shape<'unanswered', 'request', Located>
+  | Shape<'unanswered', 'request', Located | 'reason'>
   | Shape<'uncertain', 'request' | 'reason', Located>
   | Shape<'damage' | 'note', 'problem', 'offset'>;
 
@@ -78,13 +81,26 @@ const COMMAND_NAMES = new Map<GlowValue | undefined, CommandName>([
   [CommandNumber.GetDirectory, 'getDirectory'],
 ]);
 
-/** Only a consumer sends a command, whatever else is known of the message. */
-export function commandEvent(where: Place, element: DeviceElement, command: GlowRecord): RequestEvent {
+/** `around` is the element that holds the command. A value in it is the consumer's cached one, and no set. */
+export function commandEvent(
+  where: Place,
+  element: DeviceElement,
+  command: GlowRecord,
+  around?: GlowRecord,
+): RequestEvent {
+  // Only a consumer sends a command, so that settles a sender who is not known.
   const place: Place = where.sender === undefined ? { ...where, sender: 'consumer' } : where;
-  const [number, offset] = [command.get('number'), command.offset];
-  return number === CommandNumber.Invoke
-    ? { event: 'invoke', place, element, offset, record: asRecord(command.get('invocation')) }
-    : { event: COMMAND_NAMES.get(number) ?? 'command', place, element, offset, record: command };
+  const [number, offset, addressedAs] = [command.get('number'), command.offset, around?.type.kind];
+  if (number === CommandNumber.Invoke)
+    return { event: 'invoke', place, element, offset, record: asRecord(command.get('invocation')), addressedAs };
+  const value = where.sender === 'consumer' ? asPrimitive(around?.contents?.get(Key.value)) : undefined;
+  return { event: COMMAND_NAMES.get(number) ?? 'command', place, element, offset, record: command, addressedAs, value };
+}
+
+/** The `dirFieldMask` of a GetDirectory, if it asks for a single field. */
+export function fieldMaskOf(request: RequestEvent | undefined): number | undefined {
+  const mask = request?.event === 'getDirectory' ? request.record.get('dirFieldMask') : undefined;
+  return typeof mask === 'number' && mask > 0 ? mask : undefined;
 }
 
 /** Milliseconds from the request to this answer. */

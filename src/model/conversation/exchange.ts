@@ -13,22 +13,28 @@ import {
 import type { Place } from '../../codec/message.js';
 import { type Device, subtreeOf } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
-import type { GlowVisitor } from '../device/glow-walk.js';
+import { DESCRIPTION_TAG, hasMoreThanState } from '../device/properties.js';
 import { Disposition, listsSignals, SIGNAL_SIDES, sameSignals, sourcesAfter } from '../device/routing.js';
 import type { Stream } from '../device/stream.js';
+import type { GlowVisitor } from '../device/visitor.js';
 import { Directories } from './directories.js';
-import { commandEvent, type DeviceEvent, type RequestEvent } from './event.js';
+import { commandEvent, type DeviceEvent, fieldMaskOf, type RequestEvent } from './event.js';
 import type { PendingRequests } from './pending.js';
+import type { Follower } from './timeline.js';
 
 type Route = Pick<Extract<RequestEvent, { event: 'connect' }>, 'sourcesBefore' | 'sources'>;
 
+const isBeyondNames = (field: GlowValue | undefined, tag: number): boolean =>
+  field !== undefined && tag > DESCRIPTION_TAG;
+
 export class Exchange implements GlowVisitor {
-  merged: GlowVisitor['merged'] = undefined;
   private readonly events: DeviceEvent[] = [];
-  private readonly directories: Directories;
+  readonly directories: Directories;
   /** Stands in for an unasked directory that turns out to be one parameter with its value. */
   private loneValue: DeviceEvent | undefined = undefined;
 
+  /** Of a request: the elements that have children, and whether a command has come among those. */
+  private addressed: Map<DeviceElement, { readonly record: GlowRecord; hasCommand: boolean }> | undefined = undefined;
   /** What the element being read has replaced. */
   private predecessor: DeviceElement | undefined = undefined;
 
@@ -38,6 +44,7 @@ export class Exchange implements GlowVisitor {
     private readonly device: Device,
     private readonly pending: PendingRequests,
     private readonly listing: DeviceElement | undefined,
+    private readonly follower: Follower | undefined,
   ) {
     this.directories = new Directories(this.events, place, pending);
   }
@@ -50,16 +57,28 @@ export class Exchange implements GlowVisitor {
 
   element(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
     this.directories.offset = record.offset;
-    if (this.place.sender === 'consumer') this.readRequest(element, record);
+    if (this.place.sender === 'consumer') this.readRequest(element, record, hasChildren);
     else this.readReport(element, record, hasChildren);
+  }
+
+  merged(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
+    if (this.place.sender !== 'consumer') this.follower?.reported?.(element, record, hasChildren, this.place);
   }
 
   childrenEnd(element: DeviceElement, count: number): void {
     if (count === 0 && this.place.sender !== 'consumer') this.directories.answer(element);
+    const addressed = this.addressed?.get(element);
+    if (addressed?.hasCommand === false) this.readSet(element, addressed.record);
   }
 
   command(element: DeviceElement, command: GlowRecord): void {
-    this.ask(commandEvent(this.place, element, command));
+    const addressed = this.addressed?.get(element);
+    const request = commandEvent(this.place, element, command, addressed?.record);
+    if (addressed !== undefined) addressed.hasCommand = true;
+    this.pending.coverage.hasFieldMasks ||= fieldMaskOf(request) !== undefined;
+    // Nobody owes a provider an answer to a command.
+    if (this.place.sender === 'provider') this.events.push(request);
+    else this.ask(request);
   }
 
   streamEntry(streamIdentifier: number, value: Primitive, stream: Stream | undefined, offset: number): void {
@@ -82,18 +101,38 @@ export class Exchange implements GlowVisitor {
     return events;
   }
 
-  private readRequest(element: DeviceElement, record: GlowRecord): void {
+  private readSet(element: DeviceElement, { contents, offset, type }: GlowRecord): void {
+    const value = asPrimitive(contents?.get(Key.value));
+    if (value === undefined) return;
+    this.device.streamOf(element)?.settle();
+    this.ask({
+      event: 'set',
+      place: this.place,
+      element,
+      offset,
+      value,
+      previous: element.value,
+      addressedAs: type.kind,
+    });
+  }
+
+  /** A value is a set only if no command follows among the element's children. */
+  private readRequest(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void {
     const { place } = this;
-    const value = asPrimitive(record.contents?.get(Key.value));
-    if (value !== undefined) {
-      this.device.streamOf(element)?.settle();
-      this.ask({ event: 'set', place, element, offset: record.offset, value, previous: element.value });
-    }
+    // The fields behind the children come in a call of their own, without the number.
+    const isRest = record.values[0] === undefined;
+    const hasCommand = isRest && this.addressed?.get(element)?.hasCommand;
+    if (hasChildren && !isRest) {
+      this.addressed ??= new Map();
+      this.addressed.set(element, { record, hasCommand: false });
+    } else if (!hasCommand) this.readSet(element, record);
     if (record.type.kind !== 'matrix') return;
     for (const connection of recordsIn(record.get(Key.connections))) {
       const route = this.route(element, connection);
       if (route === undefined) continue;
       const { sources, sourcesBefore } = route;
+      // Some consumers repeat the routes that they know around a command.
+      if (hasCommand && sourcesBefore !== undefined && sameSignals(sources, sourcesBefore)) continue;
       this.ask({
         event: 'connect',
         place,
@@ -102,6 +141,7 @@ export class Exchange implements GlowVisitor {
         record: connection,
         sourcesBefore,
         sources,
+        addressedAs: 'matrix',
       });
     }
   }
@@ -121,6 +161,7 @@ export class Exchange implements GlowVisitor {
       const isStated = online === element && (isReplaced || contents?.get(Key.isOnline) === true);
       if (!isStated) events.push({ event: 'online', place, element: online, offset });
     }
+    if (contents?.identifier !== undefined && type.kind !== 'node') this.noteFields(element, contents);
     if (isReplaced) this.readReplacement(element, predecessor, record);
     const isChange = isReplaced || (contents !== undefined && this.readChanges(element, contents, offset, isDescribed));
     const hasRouting = type.kind === 'matrix' && (listsSignals(record) || record.get(Key.connections) !== undefined);
@@ -145,8 +186,35 @@ export class Exchange implements GlowVisitor {
     const { directories } = this;
     return (
       directories.isListing(element) ||
-      (contents.get(Key.value) === undefined && directories.isAsked(element.parent ?? element))
+      ((contents.get(Key.value) === undefined || hasMoreThanState(contents)) &&
+        directories.isAsked(element.parent ?? element))
     );
+  }
+
+  /** A description may be cut down by a mask, which an input that starts late may not show. */
+  private noteFields(element: DeviceElement, { values }: GlowRecord): void {
+    const { directories } = this;
+    const { coverage } = this.pending;
+    const request = directories.requestOn(element) ?? directories.requestOn(element.parent ?? element);
+    const mayBeMasked =
+      request === undefined
+        ? (coverage.hasFieldMasks || !coverage.showsAllOf('consumer')) && !values.some(isBeyondNames)
+        : fieldMaskOf(request) !== undefined;
+    if (mayBeMasked && element.identifier === undefined) element.addExtras().isPartial = true;
+    else if (!mayBeMasked && element.extras !== undefined) element.extras.isPartial = false;
+  }
+
+  /** Whether the element stands in an answer to GetDirectory. That answers no set, whatever value it shows. */
+  private isInDirectory(element: DeviceElement, isDescribed: boolean): boolean {
+    const { directories, pending, place } = this;
+    const { parent = element } = element;
+    if (pending.size === 0) return false;
+    const isAsked = isDescribed
+      ? directories.isAsked(element) || directories.isAsked(parent) || directories.isListing(element)
+      : directories.isAskedForOneField(element) || directories.isAskedForOneField(parent);
+    if (!isAsked && !(isDescribed && parent === this.listing)) return false;
+    // Some providers answer a set with a whole description, so of two for one GetDirectory, one is the set's.
+    return !pending.noteListed(place, element) || isAsked;
   }
 
   private readDescription(
@@ -171,7 +239,14 @@ export class Exchange implements GlowVisitor {
   /** Nothing of the new element is compared with the old one. */
   private readReplacement(element: DeviceElement, predecessor: DeviceElement, { contents, offset }: GlowRecord): void {
     const { place, events } = this;
-    events.push({ event: 'update', place, element, offset, fields: [['identifier', contents?.identifier ?? '']] });
+    events.push({
+      event: 'update',
+      place,
+      element,
+      offset,
+      fields: [['identifier', contents?.identifier ?? '']],
+      previous: predecessor.identifier,
+    });
     const value = asPrimitive(contents?.get(Key.value));
     if (value !== undefined) events.push({ event: 'value', place, element, offset, value });
     if (contents?.get(Key.isOnline) === false) events.push({ event: 'offline', place, element, offset });
@@ -193,7 +268,9 @@ export class Exchange implements GlowVisitor {
       const previous = asPrimitive(isDescribed ? element.ownField(name) : element.field(name));
       const isNews = !isDescribed || (previous !== undefined && !sameValue(value, previous));
       if (name === 'value' && value !== undefined) {
-        const request = this.pending.takeSet(place, element, value);
+        const request = this.isInDirectory(element, isDescribed)
+          ? undefined
+          : this.pending.takeSet(place, element, value);
         if (isNews || request !== undefined)
           events.push({ event: 'value', place, element, offset, value, previous, request });
       } else if (name === 'isOnline' && typeof value === 'boolean') {
@@ -234,9 +311,12 @@ export class Exchange implements GlowVisitor {
       const route = this.route(matrix, connection);
       if (route === undefined) continue;
       const { sources, sourcesBefore } = route;
-      const request = this.pending.takeConnect(this.place, matrix, connection, sources);
-      const isTally = isListing || (matrix === this.listing && !connection.get(Key.disposition));
-      const isNews = request !== undefined || !sameSignals(sourcesBefore ?? sources, sources);
+      const isPlain = !connection.get(Key.disposition);
+      const isTally = isListing || (matrix === this.listing && isPlain);
+      const isInDirectory = isPlain && (isAnswer || matrix === this.listing);
+      const request = isInDirectory ? undefined : this.pending.takeConnect(this.place, matrix, connection, sources);
+      const isRelative = Boolean(connection.get(Key.operation));
+      const isNews = request !== undefined || isRelative || !sameSignals(sourcesBefore ?? sources, sources);
       if (isTally && !isNews) directories.count(matrix, 'connection');
       else
         this.events.push({

@@ -4,10 +4,11 @@ import { MAX_PENDING_REQUESTS } from '../../base/limits.js';
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
-import type { Place, Side } from '../../codec/message.js';
+import type { Place } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
 import { fulfils, sameSignals } from '../device/routing.js';
-import type { RequestEvent } from './event.js';
+import { type Coverage, otherSide, timeBetween } from './coverage.js';
+import type { DeviceEvent, RequestEvent } from './event.js';
 
 /** What is asked for. With the slot, this makes the group of a request. */
 const Asked = { Directory: 0, Value: 256, Route: 512, Call: 768, KeepAlive: 1024 } as const;
@@ -20,16 +21,11 @@ interface Waiting {
   readonly group: number;
   readonly subject: Subject;
   readonly request: RequestEvent;
+  /** Of a set: whether a directory has shown its parameter since. */
+  isListed: boolean;
   next: Waiting | undefined;
   /** Of the first in a queue. */
   last: Waiting | undefined;
-}
-
-/** Bytes of one side that were not seen, and may have held the answer to any request made before. */
-interface Loss {
-  readonly serial: number;
-  readonly time: number | undefined;
-  readonly reason: string;
 }
 
 /** How far down a queue an answer is compared with the requests. */
@@ -38,10 +34,10 @@ const MAX_SEARCH = 64;
 const SAME_GESTURE_MICROSECONDS = 1e6;
 /** A consumer that asks the same again after this long has given up on the answer. */
 const RETRY_MICROSECONDS = 3e6;
-/** After this long, a report of something other than what was asked for is a change, and no refusal. */
-const REFUSAL_MICROSECONDS = 30e6;
+/** After this long, a report of another value is a change, and no refusal. A device that is slow gets longer. */
+const REFUSAL_MICROSECONDS = { Least: 3e6, Most: 30e6 } as const;
 
-const ageAt = ({ time = 0 }: Place, { place }: RequestEvent): number => time - (place.time ?? 0);
+const ageAt = (now: Place, { place }: RequestEvent): number => timeBetween(place, now);
 
 function isRetry(request: RequestEvent, earlier: RequestEvent): boolean {
   return (
@@ -54,20 +50,16 @@ function isRetry(request: RequestEvent, earlier: RequestEvent): boolean {
 const routeOf = (matrix: DeviceElement, connection: GlowRecord): string =>
   `${matrix.path} ${asInteger(connection.get(Key.target))}`;
 
-/** The side that owes an answer to what was sent at `place`, or that `place` answers. */
-export const otherSide = ({ link, side = 0 }: Place): Side => (link?.isMixed ? side : side === 0 ? 1 : 0);
-
-/** `doubt` says why the input may have missed the answer. */
-export type GivenUp = (request: RequestEvent, doubt: string | undefined) => void;
-
 /** Requests of one group and subject are answered in the order in which they were made, but a retry goes first. */
 export class PendingRequests {
   size = 0;
   private readonly groups = new Map<number, Map<Subject, Waiting>>();
-  private readonly losses: (Loss | undefined)[] = [undefined, undefined];
   private serial = 0;
 
-  constructor(private readonly onGivenUp?: GivenUp) {}
+  constructor(
+    readonly coverage: Coverage,
+    private readonly onGivenUp: (event: DeviceEvent) => void,
+  ) {}
 
   /** Waits for the answer, if the request is of a kind that gets one. */
   add(request: RequestEvent): void {
@@ -101,6 +93,14 @@ export class PendingRequests {
     return this.take(Asked.Value + (place.slot ?? 0), parameter.path, place, (set) => sameValue(set.value, value));
   }
 
+  /** Notes that a directory shows the parameter, and returns whether one had done so since its oldest open set. */
+  noteListed({ slot = 0 }: Place, parameter: DeviceElement): boolean {
+    const waiting = this.size === 0 ? undefined : this.groups.get(Asked.Value + slot)?.get(parameter.path);
+    if (waiting === undefined || waiting.isListed) return waiting !== undefined;
+    waiting.isListed = true;
+    return false;
+  }
+
   /** `sources` are those that the target has once `connection` is carried out. */
   takeConnect(
     place: Place,
@@ -121,11 +121,6 @@ export class PendingRequests {
     return this.take(Asked.KeepAlive, otherSide(place), place);
   }
 
-  /** Notes that bytes which `side` sent were not seen, or could not be read. */
-  lose(side: Side, time: number | undefined, reason: string): void {
-    this.losses[side] = { serial: this.serial, time, reason };
-  }
-
   /** Stops waiting for the oldest `count` requests. */
   giveUp(count = this.size): void {
     const all: Waiting[] = [];
@@ -137,7 +132,7 @@ export class PendingRequests {
     this.groups.clear();
     this.size = 0;
     for (const { group, subject, request, serial } of all.slice(count)) this.wait(group, subject, request, serial);
-    for (const waiting of all.slice(0, count)) this.onGivenUp?.(waiting.request, this.doubtOf(waiting));
+    for (const waiting of all.slice(0, count)) this.abandon(waiting);
   }
 
   /** Stops waiting for the sets and routes that were asked of an element that is gone. */
@@ -149,8 +144,7 @@ export class PendingRequests {
 
   private giveUpQueue(group: number, subject: Subject): void {
     const queues = this.groups.get(group);
-    for (let first = queues?.get(subject); queues && first; first = this.shift(queues, first))
-      this.onGivenUp?.(first.request, this.doubtOf(first));
+    for (let first = queues?.get(subject); queues && first; first = this.shift(queues, first)) this.abandon(first);
   }
 
   private wait(group: number, subject: Subject, request: RequestEvent, serial = this.serial++): void {
@@ -159,7 +153,7 @@ export class PendingRequests {
       queues = new Map();
       this.groups.set(group, queues);
     }
-    const waiting: Waiting = { serial, group, subject, request, next: undefined, last: undefined };
+    const waiting: Waiting = { serial, group, subject, request, isListed: false, next: undefined, last: undefined };
     const first = queues.get(subject);
     const last = first?.last ?? first;
     this.size++;
@@ -186,17 +180,25 @@ export class PendingRequests {
     const queues = this.groups.get(group);
     let first = queues?.get(subject);
     if (queues === undefined) return undefined;
+    const { coverage } = this;
     const fitting = this.firstFitting(first, fits);
+    const prompt = Math.min(Math.max(REFUSAL_MICROSECONDS.Least, coverage.patience), REFUSAL_MICROSECONDS.Most);
     for (; first !== undefined && first !== fitting; first = this.shift(queues, first)) {
       const doubt = this.doubtOf(first);
-      if (fitting === undefined && doubt === undefined && ageAt(place, first.request) <= REFUSAL_MICROSECONDS) break;
+      if (fitting === undefined && doubt === undefined && ageAt(place, first.request) <= prompt) break;
       const isMerged =
         fitting !== undefined && ageAt(fitting.request.place, first.request) <= SAME_GESTURE_MICROSECONDS;
-      if (!isMerged || (doubt !== undefined && this.doubtOf(fitting) === undefined))
-        this.onGivenUp?.(first.request, doubt);
+      if (!isMerged || (doubt !== undefined && this.doubtOf(fitting) === undefined)) this.abandon(first);
     }
-    if (first !== undefined) this.shift(queues, first);
-    return first?.request;
+    if (first === undefined) return undefined;
+    this.shift(queues, first);
+    const { request } = first;
+    coverage.noteAnswer(request.place, place);
+    // A function may run for long on a quick device, and an answer that is not prompt may be a change by hand.
+    const took = ageAt(place, request);
+    if (request.event !== 'invoke' && (fits === undefined || took <= prompt))
+      coverage.slowest = Math.max(coverage.slowest, took);
+    return request;
   }
 
   /** One that was made after a loss goes before one whose answer may have been lost. */
@@ -225,10 +227,24 @@ export class PendingRequests {
     return next;
   }
 
-  private doubtOf({ serial, request: { place } }: Waiting): string | undefined {
-    const loss = this.losses[otherSide(place)];
-    // A hole is reported once it is certain not to be filled, which may be after later requests.
-    const isEarlier = loss?.time !== undefined && place.time !== undefined && loss.time < place.time;
-    return loss !== undefined && loss.serial > serial && !isEarlier ? loss.reason : undefined;
+  private doubtOf({ request: { place } }: Waiting): string | undefined {
+    return this.coverage.lossAfter(place, otherSide(place));
+  }
+
+  private abandon(waiting: Waiting): void {
+    const { request } = waiting;
+    const { place, element, offset } = request;
+    const { coverage } = this;
+    const doubt = this.doubtOf(waiting);
+    const side = otherSide(place);
+    // A provider that hangs up will never answer. A function may still be running while later requests are answered.
+    const hasHungUp = place.sender === 'consumer' && place.link?.closedBy === side;
+    const isPast = request.event !== 'invoke' && coverage.hasAnsweredAfter(place, side);
+    const reason = hasHungUp ? undefined : coverage.earlyEnd(place, side, isPast);
+    this.onGivenUp(
+      doubt === undefined
+        ? { event: 'unanswered', place, element, offset, request, reason }
+        : { event: 'uncertain', place, element, offset, request, reason: doubt },
+    );
   }
 }

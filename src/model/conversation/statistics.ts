@@ -107,6 +107,11 @@ export class ConnectionStats {
     if (element !== undefined && (name === 'set' || name === 'value')) this.countChange(element);
   }
 
+  /** Only the requests of Ember+ are matched to answers, and only in a conversation. */
+  get isPaired(): boolean {
+    return this.link !== undefined && !this.sides.consumer.kinds.has('ber') && !this.sides.provider.kinds.has('ber');
+  }
+
   /** The parameters that were set, reported or streamed most often. */
   busiest(count: number): [DeviceElement, number][] {
     const all: Changes = new Map();

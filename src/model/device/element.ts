@@ -11,7 +11,7 @@ import {
   propertiesAfter,
 } from './properties.js';
 import type { Routing } from './routing.js';
-import { basesOf } from './templates.js';
+import { basesOf, lacksTemplate } from './templates.js';
 import type { Traits } from './traits.js';
 
 /** What the elements of one device share. */
@@ -36,6 +36,8 @@ class Extras {
   unknownChildren: Map<string, Raw> | undefined = undefined;
   /** The description, without any state, from messages that were otherwise left out. */
   learnt: GlowRecord | undefined = undefined;
+  /** Whether each description of it may have been cut down by a `dirFieldMask`. */
+  isPartial = false;
   bases: readonly DeviceElement[] = NONE;
   basesVersion = -1;
   /** The element's properties with those of its bases. */
@@ -151,6 +153,11 @@ export class DeviceElement {
 
   get value(): Primitive | undefined {
     return asPrimitive(this.ownValue === undefined ? this.field(Key.value) : this.ownValue);
+  }
+
+  /** Whether a field that it lacks has its default: it was described, without a mask, and its templates are known. */
+  get hasAllFields(): boolean {
+    return this.identifier !== undefined && !this.extras?.isPartial && !lacksTemplate(this);
   }
 
   /** An offline node takes its children with it. */

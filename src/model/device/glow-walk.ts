@@ -27,24 +27,7 @@ import {
 import type { Consumer } from '../../codec/payload.js';
 import { type Device, replaces } from './device.js';
 import type { DeviceElement } from './element.js';
-import type { Stream } from './stream.js';
-
-export interface GlowVisitor {
-  /** The element's number has come back under another identifier. The next call of `element` gives its successor. */
-  replacing?(element: DeviceElement): void;
-  /**
-   * The fields of an element, before they are merged. Fields that follow the children come in a second call.
-   * `hasChildren` says whether the message holds a collection of them.
-   */
-  element?(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void;
-  /** The same fields, once they are merged. */
-  merged?(element: DeviceElement, record: GlowRecord, hasChildren: boolean): void;
-  /** The end of the element's children, of which the message held `count`. The root has them too. */
-  childrenEnd?(element: DeviceElement, count: number): void;
-  command?(element: DeviceElement, command: GlowRecord): void;
-  streamEntry?(identifier: number, value: Primitive, stream: Stream | undefined, offset: number): void;
-  result?(result: GlowRecord): void;
-}
+import type { GlowVisitor } from './visitor.js';
 
 /** `merge`: the message tells the state. `names`: only what describes its elements counts. `look`: it is a request. */
 export type Effect = 'merge' | 'names' | 'look';
@@ -103,6 +86,7 @@ export class GlowWalk implements Consumer {
   /** Rebuilds the container that Glow has no reading for, which lies at `rawDepth`. */
   private raw: BerBuilder | undefined = undefined;
   private rawDepth = 0;
+  private awaited: [offset: number, take: (element: DeviceElement) => void][] | undefined = undefined;
 
   constructor(
     readonly schema: Schema,
@@ -127,6 +111,11 @@ export class GlowWalk implements Consumer {
       else if (item.isContainer) this.open(reader);
       else this.primitive(reader);
     }
+  }
+
+  /** Has `take` called with the element that begins at `offset`, once its number or path has been read. */
+  whenLocated(offset: number, take: (element: DeviceElement) => void): void {
+    this.awaited = [...(this.awaited ?? []), [offset, take]];
   }
 
   private primitive(reader: EmberReader): void {
@@ -311,6 +300,7 @@ export class GlowWalk implements Consumer {
       this.visitor.replacing?.(located);
       element = this.device.replace(located);
     }
+    if (this.awaited !== undefined) for (const [at, take] of this.awaited) if (at === record.offset) take(element);
     this.visitor.element?.(element, record, hasChildren);
     if (this.effect === 'merge') this.device.merge(element, record);
     if (this.effect === 'names') this.device.learn(element, record);

@@ -1,8 +1,9 @@
 /** What a matrix says about its signals: which exist, and what they are called. */
+import { counted } from '../../base/words.js';
 import { Key } from '../../codec/glow/dtd.js';
-import { asInteger, asPath, asText, recordsIn } from '../../codec/glow/record.js';
+import { asInteger, asPath, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import type { DeviceElement } from './element.js';
-import type { SignalSide } from './routing.js';
+import { Operation, type SignalSide, sourcesAfter, sourcesOf } from './routing.js';
 
 export const MatrixType = { OneToN: 0, OneToOne: 1, NToN: 2 } as const;
 const NON_LINEAR = 1;
@@ -14,6 +15,50 @@ export type Labeller = (side: SignalSide, number: number) => string | undefined;
 const NO_LABELS: Labeller = () => undefined;
 
 export const isLinear = (matrix: DeviceElement): boolean => matrix.field(Key.addressingMode) !== NON_LINEAR;
+
+/** A matrix that has been described in full and states no type is 1:N. */
+export const matrixType = (matrix: DeviceElement): number | undefined =>
+  asInteger(matrix.field(Key.type)) ?? (matrix.hasAllFields ? MatrixType.OneToN : undefined);
+
+/** How many sources one target may have, if that is limited and known. */
+export function sourcesPerTarget(matrix: DeviceElement): number | undefined {
+  const type = matrixType(matrix);
+  return type === MatrixType.NToN
+    ? asInteger(matrix.field('maximumConnectsPerTarget'))
+    : type === undefined
+      ? undefined
+      : 1;
+}
+
+/** The sources that a target has once a consumer's `request` is carried out. Where it can have one, that is replaced. */
+export function sourcesOnRequest(matrix: DeviceElement, target: number, request: GlowRecord): readonly number[] {
+  const isSwitch = matrixType(matrix) !== MatrixType.NToN && request.get(Key.operation) === Operation.Connect;
+  const sources = sourcesOf(request);
+  return [
+    ...new Set(isSwitch && sources.length > 0 ? sources : sourcesAfter(request, matrix.routing?.sourcesOf(target))),
+  ];
+}
+
+/** The limit of the matrix that a consumer's `request` would pass, in words. */
+export function passedLimit(matrix: DeviceElement, target: number, request: GlowRecord): string | undefined {
+  if (lacksSignal(matrix, 'targets', target)) return `the matrix has no target ${target}`;
+  const lacking = sourcesOf(request).find((source) => lacksSignal(matrix, 'sources', source));
+  if (lacking !== undefined) return `the matrix has no source ${lacking}`;
+  if (request.get(Key.operation) === Operation.Disconnect) return undefined;
+  const sources = sourcesOnRequest(matrix, target, request);
+  const [type, most] = [matrixType(matrix), sourcesPerTarget(matrix)];
+  if (most !== undefined && sources.length > most) return `the matrix allows ${counted(most, 'source')} for a target`;
+  const total = type === MatrixType.NToN ? asInteger(matrix.field('maximumTotalConnects')) : undefined;
+  if (type !== MatrixType.OneToOne && total === undefined) return undefined;
+  let used = sources.length;
+  for (const [other, connection] of matrix.routing?.connections ?? []) {
+    if (other === target) continue;
+    used += sourcesOf(connection).length;
+    if (total === undefined && sourcesOf(connection).includes(sources[0]))
+      return `source ${sources[0]} already feeds target ${other} of the 1:1 matrix`;
+  }
+  return total !== undefined && used > total ? `the matrix allows ${counted(total, 'connect')} in all` : undefined;
+}
 
 export function signalCount(matrix: DeviceElement, side: SignalSide): number | undefined {
   return asInteger(matrix.field(side === 'targets' ? Key.targetCount : Key.sourceCount));

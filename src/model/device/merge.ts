@@ -4,7 +4,8 @@ import { InnerNumber } from '../../codec/ember/ember-id.js';
 import type { Message } from '../../codec/message.js';
 import { schemaOf } from '../../codec/payload.js';
 import type { Device } from './device.js';
-import { type GlowVisitor, GlowWalk } from './glow-walk.js';
+import { GlowWalk } from './glow-walk.js';
+import type { GlowVisitor } from './visitor.js';
 
 const ROOT_BYTE = 0x60;
 const STREAMS_BYTE = 0x66;

@@ -67,6 +67,12 @@ function sharedTagsOf({ type, values }: GlowRecord): number {
   return valueTag < 0 ? tags : tags & ~(1 << valueTag);
 }
 
+/** Whether contents say more than an update does, which has only a value or `isOnline`. */
+export function hasMoreThanState({ type, values }: GlowRecord): boolean {
+  const [valueTag, onlineTag] = [Key.value.tags[type.id], Key.isOnline.tags[type.id]];
+  return values.some((field, tag) => field !== undefined && tag !== valueTag && tag !== onlineTag);
+}
+
 function hasFields(known: Properties, { values, unknown }: GlowRecord, tags: number): boolean {
   for (let rest = tags; rest !== 0; rest &= rest - 1) {
     const tag = lowestBit(rest);

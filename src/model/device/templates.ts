@@ -58,3 +58,16 @@ export function basesOf(start: DeviceElement): readonly DeviceElement[] {
   if (isCut) start.addExtras().setBases(knownBases(start), ++state.version);
   return knownBases(start);
 }
+
+export function templateOf({ templatePath, root }: DeviceElement): DeviceElement | undefined {
+  return templatePath && root.stated(templatePath);
+}
+
+/** Whether the element, or one above it, refers to a template that has not been described, and so may have more. */
+export function lacksTemplate(element: DeviceElement): boolean {
+  if (!element.mayInherit) return false;
+  return element
+    .lineage()
+    .flatMap((step) => [step, ...step.bases()])
+    .some((step) => step.templatePath !== undefined && templateOf(step)?.ownKind === undefined);
+}

@@ -6,7 +6,7 @@ export type Traffic = { readonly connection: number; readonly time: number } & (
   | { readonly kind: 'open'; readonly ends: Ends }
   | { readonly kind: 'data'; readonly side: Side; readonly bytes: Uint8Array }
   | { readonly kind: 'gap'; readonly side: Side; readonly missing: number }
-  | { readonly kind: 'close'; readonly ending: 'closed' | 'reset' }
+  | { readonly kind: 'close'; readonly ending: 'closed' | 'reset'; readonly by: Side | undefined }
 );
 
 export type RelayEvent =
@@ -63,11 +63,11 @@ export class Backlog {
   }
 
   /** A connection that has come and gone while decoding was behind is only counted. */
-  close(state: Connection, ending: 'closed' | 'reset', time: number): void {
+  close(state: Connection, ending: 'closed' | 'reset', by: Side | undefined, time: number): void {
     this.connections.delete(state);
     if (state.opening !== undefined) return;
     this.postGaps(state, time);
-    this.post({ kind: 'close', connection: state.connection, ending, time });
+    this.post({ kind: 'close', connection: state.connection, ending, by, time });
   }
 
   /** Posts the event if there is room, and returns whether there was. */

@@ -10,6 +10,7 @@ import { asInteger, asPath, recordsIn } from '../../codec/glow/record.js';
 import { getDirectoryRequest, subscribeRequest, unsubscribeRequest } from '../../codec/glow/requests.js';
 import type { Message } from '../../codec/message.js';
 import { encodeS101 } from '../../codec/s101/s101-message.js';
+import { hasDirectory, mayBeStatic } from '../../model/behaviour/answers.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
 import { Timeline } from '../../model/conversation/timeline.js';
 import { DeviceElement, TreeState } from '../../model/device/element.js';
@@ -31,7 +32,6 @@ type Request =
 
 /** Some devices hang up after 15 seconds of silence, and only a keep-alive tells a silent device from one that is gone. */
 const KEEP_ALIVE_INTERVAL = 3000;
-const MAX_STATIC_PARAMETERS = 32;
 /** Silence is no fault there, so one repeat is spent on it, in case the request was dropped. */
 const INLINE_RETRIES = 1;
 const BUILDERS = { getDirectory: getDirectoryRequest, subscribe: subscribeRequest, unsubscribe: unsubscribeRequest };
@@ -44,21 +44,11 @@ function frameOf(request: Request): Uint8Array {
 
 const isWithin = (path: string, ancestor: string): boolean => `${path}.`.startsWith(`${ancestor}.`);
 const childrenOf = (element: DeviceElement): DeviceElement[] => [...(element.children?.values() ?? [])];
-const hasDirectory = ({ kind }: DeviceElement): boolean => kind === 'node' || kind === 'matrix';
-
-/** Ember+ lets a device ignore GetDirectory if its tree has at most two levels, 32 parameters and no empty node. */
-function mayBeStatic(root: DeviceElement): boolean {
-  if (root.state.size === 0 || root.state.size > 2 * MAX_STATIC_PARAMETERS) return false;
-  const leaves = childrenOf(root).flatMap((top) => (top.kind === 'node' && top.children?.size ? childrenOf(top) : top));
-  return leaves.length <= MAX_STATIC_PARAMETERS && leaves.every((leaf) => leaf.identifier && !hasDirectory(leaf));
-}
 
 export class DeviceWalk {
-  private readonly timeline = new Timeline(
-    (event) => this.onEvent(event),
-    () => undefined,
-    (element) => this.onMention(element),
-  );
+  private readonly timeline = new Timeline((event) => this.onEvent(event), undefined, {
+    reported: (element) => this.onMention(element),
+  });
   private readonly selection: Selection;
   private readonly requests: RequestWindow;
   private readonly outgoing: Request[] = [];

@@ -6,6 +6,7 @@ import { createWriteStream } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { parentPort, workerData } from 'node:worker_threads';
 import { formatEndpoint } from '../../codec/endpoint.js';
+import type { Side } from '../../codec/message.js';
 import { codeOf, reasonOf } from '../failure.js';
 import { CONSUMER, type Ends, endpointOf, microseconds, PROVIDER } from './addresses.js';
 import { BackgroundWriter } from './background-writer.js';
@@ -41,6 +42,7 @@ function tapOf(ends: Ends): Tap {
   const recorded = writer.isRecording ? new RecordedConnection(ends, writer.write, openedAt) : undefined;
   const connection = backlog.open(ends, openedAt);
   let ending: 'closed' | 'reset' = 'closed';
+  let by: Side | undefined;
   return {
     data(side, bytes, passOn) {
       const time = microseconds();
@@ -49,18 +51,20 @@ function tapOf(ends: Ends): Tap {
       backlog.data(connection, side, bytes, time);
     },
     end(side, passOn) {
+      by ??= side;
       recorded?.end(side, microseconds());
       writer.afterWrites(passOn);
     },
     reset(side, passOn) {
       ending = 'reset';
+      by ??= side;
       recorded?.reset(side, microseconds());
       writer.afterWrites(passOn);
     },
     close() {
       const time = microseconds();
       for (const side of [CONSUMER, PROVIDER]) recorded?.end(side, time);
-      backlog.close(connection, ending, time);
+      backlog.close(connection, ending, by, time);
     },
   };
 }

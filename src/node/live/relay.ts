@@ -82,7 +82,7 @@ class RelayReader {
       conversation?.streams[traffic.side].gap(traffic.missing, 'backlog', time);
     } else {
       this.conversations.delete(connection);
-      conversation?.end(traffic.ending, time);
+      conversation?.end(traffic.ending, time, traffic.by);
     }
   }
 }

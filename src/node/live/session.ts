@@ -62,10 +62,15 @@ export class Session {
     if (loss === undefined) {
       if (!this.isWalked && !this.options.follow) this.remark('interrupted before the walk was done');
       // Hanging up in the middle of the device's meters is our doing, and no damage.
+      conversation.link.closedBy = CONSUMER;
       this.input.dispatcher.link('closed', conversation.place(undefined, time));
       return false;
     }
-    conversation.end(socket.errored ? 'reset' : 'closed', time);
+    conversation.end(
+      socket.errored ? 'reset' : 'closed',
+      time,
+      socket.errored || socket.readableEnded ? PROVIDER : CONSUMER,
+    );
     const message = walk.hasOpenRequests ? `${loss} before the walk was done` : loss;
     if (isComplete) this.remark(`${loss} right after the last answer, of which further parts may be missing`);
     else this.input.dispatcher.problem({ rule: 'input/unreadable', message });

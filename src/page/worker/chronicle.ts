@@ -61,7 +61,7 @@ export class Chronicle implements RecordingSink {
   private readonly timeline = new Timeline(
     (event) => this.take(event),
     (problem, place) => this.problem(problem, place),
-    (element, record) => this.mention(element, record),
+    { reported: (element, record) => this.mention(element, record) },
   );
   private readonly deviceIndexes = new Map<DeviceElement, number>();
 

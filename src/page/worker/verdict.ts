@@ -2,7 +2,7 @@
 import type { Problem } from '../../base/problem.js';
 import { RULES } from '../../base/rules.js';
 import { encodeUtf8 } from '../../base/utf8.js';
-import type { Message, Place } from '../../codec/message.js';
+import type { LinkChange, Message, Place } from '../../codec/message.js';
 import { findingsFor, schemasOf } from '../../commands/check.js';
 import { forTerminal } from '../../formats/escape.js';
 import type { RecordingSink } from '../../formats/html/recording.js';
@@ -29,6 +29,10 @@ export class Verdict implements RecordingSink {
     this.checkerOf(place).problem(problem, place);
   }
 
+  link(change: LinkChange, place: Place): void {
+    this.checkerOf(place).link(change, place);
+  }
+
   finish(): void {
     this.found = [...this.checks.values()].flatMap(([checker, findings]) => {
       checker.finish();
@@ -39,8 +43,8 @@ export class Verdict implements RecordingSink {
   row(id: number): FindingRow {
     const { chronicle } = this;
     const { index } = chronicle;
-    const { file, rule, severity, sender, count, places } = (this.found ?? [])[id];
-    const { summary, clause } = RULES[rule];
+    const { file, rule, severity, sender, count, places, clause } = (this.found ?? [])[id];
+    const { summary } = RULES[rule];
     // The fault of a stream has no message, and is shown with the one next to it.
     const beside = index.recording.incidents.flatMap(({ problem, place }) =>
       problem?.rule === rule && place.input === file && place.sender === sender ? problem : [],

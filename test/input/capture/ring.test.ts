@@ -16,7 +16,7 @@ const cutAt = (records, cuts: number[]) => [0, ...cuts].map((from, at) => fileOf
 async function read(command: string, files: Buffer[]) {
   const at = folder({ ...files });
   const { json, status, stderr } = await run([command, '--format', 'json', ...files.map((_, name) => at(`${name}`))]);
-  return { status, stderr, json: json.map(({ file, ...rest }) => rest) };
+  return { status, stderr: stderr.replace(/: \/.*?: /g, ': '), json: json.map(({ file, ...rest }) => rest) };
 }
 
 const valuesIn = ({ json }) => json.filter(({ event }) => event === 'value').map(({ value }) => value);

@@ -3,6 +3,7 @@ import { ChildIndex, NumberList } from '../../../src/model/check/siblings.js';
 import {
   app,
   cat,
+  command,
   descriptor,
   func,
   getDirectory,
@@ -37,7 +38,7 @@ test.each([
   ['set-read-only.pcap', 'glow/not-writable'],
 ])('%s is a warning', async (name, rule) => {
   const { json, status } = await run(`check test/cases/meaning/${name} --format json`);
-  expect([status, json]).toMatchObject([0, [{ rule, severity: 'warning' }]]);
+  expect([status, json.find((finding) => finding.rule === rule)?.severity]).toEqual([0, 'warning']);
 });
 
 const USER = node(1, refers('User', '2.1'));
@@ -102,7 +103,8 @@ describe('a directory that is sent in parts', () => {
 
 const targets = (...numbers) => ({ 3: sequence(...numbers.map((number) => app(14, { 0: number }))) });
 const router = (addressingMode, more?) =>
-  root(matrix(1, { identifier: 'm', addressingMode, targetCount: 3 }, undefined, more));
+  root(matrix(1, { identifier: 'm', addressingMode, targetCount: 3, sourceCount: 0 }, undefined, more));
+const ASK_ROUTER = [CONSUMER, root(matrix('1', undefined, [command(32)]))];
 const listing = (...numbers) => root(matrix('1', undefined, undefined, targets(...numbers)));
 
 test.each([
@@ -112,10 +114,10 @@ test.each([
   ['one a message', cat(router(1), listing(10), listing(20), listing(30)), false],
   ['too many, one a message', cat(router(1), listing(10), listing(20), listing(30), listing(40)), true],
   ['more than a later count', cat(router(1, targets(1, 2, 3)), root(matrix('1', { targetCount: 2 }))), false],
-  ['too few, where the capture ends', captureOf([[PROVIDER, router(1)], ...asked('1', listing(10))]), false],
+  ['too few, where the capture ends', captureOf([[PROVIDER, router(1)], ASK_ROUTER, [PROVIDER, listing(10)]]), false],
   [
     'too few, and the provider goes on',
-    captureOf([[PROVIDER, router(1)], ...asked('1', listing(10), valueAt('2', 1))]),
+    captureOf([[PROVIDER, router(1)], ASK_ROUTER, [PROVIDER, listing(10)], [PROVIDER, valueAt('2', 1)]]),
     true,
   ],
 ])('listed signals: %s', async (_, input, isFound) => {
@@ -129,14 +131,14 @@ test.each([
   [{ value: real(1) }, 10, true],
   [{ value: real(1) }, 23, false],
   [{ type: 4 }, 0, false],
-  [{}, 21, false],
+  [{ type: 0 }, 21, false],
 ])('a parameter %j streamed in format %d', async (contents, format, isFound) => {
   const input = one({ ...contents, streamDescriptor: descriptor(format, 0) });
   expect(await rulesOf(input)).toEqual(isFound ? ['glow/stream-format'] : []);
 });
 
 test('a range may be crossed while its bounds move', async () => {
-  const moves = [one({ minimum: 0, maximum: 5 }), root(parameter('1', { minimum: 10 }))];
+  const moves = [one({ type: 1, minimum: 0, maximum: 5 }), root(parameter('1', { minimum: 10 }))];
   expect(await rulesOf(cat(...moves))).toEqual(['glow/crossed-range']);
   expect(await rulesOf(cat(...moves, root(parameter('1', { maximum: 15 }))))).toEqual([]);
 });
@@ -208,8 +210,11 @@ describe('among very many siblings', () => {
   });
 
   test('a template at the end still serves those before it', async () => {
-    const leaves = Array.from({ length: 21_000 }, (_, index) => parameter(index + 2, `p${index}`));
-    const tree = root(node(1, 'Desk', [parameter(1, refers('First', '2')), ...leaves]), template(2, node(1, 'T')));
+    const leaves = Array.from({ length: 21_000 }, (_, index) => node(index + 2, `n${index}`));
+    const tree = root(
+      node(1, 'Desk', [parameter(1, { ...refers('First', '2'), value: 0 }), ...leaves]),
+      template(2, node(1, 'T')),
+    );
     expect(await rulesOf(tree)).toEqual(['glow/template']);
   });
 });

@@ -25,7 +25,8 @@ test.each([
 });
 
 test.each([
-  ['another value at once', valueAt('1.1', 7), valueAt('1.1', 3), 5000, []],
+  ['another value at once', valueAt('1.1', 7), valueAt('1.1', 3), 2000, []],
+  ['another value seconds later', valueAt('1.1', 7), valueAt('1.1', 3), 5000, ['set']],
   ['another value minutes later', valueAt('1.1', 7), valueAt('1.1', 3), 120_000, ['set']],
   ['the value minutes later', valueAt('1.1', 7), valueAt('1.1', 7), 120_000, []],
   [

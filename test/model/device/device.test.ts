@@ -86,7 +86,7 @@ describe('a number that comes back under another identifier', () => {
       { name: 'Line/Gain', count: 2 },
       { name: 'Mic/Gain', count: 2 },
     ]);
-    expect((await run('check --format json', input)).json).toMatchObject([
+    expect((await run('check --format json --ignore provider/no-answer', input)).json).toMatchObject([
       { rule: 'glow/unknown-field', name: 'Mic/Gain' },
       { rule: 'glow/value-range', name: 'Mic/Gain' },
     ]);
@@ -103,7 +103,7 @@ describe('a number that comes back under another identifier', () => {
   });
 
   test('frees the identifiers of its old children', async () => {
-    const card = (name, number) => root(node(1, name, [parameter(number, 'Mute')]));
+    const card = (name, number) => root(node(1, name, [parameter(number, { identifier: 'Mute', value: true })]));
     expect((await run('check --format json', reports(card('A', 1), card('B', 2)))).json).toEqual([]);
   });
 });

@@ -116,6 +116,7 @@ test('an element that never answers is named, and the rest is kept', async () =>
   expect(result.stderr).toContain('no answer to GetDirectory on 1.1 (Desk/A)');
   expect((await onFakeTimers(() => run(['check', '--format', 'json', '--timeout', '1', address]))).json).toMatchObject([
     { rule: 'live/no-answer' },
+    { rule: 'provider/no-answer', name: 'Desk/A' },
   ]);
 });
 

@@ -1,0 +1,100 @@
+/** Judges the stream entries of one connection against its subscriptions. */
+import { duration } from '../../base/words.js';
+import type { Place } from '../../codec/message.js';
+import { type Coverage, timeBetween } from '../conversation/coverage.js';
+import type { DeviceEvent, RequestEvent } from '../conversation/event.js';
+import type { DeviceElement } from '../device/element.js';
+import { numberOf, type Verdicts } from './verdicts.js';
+
+type Command = RequestEvent & { readonly element: DeviceElement };
+type Entry = Extract<DeviceEvent, { event: 'stream' }>;
+
+export class StreamWatch {
+  /** The latest Subscribe or Unsubscribe of each path, with its place in their order. */
+  private readonly commands = new Map<string, readonly [Command, number]>();
+  private count = 0;
+  /** The streams that have been found to be subscribed, since the last Unsubscribe. */
+  private readonly wanted = new Set<number>();
+  private hasHadEntries = false;
+  private lastUnsubscribe: Place | undefined = undefined;
+  private hasUnknownSubscriptions = false;
+  private isOpen = false;
+
+  constructor(
+    private readonly coverage: Coverage,
+    private readonly verdicts: Verdicts,
+  ) {}
+
+  command(command: Command): void {
+    const { event, element, place } = command;
+    this.commands.set(element.path, [command, this.count++]);
+    if (event === 'subscribe') {
+      this.hasUnknownSubscriptions ||= element.kind !== 'parameter' || !element.hasAllFields;
+    } else {
+      this.wanted.clear();
+      if (this.hasHadEntries) this.lastUnsubscribe ??= place;
+    }
+  }
+
+  entry({ streamIdentifier, stream, place, offset }: Entry): void {
+    if (this.wanted.has(streamIdentifier)) return;
+    const { coverage, verdicts } = this;
+    const parameters = [...(stream?.parameters ?? [])];
+    const latest = parameters.map((parameter) => this.latestFor(parameter));
+    this.hasHadEntries = true;
+    if (latest.some((command) => command?.event === 'subscribe')) {
+      this.wanted.add(streamIdentifier);
+      verdicts.meet('subscription');
+      return;
+    }
+    const [element] = parameters;
+    const ended = latest.filter((command) => command !== undefined);
+    const request = ended.reduce<Place | undefined>(
+      (last, { place }) => ((last?.number ?? 0) > (place.number ?? 0) ? last : place),
+      undefined,
+    );
+    // A packed entry may also hold a parameter that the input has not described.
+    const mayHoldOthers = element === undefined || element.traits.hasDescriptor;
+    const isCertain = coverage.showsAllOf('consumer')
+      ? !(mayHoldOthers && this.hasUnknownSubscriptions)
+      : request !== undefined &&
+        ended.length === parameters.length &&
+        !mayHoldOthers &&
+        coverage.lossAfter(request, coverage.sideOf('consumer')) === undefined;
+    if (!isCertain) {
+      if (!this.isOpen) verdicts.leaveOpen('the input does not show what a connection with meters has subscribed to');
+      this.isOpen = true;
+      this.wanted.add(streamIdentifier);
+    } else if (request === undefined) {
+      const what = `stream ${streamIdentifier} is sent in ${numberOf(place)} without a Subscribe`;
+      verdicts.broken({ duty: 'subscription', what, place, offset, element, answer: place });
+    } else if (timeBetween(request, place) > coverage.patience) {
+      const since = `${duration(timeBetween(request, place) / 1000)} after Unsubscribe ${numberOf(request)}`;
+      const what = `stream ${streamIdentifier} is still sent in ${numberOf(place)}, ${since}`;
+      verdicts.broken({ duty: 'unsubscription', what, place, offset, element, request, answer: place });
+    }
+  }
+
+  /** Call when the connection has ended. An Unsubscribe is met if there was time for a breach to show. */
+  settle(): void {
+    const { lastUnsubscribe, coverage } = this;
+    if (lastUnsubscribe && coverage.end && timeBetween(lastUnsubscribe, coverage.end) > coverage.patience)
+      this.verdicts.meet('unsubscription');
+  }
+
+  /** Whether the consumer has said, after `since`, that it wants no more reports of the element. */
+  hasDeclined(element: DeviceElement, since: Place): boolean {
+    const command = this.commands.size > 0 ? this.latestFor(element) : undefined;
+    return command?.event === 'unsubscribe' && (command.place.number ?? 0) >= (since.number ?? 0);
+  }
+
+  /** The latest command on the element or on one above it. */
+  private latestFor(element: DeviceElement): Command | undefined {
+    let latest: readonly [Command, number] | undefined;
+    for (let step: DeviceElement | undefined = element; step !== undefined; step = step.parent) {
+      const found = this.commands.get(step.path);
+      if (found !== undefined && found[1] >= (latest?.[1] ?? 0)) latest = found;
+    }
+    return latest?.[0];
+  }
+}

@@ -1,0 +1,47 @@
+/** What the judge has found: how often each duty was met, the breaches, and what it could not judge. */
+import { counted } from '../../base/words.js';
+import type { Place } from '../../codec/message.js';
+import type { DeviceElement } from '../device/element.js';
+import type { DutyName } from './duties.js';
+
+export interface Breach {
+  readonly duty: DutyName;
+  /** What happened, as the first half of a sentence. */
+  readonly what: string;
+  /** The message that shows it: the answer, or the request if there was none. */
+  readonly place: Place;
+  readonly offset: number | undefined;
+  readonly element: DeviceElement | undefined;
+  readonly request?: Place | undefined;
+  readonly answer?: Place | undefined;
+}
+
+/** Such as `#12`. */
+export const numberOf = ({ number }: Place): string => `#${number}`;
+
+export class Verdicts {
+  readonly met = new Map<DutyName, number>();
+  /** How many duties the input left open, by the reason. */
+  private readonly open = new Map<string, number>();
+
+  constructor(readonly broken: (breach: Breach) => void) {}
+
+  meet(duty: DutyName): void {
+    this.met.set(duty, (this.met.get(duty) ?? 0) + 1);
+  }
+
+  leaveOpen(reason: string): void {
+    this.open.set(reason, (this.open.get(reason) ?? 0) + 1);
+  }
+
+  /** A breach, unless there is a `doubt` about it. */
+  decide(doubt: string | undefined, breach: Breach): void {
+    if (doubt === undefined) this.broken(breach);
+    else this.leaveOpen(doubt);
+  }
+
+  /** A sentence for each reason why something was not judged. */
+  omissions(): string[] {
+    return Array.from(this.open, ([reason, count]) => `${counted(count, 'case')} not judged: ${reason}`);
+  }
+}
