@@ -5,6 +5,8 @@ import { decodeUtf8 } from '../../base/utf8.js';
 import { countLines, quoted } from '../../base/words.js';
 
 const SAMPLE_SIZE = 4096;
+/** What `decodeUtf8` makes of a byte that is not UTF-8. A U+FFFD that the text itself holds is a character like any other. */
+const NOT_UTF8 = /[\udc80-\udcff]/u;
 const UTF8_BOM = [0xef, 0xbb, 0xbf];
 /** Any control character but tab, line feed, form feed, carriage return, a terminal's colours and a final Ctrl-Z. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what it looks for
@@ -24,8 +26,8 @@ function wideEncoding(head: Uint8Array): 'utf-16le' | 'utf-16be' | undefined {
 export function isText(head: Uint8Array, mayHaveStrays: boolean): boolean {
   if (wideEncoding(head) !== undefined || startsWith(head, UTF8_BOM)) return true;
   if (head.subarray(0, Stray.NotBefore).some((byte) => byte < 9)) return false;
-  const sample = new TextDecoder().decode(head.subarray(0, SAMPLE_SIZE));
-  const undecodable = sample.split('\ufffd').length - 1;
+  const sample = decodeUtf8(head.subarray(0, SAMPLE_SIZE));
+  const undecodable = sample.split(NOT_UTF8).length - 1;
   const controls = sample.match(BINARY)?.length ?? 0;
   const isLog = mayHaveStrays && sample.includes('\n') && sample.search(BINARY) >= Stray.NotBefore;
   return (
@@ -111,7 +113,7 @@ export class TextReader {
 export function onlyUnicode(take: (text: string) => void): (text: string) => void {
   let line = 1;
   return (text) => {
-    const bad = text.search(/[\udc80-\udcff]/u);
+    const bad = text.search(NOT_UTF8);
     const good = bad < 0 ? text : text.slice(0, bad);
     take(good);
     line += countLines(good);
