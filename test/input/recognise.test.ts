@@ -108,3 +108,25 @@ describe('check on a folder', () => {
     expect([stdout, stderr]).toEqual(['', 'ember-dump: 11 other files left out\n']);
   });
 });
+
+test.each(['json', 'xml'])('the %s dump of a string that is not UTF-8 encodes to the same bytes', async (format) => {
+  for (const byte of [0xe9, 0x01, 0x7f]) {
+    const value = tlv(0x30, tlv(0x0c, Buffer.alloc(3000, byte)));
+    const { bytes, stderr } = await run('encode', (await run(`--format ${format}`, value)).bytes);
+    expect([stderr, hexOf(bytes)]).toEqual(['', hexOf(value)]);
+  }
+});
+
+test.each([
+  '[{"title":"A","children":[]}]',
+  '{"children":[{"id":7,"value":1}]}',
+  '{"values":[{"id":7,"children":[]}]}',
+  '{"values":[]}',
+  '{"children":[]}',
+  '[{"identifier":7,"value":1.5}]',
+  '{"type":"module"}',
+  '{}',
+  '[]',
+])('the JSON %s is no dump, and is refused', async (text) => {
+  expect(await run('tree', text)).toMatchObject({ status: 1, stdout: '', stderr: expect.stringContaining('error') });
+});

@@ -17,6 +17,10 @@ import { isOnlyDecoded, settleDecoded } from './decoded-edits.js';
 
 type JsonObject = Readonly<Record<string, unknown>>;
 
+/** What an item may have that has neither "tag", "name" nor "type". Any other key shows JSON of some other program. */
+const UNNAMED_ITEM_KEY =
+  /^(offset|value|children|hex|decoded|definedType|alternative|text|exact|element|notes|unusedBits|nested\w*|bare|sharesOuter|indefinite|\w+Size|outer\w+)$/;
+
 const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
@@ -118,6 +122,10 @@ class RecordEncoder {
   private startItem(object: JsonObject, encoder: ItemEncoder): readonly unknown[] | undefined {
     if (object.omitted)
       mistake(`${optionName('--depth')} left out what is in this value, so its bytes cannot be restored`);
+    const isNamed = object.tag !== undefined || object.name !== undefined || object.type !== undefined;
+    const foreign = isNamed ? undefined : Object.keys(object).find((key) => !UNNAMED_ITEM_KEY.test(key));
+    if (foreign !== undefined)
+      mistake(`this is not an item that ${commandName('dump')} gives in JSON: none has the key ${quoted(foreign)}`);
     const children = list(object, 'children');
     const needsModule = isOnlyDecoded(object);
     if (needsModule && !this.isDraft)
@@ -168,8 +176,8 @@ function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefin
   if (json.kind === 'frame') return undefined;
   if (json.error !== undefined)
     mistake('this message was damaged when it was dumped; delete its "error" to keep the rest');
-  const isItem =
-    json.values === undefined && (json.children !== undefined || json.tag !== undefined || json.type !== undefined);
+  const isParent = json.name === undefined ? list(json, 'children')?.length : json.children !== undefined;
+  const isItem = json.values === undefined && (isParent || json.tag !== undefined || json.type !== undefined);
   const record = isItem ? { values: [json] } : json;
   const values = list(record, 'values');
   const first = values?.[0];
