@@ -3,7 +3,7 @@ import { concat } from '../../base/bytes.js';
 import { counted } from '../../base/words.js';
 import { BEGIN_FRAME, END_FRAME } from '../../codec/s101/framing.js';
 import type { Container } from '../dispatcher.js';
-import { isMessageStart, mayStartFrame, startsGlow } from '../resemblance.js';
+import { isMessageStart, isSoundBer, mayStartFrame, startsGlow } from '../resemblance.js';
 import { base64In, isBase64Run } from './base64.js';
 import type { Cut, Run } from './block.js';
 import { literalsIn, runOf } from './literals.js';
@@ -176,6 +176,9 @@ function belongs(line: string, previous: Run, run: Run, isFirst: boolean): boole
   }
   if (!run.isFaint || !isList(run)) return true;
   if (!isList(previous)) return false;
+  // What is set apart from a whole message, as by brackets, is a remark on it.
+  const isWhole = mayStartFrame(previous.bytes) ? previous.bytes.at(-1) === END_FRAME : isSoundBer(previous.bytes);
+  if (isFirst && isWhole && /\s\s|[[(]/.test(gap) && !isMessageStart(run.bytes)) return false;
   const after = line.slice(run.end, run.end + 12);
   const isAside =
     run.count === 1

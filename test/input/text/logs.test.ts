@@ -57,6 +57,17 @@ test.each(['label', 'lone-event'])('the case %s', async (name) => {
   });
 });
 
+test.each(['  (ca 12)', ' (ca 12)', ' [be ef]', '   ad 10'])(
+  '%j behind a whole message is no part of it',
+  async (remark) => {
+    for (const spelled of [hexOf(PAYLOADS[1]), spaced(PAYLOADS[1]), hexOf(ANSWER)]) {
+      if (remark[2] === ' ' && spelled.includes(' ')) continue;
+      const { status, bytes } = await run('extract', `Slot A: ${spelled}${remark}`);
+      expect([status, hexOf(bytes)]).toEqual([0, hexOf(PAYLOADS[1])]);
+    }
+  },
+);
+
 describe.each([
   ['frames', FRAMES],
   ['payloads without frames', PAYLOADS],
