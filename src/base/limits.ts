@@ -36,6 +36,8 @@ export const MAX_CAPTURE_RECORD = 16 * MIB;
 /** Bytes waiting behind a hole in one direction of a connection: more than Linux's largest default window. */
 export const MAX_REORDER_PER_STREAM = 8 * MIB;
 export const MAX_REORDER_IN_ALL = 64 * MIB;
+/** Bytes of packets that wait for older ones of another interface: a batch of a quarter second at 1 Gbit/s. */
+export const MAX_INTERLEAVED_BYTES = 48 * MIB;
 /** Memory for all datagrams that wait for a fragment: four times what Linux allows. */
 export const MAX_FRAGMENT_BYTES = 16 * MIB;
 /** Connections followed at once. The quietest are let go: past half of this, only those that are between messages. */

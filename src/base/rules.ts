@@ -35,6 +35,7 @@ export const RULES = {
   'capture/no-ember': error(OWN, 'The capture holds no Ember+'),
   'capture/partial': warning(OWN, 'A stream of plain BER is readable only in part'),
   'ip/fragment': error('RFC 791 3.2, RFC 8200 4.5', 'A fragment of a datagram is missing from the capture'),
+  'udp/length': warning('RFC 768', 'An IP packet holds bytes behind the length of its UDP datagram'),
   'tcp/gap': error('RFC 9293 3.4', 'Bytes of a connection are missing from the capture'),
   's101/crc': error(FRAMING, 'The CRC of a frame is wrong'),
   's101/frame': error(FRAMING, 'A frame is broken off, or too short for its header'),

@@ -38,6 +38,7 @@ import {
 } from '../support/bytes.js';
 import { CONSUMER, captureOf, PROVIDER, START } from '../support/capture.js';
 import { folder, run } from '../support/cli.js';
+import { udpCaptureOf } from '../support/packets.js';
 
 const GOOD = getDirectory();
 const FRAMED = s101(GOOD);
@@ -111,6 +112,7 @@ const CASES = [
     captureOf([[CONSUMER, hex('3003020101 3003020102')]]),
   ],
   ['ip/fragment', '', FRAGMENTS.subarray(0, 40 + FRAGMENTS.readUInt32LE(32)), FRAGMENTS],
+  ['udp/length', '', udpCaptureOf(FRAMED, '0000'), udpCaptureOf(FRAMED)],
   ['tcp/gap', '', withSecondRecord(() => ''), withSecondRecord((record) => cat(record, record))],
   ['s101/crc', '', cat(FRAMED.subarray(0, -2), '00ff'), FRAMED],
   ['s101/frame', '', cat(FRAMED, FRAMED.subarray(0, 12), FRAMED), cat(FRAMED, FRAMED)],

@@ -24,6 +24,12 @@ export function recordsOf(pcap: Buffer): [Buffer, number][] {
 
 export const fileOf = (records) => cat(pcapHeader(), ...records.map(([frame, time]) => pcapRecord(frame, time)));
 
+/** A capture of one datagram, whose IP packet goes on with `surplus`. */
+export function udpCaptureOf(payload: Buffer, surplus: Buffer | string = '') {
+  const ends = { from: { host: '192.0.2.20', port: 50_000 }, to: { host: '192.0.2.10', port: 9000 } };
+  return fileOf([[ethernetFrame(ipv4Packet(ends, cat(udpDatagram(ends, payload), surplus), 17)), 0]]);
+}
+
 /** An Ethernet frame of IPv4 as fragments of at most `size` bytes, a multiple of 8 (RFC 791 3.2). */
 export function fragmentsOf(frame: Buffer, size: number, id = 1) {
   const fragments = [];

@@ -126,8 +126,9 @@ export class BerConversation implements ConnectionHandler {
     dispatcher.message({ ...this.place(side, this.time), number: 0, kind: 'ber', payload, s101: undefined });
   }
 
-  private report(problem: Problem, side: Side): void {
-    if (this.isBer) this.dispatcher.problem(problem, this.place(side, this.time));
+  report(problem: Problem, side: Side): void {
+    if (this.isS101) this.s101.report(problem, side);
+    else if (this.isBer) this.dispatcher.problem(problem, this.place(side, this.time));
     else if (this.early.length < MAX_EARLY_PROBLEMS) this.early.push([problem, this.s101.place(side, this.time)]);
   }
 

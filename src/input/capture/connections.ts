@@ -1,8 +1,11 @@
 /** Sorts segments into connections, decides when a hole will never be filled, and lets go of what has ended. */
 import { MAX_CONNECTIONS, MAX_REORDER_IN_ALL } from '../../base/limits.js';
+import type { Problem } from '../../base/problem.js';
 import type { Ending, Side } from '../../codec/message.js';
 import type { Census } from './census.js';
+import { RecentDatagrams } from './copies.js';
 import { Flow, type StreamHandler } from './flow.js';
+import { surplusProblem } from './gaps.js';
 import { type Segment, TcpFlag } from './segment.js';
 
 export interface Opening {
@@ -26,6 +29,7 @@ export interface ConnectionHandler {
   readonly isBusy: boolean;
   /** Whether this datagram makes sense only behind all that its side sent before. */
   continues(side: Side, datagram: Segment): boolean;
+  report(problem: Problem, side: Side): void;
   /** The first packet of side 1 has been captured. */
   hearReply(): void;
   end(ending: Ending, time: number | undefined, by?: Side): void;
@@ -47,6 +51,8 @@ interface Connection {
   readonly flows: readonly [Flow, Flow] | undefined;
   /** Absent once the connection has ended. It is remembered a little longer, to tell late repeats from new data. */
   handler: ConnectionHandler | undefined;
+  /** That of its first packet. */
+  readonly interfaceId: number | undefined;
   verdict: Verdict;
   isTwoWay: boolean;
   /** The side that sent the first FIN or RST. */
@@ -83,6 +89,7 @@ export class ConnectionTable {
   private readonly connections = new Set<Connection>();
   private readonly byHash = new Map<number, Connection>();
   private readonly udpFlows = new Set<Connection>();
+  private readonly recentDatagrams = new RecentDatagrams();
   private readonly holes = new Map<Flow, Hole>();
   /** Most packets belong to the connection of the one before. */
   private last: Connection | undefined = undefined;
@@ -124,9 +131,11 @@ export class ConnectionTable {
       handler.hearReply();
     }
     if (flows === undefined) {
-      const { bytes, start, end, missing, cause } = segment;
+      if (this.recentDatagrams.isCopy(segment, this.now)) return;
+      const { bytes, start, end, missing, cause, surplus } = segment;
       if (cause !== 'fragment') handler.streams[side].data(bytes, time, start, end, missing > 0);
       if (missing > 0) handler.streams[side].gap(missing, cause, time);
+      if (surplus > 0) handler.report(surplusProblem(surplus), side);
     } else if (segment.flags & TcpFlag.Reset) {
       if (flows[side].isResetBy(segment)) {
         connection.closedBy ??= side;
@@ -142,6 +151,17 @@ export class ConnectionTable {
     }
     connection.verdict = handler.verdict;
     if (connection.verdict === 'foreign') this.close(connection, 'closed', time);
+  }
+
+  /** Whether a segment answers what has not been captured yet. A connection that shows one direction only is no such case. */
+  isEarly(segment: Segment): boolean {
+    const { isTcp, flags, start, end } = segment;
+    if (!isTcp || (flags & TcpFlag.Ack) === 0) return false;
+    const connection = this.find(segment);
+    if (connection === undefined) return end > start || (flags & TcpFlag.Syn) !== 0;
+    const reverse = connection.handler && connection.flows?.[1 - this.side];
+    if (reverse === undefined) return false;
+    return reverse.isUnseen ? this.side === 0 : connection.isTwoWay && reverse.isOvertakenBy(segment);
   }
 
   /** The handler and the sender of a datagram, if its flow is followed. */
@@ -195,6 +215,8 @@ export class ConnectionTable {
     if (known?.flows !== undefined) {
       const flow = known.flows[this.side];
       if (known.handler !== undefined && flow.accepts(segment)) return known;
+      // Another interface may see all of a short connection later, if its clock differs.
+      if (segment.interfaceId !== known.interfaceId && flags & TcpFlag.Syn && flow.accepts(segment)) return known;
       const isNewStart =
         (flags & (TcpFlag.Syn | TcpFlag.Ack)) === TcpFlag.Syn ||
         (known.verdict === 'foreign'
@@ -220,6 +242,7 @@ export class ConnectionTable {
       ends,
       flows: isTcp ? [new Flow(handler.streams[0]), new Flow(handler.streams[1])] : undefined,
       handler,
+      interfaceId: segment.interfaceId,
       verdict: 'open',
       isTwoWay: false,
       closedBy: undefined,

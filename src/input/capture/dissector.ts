@@ -1,6 +1,7 @@
 /** Opens the layers of a packet down to TCP or UDP: the link layer, IPv4 (RFC 791), IPv6 (RFC 8200) and tunnels. */
 import { uint16At } from '../../base/bytes.js';
 import type { Datagram, Fragment } from './ip-fragments.js';
+import type { Packet } from './record-reader.js';
 import { Segment } from './segment.js';
 
 /** www.tcpdump.org/linktypes.html */
@@ -53,8 +54,10 @@ export class Dissector {
   private wireEnd = 0;
   private ipLayers = 0;
 
-  packet(linkType: number, bytes: Uint8Array, start: number, end: number, originalSize: number): Reason {
+  packet({ linkType, bytes, start, end, originalSize, interfaceId, interfaceCount = 1 }: Packet): Reason {
     this.begin(bytes, end, start + originalSize, 1, 0);
+    this.segment.interfaceId = interfaceCount > 1 ? interfaceId : undefined;
+    if (linkType === LinkType.LinuxSll2) this.segment.interfaceId = int32At(bytes, start + 4);
     if (linkType === LinkType.Ethernet) return this.ethernet(start);
     if (linkType === LinkType.LinuxSll) return this.etherType(uint16At(bytes, start + 14), start + 16);
     if (linkType === LinkType.LinuxSll2) return this.etherType(uint16At(bytes, start), start + 20);
@@ -164,8 +167,16 @@ export class Dissector {
 
   /** A tunnel is known by its port and its header together, since any client may be given such a port. */
   private udp(at: number): Reason {
-    const { bytes, end } = this.segment;
+    const { segment } = this;
+    const { bytes } = segment;
     const port = uint16At(bytes, at + 2);
+    // A receiver takes no more than the length says (RFC 768). That of a jumbogram is 0 (RFC 2675 4).
+    const length = uint16At(bytes, at + 4) || this.wireEnd - at;
+    if (length < 8) return MALFORMED;
+    segment.surplus = Math.max(0, this.wireEnd - at - length);
+    this.wireEnd -= segment.surplus;
+    segment.end = Math.min(segment.end, this.wireEnd);
+    const { end } = segment;
     const start = at + 8;
     if (start + 8 <= end) {
       // RFC 7348 5; the first bit marks the group policy extension.
@@ -177,7 +188,7 @@ export class Dissector {
       // Version 1, a packet received or to be sent, Ethernet.
       if (port === Port.Tzsp && (int32At(bytes, start) & ~0x10000) === 0x01000001) return this.tzspTags(start + 4);
     }
-    this.segment.flags = 0;
+    segment.flags = 0;
     return this.payload(false, at, start);
   }
 

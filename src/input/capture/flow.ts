@@ -50,6 +50,11 @@ export class Flow {
     return this.early?.size ?? 0;
   }
 
+  /** Whether neither a segment nor an acknowledgement has shown where the stream is. */
+  get isUnseen(): boolean {
+    return this.base === undefined;
+  }
+
   get isFinished(): boolean {
     return this.finOffset !== undefined && this.next >= this.finOffset;
   }
@@ -71,6 +76,12 @@ export class Flow {
   /** Whether `segment` brings bytes that have not been delivered. */
   isNew({ sequence, start, end }: Segment): boolean {
     return end > start && (!this.hasStarted || this.offsetOf(sequence) + end - start > this.next + 1);
+  }
+
+  /** Whether this segment of the other side acknowledges bytes that the capture has not shown so far. */
+  isOvertakenBy({ acknowledged }: Segment): boolean {
+    const shown = Math.max(this.highest + (this.finOffset === undefined ? 0 : 1), this.acknowledged);
+    return this.offsetOf(acknowledged) > shown;
   }
 
   add(segment: Segment, time: number | undefined, reverse: Flow): void {

@@ -28,3 +28,8 @@ export function gapProblem(missing: number, cause: GapCause, unit: 'frame' | 'me
     }
   }
 }
+
+export function surplusProblem(surplus: number): Problem {
+  const message = `${counted(surplus, 'byte')} behind the length of a UDP datagram passed over, as its receiver does`;
+  return { rule: 'udp/length', message };
+}

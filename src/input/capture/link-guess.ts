@@ -13,7 +13,8 @@ const GUESSED_LINK_TYPES = [
 export function guessPacket(bytes: Uint8Array, time: number | undefined, mayBeCut: boolean): Packet | undefined {
   const dissector = new Dissector();
   for (const linkType of GUESSED_LINK_TYPES) {
-    const reason = dissector.packet(linkType, bytes, 0, bytes.length, bytes.length);
+    const packet = { linkType, bytes, start: 0, end: bytes.length, originalSize: bytes.length, time };
+    const reason = dissector.packet(packet);
     const start = dissector.ipStart;
     const size = ipPacketSize(bytes, start);
     if (size === undefined || (reason !== undefined && reason !== FRAGMENT)) continue;
@@ -21,7 +22,7 @@ export function guessPacket(bytes: Uint8Array, time: number | undefined, mayBeCu
     // Ethernet pads short frames to 60 bytes, and some captures keep the 4 of the checksum.
     const fits = padding === 0 || (padding > 0 && (bytes.length <= 64 || padding === 4));
     if (fits || (mayBeCut && reason === undefined && (size === 0 || padding < 0)))
-      return { linkType, bytes, originalSize: Math.max(bytes.length, start + size), time };
+      return { ...packet, originalSize: Math.max(bytes.length, start + size) };
   }
   return undefined;
 }

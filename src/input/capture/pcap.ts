@@ -35,14 +35,8 @@ export class PcapReader extends RecordReader {
     }
     const fraction = uint32At(bytes, start + 4, littleEndian);
     const time = seconds * 1e6 + (this.magic === NANOSECONDS ? Math.floor(fraction / 1000) : fraction);
-    this.sink.packet(
-      this.linkType,
-      bytes,
-      start + this.headerSize,
-      end,
-      uint32At(bytes, start + 12, littleEndian),
-      time,
-    );
+    const originalSize = uint32At(bytes, start + 12, littleEndian);
+    this.sink.packet({ linkType: this.linkType, bytes, start: start + this.headerSize, end, originalSize, time });
   }
 
   private readFileHeader(bytes: Uint8Array, start: number): void {

@@ -34,37 +34,28 @@ export class PcapngReader extends RecordReader {
     return size;
   }
 
-  protected readRecord(bytes: Uint8Array, start: number, end: number): void {
+  protected readRecord(bytes: Uint8Array, at: number, blockEnd: number): void {
     const { littleEndian } = this;
-    const size = end - start;
-    if (uint32At(bytes, end - 4, littleEndian) !== size) this.damaged('the two lengths of a pcapng block differ');
-    const type = uint32At(bytes, start, littleEndian);
+    const word = (offset: number): number => uint32At(bytes, at + offset, littleEndian);
+    const size = blockEnd - at;
+    if (word(size - 4) !== size) this.damaged('the two lengths of a pcapng block differ');
+    const type = word(0);
+    const interfaceCount = this.interfaces.length;
     if (type === Block.EnhancedPacket || type === Block.ObsoletePacket) {
-      const captured = uint32At(bytes, start + 20, littleEndian);
-      if (size < 32 || captured > size - 32) this.damaged('a packet is longer than its pcapng block');
-      const source = this.interfaceAt(
-        (type === Block.EnhancedPacket ? uint32At : uint16At)(bytes, start + 8, littleEndian),
-      );
-      const time = microseconds(
-        uint32At(bytes, start + 12, littleEndian),
-        uint32At(bytes, start + 16, littleEndian),
-        source,
-      );
-      this.sink.packet(
-        source.linkType,
-        bytes,
-        start + 28,
-        start + 28 + captured,
-        uint32At(bytes, start + 24, littleEndian),
-        time,
-      );
+      if (size < 32 || word(20) > size - 32) this.damaged('a packet is longer than its pcapng block');
+      const interfaceId = type === Block.EnhancedPacket ? word(8) : uint16At(bytes, at + 8, littleEndian);
+      const source = this.interfaceAt(interfaceId);
+      const { linkType } = source;
+      const time = microseconds(word(12), word(16), source);
+      const [start, end] = [at + 28, at + 28 + word(20)];
+      this.sink.packet({ linkType, bytes, start, end, originalSize: word(24), time, interfaceId, interfaceCount });
     } else if (type === Block.SimplePacket) {
       const { linkType, snapLength } = this.interfaceAt(0);
-      const originalSize = uint32At(bytes, start + 8, littleEndian);
-      const captured = Math.max(0, Math.min(originalSize, snapLength || size, size - 16));
-      this.sink.packet(linkType, bytes, start + 12, start + 12 + captured, originalSize, undefined);
+      const start = at + 12;
+      const end = start + Math.max(0, Math.min(word(8), snapLength || size, size - 16));
+      this.sink.packet({ linkType, bytes, start, end, originalSize: word(8), time: undefined, interfaceCount });
     } else if (type === Block.Interface) {
-      this.readInterface(bytes.subarray(start + 8, end - 4));
+      this.readInterface(bytes.subarray(at + 8, blockEnd - 4));
     } else if (type === Block.Section) {
       this.interfaces = [];
     }

@@ -5,17 +5,21 @@ import { WriteBuffer } from '../../codec/io/write-buffer.js';
 
 export interface Packet {
   readonly linkType: number;
-  /** Valid only during the call. */
+  /** The packet lies between `start` and `end` of these bytes, which are valid only during the call. */
   readonly bytes: Uint8Array;
+  readonly start: number;
+  readonly end: number;
   /** Its size on the wire, which is more than was captured if the snap length cut it. */
   readonly originalSize: number;
   /** Microseconds since 1970. */
   readonly time: number | undefined;
+  /** Which of the interfaces of a pcapng it came from, and how many there are. */
+  readonly interfaceId?: number;
+  readonly interfaceCount?: number;
 }
 
 export interface PacketSink {
-  /** Takes the fields of a `Packet`, whose bytes lie between `start` and `end`. */
-  packet(linkType: number, bytes: Uint8Array, start: number, end: number, originalSize: number, time?: number): void;
+  packet(packet: Packet): void;
 }
 
 /** Cuts a pushed stream into the records of a capture file. A malformed file is a DataError. */

@@ -33,6 +33,10 @@ export class Segment {
   /** Payload bytes that were on the wire and are not in the capture, and why. */
   missing = 0;
   cause: 'snapLength' | 'fragment' = 'snapLength';
+  /** Bytes of the IP packet behind the length that its UDP header gives. */
+  surplus = 0;
+  /** The interface that it was seen on, in a capture of several. */
+  interfaceId: number | undefined = undefined;
   /** How many captured packets it was made from. */
   packets = 1;
 

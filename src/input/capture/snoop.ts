@@ -21,19 +21,14 @@ export class SnoopReader extends RecordReader {
     return size;
   }
 
-  protected readRecord(bytes: Uint8Array, start: number): void {
+  protected readRecord(bytes: Uint8Array, at: number): void {
     if (this.offset > 0) {
-      const time = uint32At(bytes, start + 16) * 1e6 + uint32At(bytes, start + 20);
-      const frame = start + RECORD_HEADER;
-      this.sink.packet(
-        LinkType.Ethernet,
-        bytes,
-        frame,
-        frame + uint32At(bytes, start + 4),
-        uint32At(bytes, start),
-        time,
-      );
-    } else if (uint32At(bytes, start + 8) !== 2 || !ETHERNET_TYPES.includes(uint32At(bytes, start + 12))) {
+      const time = uint32At(bytes, at + 16) * 1e6 + uint32At(bytes, at + 20);
+      const originalSize = uint32At(bytes, at);
+      const start = at + RECORD_HEADER;
+      const end = start + uint32At(bytes, at + 4);
+      this.sink.packet({ linkType: LinkType.Ethernet, bytes, start, end, originalSize, time });
+    } else if (uint32At(bytes, at + 8) !== 2 || !ETHERNET_TYPES.includes(uint32At(bytes, at + 12))) {
       this.damaged('only Ethernet in version 2 of snoop is read; convert it with `editcap FILE out.pcapng`');
     }
   }

@@ -1,7 +1,7 @@
 /** What a capture file covers: its time, and where in each connection it starts and stops. */
 import { Dissector, FRAGMENT } from './dissector.js';
 import { LARGEST_JUMP } from './flow.js';
-import type { PacketSink } from './record-reader.js';
+import type { Packet, PacketSink } from './record-reader.js';
 import { TcpFlag } from './segment.js';
 
 /** Sequence numbers of one direction, by its own segments or by the acknowledgements of them. */
@@ -34,12 +34,13 @@ export class Survey implements PacketSink {
   readonly connections = new Map<number, Coverage>();
   private readonly dissector = new Dissector();
 
-  packet(linkType: number, bytes: Uint8Array, start: number, end: number, size: number, time = 0): void {
+  packet(packet: Packet): void {
+    const { time = 0 } = packet;
     this.packets++;
     if (time < this.firstTime) this.firstTime = time;
     if (time > this.lastTime) this.lastTime = time;
     const { segment } = this.dissector;
-    const reason = this.dissector.packet(linkType, bytes, start, end, size);
+    const reason = this.dissector.packet(packet);
     if (reason === FRAGMENT) {
       segment.isTcp = false;
       segment.fromPort = segment.toPort = segment.flags = 0;

@@ -7,6 +7,7 @@ import { Census } from './census.js';
 import { type Application, type ConnectionHandler, ConnectionTable, type Opening } from './connections.js';
 import { Dissector, FRAGMENT, Protocol, UNKNOWN_LINK } from './dissector.js';
 import type { StreamHandler } from './flow.js';
+import { Interleaver } from './interleaver.js';
 import { type Datagram, Reassembler } from './ip-fragments.js';
 import type { Packet, PacketSink } from './record-reader.js';
 import { type Segment, unpackEndpoint } from './segment.js';
@@ -18,12 +19,16 @@ export class Traffic implements PacketSink, Application {
   private readonly census = new Census();
   private readonly table = new ConnectionTable(this, this.census);
   private readonly dissector = new Dissector();
+  private readonly interleaver = new Interleaver((packet) => this.read(packet));
   private readonly fragments = new Reassembler(
     (datagram) => this.lose(datagram, () => this.table.streamsOn(datagram.route)),
     () => this.census.add('repeated IP fragment', 1),
   );
   private readonly unknownLinkTypes = new Set<number>();
+  /** The ports of the datagrams that have been claimed. */
+  private readonly udpPorts = new Set<number>();
   private readonly berShapes = new Set<number>();
+  private hasFragments = false;
   private readonly berPort: number | undefined;
 
   constructor(
@@ -33,18 +38,32 @@ export class Traffic implements PacketSink, Application {
     this.berPort = dispatcher.options.dialect === 'ber' ? dispatcher.options.port : undefined;
   }
 
-  add({ linkType, bytes, originalSize, time }: Packet): void {
-    this.packet(linkType, bytes, 0, bytes.length, originalSize, time);
-  }
-
-  packet(linkType: number, bytes: Uint8Array, start: number, end: number, size: number, time?: number): void {
-    const { census, dissector, fragments } = this;
-    const { segment } = dissector;
+  packet(packet: Packet): void {
+    const { census, dissector } = this;
     census.packets++;
     census.seeksBer = this.dispatcher.messages === 0;
-    if (end - start < size) census.cutPackets++;
+    if (packet.end - packet.start < packet.originalSize) census.cutPackets++;
+    if ((packet.interfaceCount ?? 1) > 1 && this.isForeignUdp(packet)) census.addSegment(dissector.segment);
+    else this.interleaver.add(packet);
+  }
+
+  /** Audio and video need no place in the order of time, and holding them would treble the time of a mirror port. */
+  private isForeignUdp(packet: Packet): boolean {
+    const { segment } = this.dissector;
+    const reason = this.dissector.packet(packet);
+    // The first datagram of a flow may be in fragments, whose ports show only when they are joined.
+    this.hasFragments ||= reason === FRAGMENT;
+    if (reason !== undefined || segment.isTcp || this.hasFragments) return false;
+    if (this.claims(segment)) this.udpPorts.add(segment.fromPort).add(segment.toPort);
+    return !this.udpPorts.has(segment.fromPort);
+  }
+
+  private read(packet: Packet): void {
+    const { linkType, time } = packet;
+    const { census, dissector, fragments } = this;
+    const { segment } = dissector;
     fragments.expire(time);
-    let reason = dissector.packet(linkType, bytes, start, end, size);
+    let reason = dissector.packet(packet);
     let datagram: Datagram | undefined;
     while (reason === FRAGMENT) {
       datagram = fragments.add(segment, dissector.fragment, time);
@@ -61,11 +80,16 @@ export class Traffic implements PacketSink, Application {
   }
 
   wait(milliseconds: number): void {
-    this.table.wait(milliseconds);
+    const { dissector, table } = this;
+    const isEarly = (packet: Packet): boolean =>
+      dissector.packet(packet) === undefined && table.isEarly(dissector.segment);
+    this.interleaver.wait(milliseconds, isEarly);
+    table.wait(milliseconds);
   }
 
   end(): void {
     const { dispatcher, berPort } = this;
+    this.interleaver.flush();
     this.fragments.end();
     this.table.end();
     dispatcher.release();

@@ -238,7 +238,8 @@ export class BlockPlayer {
     this.traffic ??= new Traffic(this.dispatcher, false);
     this.packets++;
     const time = this.clock.timeOf(origin.stamp, undefined);
-    this.traffic.add({ linkType: LinkType.Ethernet, bytes, originalSize: bytes.length, ...packet, time });
+    const end = bytes.length;
+    this.traffic.packet({ linkType: LinkType.Ethernet, bytes, start: 0, end, originalSize: end, ...packet, time });
     return true;
   }
 

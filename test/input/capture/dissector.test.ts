@@ -6,7 +6,7 @@ import { getDirectory, hexOf, many, s101 } from '../../support/bytes.js';
 import { client, pcapOf, SERVER } from '../../support/capture.js';
 import { folder, run } from '../../support/cli.js';
 import { needsProgram } from '../../support/needs.js';
-import { fileOf, fragmentsOf, recordsOf, TUNNELS, udpFrame } from '../../support/packets.js';
+import { fileOf, fragmentsOf, recordsOf, TUNNELS, udpCaptureOf, udpFrame } from '../../support/packets.js';
 
 const SESSION = readFileSync('samples/session.pcap');
 const EXPECTED = (await run('dump --format json', SESSION)).stdout;
@@ -61,4 +61,9 @@ test('a packet that is cut anywhere is understood or counted, and takes no bytes
   const { json, stderr } = await run('stats --format json', pcapOf([...cuts, requestFrom(2)]));
   const counted = Object.values(json[0].otherPackets).reduce((sum, count) => sum + count);
   expect([json.length, counted, stderr]).toEqual([1, cuts.length, '']);
+});
+
+test('what lies behind the length of a UDP datagram is no message, and is reported', async () => {
+  const { status, json, stderr } = await run('--format json', udpCaptureOf(REQUEST, REQUEST));
+  expect([status, json.length, stderr]).toEqual([0, 1, expect.stringMatching(/26 bytes behind the length of a UDP/)]);
 });
