@@ -6,6 +6,8 @@ import type { Framing } from '../codec/s101/framing.js';
 export interface DumpRecord {
   readonly kind: MessageKind;
   readonly payload: Uint8Array;
+  /** Where the record could be read in two ways, and which was taken. */
+  readonly note?: string;
   /** Whether it was the first value of its file or PEM block; a dump may hold several of those. */
   readonly isAtStart?: boolean;
   /** Present if the message came through S101. */

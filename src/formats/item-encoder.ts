@@ -8,6 +8,7 @@ import type { HeaderForm } from '../codec/ber/header.js';
 import {
   makeTag,
   parseTag,
+  sameTag,
   type Tag,
   TagClass,
   Universal,
@@ -48,12 +49,16 @@ interface Container {
 
 const isFormWord = (type: string): boolean =>
   [CONSTRUCTED, PRIMITIVE].some((word) => normalised(word) === normalised(type));
+const isGlowName = (name: string): boolean => [ROOT, ...GLOW_FIELDS].some((field) => field.name === name);
 const innerNumberOf = (tag: Tag): number =>
   tag.tagClass === TagClass.Application ? InnerNumber.FirstApplication + Number(tag.tagNumber) : universalNumber(tag);
 
 function mistake(message: string): never {
   throw new UsageError(message);
 }
+
+export const overruled = (taken: string, left: string): string =>
+  `"${taken}" and "${left}" disagree, and "${taken}" was taken`;
 
 export class ItemEncoder {
   private readonly builder = new BerBuilder();
@@ -62,6 +67,8 @@ export class ItemEncoder {
   constructor(
     private readonly isEmber: boolean,
     private readonly maxDepth: number,
+    /** Hears where two parts of an item disagree, and it cannot be told which was edited. */
+    private readonly doubt: (text: string) => void,
     private readonly spell: Spelling = (_, value) => value,
   ) {}
 
@@ -112,6 +119,8 @@ export class ItemEncoder {
     if (!this.isEmber || item.bare || isOneTag || tag?.tagClass === TagClass.Universal) {
       // Where the tag only repeats a universal type, an edit of the type is the one that was meant.
       const only = tag === undefined || (tag.tagClass === TagClass.Universal && named !== undefined) ? named : tag;
+      if (tag !== undefined && named !== undefined && !sameTag(tag, named))
+        this.doubt(only === named ? overruled('type', 'tag') : overruled('tag', 'type'));
       return [only ?? mistake('an item needs a "tag" or a "type"'), undefined];
     }
     const [outer, field] = this.outerOf(item, tag, named);
@@ -131,6 +140,7 @@ export class ItemEncoder {
         : (fields.find((field) => field.name === name) ??
           fields.find((field) => normalised(field.name) === normalised(name)));
     if (tag !== undefined) {
+      if (name !== undefined && byName === undefined && !isGlowName(name)) this.doubt(overruled('tag', 'name'));
       if (isTop) return [tag, tag.tagClass === TagClass.Application && tag.tagNumber === 0 ? ROOT : byName];
       const byTag = tag.tagClass === TagClass.Context ? type?.fields[Number(tag.tagNumber)] : undefined;
       if (byName !== undefined && byName !== byTag)
@@ -160,6 +170,11 @@ export class ItemEncoder {
       const said = toScalar(type, original, 0, original.length, this.isEmber);
       const sameBits = type !== Universal.BitString || (original[0] ?? 0) === unusedBits;
       if (said === undefined ? value === '' : this.spell(type, said) === value && sameBits) return original;
+      if (typeof value === 'string' && value.includes('\ufffd'))
+        mistake(
+          '"value" and "hex" disagree, and the value has U+FFFD in the place of bytes; write the characters that are meant, or delete "hex"',
+        );
+      this.doubt(overruled('value', 'hex'));
     }
     const [symbolic] = [...(field?.symbols ?? [])].find(([, symbol]) => symbol === value) ?? [];
     try {

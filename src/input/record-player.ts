@@ -14,12 +14,15 @@ export class RecordPlayer {
   private lastClock = 0;
   /** Where the next value that had no framing begins. */
   private bareOffset = 0;
+  private hasNoted = false;
 
   constructor(private readonly dispatcher: Dispatcher) {}
 
   play(record: DumpRecord, isOnly: boolean): void {
     const { dispatcher } = this;
-    const { kind, payload: bytes, slot, sender } = record;
+    const { kind, payload: bytes, slot, sender, note } = record;
+    if (note !== undefined && !this.hasNoted) dispatcher.problem({ rule: 'input/ambiguous', message: note });
+    this.hasNoted ||= note !== undefined;
     if ((kind === 'ember' || kind === 'ber') && slot === undefined && sender === undefined) {
       const offset = record.isAtStart ? 0 : this.bareOffset;
       this.bareOffset = offset + bytes.length;

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import {
   cat,
   countedFrame,
@@ -68,6 +68,40 @@ test('an edit inside nested BER wins too', async () => {
   const record = JSON.parse(await dumped(tlv(0x30, octets('3003020101'))));
   itemsOf([record]).at(-1).value = 300;
   expect(await encoded(JSON.stringify(record))).toBe(hexOf(tlv(0x30, octets('30040202012c'))));
+});
+
+describe('an edit is taken, refused, or overruled with a note', () => {
+  const TEXT = '04 05 6e 6f 72 74 68';
+  const REAL = '09 0a 80 00 ff ff ff ff ff ff ff ff';
+  test.each([
+    ['json', TEXT, 'north', 'sü', '040373c3bc', ''],
+    ['json', TEXT, '"6e6f727468"', '"00"', '040100', ''],
+    ['json', TEXT, '"value":"6e6f727468","text":"north"', '"text":"a"', '040161', ''],
+    ['json', TEXT, '"6e6f727468","text":"north"', '"00","text":"a"', '', '"value" and "text" disagree'],
+    [
+      'json',
+      TEXT,
+      /"north","textCrc":\d+/,
+      '"a"',
+      '04056e6f727468',
+      '"value" and "text" disagree, and "value" was taken',
+    ],
+    ['json', '02 02 00 20', '0020', '0021', '020120', '"value" and "hex" disagree, and "value" was taken'],
+    ['json', '02 01 20', 'U-2', 'U-10', '020120', '"type" and "tag" disagree, and "type" was taken'],
+    ['json', REAL, '"exact":"1', '"exact":"2', '', '"exact" cannot be edited'],
+    ['json', '0c 02 61 fc', '"a', '"b', '', 'U+FFFD in the place of bytes'],
+    ['xml', '0c 02 61 fc', '61FC', '61E4', '0c0261e4', ''],
+    ['xml', '0c 02 61 fc', '61FC', '62FC', '', 'U+FFFD in the place of bytes'],
+    ['xml', '02 01 20', /U-2/g, 'U-10', '020120', 'line 1: "type" and "tag" disagree'],
+  ])('in the %s of %s: %s to %s', async (format, input, from, to, expected, said) => {
+    const { stdout } = await run(`--input ber --format ${format}`, hex(input));
+    const { bytes, stderr, status } = await run('encode', stdout.replace(from, to));
+    expect([hexOf(bytes), status, stderr]).toEqual([
+      expected,
+      Number(expected === ''),
+      said && expect.stringContaining(said),
+    ]);
+  });
 });
 
 test('hand-written JSON needs no tags or offsets', async () => {

@@ -19,6 +19,7 @@ import { toJson } from '../escape.js';
 import { Escaping, Label, LOWER_HEX, type Printer, QUOTE } from '../printer.js';
 import { type Syntax, writeScalar } from '../scalar-writer.js';
 import { flagNames } from '../text/headings.js';
+import { crcOfJson } from './readings.js';
 
 export const JSON_SYNTAX: Syntax = {
   quote: new Label('"'),
@@ -36,6 +37,7 @@ const END_OF_ITEMS = new Label('}]');
 const VALUE = new Label(',"value":');
 const VALUES = new Label(',"values":[');
 const TEXT = new Label(',"text":"');
+const TEXT_CRC = new Label('","textCrc":');
 const HEX = new Label(',"hex":"');
 const UNUSED_BITS = new Label(',"unusedBits":');
 const NESTED_CRC = new Label(',"nestedCrc":');
@@ -189,7 +191,9 @@ export class JsonDump implements DumpWriter {
   }
 
   private writeDecoded(decoded: Decoded | undefined): void {
-    if (decoded !== undefined) this.out.writeUtf8(`,"decoded":${toJson(decoded)}`);
+    if (decoded === undefined) return;
+    const json = toJson(decoded);
+    this.out.writeUtf8(`,"decoded":${json},"decodedCrc":${crcOfJson(json)}`);
   }
 
   private writeValue(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): void {
@@ -204,7 +208,8 @@ export class JsonDump implements DumpWriter {
       if ((isEmber && type === Universal.OctetString) || !looksLikeText(bytes, start, end)) return;
       out.put(TEXT);
       out.text(bytes, start, end, JSON_SYNTAX.escaping);
-      out.writeByte(QUOTE);
+      out.put(TEXT_CRC);
+      out.integer(crc16(bytes, start, end));
       return;
     }
     if (hasValue && type === Universal.BitString) {

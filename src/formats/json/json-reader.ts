@@ -13,9 +13,8 @@ import { glowVersionBytes, MESSAGE_KINDS } from '../../codec/s101/s101-message.j
 import type { Scalar } from '../../codec/scalar.js';
 import type { DumpRecord } from '../dump-record.js';
 import { type Item, ItemEncoder } from '../item-encoder.js';
-import { isOnlyDecoded, settleDecoded } from './decoded-edits.js';
-
-type JsonObject = Readonly<Record<string, unknown>>;
+import { settleDecoded } from './decoded-edits.js';
+import { checkDecoded, checkExact, disagree, isOnlyDecoded, type JsonObject, valueAfterText } from './readings.js';
 
 /** What an item may have that has neither "tag", "name" nor "type". Any other key shows JSON of some other program. */
 const UNNAMED_ITEM_KEY =
@@ -76,11 +75,24 @@ class RecordEncoder {
 
   /** Whether an item that has only a `decoded` gets stand-in contents for now. */
   private isDraft = false;
+  /** Whether the modules have judged each `decoded`. */
+  private isSettled = false;
+  /** The first place where an edit may have been overruled. */
+  note: string | undefined = undefined;
 
   constructor(
+    private readonly place: string,
     private readonly maxDepth: number,
     private readonly modules: Namer | undefined,
   ) {}
+
+  placed(text: string): string {
+    return `${this.place}${this.path.length > 0 ? ', ' : ''}${this.path.join('')}: ${text}`;
+  }
+
+  private readonly doubt = (text: string): void => {
+    this.note ??= this.placed(text);
+  };
 
   encodeValues(items: readonly unknown[], isEmber: boolean): Uint8Array {
     if (this.modules !== undefined && !isEmber && items.length > 0) {
@@ -88,13 +100,14 @@ class RecordEncoder {
       const draft = this.encodeAll(items, 'values', false);
       this.isDraft = false;
       const names = this.modules(draft, 0, draft.length)?.names;
-      if (names !== undefined) settleDecoded(items, draft, names, this.path);
+      if (names !== undefined) settleDecoded(items, draft, names, this.path, this.doubt);
+      this.isSettled = names !== undefined;
     }
     return this.encodeAll(items, 'values', isEmber);
   }
 
   private encodeAll(items: readonly unknown[], key: string, isEmber: boolean): Uint8Array {
-    const encoder = new ItemEncoder(isEmber, this.maxDepth - this.path.length);
+    const encoder = new ItemEncoder(isEmber, this.maxDepth - this.path.length, this.doubt);
     this.encodeList(items, key, encoder);
     return encoder.finish();
   }
@@ -130,11 +143,15 @@ class RecordEncoder {
     const needsModule = isOnlyDecoded(object);
     if (needsModule && !this.isDraft)
       mistake(`an item needs a "value", unless ${optionName('--asn1')} tells the type of its "decoded"`);
+    const value = valueAfterText(object, scalarOf(object), this.doubt);
+    const isJudged = (this.isDraft || this.isSettled) && object.nested === undefined;
+    if (!needsModule && !isJudged) checkDecoded(object, value, this.doubt);
+    checkExact(object, this.doubt);
     const item: Item = {
       tag: text(object, 'tag'),
       name: text(object, 'name'),
       type: text(object, 'type'),
-      value: object.nested === undefined ? scalarOf(object) : this.nestedValue(object),
+      value: object.nested === undefined ? value : this.nestedValue(object, value),
       hex: needsModule ? '00' : text(object, 'hex'),
       unusedBits: whole(object, 'unusedBits', 0, 7),
       form: formOf(object, ['indefinite', 'lengthSize', 'tagSize']),
@@ -148,19 +165,22 @@ class RecordEncoder {
       encoder.primitive(item);
       return undefined;
     }
-    if (item.value !== undefined) mistake('an item has a "value" or "children", not both');
+    if (item.value !== undefined || item.hex !== undefined) mistake('an item has a "value" or "children", not both');
     encoder.start(item);
     return children;
   }
 
   /** A string that holds BER is dumped both ways. The CRC of the original tells which of the two was edited. */
-  private nestedValue(object: JsonObject): string {
+  private nestedValue(object: JsonObject, written: Scalar | undefined): string {
     const nested = this.encodeAll(list(object, 'nested') ?? [], 'nested', false);
-    const written = text(object, 'value');
-    const value = written === undefined ? nested : (fromHex(written) ?? mistake('"value" must be pairs of hex digits'));
+    const value =
+      written === undefined
+        ? nested
+        : ((typeof written === 'string' ? fromHex(written) : undefined) ??
+          mistake('"value" must be pairs of hex digits'));
     if (sameBytes(value, nested)) return toHex(value);
     const [isValueEdited, isNestedEdited] = [value, nested].map((bytes) => crc16(bytes) !== object.nestedCrc);
-    if (isValueEdited === isNestedEdited) mistake('"value" and "nested" disagree; delete the one that is out of date');
+    if (isValueEdited === isNestedEdited) disagree('value', 'nested');
     return toHex(isValueEdited ? value : nested);
   }
 }
@@ -197,6 +217,7 @@ function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefin
       : state === undefined
         ? NO_BYTES
         : Uint8Array.of(state),
+    note: encoder.note,
     isAtStart: isObject(first) && first.offset === 0,
     slot: whole(record, 'slot', 0, 255),
     glowVersion,
@@ -215,14 +236,11 @@ export function readJsonRecord(
   maxDepth: number,
   modules?: Namer,
 ): DumpRecord | undefined {
-  const encoder = new RecordEncoder(maxDepth, modules);
+  const encoder = new RecordEncoder(place, maxDepth, modules);
   try {
     return readRecord(json, encoder);
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
-    throw dataError(
-      'input/format',
-      `${place}${encoder.path.length > 0 ? ', ' : ''}${encoder.path.join('')}: ${error.message}`,
-    );
+    throw dataError('input/format', encoder.placed(error.message));
   }
 }

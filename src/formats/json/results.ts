@@ -33,6 +33,7 @@ export interface DumpItem {
   value?: Value;
   /** An implicitly tagged value as its base type, the name of an ENUMERATED value, or the named bits that are set. */
   decoded?: Value | (string | number)[];
+  decodedCrc?: number;
   children?: DumpItem[];
   /** The contents, where `value` would not give the same bytes back. */
   hex?: string;
@@ -46,6 +47,7 @@ export interface DumpItem {
   unusedBits?: number;
   exact?: string;
   text?: string;
+  textCrc?: number;
   bare?: true;
   sharesOuter?: true;
   indefinite?: true;

@@ -79,6 +79,8 @@ export class XmlReader {
   private fields = new Map<string, string>();
   /** Characters since the last finished message, all of which may be in memory. */
   private held = 0;
+  /** The first place where an edit may have been overruled. */
+  private note: string | undefined = undefined;
 
   constructor(
     private readonly handler: XmlHandler,
@@ -120,6 +122,10 @@ export class XmlReader {
     }
   }
 
+  private readonly doubt = (text: string): void => {
+    this.note ??= `line ${this.parser.line}: ${text}`;
+  };
+
   private addText(text: string): void {
     const element = this.open.at(-1);
     if (element === undefined) return;
@@ -152,13 +158,14 @@ export class XmlReader {
       if (attributes.type === undefined && !is(name, 'Root'))
         mistake(`<${name}> is not Lawo's XML, which starts with <Root> or <S101Log>`);
       this.isEmber = !is(attributes.dialect, 'ber');
-      this.encoder = new ItemEncoder(this.isEmber, this.limits.maxDepth, spell);
+      this.encoder = new ItemEncoder(this.isEmber, this.limits.maxDepth, this.doubt, spell);
     }
     this.open.push({ role, name, attributes, text: '', hasChildren: false });
   }
 
   private startContainer(element: OpenElement): void {
-    if (element.text.trim() !== '') mistake(`${element.name} is a container, and cannot hold text`);
+    if (element.text.trim() !== '' || element.attributes.hex !== undefined)
+      mistake(`${element.name} is a container, and cannot hold text or hex`);
     this.encoder?.start({ ...itemOf(element), value: undefined });
   }
 
@@ -177,7 +184,10 @@ export class XmlReader {
   /** A top-level value in a wrapper ends only when the next begins, since that may share its outer tag. */
   private finishValue(isOnly: boolean): void {
     if (this.encoder !== undefined)
-      this.handler.record({ kind: this.isEmber ? 'ember' : 'ber', payload: this.takePayload() }, isOnly);
+      this.handler.record(
+        { kind: this.isEmber ? 'ember' : 'ber', payload: this.takePayload(), note: this.note },
+        isOnly,
+      );
   }
 
   private takePayload(): Uint8Array {
@@ -199,6 +209,7 @@ export class XmlReader {
     const bytes = hexIn(rest.join(''), 'Command');
     const record = {
       kind,
+      note: this.note,
       payload: kind === 'ember' ? payload : bytes,
       slot: hexIn(this.fields.get('slot') ?? '', 'Slot')[0] ?? 0,
       glowVersion: kind === 'ember' && bytes.length >= 3 ? formatGlowVersion(bytes[1], bytes[2]) : undefined,
