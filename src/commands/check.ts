@@ -7,7 +7,7 @@ import { onlyUnicode, TextReader } from '../input/text/encoding.js';
 import { Checker } from '../model/check/checker.js';
 import { builtInSchemas, readSchemas, type Schema } from '../model/check/device-schema.js';
 import { Findings, severityUnder } from '../model/check/finding.js';
-import { nameValues } from './modules.js';
+import { nameValues, tellUnchecked } from './modules.js';
 import type { Options } from './options.js';
 import { Exit } from './outcome.js';
 import type { Document, Input, Run } from './run.js';
@@ -49,7 +49,7 @@ export async function check(run: Run): Promise<void> {
     return;
   }
   const schemas = schemasOf((options.schema ?? []).flatMap((path) => run.frontend.load(path, 'the schema')));
-  await nameValues(run, options.rules === 'der');
+  const types = await nameValues(run, options.rules === 'der');
   const report = new Report(out, format, style, options.strict === true);
   const leftOut = run.inputs.reduce((sum, input) => sum + (input.leftOut ?? 0), 0);
   await run.joinCaptures();
@@ -61,6 +61,7 @@ export async function check(run: Run): Promise<void> {
     if (run.interrupt.isRaised) break;
   }
   report.finish(leftOut);
+  tellUnchecked(run, types);
   if (leftOut > 0 && (format === 'json' || format === 'junit')) run.hint(leftOutText(leftOut));
   run.finish(true);
 }

@@ -1,7 +1,8 @@
 /** Gives the plain BER of a run its names: from the modules of `--asn1`, or else from the known formats. */
 import { commandName, optionName } from '../base/naming.js';
 import { attempt, DataError, type Problem, UsageError } from '../base/problem.js';
-import { grouped, quoted } from '../base/words.js';
+import type { RuleName } from '../base/rules.js';
+import { grouped, listed, quoted } from '../base/words.js';
 import { knownNamer } from '../codec/asn1/known-formats.js';
 import type { ModuleText } from '../codec/asn1/syntax.js';
 import type { TopTypes } from '../codec/asn1/top-type.js';
@@ -37,9 +38,17 @@ async function readTypes(run: Run, references: readonly string[]): Promise<TopTy
   run.modules = await loadModules(run, references);
   const modules = (await import('../codec/asn1/read-modules.js')).readModules(run.modules);
   const types = new (await import('../codec/asn1/top-type.js')).TopTypes(modules);
-  const message = modules.resolver.scopes.warning;
-  if (message !== undefined && !run.options.ignore?.includes('asn1/undefined'))
-    run.frontend.problem({ rule: 'asn1/undefined', message }, { input: optionName('--asn1') }, false);
+  const { warning, ambiguities } = modules.resolver.scopes;
+  const tell = (rule: RuleName, message: string | undefined): void => {
+    if (message !== undefined && !run.options.ignore?.includes(rule))
+      run.frontend.problem({ rule, message }, { input: optionName('--asn1') }, false);
+  };
+  const [first] = ambiguities;
+  tell('asn1/undefined', warning);
+  tell(
+    'asn1/ambiguous',
+    ambiguities.size > 1 ? `${first}; the modules have ${grouped(ambiguities.size)} such places` : first,
+  );
   return types;
 }
 
@@ -52,13 +61,22 @@ function refuseType(name: string, { types }: TopTypes): never {
   throw new UsageError(`${optionName('--type')} ${quoted(name)} is no type of the modules${cure}`);
 }
 
-/** Call before reading. Known formats cost a trial of each value, so a command asks for them only if it uses names. */
-export async function nameValues(run: Run, takesKnown: boolean): Promise<void> {
+/** Call after a check: names the constraints that values have met and were not held to. */
+export function tellUnchecked(run: Run, types: TopTypes | undefined): void {
+  const kinds = [...(types?.unchecked ?? [])].map(([what, label]) => `${what} (first in ${label})`);
+  if (kinds.length > 0) run.hint(`not checked: ${listed(kinds, 'and')}`);
+}
+
+/**
+ * Call before reading. Known formats cost a trial of each value, so a command asks for them only if it uses names.
+ * Returns the types of the modules, if any are given.
+ */
+export async function nameValues(run: Run, takesKnown: boolean): Promise<TopTypes | undefined> {
   const { asn1 = [], type, as } = run.options;
   if (asn1.length === 0) {
     if (type !== undefined) throw new UsageError(`${optionName('--type')} needs ${optionName('--asn1')}`);
     if (takesKnown) run.inputOptions = { ...run.inputOptions, namer: knownNamer };
-    return;
+    return undefined;
   }
   if (as === 'ember')
     throw new UsageError(`${optionName('--asn1')} names plain BER, and not ${optionName('--as')} ember`);
@@ -75,6 +93,7 @@ export async function nameValues(run: Run, takesKnown: boolean): Promise<void> {
     hasModules: true,
     namer: () => (given ? () => given : types.namer(hint)),
   };
+  return types;
 }
 
 /** For output that has no place for a note: counts what does not fit the modules, and tells of the first at the end. */
@@ -83,7 +102,7 @@ export class Misfits {
   private first = '';
 
   readonly add = ({ rule, message, offset }: Problem, { input }: Place): void => {
-    if (rule.startsWith('asn1/') && rule !== 'asn1/top-type' && this.count++ === 0)
+    if (rule.startsWith('asn1/') && rule !== 'asn1/top-type' && rule !== 'asn1/undefined' && this.count++ === 0)
       this.first = `${input}, offset ${offset}: ${message}`;
   };
 

@@ -22,12 +22,13 @@ export interface DumpOptions {
   readonly onDamage: (problem: Problem, message: Message) => void;
 }
 
-/** Padding changes no value, and real peers write it everywhere. That no type fits has been said once. */
+/** Padding changes no value, and real peers write it everywhere. That no type fits, or that one is missing, has been said once. */
 const isHarmless = ({ rule }: Fault): boolean =>
   rule === 'ber/padded-integer' ||
   rule === 'ber/padded-tag' ||
   rule === 'ember/length-form' ||
-  rule === 'asn1/top-type';
+  rule === 'asn1/top-type' ||
+  rule === 'asn1/undefined';
 
 /** What a selector may cause by leaving values out. */
 const mayComeOfGap = ({ rule }: Fault): boolean => rule === 'asn1/missing-field' || rule === 'asn1/size';

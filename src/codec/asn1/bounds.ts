@@ -1,22 +1,19 @@
 /** The numbers in a module: values, named numbers, and what constraints make of them (X.680 19, 20, 22, 49 to 51). */
 import type { Integer } from '../ber/integer.js';
-import { narrow } from '../ber/tag.js';
+import { narrow, Universal, universalType } from '../ber/tag.js';
 import type { AsnType } from './asn-type.js';
-import { type Intervals, intersect, unite } from './intervals.js';
-import type { Binding, Scope, Scopes } from './scope.js';
-import type { Constraint, NamedNumber, RangeEnd, TypeSyntax } from './syntax.js';
+import { complement, type Intervals, intersect, unite } from './intervals.js';
+import { charactersOf, numberOf } from './notation.js';
+import type { Scope, Scopes } from './scope.js';
+import type { Constraint, NamedNumber, RangeEnd, TypeSyntax, ValueSyntax } from './syntax.js';
 
+const MEASURES = ['values', 'sizes', 'alphabet'] as const;
+type Measure = (typeof MEASURES)[number];
 /** What is left out allows everything. */
-export type Bounds = Pick<AsnType, 'values' | 'sizes'>;
+type Bounds = Pick<AsnType, Measure | 'unchecked'>;
 
-/** `undefined` for a value that is no whole number, or whose definition was not given. */
-export function numberOf(scopes: Scopes, { body, scope }: Binding): Integer | undefined {
-  if (body.kind === 'number') return narrow(BigInt(body.digits));
-  const found = body.kind === 'reference' && !body.path ? scopes.find(body, scope, false) : undefined;
-  // In `red Colour ::= red`, the second is a named number of the type.
-  if (found === undefined || found.body === body) return undefined;
-  return scopes.nested(scope, () => numberOf(scopes, found));
-}
+const measuresIn = (bounds: Bounds): Measure[] => MEASURES.filter((measure) => bounds[measure] !== undefined);
+const unchecked = (what: string): Bounds => ({ unchecked: [what] });
 
 /** An item of an enumeration without a number takes the lowest that is free, and additions only rise (X.680 20). */
 export function nameNumbers(scopes: Scopes, items: readonly NamedNumber[], scope: Scope): Map<Integer, string> {
@@ -34,47 +31,93 @@ export function nameNumbers(scopes: Scopes, items: readonly NamedNumber[], scope
   return names;
 }
 
-export function boundsOf(
+/** `type` with the bounds that the constraint adds to its own. */
+export function withBounds(
   scopes: Scopes,
+  type: AsnType,
   constraint: Constraint,
   scope: Scope,
-  names: AsnType['names'],
   resolve: (type: TypeSyntax) => AsnType,
-): Bounds {
-  const endOf = ({ value, step }: RangeEnd): Integer | undefined => {
-    let number: Integer | undefined;
-    if (value.kind === 'reference' && names) {
-      scopes.spend(scope, names.size >> 4);
-      for (const [each, name] of names) if (name === value.name) number = each;
+): AsnType {
+  const isInteger = type.base === Universal.Integer || type.base === Universal.Enumerated;
+  const codesOf = (value: ValueSyntax, within: Measure): Integer[] | undefined => {
+    if (within === 'alphabet') {
+      const text = charactersOf(scopes, { body: value, scope });
+      return text === undefined ? undefined : Array.from(text, (character) => character.codePointAt(0) as number);
     }
-    number ??= numberOf(scopes, { body: value, scope });
-    return number === undefined ? undefined : narrow(BigInt(number) + BigInt(step));
+    if (within === 'values' && !isInteger) return undefined;
+    const number = numberOf(scopes, { body: value, scope }, within === 'values' ? type.names : undefined);
+    return number === undefined ? undefined : [number];
   };
-  const counted = (intervals: Intervals | undefined): Intervals | undefined => {
-    scopes.spend(scope, intervals?.length ?? 0);
-    return intervals;
+  const endOf = ({ value, step }: RangeEnd, within: Measure): Integer | undefined => {
+    if (value.kind === 'literal' && /^(MIN|MAX)$/.test(value.text)) return value.text === 'MIN' ? -Infinity : Infinity;
+    const [code] = codesOf(value, within) ?? [];
+    return code === undefined ? undefined : narrow(BigInt(code) + BigInt(step));
   };
-  const evaluate = (part: Constraint): Bounds => {
+  const join = (parts: readonly Bounds[], isUnion: boolean, within?: Measure): Bounds => {
+    const counted = (intervals: Intervals | undefined): Intervals | undefined => {
+      scopes.spend(scope, intervals?.length ?? 0);
+      return intervals;
+    };
+    const [values, sizes, alphabet] = MEASURES.map((measure) => {
+      const sets = parts.map((bounds) => counted(bounds[measure]));
+      if (!isUnion) return sets.reduce((a, b) => counted(intersect(a, b)));
+      return sets.every((set) => set !== undefined) ? unite(sets) : undefined;
+    });
+    const words = new Set(parts.flatMap((bounds) => bounds.unchecked ?? []));
+    const measures = new Set(parts.flatMap(measuresIn));
+    // A string may be of one alphabet or of another, which is less than their characters together.
+    if (isUnion && (measures.size > 1 || (measures.has('alphabet') && within !== 'alphabet')))
+      words.add('unions of SIZE and FROM');
+    return { values, sizes, alphabet, unchecked: words.size > 0 ? [...words] : undefined };
+  };
+  const evaluate = (part: Constraint, within: Measure): Bounds => {
     switch (part.kind) {
-      case 'range':
-        return { values: [[endOf(part.low) ?? -Infinity, endOf(part.high) ?? Infinity]] };
-      case 'size':
-        return { sizes: evaluate(part.of).values };
-      case 'subtype':
-        return resolve(part.type);
-      case 'union':
-      case 'intersection': {
-        const parts = part.parts.map(evaluate);
-        const join = (key: keyof Bounds): Intervals | undefined => {
-          const sets = parts.map((bounds) => counted(bounds[key]));
-          if (part.kind === 'intersection') return sets.reduce((a, b) => counted(intersect(a, b)));
-          return sets.every((set) => set !== undefined) ? unite(sets) : undefined;
-        };
-        return { values: join('values'), sizes: join('sizes') };
+      case 'value': {
+        const codes = codesOf(part.value, within);
+        return codes ? { [within]: unite([codes.map((code) => [code, code])]) } : unchecked('single values');
       }
-      default:
+      case 'range': {
+        const [low, high] = [endOf(part.low, within), endOf(part.high, within)];
+        if (within === 'values' && !isInteger) return unchecked(`ranges of ${universalType(type.base)?.name}`);
+        const isKnown = low !== undefined && high !== undefined;
+        return {
+          [within]: [[low ?? -Infinity, high ?? Infinity]],
+          ...(isKnown ? {} : unchecked('bounds without a definition')),
+        };
+      }
+      case 'size':
+      case 'alphabet':
+        return evaluate(part.of, part.kind === 'size' ? 'sizes' : 'alphabet');
+      case 'subtype': {
+        const other = type.kind === 'primitive' || type.kind === 'list' ? resolve(part.type) : undefined;
+        if (within === 'values' && other?.kind === type.kind) return other;
+        const bounds = other?.[within === 'sizes' ? 'values' : within];
+        return bounds ? { [within]: bounds } : unchecked('contained subtypes');
+      }
+      case 'union':
+      case 'intersection':
+        return join(
+          part.parts.map((each) => evaluate(each, within)),
+          part.kind === 'union',
+          within,
+        );
+      case 'except': {
+        const [kept, left] = part.parts.map((each) => evaluate(each, within));
+        const [measure, other] = measuresIn(left);
+        const isExact = measure && !other && !left.unchecked && (measure !== 'alphabet' || within === 'alphabet');
+        return join(
+          [kept, isExact ? { [measure]: complement(left[measure] as Intervals) } : unchecked('EXCEPT')],
+          false,
+        );
+      }
+      case 'unchecked':
+        return unchecked(part.what);
+      case 'containing':
+        return unchecked('CONTAINING');
+      case 'other':
         return {};
     }
   };
-  return evaluate(constraint);
+  return { ...type, ...join([type, evaluate(constraint, 'values')], false) };
 }

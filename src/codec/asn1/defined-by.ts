@@ -1,5 +1,5 @@
 /** The types that ANY DEFINED BY stands for in the PKI standards. Their modules say so only in comments. */
-import type { AsnType } from './asn-type.js';
+import { type Component, type Constraint, OTHER, type TypeSyntax } from './syntax.js';
 
 /** Under each prefix of an OID, pairs of a suffix and the name of a type. */
 const TYPES: Readonly<Record<string, string>> = {
@@ -38,29 +38,32 @@ export function typeNameOf(field: string, oid: string): string | undefined {
   return at < 0 ? undefined : words[at + 1];
 }
 
-/** Whether a string is known to hold one value. An extension does, whatever its OID (RFC 5280 4.1). */
-export function holdsValue({ containing }: AsnType): boolean {
-  return containing !== undefined && (containing().kind !== 'open' || containing().definedBy === 'extnID');
+/** Each string that may hold an encoding, and the OID in front of it that tells of which type. */
+const KEYS_OF_STRINGS = new Map([
+  ['extnValue', ['extnID']],
+  ['eContent', ['eContentType']],
+  ['response', ['responseType']],
+  ['subjectPublicKey', ['algorithm', 'algorithm']],
+  ['privateKey', ['privateKeyAlgorithm', 'algorithm']],
+  ['signature', ['signatureAlgorithm', 'algorithm']],
+]);
+
+function definerIn(syntax: TypeSyntax): string | undefined {
+  if (syntax.kind === 'tagged' || syntax.kind === 'constrained') return definerIn(syntax.type);
+  return syntax.kind === 'list' ? definerIn(syntax.element) : syntax.kind === 'any' ? syntax.definedBy : undefined;
 }
 
-/** Real modules put at most a tag, a list and a string around an ANY, and a list may hold itself. */
-const MAX_WRAPPERS = 4;
-
-function wrapped(type: AsnType): AsnType | undefined {
-  return type.kind === 'explicit' || type.kind === 'list' ? type.members().fields[0].type : type.containing?.();
-}
-
-/** The field that decides the type of the ANY which `type` is, or holds. */
-export function definerOf(type: AsnType | undefined, depth = 0): string | undefined {
-  return type && depth <= MAX_WRAPPERS ? (type.definedBy ?? definerOf(wrapped(type), depth + 1)) : undefined;
-}
-
-/** `type` with `defined` in the place of that ANY. */
-export function withDefinedType(type: AsnType, defined: AsnType): AsnType {
-  const inner = wrapped(type);
-  if (inner === undefined) return defined;
-  const filled = withDefinedType(inner, defined);
-  if (type.containing) return { ...type, containing: () => filled };
-  const list = { fields: [{ ...type.members().fields[0], type: filled }] };
-  return { ...type, name: type.kind === 'explicit' ? filled.name : type.name, members: () => list };
+/** The relations of a component, and its contents constraint, where a module of 1988 has no notation for them. */
+export function impliedIn(
+  { name = '', type, relations }: Component,
+  siblings: readonly Component[],
+): Pick<Component, 'relations'> & { readonly constraint: Constraint } {
+  const key = KEYS_OF_STRINGS.get(name);
+  if (relations === undefined && key !== undefined && siblings.some((each) => each.name === key[0]))
+    return {
+      relations: [{ key, route: [] }],
+      constraint: { kind: 'containing', type: { kind: 'any' }, isAssumed: true },
+    };
+  const definer = definerIn(type);
+  return { relations: definer === undefined ? relations : [{ key: [definer], route: [] }], constraint: OTHER };
 }

@@ -1,6 +1,8 @@
 /** How well the start of some data fits a type, found by the same pass that names it. */
 import { attempt, isError } from '../../base/problem.js';
+import type { RuleName } from '../../base/rules.js';
 import { BerReader } from '../ber/ber-reader.js';
+import { isDecodable } from '../ber/contents.js';
 import { decodeOid, formatArcs } from '../ber/oid.js';
 import type { Names } from '../ber/schema.js';
 import { Universal } from '../ber/tag.js';
@@ -29,6 +31,12 @@ export interface Trial {
 /** How many bytes a type is tried on. */
 export const SAMPLE_SIZE = 32_768;
 
+/**
+ * What a string holds is not tried, so that damage in one extension does not cost a certificate its names. The other
+ * two are faults of the modules.
+ */
+const NO_MISFITS = new Set<RuleName>(['asn1/contained-value', 'asn1/undefined', 'asn1/ambiguous']);
+
 const reader = new BerReader(new Uint8Array(0));
 
 /** Later top values of another tag are left out, since a file may hold several types. */
@@ -39,8 +47,7 @@ export function measureFit(names: Names, sample: Uint8Array, { isSingle, maxValu
   reader.onFinding = (found) => {
     // What is wrong under a universal tag is wrong whatever the type.
     const isOfType = found.rule.startsWith('asn1/') || (reader.item.shape.universal < 0 && isError(found));
-    // What a string holds is not tried, so that damage in one extension does not cost a certificate its names.
-    if (isOfType && found.rule !== 'asn1/contained-value' && !isOtherType()) fit.misfits++;
+    if (isOfType && !NO_MISFITS.has(found.rule) && !isOtherType()) fit.misfits++;
   };
   fit.brokenBy = attempt(() => {
     while (fit.values < maxValues && !isHopeless(fit) && reader.next()) {
@@ -52,7 +59,7 @@ export function measureFit(names: Names, sample: Uint8Array, { isSingle, maxValu
       if (type === undefined) fit.strangers++;
       if (type !== undefined && type.tag !== undefined) fit.named++;
       else if (isContainer) reader.skipContents();
-      if (type?.base === Universal.ObjectIdentifier && start < end)
+      if (type?.base === Universal.ObjectIdentifier && isDecodable(type.base, reader.bytes, start, end))
         fit.firstOid ??= formatArcs(decodeOid(reader.bytes, start, end));
     }
   })?.rule;

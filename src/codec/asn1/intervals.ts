@@ -1,5 +1,6 @@
 /** The whole numbers that a constraint allows. */
 import { formatInteger, type Integer } from '../ber/integer.js';
+import { narrow } from '../ber/tag.js';
 
 /** In rising order and apart from each other. MIN and MAX are infinities. */
 export type Intervals = readonly (readonly [low: Integer, high: Integer])[];
@@ -26,6 +27,16 @@ export function intersect(a: Intervals | undefined, b: Intervals | undefined): I
   return common;
 }
 
+export function complement(intervals: Intervals): Intervals {
+  const beside = (end: Integer, step: bigint): Integer =>
+    Math.abs(Number(end)) === Infinity ? end : narrow(BigInt(end) + step);
+  const lows = [-Infinity, ...intervals.map(([, high]) => beside(high, 1n))];
+  const highs = [...intervals.map(([low]) => beside(low, -1n)), Infinity];
+  return lows
+    .map((low, at) => [low, highs[at]] as const)
+    .filter(([low, high]) => low < Infinity && high > -Infinity && low <= high);
+}
+
 export function allows(intervals: Intervals, value: Integer): boolean {
   for (let index = 0; index < intervals.length; index++)
     if (value <= intervals[index][1]) return value >= intervals[index][0];
@@ -33,9 +44,8 @@ export function allows(intervals: Intervals, value: Integer): boolean {
 }
 
 /** As a module would write them: `0..9 | 12`. */
-export function formatIntervals(intervals: Intervals): string {
-  const end = (value: Integer): string =>
-    value === Infinity ? 'MAX' : value === -Infinity ? 'MIN' : formatInteger(value);
+export function formatIntervals(intervals: Intervals, spell = formatInteger): string {
+  const end = (value: Integer): string => (value === Infinity ? 'MAX' : value === -Infinity ? 'MIN' : spell(value));
   const parts = intervals.slice(0, 8).map(([low, high]) => (low < high ? `${end(low)}..${end(high)}` : end(low)));
   return parts.join(' | ') + (intervals.length > parts.length ? ' | ...' : '');
 }

@@ -3,8 +3,7 @@ import { statedEnd } from '../ber/extent.js';
 import type { Names } from '../ber/schema.js';
 import type { Dialect, Namer } from '../glow/dialect.js';
 import { measureFit, SAMPLE_SIZE, type Trial } from './fit.js';
-import knownModules from './known-modules.part.js';
-import { ModuleSet } from './module-set.js';
+import { knownModuleSet } from './known-module-set.js';
 import { dialectsOf } from './type-states.js';
 
 const ANY_OID = /./;
@@ -44,19 +43,10 @@ interface Format {
   readonly firstOid: RegExp;
 }
 
-let modules: ModuleSet | undefined;
 let formats: readonly Format[] | undefined;
 
-export function knownModuleSet(): ModuleSet {
-  if (modules === undefined) {
-    const [prelude, ...others] = JSON.parse(knownModules());
-    modules = new ModuleSet(others, prelude);
-  }
-  return modules;
-}
-
 function loadFormats(): Format[] {
-  const [strict, lenient] = [true, false].map((isStrict) => dialectsOf(knownModuleSet(), isStrict));
+  const [strict, lenient] = [true, false].map((isStrict) => dialectsOf(knownModuleSet(), { isStrict }));
   return Object.entries(FORMATS).flatMap(([name, firstOid]) => {
     const type = knownModuleSet().firstNamed(name);
     return type ? { strict: strict(type).names, dialect: lenient(type), firstOid } : [];

@@ -3,7 +3,7 @@ import { type RfcType, rfcdef } from '@lapo/asn1js/rfcdef.js';
 import { TagClass, Universal } from '../ber/tag.js';
 import { parseModules } from './module-parser.js';
 import { readPrelude } from './read-modules.js';
-import type { Assignment, ModuleSyntax, TypeSyntax } from './syntax.js';
+import type { ModuleSyntax, TypeSyntax, ValueSyntax } from './syntax.js';
 import { BUILTINS } from './type-parser.js';
 
 /** A definition here goes before one of the same name in asn1js, whose parser passes over some notation. */
@@ -43,6 +43,9 @@ RSAPublicKey ::= SEQUENCE { modulus INTEGER (${2n ** 500n}..MAX), publicExponent
 RSAPrivateKey ::= SEQUENCE {
   version Version (0..1), COMPONENTS OF RSAPublicKey, privateExponent INTEGER, prime1 INTEGER, prime2 INTEGER,
   exponent1 INTEGER, exponent2 INTEGER, coefficient INTEGER, otherPrimeInfos OtherPrimeInfos OPTIONAL }
+sha1 HashAlgorithm ::= { algorithm { 1 3 14 3 2 26 }, parameters NULL : NULL }
+mgf1SHA1 MaskGenAlgorithm ::= { algorithm { 1 2 840 113549 1 1 8 }, parameters HashAlgorithm : sha1 }
+pSpecifiedEmpty PSourceAlgorithm ::= { algorithm { 1 2 840 113549 1 1 9 }, parameters OCTET STRING : ''H }
 END
 
 PKCS-8 DEFINITIONS IMPLICIT TAGS ::= BEGIN -- RFC 5958, RFC 5915, RFC 7292
@@ -94,34 +97,17 @@ CertStatus ::= CHOICE { good [0] IMPLICIT NULL, revoked [1] IMPLICIT RevokedInfo
 RevokedInfo ::= SEQUENCE { revocationTime GeneralizedTime, revocationReason [0] CRLReason OPTIONAL }
 END`;
 
-/** Each string that may hold an encoding, and the field in front of it that tells of which type. */
-const DEFINERS = new Map([
-  ['extnValue', 'extnID'],
-  ['eContent', 'eContentType'],
-  ['response', 'responseType'],
-  ['subjectPublicKey', 'algorithm'],
-  ['privateKey', 'privateKeyAlgorithm'],
-  ['signature', 'signatureAlgorithm'],
-]);
-
-function withContents(assignment: Assignment): Assignment {
-  const { body } = assignment;
-  if (body.kind !== 'sequence') return assignment;
-  const components = body.components.map((component) => {
-    const definedBy = DEFINERS.get(component.name ?? '');
-    if (definedBy === undefined || !body.components.some(({ name }) => name === definedBy)) return component;
-    const constraint = { kind: 'containing', type: { kind: 'any', definedBy } } as const;
-    return { ...component, type: { kind: 'constrained', type: component.type, constraint } as const };
-  });
-  return { ...assignment, body: { ...body, components } };
-}
-
 const CLASSES = {
   UNIVERSAL: TagClass.Universal,
   APPLICATION: TagClass.Application,
   CONTEXT: TagClass.Context,
   PRIVATE: TagClass.Private,
 };
+
+function adaptValue(value: unknown): ValueSyntax {
+  if (typeof value === 'boolean') return { kind: 'literal', text: value ? 'TRUE' : 'FALSE' };
+  return typeof value === 'number' ? { kind: 'number', digits: `${value}` } : { kind: 'reference', name: `${value}` };
+}
 
 /** Constraints are left out: real certificates break the upper bounds, and are certificates still. */
 function adapt(node: RfcType): TypeSyntax {
@@ -141,6 +127,7 @@ function adapt(node: RfcType): TypeSyntax {
       name: part.id,
       type: adapt(part),
       isOptional: part.optional || 'default' in part || undefined,
+      byDefault: 'default' in part ? adaptValue(part.default) : undefined,
     }));
     return { kind: name === 'CHOICE' ? 'choice' : base === Universal.Set ? 'set' : 'sequence', components };
   }
@@ -158,11 +145,14 @@ export default function knownModules(): string {
   for (const { name, imports = {}, types } of Object.values(rfcdef)) {
     if (/CRMF|CMP|AttributeCertificate/.test(name)) continue;
     const own: Partial<ModuleSyntax> = modules.get(name) ?? {};
-    const amended = new Set([...(own.assignments?.map(({ name }) => name) ?? []), ...(own.imports?.flat() ?? [])]);
+    const amended = new Set([
+      ...(own.assignments?.map(({ name }) => name) ?? []),
+      ...(own.imports?.flatMap(({ symbols }) => symbols) ?? []),
+    ]);
     const adapted = Object.values(types)
       .filter((type) => !amended.has(type.name) && !BUILTINS.has(type.name))
       .map((type) => ({ name: type.name, line: 0, body: adapt(type) }));
-    const imported = Object.values(imports).flatMap((from) => from.types.map((type) => [type, from.name] as const));
+    const imported = Object.values(imports).map((from) => ({ symbols: from.types, module: from.name }));
     modules.set(name, {
       name,
       file: 'known',
@@ -172,6 +162,6 @@ export default function knownModules(): string {
       assignments: [...(own.assignments ?? []), ...adapted],
     });
   }
-  const all = [...modules.values()].map((each) => ({ ...each, assignments: each.assignments.map(withContents) }));
+  const all = [...modules.values()].map((each) => ({ ...each, isKnown: true }));
   return JSON.stringify([readPrelude(), ...all]);
 }

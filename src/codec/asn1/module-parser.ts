@@ -1,9 +1,10 @@
 /** The notation for modules and assignments (X.680 13 to 16). Macros (X.208) and objects (X.681) are passed over. */
 import { UsageError } from '../../base/problem.js';
-import { isLower, Tokens } from './lexer.js';
+import { isLower, isString, type Tokens, tokenize } from './lexer.js';
 import {
   type Assignment,
   type ClassSyntax,
+  type Import,
   isUpper,
   type ModuleSyntax,
   type ModuleText,
@@ -22,7 +23,10 @@ const mayBeMacro = (type: TypeSyntax): boolean => type.kind === 'reference' && i
 class ModuleParser {
   private readonly types: TypeParser;
 
-  constructor(private readonly tokens: Tokens) {
+  constructor(
+    private readonly tokens: Tokens,
+    private readonly file: string,
+  ) {
     this.types = new TypeParser(tokens);
   }
 
@@ -36,8 +40,8 @@ class ModuleParser {
   private module(): ModuleSyntax {
     const { tokens } = this;
     const name = tokens.readIf(isUpper, 'the name of a module');
-    if (tokens.peek() === '{') tokens.skip();
-    tokens.accept('"');
+    const oid = tokens.peek() === '{' ? tokens.block() : undefined;
+    if (isString(tokens.peek())) tokens.read();
     tokens.expect('DEFINITIONS');
     if (tokens.peek(1) === 'INSTRUCTIONS') tokens.read();
     tokens.accept('INSTRUCTIONS');
@@ -57,12 +61,12 @@ class ModuleParser {
       if (tokens.accept('ENCODING-CONTROL')) while (tokens.peek() !== 'END') tokens.read();
       else assignments.push(this.assignment());
     }
-    return { name, file: tokens.source.name, tagging: tagging ?? 'EXPLICIT', isExtensible, imports, assignments };
+    return { name, oid, file: this.file, tagging: tagging ?? 'EXPLICIT', isExtensible, imports, assignments };
   }
 
-  private imports(): ModuleSyntax['imports'] {
+  private imports(): Import[] {
     const { tokens } = this;
-    const imports: [string, string][] = [];
+    const imports: Import[] = [];
     while (!tokens.accept(';')) {
       const symbols: string[] = [];
       do {
@@ -71,9 +75,9 @@ class ModuleParser {
       } while (tokens.accept(',') && tokens.peek() !== 'FROM');
       tokens.expect('FROM', '"," or "FROM"');
       const module = tokens.readIf(isUpper, 'the name of a module');
-      for (const symbol of symbols) imports.push([symbol, module]);
       // A value may identify the module. What follows tells it from the next symbol (X.680 13.16).
-      if (tokens.peek() === '{' || (isLower(tokens.peek()) && !/^(,|FROM|\{)$/.test(tokens.peek(1)))) tokens.skip();
+      const isReference = isLower(tokens.peek()) && !/^(,|FROM|\{)$/.test(tokens.peek(1));
+      imports.push({ symbols, module, oid: isReference || tokens.peek() === '{' ? this.types.value() : undefined });
       if (tokens.accept('WITH')) tokens.read();
     }
     return imports;
@@ -170,8 +174,8 @@ class ModuleParser {
 
 function parseFile(source: ModuleText, read: { tokens: number }): ModuleSyntax[] {
   const parse = (isLoose: boolean): ModuleSyntax[] => {
-    const tokens = new Tokens(source, isLoose, read.tokens);
-    const modules = new ModuleParser(tokens).modules();
+    const tokens = tokenize(source, isLoose, read.tokens);
+    const modules = new ModuleParser(tokens, source.name).modules();
     read.tokens += tokens.count;
     return modules;
   };

@@ -1,10 +1,11 @@
 /** Modules that were read together, and their types by name. */
+import { remembered } from '../../base/remember.js';
 import type { AsnType } from './asn-type.js';
 import { Resolver } from './resolver.js';
 import type { ModuleSyntax } from './syntax.js';
 
 export interface DefinedType {
-  readonly module: string;
+  readonly module: ModuleSyntax;
   readonly name: string;
   readonly type: AsnType;
   /** It only gives another type a second name. */
@@ -22,13 +23,13 @@ export class ModuleSet {
   }
 
   /** The type of that name in the first module that has one. */
-  firstNamed(name: string): AsnType | undefined {
+  readonly firstNamed = remembered((name: string): AsnType | undefined => {
     for (const module of this.modules) {
       const type = this.resolver.typeNamed(module, name);
       if (type) return type;
     }
     return undefined;
-  }
+  });
 
   /** The names of all types, and of the fields that they list. */
   allNames(): string[] {
@@ -42,7 +43,7 @@ export class ModuleSet {
     const types = this.modules.flatMap((module) =>
       [...this.resolver.scopes.definitions(module)].flatMap(([name, { body }]) => {
         const type = this.resolver.typeNamed(module, name);
-        return type ? [{ module: module.name, name, type, isAlias: body.kind === 'reference' && !body.actuals }] : [];
+        return type ? [{ module, name, type, isAlias: body.kind === 'reference' && !body.actuals }] : [];
       }),
     );
     this.resolver.finish();

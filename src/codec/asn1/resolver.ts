@@ -1,5 +1,7 @@
 /** From the syntax of modules to types. Whatever could not be encoded, such as a type that is only itself, is refused. */
-import { grouped } from '../../base/words.js';
+import { UsageError } from '../../base/problem.js';
+import { grouped, listed } from '../../base/words.js';
+import type { EncodingRules } from '../ber/canonical.js';
 import {
   isStringType,
   makeTag,
@@ -10,23 +12,33 @@ import {
   universalTag,
   universalType,
 } from '../ber/tag.js';
-import { type AsnType, type Field, type FieldList, NO_MEMBERS, OPEN, tagKey, untagged } from './asn-type.js';
-import { boundsOf, nameNumbers, numberOf } from './bounds.js';
-import { intersect } from './intervals.js';
+import {
+  type AsnType,
+  alternativesIn,
+  alternativesOf,
+  type Field,
+  type FieldList,
+  innerOf,
+  NO_MEMBERS,
+  OPEN,
+  untagged,
+} from './asn-type.js';
+import { nameNumbers, withBounds } from './bounds.js';
+import { impliedIn } from './defined-by.js';
 import { MAX_FIELDS, MAX_NESTING } from './module-limits.js';
+import { encodeNotation, numberOf } from './notation.js';
 import { type Binding, isParameter, refuse, type Scope, Scopes } from './scope.js';
 import {
   type BuiltinSyntax,
+  type Component,
   type Constraint,
   isUpper,
   type ModuleSyntax,
+  mayBeType,
   type Reference,
   type StructureSyntax,
   type TypeSyntax,
 } from './syntax.js';
-
-/** By the key of a tag, the alternatives that lead from a CHOICE to the type with that tag. */
-export type Alternatives = ReadonlyMap<string, readonly Field[]>;
 
 const UNKNOWN: AsnType = { ...OPEN, isUnknown: true };
 /** A class or a macro, which only looks like a type. */
@@ -37,7 +49,6 @@ export class Resolver {
   /** The names of the types that another refers to. */
   readonly used = new Set<string>();
   private readonly types = new Map<Binding, AsnType | undefined>();
-  private readonly choices = new Map<AsnType['members'], Alternatives>();
   private readonly pending: (() => unknown)[] = [];
 
   /** `prelude` defines the types that X.680 itself gives as a SEQUENCE, and the classes that need no import. */
@@ -61,9 +72,14 @@ export class Resolver {
     for (let step = this.pending.pop(); step; step = this.pending.pop()) step();
   }
 
-  alternatives(choice: AsnType): Alternatives {
-    choice.members();
-    return this.choices.get(choice.members) as Alternatives;
+  /** The canonical encoding of a value, unless its notation is not understood. */
+  private encode(value: Binding, type: AsnType, rules: EncodingRules): Uint8Array | undefined {
+    try {
+      return encodeNotation(this.scopes, (binding) => this.bound(binding), rules)(type, value);
+    } catch (error) {
+      if (error instanceof UsageError) return undefined;
+      throw error;
+    }
   }
 
   private later<Result>(scope: Scope, make: () => Result): () => Result {
@@ -82,7 +98,7 @@ export class Resolver {
 
   private bound(binding: Binding): AsnType {
     const { body, scope } = binding;
-    if (body.kind === 'class' || body.kind === 'other' || body.kind === 'number') return NO_TYPE;
+    if (!mayBeType(body)) return NO_TYPE;
     if (this.types.has(binding)) return this.types.get(binding) ?? refuse(scope, 'is defined by itself');
     this.types.set(binding, undefined);
     const type = this.resolve(body, scope);
@@ -98,7 +114,7 @@ export class Resolver {
         case 'builtin':
           return this.builtin(syntax, scope);
         case 'any':
-          return { ...OPEN, definedBy: syntax.definedBy };
+          return OPEN;
         case 'constrained':
           return this.constrained(this.resolve(syntax.type, scope), syntax.constraint, scope);
         case 'selection': {
@@ -130,7 +146,7 @@ export class Resolver {
   private referenced(reference: Reference, scope: Scope): AsnType {
     const isTypeName = isUpper(reference.name);
     const binding = this.scopes.find(reference, scope, isTypeName);
-    if (binding === undefined) return reference.path ? OPEN : { ...UNKNOWN, name: reference.name };
+    if (binding === undefined) return { ...UNKNOWN, name: reference.path ? undefined : reference.name };
     if (reference.path) return this.classField(binding, reference.path, scope);
     if (reference.name !== scope.assignment.name) this.used.add(reference.name);
     const type = isTypeName ? this.bound(binding) : OPEN;
@@ -143,7 +159,7 @@ export class Resolver {
     return this.scopes.nested(user, () => {
       if (body.kind === 'reference') {
         const found = this.scopes.find(body, scope, true);
-        return found ? this.classField(found, [...(body.path ?? []), ...path], user) : OPEN;
+        return found ? this.classField(found, [...(body.path ?? []), ...path], user) : UNKNOWN;
       }
       const fields = body.kind === 'class' ? body.fields : [];
       this.scopes.spend(user, (fields.length + path.length) >> 4);
@@ -170,25 +186,29 @@ export class Resolver {
   private constrained(type: AsnType, constraint: Constraint, scope: Scope): AsnType {
     if (type === NO_TYPE || constraint.kind === 'other') return type;
     if (type.kind === 'explicit') {
-      const inner = this.scopes.nested(scope, () => this.constrained(type.members().fields[0].type, constraint, scope));
+      const inner = this.scopes.nested(scope, () => this.constrained(innerOf(type), constraint, scope));
       return { ...tagged(inner, type.tag as Tag, true), name: type.name };
     }
-    if (constraint.kind === 'relation') return type.kind === 'open' ? { ...type, definedBy: constraint.field } : type;
-    if (constraint.kind === 'containing')
-      return { ...type, containing: this.later(scope, () => this.resolve(constraint.type, scope)) };
-    if (type.kind !== 'primitive' && type.kind !== 'list') return type;
-    const bounds = boundsOf(this.scopes, constraint, scope, type.names, (part) => untagged(this.resolve(part, scope)));
-    const isInteger = type.base === Universal.Integer || type.base === Universal.Enumerated;
-    this.scopes.spend(scope, (type.values?.length ?? 0) + (type.sizes?.length ?? 0));
-    if (isInteger) return { ...type, values: intersect(type.values, bounds.values) };
-    return { ...type, sizes: intersect(type.sizes, bounds.sizes) };
+    if (constraint.kind !== 'containing')
+      return withBounds(this.scopes, type, constraint, scope, (part) => untagged(this.resolve(part, scope)));
+    const isString = type.base === Universal.OctetString || type.base === Universal.BitString;
+    if (constraint.isAssumed && (!isString || type.containing)) return type;
+    const containing = this.later(scope, () => this.resolve(constraint.type, scope));
+    return { ...type, containing, isAssumed: constraint.isAssumed && !scope.module.isKnown };
   }
 
   private structure(syntax: StructureSyntax, scope: Scope): AsnType {
     const { kind } = syntax;
     const members = this.later(scope, (): FieldList => {
       const list = this.fieldsOf(syntax, scope);
-      if (kind === 'choice') this.choices.set(members, this.flatten(list.fields, scope));
+      const spend = (count: number): void => this.scopes.spend(scope, count);
+      for (const names of kind === 'choice' ? alternativesIn(list, spend).rivals.values() : [])
+        this.scopes.ambiguities.add(
+          `the alternatives ${listed(names, 'and')} in ${scope.assignment.name} have the same tag, so the first is taken`,
+        );
+      // The naming lists each field under every tag that it may have.
+      for (const { type } of list.fields)
+        if (type.kind === 'choice') this.pending.push(() => spend(alternativesOf(type).paths.size >> 4));
       return list;
     });
     if (kind === 'choice') return { kind, base: -1, members };
@@ -200,17 +220,22 @@ export class Resolver {
     const fields: Field[] = [];
     const dummies = new Set<Field>();
     let extensionAt = markerAt === 0 ? 0 : undefined;
-    components.forEach(({ name, type: syntax, isOptional = false, isAddition = false }, index) => {
-      const type = this.resolve(syntax, scope);
+    components.forEach((component, index) => {
+      const { name, type: syntax, isAddition = false } = component;
+      const own = this.fieldOf(component, components, scope);
+      const { type } = own;
       // COMPONENTS OF takes the root alone (X.680 25.5). What it lacks for want of a module counts as one open field.
       const taken =
         name !== undefined || untagged(type).kind === 'open'
-          ? [{ name: name ?? '', type, isOptional: isOptional || name === undefined }]
+          ? [own]
           : untagged(type)
               .members()
               .fields.filter((field) => !field.isAddition);
       this.scopes.spend(scope, taken.length);
-      for (const field of taken) fields.push({ ...field, isOptional: field.isOptional || isAddition, isAddition });
+      for (const field of taken)
+        fields.push(
+          isAddition ? { ...field, isOptional: true, isAddition, isRequiredAddition: !field.isOptional } : field,
+        );
       if (name !== undefined && isDummy(syntax, scope)) dummies.add(fields[fields.length - 1]);
       if (markerAt === index + 1) extensionAt = fields.length;
     });
@@ -225,19 +250,19 @@ export class Resolver {
       const tag = makeTag(TagClass.Context, field.isAddition ? addition++ : root++);
       return { ...field, type: tagged(field.type, tag, dummies.has(field)) };
     });
-    return { fields: numbered, extensionAt };
+    return { fields: numbered, extensionAt, isAutomatic: true };
   }
 
-  private flatten(fields: readonly Field[], scope: Scope): Alternatives {
-    const all = new Map<string, readonly Field[]>();
-    for (const field of fields) {
-      const { type } = field;
-      for (const [key, rest] of type.kind === 'choice' ? this.alternatives(type) : [[tagKey(type), []] as const]) {
-        this.scopes.spend(scope, 1 + rest.length);
-        if (!all.has(key)) all.set(key, [field, ...rest]);
-      }
-    }
-    return all;
+  private fieldOf(component: Component, siblings: readonly Component[], scope: Scope): Field {
+    const { name, isOptional = name === undefined, byDefault } = component;
+    const { relations, constraint } = impliedIn(component, siblings);
+    return {
+      name: name ?? '',
+      type: this.constrained(this.resolve(component.type, scope), constraint, scope),
+      isOptional,
+      encodeDefault: byDefault && ((type, rules) => this.encode({ body: byDefault, scope }, type, rules)),
+      relations,
+    };
   }
 }
 
@@ -245,8 +270,7 @@ function holding(type: AsnType, name = ''): FieldList {
   return { fields: [{ name, type, isOptional: false }] };
 }
 
-const explicitTags = (type: AsnType): number =>
-  type.kind === 'explicit' ? 1 + explicitTags(type.members().fields[0].type) : 0;
+const explicitTags = (type: AsnType): number => (type.kind === 'explicit' ? 1 + explicitTags(innerOf(type)) : 0);
 
 /** A tag on a parameter is explicit, whatever the parameter turns out to be (X.680 31.2.7). */
 function isDummy(syntax: TypeSyntax, scope: Scope): boolean {

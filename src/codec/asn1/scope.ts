@@ -1,8 +1,10 @@
 /** What the names in a module stand for: parameters, its own definitions, and imports (X.680 13, 14; X.683 8). */
 import { UsageError } from '../../base/problem.js';
 import { grouped, listed } from '../../base/words.js';
+import { arcsIn } from './arcs.js';
+import { Tokens } from './lexer.js';
 import { MAX_EXPANSION, MAX_NESTING } from './module-limits.js';
-import type { Assignment, ModuleSyntax, Reference } from './syntax.js';
+import type { Assignment, Block, Import, ModuleSyntax, Reference } from './syntax.js';
 
 /** A piece of notation together with the place that it is to be read in. */
 export interface Binding {
@@ -18,12 +20,17 @@ export interface Scope {
 
 interface Symbols {
   readonly defined: Map<string, Binding>;
-  readonly imported: Map<string, string>;
+  readonly imported: Map<string, Import>;
 }
 
 export function refuse({ module, assignment }: Scope, message: string): never {
   throw new UsageError(`${module.file}:${assignment.line}: ${assignment.name} ${message}`);
 }
+
+export const tokensOf = ({ words }: Block, { module, assignment }: Scope): Tokens =>
+  new Tokens(words, () => `${module.file}:${assignment.line}`);
+
+export const oidOf = ({ oid }: ModuleSyntax): string | undefined => oid && arcsIn(oid, () => undefined);
 
 export function shortList(names: Iterable<string>): string {
   const all = [...names];
@@ -32,13 +39,17 @@ export function shortList(names: Iterable<string>): string {
 
 export class Scopes {
   private readonly symbols = new Map<ModuleSyntax, Symbols>();
-  private readonly byName = new Map<string, ModuleSyntax>();
+  /** The modules of each name, and of each OID. */
+  private readonly modules = new Map<string, ModuleSyntax[]>();
+  private readonly sources = new Map<Import, ModuleSyntax | undefined>();
   /** The definition of each name in whatever module, or `undefined` if several have one. */
   private readonly anywhere = new Map<string, Binding | undefined>();
   private readonly instances = new Map<string, Binding>();
   private readonly ids = new Map<object, number>();
   private readonly missingModules = new Set<string>();
   private readonly missingTypes = new Set<string>();
+  /** Where the modules allow two readings. */
+  readonly ambiguities = new Set<string>();
   private depth = 0;
   private spent = 0;
 
@@ -51,8 +62,14 @@ export class Scopes {
         defined.set(assignment.name, binding);
         this.anywhere.set(assignment.name, this.anywhere.has(assignment.name) ? undefined : binding);
       }
-      this.symbols.set(module, { defined, imported: new Map(module.imports) });
-      if (!this.byName.has(module.name)) this.byName.set(module.name, module);
+      const imported = new Map(module.imports.flatMap((from) => from.symbols.map((name) => [name, from] as const)));
+      this.symbols.set(module, { defined, imported });
+      for (const key of [module.name, oidOf(module)])
+        if (key !== undefined)
+          this.modules
+            .set(key, this.modules.get(key) ?? [])
+            .get(key)
+            ?.push(module);
     }
   }
 
@@ -95,13 +112,33 @@ export class Scopes {
     return instance;
   }
 
+  /** What a chain of references to values ends in. That is a reference still if it has no definition. */
+  follow(binding: Binding): Binding {
+    const { body, scope } = binding;
+    const found = body.kind === 'reference' && !body.path ? this.find(body, scope, false) : undefined;
+    // In `red Colour ::= red`, the second is a named number of the type.
+    return found === undefined || found.body === body ? binding : this.nested(scope, () => this.follow(found));
+  }
+
+  /** An OBJECT IDENTIFIER, or a part of one, with dots between its arcs. */
+  arcsOf(binding: Binding): string | undefined {
+    const { body, scope } = this.follow(binding);
+    if (body.kind !== 'block') return body.kind === 'number' ? body.digits : undefined;
+    const arcs = this.nested(scope, () => arcsIn(body, (name) => this.arcsOf({ body: name, scope })));
+    this.spend(scope, arcs.length >> 4);
+    return arcs;
+  }
+
   /** Runs a step that rests on other definitions. */
   nested<Result>(scope: Scope, step: () => Result): Result {
     this.spend(scope, 1);
-    if (++this.depth > MAX_NESTING) refuse(scope, `rests on itself, or on more than ${MAX_NESTING} levels of others`);
-    const result = step();
-    this.depth--;
-    return result;
+    if (this.depth >= MAX_NESTING) refuse(scope, `rests on itself, or on more than ${MAX_NESTING} levels of others`);
+    this.depth++;
+    try {
+      return step();
+    } finally {
+      this.depth--;
+    }
   }
 
   spend(scope: Scope, count: number): void {
@@ -111,24 +148,34 @@ export class Scopes {
   }
 
   private keyOf({ body, scope }: Binding): string {
-    if (body.kind === 'other') return '';
+    if (body.kind === 'other' || body.kind === 'block') return '';
     if (body.kind === 'number') return `=${body.digits}`;
     const id = (part: object): number => this.ids.get(part) ?? this.ids.set(part, this.ids.size).size - 1;
     const isClosed =
-      body.kind === 'builtin' || (body.kind === 'reference' && !body.actuals && !isParameter(body, scope));
+      body.kind === 'builtin' ||
+      body.kind === 'literal' ||
+      (body.kind === 'reference' && !body.actuals && !isParameter(body, scope));
     return isClosed ? `${id(body)}` : `${id(body)}/${id(scope)}`;
   }
 
   private lookUp(reference: Reference, scope: Scope, isNeeded: boolean): Binding | undefined {
     const { name } = reference;
     if (isParameter(reference, scope)) return scope.parameters?.get(name);
-    let module: ModuleSyntax | undefined = scope.module;
+    let { module } = scope;
+    let from =
+      reference.module === undefined
+        ? undefined
+        : (module.imports.find((each) => each.module === reference.module) ?? {
+            module: reference.module,
+            symbols: [],
+          });
     // A module may hand on what it has imported.
-    for (let from = reference.module, hops = 0; hops < MAX_NESTING; hops++) {
-      if (from !== undefined) module = this.byName.get(from);
-      if (module === undefined) {
-        if (isNeeded) this.missingModules.add(from as string);
-        return undefined;
+    for (let hops = 0; hops < MAX_NESTING; hops++) {
+      if (from !== undefined) {
+        const source = this.sourceOf(from, { module, assignment: scope.assignment });
+        if (source === undefined && isNeeded) this.missingModules.add(from.module);
+        if (source === undefined) return undefined;
+        module = source;
       }
       const { defined, imported } = this.symbols.get(module) as Symbols;
       if (defined.has(name)) return defined.get(name);
@@ -138,6 +185,25 @@ export class Scopes {
     const only = this.anywhere.get(name);
     if (only === undefined && isNeeded) this.missingTypes.add(name);
     return only;
+  }
+
+  /** The OID decides among modules of one name (X.680 13.16). A single one is taken in whatever version it is given. */
+  private sourceOf(from: Import, scope: Scope): ModuleSyntax | undefined {
+    const named = this.modules.get(from.module) ?? [];
+    if (named.length === 1) return named[0];
+    if (this.sources.has(from)) return this.sources.get(from);
+    // The OID may be a value that is itself imported from there.
+    this.sources.set(from, named[0]);
+    const oid = from.oid && this.arcsOf({ body: from.oid, scope });
+    const same = this.modules.get(oid ?? '') ?? [];
+    this.spend(scope, named.length + same.length);
+    const exact = same.find(({ name }) => name === from.module) ?? same[0];
+    const near = named.find(({ file }) => file === scope.module.file) ?? named[0];
+    if (exact === undefined && new Set(named.map(oidOf)).size > 1)
+      this.ambiguities.add(
+        `${scope.module.name} imports from ${from.module} by no OID that one of the ${named.length} modules of that name has, so that in ${near.file} is taken`,
+      );
+    return this.sources.set(from, exact ?? near).get(from);
   }
 }
 

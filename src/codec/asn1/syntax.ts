@@ -11,13 +11,21 @@ export type Tagging = 'EXPLICIT' | 'IMPLICIT' | 'AUTOMATIC';
 
 export interface ModuleSyntax {
   readonly name: string;
+  readonly oid?: Block;
   readonly file: string;
+  /** It is of the known formats, and was not given by the user. */
+  readonly isKnown?: boolean;
   readonly tagging: Tagging;
   /** EXTENSIBILITY IMPLIED. */
   readonly isExtensible: boolean;
-  /** Each symbol, and the module that it comes from. */
-  readonly imports: readonly (readonly [symbol: string, module: string])[];
+  readonly imports: readonly Import[];
   readonly assignments: readonly Assignment[];
+}
+
+export interface Import {
+  readonly symbols: readonly string[];
+  readonly module: string;
+  readonly oid?: ValueSyntax;
 }
 
 export interface Assignment {
@@ -42,10 +50,28 @@ export interface Reference {
   readonly path?: readonly string[];
 }
 
-/** Only whole numbers bear on tags and bounds. All else that is passed over is `other`. */
-export type ValueSyntax = { readonly kind: 'number'; readonly digits: string } | Reference | Other;
+/** What stands between braces, with them. Only its type or its class tells how to read it. */
+export interface Block {
+  readonly kind: 'block';
+  readonly words: readonly string[];
+}
+
+/** A `literal` is one token that is no whole number: a string, a real number, or a word such as TRUE or MAX. */
+export type ValueSyntax =
+  | Reference
+  | Block
+  | Other
+  | { readonly kind: 'number'; readonly digits: string }
+  | { readonly kind: 'literal'; readonly text: string }
+  | { readonly kind: 'chosen'; readonly name: string; readonly value: ValueSyntax }
+  | { readonly kind: 'typed'; readonly type: TypeSyntax; readonly value: ValueSyntax };
+
+/** What is passed over, such as a macro. */
 export type Other = { readonly kind: 'other' };
 export const OTHER: Other = { kind: 'other' };
+
+const NO_TYPES = new Set(['class', 'block', 'other', 'number', 'literal', 'chosen', 'typed']);
+export const mayBeType = (body: Assignment['body']): body is TypeSyntax => !NO_TYPES.has(body.kind);
 
 export interface NamedNumber {
   readonly name: string;
@@ -60,6 +86,16 @@ export interface Component {
   readonly type: TypeSyntax;
   readonly isOptional?: boolean;
   readonly isAddition?: boolean;
+  readonly byDefault?: ValueSyntax;
+  readonly relations?: readonly Relation[];
+}
+
+/** The type of an open type within a field depends on the value of a key within an earlier field (X.682 10). */
+export interface Relation {
+  /** The names that lead to the key, from that earlier field on. */
+  readonly key: readonly string[];
+  /** The names that lead from the field to the open type. Tags, lists and strings are passed without one. */
+  readonly route: readonly string[];
 }
 
 export interface StructureSyntax {
@@ -92,7 +128,7 @@ export type TypeSyntax =
       readonly type: TypeSyntax;
     };
 
-/** An end of a range, which `<` moves inwards by `step`. MIN and MAX are `other`. */
+/** An end of a range, which `<` moves inwards by `step`. */
 export interface RangeEnd {
   readonly value: ValueSyntax;
   readonly step: number;
@@ -101,11 +137,13 @@ export interface RangeEnd {
 /** What is `other` allows every value. So does an extensible constraint, since a later version may. */
 export type Constraint =
   | Other
+  | { readonly kind: 'unchecked'; readonly what: string }
+  | { readonly kind: 'value'; readonly value: ValueSyntax }
   | { readonly kind: 'range'; readonly low: RangeEnd; readonly high: RangeEnd }
-  | { readonly kind: 'size'; readonly of: Constraint }
-  | { readonly kind: 'union' | 'intersection'; readonly parts: readonly Constraint[] }
-  | { readonly kind: 'subtype' | 'containing'; readonly type: TypeSyntax }
-  | { readonly kind: 'relation'; readonly field: string };
+  | { readonly kind: 'size' | 'alphabet'; readonly of: Constraint }
+  | { readonly kind: 'union' | 'intersection' | 'except'; readonly parts: readonly Constraint[] }
+  | { readonly kind: 'subtype'; readonly type: TypeSyntax }
+  | { readonly kind: 'containing'; readonly type: TypeSyntax; readonly isAssumed?: boolean };
 
 /** The name of a type, a class or a module starts with a capital, and that of a value or a field does not. */
 export const isUpper = (token: string): boolean => token[0] >= 'A' && token[0] <= 'Z';

@@ -7,11 +7,11 @@ import { berShape, berState } from '../ber/ber-schema.js';
 import { fault } from '../ber/contents.js';
 import { LONG_TAG } from '../ber/header.js';
 import { State } from '../ber/schema.js';
-import { TagClass } from '../ber/tag.js';
+import { formatTag, TagClass } from '../ber/tag.js';
 import type { Dialect, Namer } from '../glow/dialect.js';
 import { type Fit, measureFit, SAMPLE_SIZE, type Trial } from './fit.js';
 import type { DefinedType, ModuleSet } from './module-set.js';
-import { shortList } from './scope.js';
+import { oidOf, shortList } from './scope.js';
 import { dialectsOf, namedDialect } from './type-states.js';
 
 /** Each choice tries every type, and real files have a few kinds of record. */
@@ -47,7 +47,11 @@ function tagAt(bytes: Uint8Array, start: number, end: number): number {
 
 export class TopTypes {
   readonly types: readonly DefinedType[];
+  /** Each kind of constraint that a value has met and was not held to, with the name of the first such value. */
+  readonly unchecked = new Map<string, string>();
   private readonly strict: ReturnType<typeof dialectsOf>;
+  /** The same states again for the trials, which meet constraints of types that are not taken. */
+  private readonly tried: ReturnType<typeof dialectsOf>;
   private readonly dialectOf = remembered((each: DefinedType | undefined): Dialect => {
     const typeIndex = each === undefined ? -1 : this.types.indexOf(each);
     return { ...(each === undefined ? UNTYPED : this.strict(each.type)), typeIndex };
@@ -56,7 +60,10 @@ export class TopTypes {
   /** Refuses modules that cannot be resolved. */
   constructor(private readonly modules: ModuleSet) {
     this.types = modules.allTypes();
-    this.strict = dialectsOf(modules, true);
+    const onUnchecked = (what: string, label: string): void =>
+      void this.unchecked.set(what, this.unchecked.get(what) ?? label);
+    this.strict = dialectsOf(modules, { isStrict: true, onUnchecked });
+    this.tried = dialectsOf(modules, { isStrict: true });
   }
 
   /** The dialect that has this `typeIndex`. */
@@ -64,12 +71,18 @@ export class TopTypes {
     return this.dialectOf(this.types[typeIndex]);
   }
 
-  /** The dialect of `Type` or `Module.Type`, if there is such a type. */
+  /** The dialect of `Type`, `Module.Type` or `OID.Type`, if there is such a type. */
   named(name: string): Dialect | undefined {
-    const found = this.types.filter((each) => name === each.name || name === `${each.module}.${each.name}`);
+    const dot = name.lastIndexOf('.');
+    const isIn = ({ module }: DefinedType): boolean =>
+      dot < 0 || [module.name, oidOf(module)].includes(name.slice(0, dot));
+    const found = this.types.filter((each) => each.name === name.slice(dot + 1) && isIn(each));
     // A module may give a second name to what it imports, and may be given twice.
-    const distinct = new Map(found.map((each) => [each.type.members, `${each.module}.${each.name}`]));
-    const spellings = new Set(distinct.values());
+    const identityOf = ({ type }: DefinedType): unknown =>
+      type.kind === 'primitive'
+        ? [type.tag && formatTag(type.tag), type.base, type.values, type.sizes, ...(type.names ?? [])].join(' ')
+        : type.members;
+    const spellings = new Set(new Map(found.map((each) => [identityOf(each), this.spell(each)])).values());
     if (spellings.size <= 1) return found[0] && this.dialectOf(found[0]);
     throw new UsageError(`the type ${quoted(name)} is in several modules; say which of ${shortList(spellings)}`);
   }
@@ -90,8 +103,14 @@ export class TopTypes {
     };
   }
 
+  /** With its module: by name, or by OID if another has the same name. */
+  private spell({ module, name }: DefinedType): string {
+    const isShared = this.types.some((other) => other.module.name === module.name && other.module !== module);
+    return `${(isShared && oidOf(module)) || module.name}.${name}`;
+  }
+
   private fitOf({ type }: DefinedType, sample: Uint8Array): Fit {
-    return measureFit(this.strict(type).names, sample, TRIAL);
+    return measureFit(this.tried(type).names, sample, TRIAL);
   }
 
   /** Beside a type in `chosen`, another is taken only if it is a whole message, and not a part that strayed. */
@@ -119,7 +138,7 @@ export class TopTypes {
     const isShared = this.types.some((other) => other !== each && other.name === each.name);
     const how = fit.misfits === 0 ? 'fits' : `fits best, with ${counted(fit.misfits, 'misfit')} at the start`;
     hint(
-      `taking the type ${isShared ? `${each.module}.` : ''}${each.name}, which ${how}; ${optionName('--type')} names another`,
+      `taking the type ${isShared ? this.spell(each) : each.name}, which ${how}; ${optionName('--type')} names another`,
     );
     chosen.push(each);
     return each;

@@ -1,6 +1,6 @@
 /** The notation for types, values and constraints (X.680 17 to 52, X.682, X.683). */
 import { TagClass, Universal, universalNumbers } from '../ber/tag.js';
-import { isCloser, isLower, isNumber, type Tokens } from './lexer.js';
+import { isCloser, isLower, isNumber, isString, type Tokens } from './lexer.js';
 import {
   type BuiltinSyntax,
   type Component,
@@ -8,8 +8,8 @@ import {
   isUpper,
   type NamedNumber,
   OTHER,
-  type RangeEnd,
   type Reference,
+  type Relation,
   type StructureSyntax,
   type TypeSyntax,
   type ValueSyntax,
@@ -21,9 +21,25 @@ export const BUILTINS: ReadonlyMap<string, number> = universalNumbers()
 const CLASSES = new Map(Object.entries(TagClass).map(([name, tagClass]) => [name.toUpperCase(), tagClass]));
 const VALUE_WORD = /^(TRUE|FALSE|MIN|MAX|(PLUS|MINUS)-INFINITY|NOT-A-NUMBER)$/;
 const NO_TYPE = /^(OPTIONAL|DEFAULT|END|OF|IMPLICIT|EXPLICIT)$/;
-const UNBOUNDED: RangeEnd = { value: OTHER, step: 0 };
+const UNCHECKED = new Map([
+  ['WITH', 'WITH COMPONENTS'],
+  ['PATTERN', 'PATTERN'],
+  ['SETTINGS', 'SETTINGS'],
+  ['CONSTRAINED', 'CONSTRAINED BY'],
+  ['ENCODED', 'ENCODED BY'],
+]);
+
+/** A component whose type is being read, and those in front of it. */
+interface OpenComponent {
+  readonly name: string;
+  readonly earlier: readonly Component[];
+  readonly relations: Relation[];
+}
 
 export class TypeParser {
+  /** From the outermost to the innermost. */
+  private readonly open: OpenComponent[] = [];
+
   constructor(private readonly tokens: Tokens) {}
 
   type(): TypeSyntax {
@@ -34,17 +50,18 @@ export class TypeParser {
     const { tokens } = this;
     const sign = tokens.accept('-') ? '-' : '';
     const token = tokens.peek();
-    if (isNumber(token)) return /^\d+$/.test(tokens.read()) ? { kind: 'number', digits: sign + token } : OTHER;
-    if (token === '{' || token === '"' || VALUE_WORD.test(token)) {
-      tokens.skip();
-      return OTHER;
+    if (token === '{') return tokens.block();
+    if (isNumber(token) || isString(token) || VALUE_WORD.test(token) || (token === 'NULL' && tokens.peek(1) !== ':')) {
+      const text = sign + tokens.read();
+      return /^\d+$/.test(token) ? { kind: 'number', digits: text } : { kind: 'literal', text };
     }
     if (!isLower(token) && !isUpper(token)) tokens.expected('a value');
     const name = tokens.accept('CONTAINING') ? undefined : isLower(token) ? this.reference() : this.type();
     // The value of a CHOICE or an open type. Until 1994 it had no colon.
-    if (name === undefined || tokens.accept(':') || isNumber(tokens.peek()) || tokens.peek() === '"') {
-      tokens.nested(() => this.value());
-      return OTHER;
+    if (name === undefined || tokens.accept(':') || isNumber(tokens.peek()) || isString(tokens.peek())) {
+      const value = tokens.nested(() => this.value());
+      if (name === undefined) return OTHER;
+      return isLower(token) ? { kind: 'chosen', name: token, value } : { kind: 'typed', type: name, value };
     }
     return name.kind === 'reference' ? name : OTHER;
   }
@@ -161,7 +178,8 @@ export class TypeParser {
   private collection(kind: 'sequence' | 'set', base: number): TypeSyntax {
     const { tokens } = this;
     if (tokens.peek() === '{') return this.structure(kind);
-    const constraint = tokens.peek() === 'SIZE' ? this.size() : tokens.peek() === '(' ? this.constraint() : undefined;
+    const constraint =
+      tokens.peek() === 'SIZE' ? this.element() : tokens.peek() === '(' ? this.constraint() : undefined;
     tokens.expect('OF', '"{" or "OF"');
     const name = isLower(tokens.peek()) && !/^[<.]$/.test(tokens.peek(1)) ? tokens.read() : undefined;
     const type: TypeSyntax = { kind: 'list', base, name, element: this.type() };
@@ -174,7 +192,7 @@ export class TypeParser {
     let extensionAt: number | undefined;
     let markers = 0;
     const readComponent = (): void => {
-      components.push({ ...this.component(), isAddition: markers === 1 || undefined });
+      components.push({ ...this.component(components), isAddition: markers === 1 || undefined });
       if (markers === 1) extensionAt = components.length;
     };
     this.list(() => {
@@ -198,17 +216,43 @@ export class TypeParser {
     return { kind, components, extensionAt };
   }
 
-  private component(): Component {
+  private component(earlier: readonly Component[]): Component {
     const { tokens } = this;
     if (tokens.accept('COMPONENTS')) {
       tokens.expect('OF');
       return { type: this.type() };
     }
     const given = isLower(tokens.peek()) && tokens.peek(1) !== '<' ? tokens.read() : undefined;
+    const relations: Relation[] = [];
+    this.open.push({ name: given ?? '', earlier, relations });
     const type = this.type();
-    const hasDefault = tokens.accept('DEFAULT');
-    if (hasDefault) this.value();
-    return { name: given ?? nameAfter(type), type, isOptional: hasDefault || tokens.accept('OPTIONAL') || undefined };
+    this.open.pop();
+    const byDefault = tokens.accept('DEFAULT') ? this.value() : undefined;
+    return {
+      name: given ?? nameAfter(type),
+      type,
+      isOptional: byDefault !== undefined || tokens.accept('OPTIONAL') || undefined,
+      byDefault,
+      relations: relations.length > 0 ? relations : undefined,
+    };
+  }
+
+  /** Reads `@a.b` or `@.a`, and notes it on the component that is a sibling of the key (X.682 10.7). */
+  private relation(): void {
+    const { tokens, open } = this;
+    tokens.expect('@');
+    let dots = 0;
+    while (tokens.peek()[0] === '.') dots += tokens.read().length;
+    const key: string[] = [];
+    do key.push(tokens.read());
+    while (tokens.accept('.'));
+    // Published modules count the levels in several ways, so the search goes on to a level that has the name.
+    const levels = [...open.keys()];
+    const tried = dots === 0 ? levels : levels.slice(0, Math.max(1, open.length + 1 - dots)).reverse();
+    const leadsOn = (at: number): boolean => key.length > 1 && at + 1 < open.length && open[at].name === key[0];
+    let level = tried.find((at) => leadsOn(at) || open[at].earlier.some(({ name }) => name === key[0])) ?? tried[0];
+    for (; leadsOn(level); level++) key.shift();
+    open[level]?.relations.push({ key, route: open.slice(level + 1).map(({ name }) => name) });
   }
 
   private namedNumbers(base: number): BuiltinSyntax {
@@ -239,47 +283,39 @@ export class TypeParser {
 
   private exclusion(): Constraint {
     const kept = this.tokens.accept('ALL') ? OTHER : this.element();
-    const left = this.tokens.accept('EXCEPT') ? this.element() : OTHER;
-    if (left.kind !== 'range') return kept;
-    const below: Constraint = { kind: 'range', low: UNBOUNDED, high: { ...left.low, step: left.low.step - 1 } };
-    const above: Constraint = { kind: 'range', low: { ...left.high, step: left.high.step + 1 }, high: UNBOUNDED };
-    return { kind: 'intersection', parts: [kept, { kind: 'union', parts: [below, above] }] };
-  }
-
-  private size(): Constraint {
-    this.tokens.read();
-    return { kind: 'size', of: this.constraint() };
+    return this.tokens.accept('EXCEPT') ? { kind: 'except', parts: [kept, this.element()] } : kept;
   }
 
   private element(): Constraint {
     const { tokens } = this;
     const token = tokens.peek();
     if (token === '(') return this.constraint();
-    if (token === 'SIZE') return this.size();
+    if (tokens.accept('SIZE')) return { kind: 'size', of: this.constraint() };
+    if (tokens.accept('FROM')) return { kind: 'alphabet', of: this.constraint() };
     if (isCloser(token)) return OTHER;
-    let result: Constraint = OTHER;
     if (tokens.accept('CONTAINING')) {
       const type = this.type();
       // With ENCODED BY, the contents may follow rules other than BER.
       if (tokens.peek() !== 'ENCODED') return { kind: 'containing', type };
     } else if (token === '{') {
-      tokens.skip();
-      const ahead = tokens.peek(2) === '.' ? 3 : 2;
-      if (tokens.peek(1) === '@' && tokens.peek(ahead + 1) === '}')
-        result = { kind: 'relation', field: tokens.peek(ahead) };
-    } else if (!/^(FROM|WITH|PATTERN|SETTINGS|CONSTRAINED|ENCODED|\.\.\.)$/.test(token)) {
-      if (tokens.accept('INCLUDES') || this.startsType()) result = { kind: 'subtype', type: this.type() };
-      else return this.range();
-      if (tokens.peek() !== ':') return result;
+      const value = tokens.block();
+      if (tokens.peek() !== '{') return this.range(value);
+      this.list(() => this.relation());
+      return { kind: 'unchecked', what: 'table constraints' };
+    } else if (token !== '...' && !UNCHECKED.has(token)) {
+      if (!tokens.accept('INCLUDES') && !this.startsType()) return this.range(this.value());
+      const type = this.type();
+      if (tokens.peek() !== ':') return { kind: 'subtype', type };
     }
+    const what = UNCHECKED.get(tokens.peek()) ?? 'single values';
     tokens.skipTo(')', ',', '!', '|', '^', 'UNION', 'INTERSECTION', 'EXCEPT');
-    return result;
+    return token === '...' ? OTHER : { kind: 'unchecked', what };
   }
 
-  private range(): Constraint {
+  private range(value: ValueSyntax): Constraint {
     const { tokens } = this;
-    const low = { value: this.value(), step: Number(tokens.accept('<')) };
-    if (!tokens.accept('..')) return { kind: 'range', low, high: low };
+    const low = { value, step: Number(tokens.accept('<')) };
+    if (!tokens.accept('..')) return { kind: 'value', value };
     const step = tokens.accept('<') ? -1 : 0;
     return { kind: 'range', low, high: { value: this.value(), step } };
   }

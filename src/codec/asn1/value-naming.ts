@@ -3,7 +3,7 @@ import { decodeInteger, type Integer } from '../ber/integer.js';
 import type { Item } from '../ber/item.js';
 import type { Field, Shape } from '../ber/schema.js';
 import { formatTag, Universal } from '../ber/tag.js';
-import type { AsnType } from './asn-type.js';
+import type { Field as AsnField, AsnType } from './asn-type.js';
 
 export class Naming implements Field {
   /** The field, and then each alternative of an untagged CHOICE that leads to the value. */
@@ -12,14 +12,25 @@ export class Naming implements Field {
   readonly isItem: boolean;
   readonly symbols: ReadonlyMap<Integer, string> | undefined;
 
+  /** Empty for a top value, for what an explicit tag holds, and for most elements of lists. */
+  readonly member: string;
+  readonly alternatives: readonly string[];
+  /** Never a CHOICE. */
+  readonly type: AsnType;
+  readonly definedType: string | undefined;
+
+  /** `path` is the alternatives that lead from the field to the value. */
   constructor(
-    /** Empty for a top value, for what an explicit tag holds, and for most elements of lists. */
-    readonly member: string,
-    readonly alternatives: readonly string[],
-    /** Never a CHOICE. */
-    readonly type: AsnType,
-    readonly definedType: string | undefined,
+    readonly field: AsnField,
+    path: readonly AsnField[],
   ) {
+    const member = field.name;
+    const alternatives = path.map(({ name }) => name);
+    const { type } = path.at(-1) ?? field;
+    this.member = member;
+    this.alternatives = alternatives;
+    this.type = type;
+    this.definedType = [field, ...path].findLast((each) => each.type.name !== undefined)?.type.name;
     this.names = member === '' ? alternatives : [member, ...alternatives];
     this.name = this.names[0] ?? '';
     this.isItem = this.name === '';

@@ -6,7 +6,7 @@ import type { Cursor } from './cursor.js';
 import { INDEFINITE } from './header.js';
 import { type Schema, Shape, State, type Tags, type Watcher } from './schema.js';
 import { SegmentJoiner } from './segments.js';
-import { SetOrder } from './set-order.js';
+import { watchAnySet } from './set-order.js';
 import { describeTag, isStringType, Universal, universalType } from './tag.js';
 import { RowFlag } from './tokenizer.js';
 
@@ -116,7 +116,7 @@ export function berShape(tags: Tags, inside: State, rules: EncodingRules, type?:
   } else if (known.layout !== 'container') {
     shape.breaks(fault('ber/form', `${known.name} is constructed, and must be primitive`));
   } else if (base === Universal.Set && rules !== 'ber') {
-    shape.watch = (cursor) => new SetOrder(cursor);
+    shape.watch = (cursor) => watchAnySet(cursor, rules);
   }
   return shape;
 }

@@ -1,5 +1,6 @@
 /** REAL as X.690 8.5 has it. Ember+ shares the layout but not the meaning of the exponent: see ember/real.ts. */
 import { latin1Text, NO_BYTES } from '../../base/bytes.js';
+import { encodeUtf8 } from '../../base/utf8.js';
 import { decodeInteger, decodeUnsigned, encodeInteger, formatInteger, type Integer } from './integer.js';
 
 /** 8.5.9: the contents 40, 41, 42 and 43. */
@@ -157,6 +158,19 @@ export function encodeReal(value: number): Uint8Array {
   const { negative, mantissa, exponent } = splitDouble(value);
   const signed = encodeInteger(mantissa);
   return packBinaryReal(negative, exponent, signed[0] === 0 ? signed.subarray(1) : signed);
+}
+
+/** The contents for a number such as `-1.50e3`, in base 10 as CER and DER write it (11.3.2). */
+export function encodeDecimalReal(text: string): Uint8Array | undefined {
+  const [, sign, whole, fraction = '', exponent = '0'] =
+    /^(-?)(\d+)(?:\.(\d*))?(?:e([-+]?\d{1,400}))?$/i.exec(text) ?? [];
+  if (whole === undefined) return undefined;
+  const digits = (whole + fraction).replace(/^0+/, '');
+  if (digits === '') return encodeSpecialReal(sign ? -0 : 0);
+  let size = digits.length;
+  while (digits[size - 1] === '0') size--;
+  const scale = BigInt(exponent) + BigInt(digits.length - size - fraction.length);
+  return encodeUtf8(`\x03${sign}${digits.slice(0, size)}.E${scale === 0n ? '+0' : scale}`);
 }
 
 /** Like `String`, but keeps the sign of zero. */

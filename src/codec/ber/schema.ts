@@ -50,7 +50,7 @@ export interface Slot {
   /** Counts from 0 in the container's order. */
   readonly index: number;
   readonly isRequired: boolean;
-  readonly repeated: Fault;
+  readonly repeated: Fault | undefined;
   /** Absent where the order is free. */
   readonly misordered: Fault | undefined;
 }

@@ -1,4 +1,4 @@
-/** UTCTime and GeneralizedTime (X.680 46, 47). */
+/** UTCTime and GeneralizedTime (X.680 46, 47), and the time types from 2008 (X.680 38.4). */
 import { latin1Text } from '../../base/bytes.js';
 import { UsageError } from '../../base/problem.js';
 import { Universal } from './tag.js';
@@ -91,6 +91,12 @@ export function dateOf({ year, month, day, hour, minute, second, fraction, zone,
   date.setUTCFullYear(year, month - 1, day);
   date.setUTCHours(hour, minute - ahead, second, shareOf(fraction, 1000));
   return date;
+}
+
+/** BER leaves out the marks that a module writes in the time types from 2008 (X.690 8.26). Other text stays as it is. */
+export function encodedTime(type: number, text: string): string {
+  if (type === Universal.Duration) return text.replace(/^P/, '');
+  return type >= Universal.Date && type <= Universal.DateTime ? text.replace(/[-:T]/g, '') : text;
 }
 
 /** The canonical text of X.690 11.7 and 11.8. */

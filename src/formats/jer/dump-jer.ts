@@ -109,12 +109,13 @@ export class JerDump implements DumpWriter {
     const wrapping = this.start(reader);
     if (wrapping === undefined) {
       if (holdsBer) this.hidden++;
-    } else if (holdsBer) {
+    } else if (holdsBer && !namingOf(item.shape)?.type.isAssumed) {
       out.put(CONTAINING);
       this.enter(wrapping);
     } else {
       wrapping.write(out, bytes, item.start, item.end);
       out.put(wrapping.closing);
+      if (holdsBer) this.hidden++;
     }
   }
 

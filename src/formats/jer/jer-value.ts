@@ -1,9 +1,10 @@
 /** Primitive values in the JSON Encoding Rules (X.697 20 to 40), where those differ from the `value` of a JSON dump. */
 import { remembered } from '../../base/remember.js';
+import { validUtf8End } from '../../base/utf8.js';
 import type { Naming } from '../../codec/asn1/value-naming.js';
 import { isDecodable } from '../../codec/ber/contents.js';
 import { decodeInteger, LONGEST_DECIMAL, SHORT_INTEGER } from '../../codec/ber/integer.js';
-import { textFault } from '../../codec/ber/strings.js';
+import { isReadAsUtf8 } from '../../codec/ber/strings.js';
 import { Universal, universalType } from '../../codec/ber/tag.js';
 import { toJson } from '../escape.js';
 import { JSON_SYNTAX } from '../json/dump-json.js';
@@ -70,8 +71,11 @@ export function valueWriter(base: number, naming: Naming | undefined): ValueWrit
   if (layout === 'integer') return integerWriter(base, naming);
   if (layout === 'bits') return bitsWriter(naming);
   return (out, bytes, start, end) => {
-    const isSound = isDecodable(base, bytes, start, end) && !(layout === 'text' && textFault(base, bytes, start, end));
-    if (isSound) writeScalar(out, JER_SYNTAX, base, bytes, start, end, false);
+    // Which code page other bytes are in cannot be told, and U+FFFD in their place would lose them.
+    const isForeign =
+      layout === 'text' && validUtf8End(bytes, start, end) < end && isReadAsUtf8(base, bytes, start, end);
+    if (isDecodable(base, bytes, start, end) && !isForeign)
+      writeScalar(out, JER_SYNTAX, base, bytes, start, end, false);
     else writeMalformed(out, bytes, start, end);
   };
 }

@@ -5,7 +5,7 @@ import { optionName } from '../../base/naming.js';
 import { fitsPattern } from '../../base/pattern.js';
 import { UsageError } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
-import { knownModuleSet } from '../../codec/asn1/known-formats.js';
+import { knownModuleSet } from '../../codec/asn1/known-module-set.js';
 import { identifierOf, tagKeyOf } from '../../codec/ber/header.js';
 import { parseTag, type Tag } from '../../codec/ber/tag.js';
 import { GLOW_FIELDS, GLOW_TYPES } from '../../codec/glow/dtd.js';

@@ -2,8 +2,9 @@
 import { generateKeyPairSync, X509Certificate } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { cat, hex, hexOf } from '../../support/bytes.js';
+import { cat, hex, hexOf, tlv } from '../../support/bytes.js';
 import { itemsOf, run } from '../../support/cli.js';
+import { under } from '../../support/modules.js';
 
 const FOLDER = 'test/cases/known';
 const CERTIFICATE = readFileSync(`${FOLDER}/Certificate.der`);
@@ -14,6 +15,12 @@ const itemsIn = async (bytes) => itemsOf((await run('--format json', bytes)).jso
 const replaced = (from: string, to: string) => hex(hexOf(CERTIFICATE).replace(from, to));
 const rulesOf = async (input, rules = 'der') =>
   (await run(`check --rules ${rules} --format json`, input)).json.flatMap(({ rule }) => rule ?? []);
+const IN_1988 = `Certificate ::= SEQUENCE { signed Signed, signatureAlgorithm Algorithm, signature BIT STRING }
+  Signed ::= SEQUENCE { version [0] INTEGER DEFAULT 0, serial INTEGER, algorithm Algorithm, issuer ANY, validity ANY,
+    subject ANY, key SEQUENCE { algorithm Algorithm, subjectPublicKey BIT STRING }, extensions [3] SEQUENCE OF Extension }
+  Algorithm ::= SEQUENCE { algorithm OBJECT IDENTIFIER, parameters ANY DEFINED BY algorithm OPTIONAL }
+  Extension ::= SEQUENCE { extnID OBJECT IDENTIFIER, critical BOOLEAN DEFAULT FALSE, extnValue OCTET STRING }
+  KeyUsage ::= BIT STRING { sign(0) }`;
 
 test.each([
   ...readdirSync(FOLDER)
@@ -59,6 +66,42 @@ test('DER is checked inside an extension and a key, and not inside a string that
   expect(await rulesOf(replaced('30030101ff', '30000101ff'))).toEqual(['asn1/contained-value']);
   expect(await rulesOf(cat(key.subarray(0, -3), '000101'))).toEqual(['ber/padded-integer']);
   expect(await rulesOf(hex('30 05 04 03 01 01 01'))).toEqual([]);
+});
+
+test.each([
+  ['a version of v1', replaced('a003020102', 'a003020100'), 'canonical/default'],
+  ['an extension that is not critical', replaced('0603551d130101ff', '0603551d13010100'), 'canonical/default'],
+  ['a cA of FALSE', replaced('30030101ff', '3003010100'), 'canonical/default'],
+  ['a key usage that ends in zeros', replaced('03020186', '03020086'), 'canonical/named-bits'],
+])('%s is no DER, with or without the module of the certificate', async (_, bytes, rule) => {
+  expect(await rulesOf(bytes)).toEqual([rule]);
+  expect(await rulesOf(bytes, `der ${under(IN_1988, '--type Certificate', 'EXPLICIT')}`)).toEqual([rule]);
+});
+
+test('the default hash of RSASSA-PSS is not written out', async () => {
+  const key = (hash) =>
+    tlv(
+      0x30,
+      tlv(0x30, '06092a864886f70d01010a', tlv(0x30, tlv(0xa0, tlv(0x30, hash, '0500')))),
+      '0309 00 3006 020101 020103',
+    );
+  expect(await rulesOf(key('06052b0e03021a'))).toEqual(['canonical/default']);
+  expect(await rulesOf(key('0609608648016503040201'))).toEqual([]);
+});
+
+test('a module of 1988 keeps the names in the extensions, and its own JER', async () => {
+  const flags = under(IN_1988, '--type Certificate', 'EXPLICIT');
+  const items = itemsOf((await run(`--format json ${flags}`, CERTIFICATE)).json);
+  expect(items.find(({ definedType }) => definedType === 'KeyUsage').decoded).toEqual(['sign', 5, 6]);
+  expect(items.map(({ name }) => name)).toEqual(expect.arrayContaining(['cA', 'dNSName']));
+  expect((await run(`--format jer ${flags}`, CERTIFICATE)).stdout).toContain('"extnValue":"30030101FF"');
+});
+
+test('an OID that ends inside its first arc is damage, and no more', async () => {
+  expect(await run('', hex('30 03 06 01 81'))).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('ends inside an arc'),
+  });
 });
 
 test('DER is one value in a file, and one in each PEM block', async () => {
