@@ -10,7 +10,7 @@ import { forTerminal } from '../formats/escape.js';
 import { Printer } from '../formats/printer.js';
 import { describeProblem } from '../formats/text/problem-text.js';
 import type { Style } from '../formats/text/style.js';
-import { recognise } from '../input/recognise.js';
+import { recognise } from '../input/recognition/recognise.js';
 import { FileSource, STDIN } from '../node/files/file-source.js';
 import { isSameTarget, isStream, type Output, openOutput } from '../node/files/output.js';
 import { headOf, isSameFile } from '../node/files/paths.js';

@@ -5,7 +5,7 @@ import { type Dialect, EMBER, GLOW, type Namer, PLAIN_BER, recogniseDialect } fr
 import type { InputSink, Link, LinkChange, Message, PacketCounts, Place, Side } from '../codec/message.js';
 import { HeldPayload } from '../codec/payload.js';
 import type { S101Packet } from '../codec/s101/decoder.js';
-import { evidenceIn, guessProvider } from './roles.js';
+import { evidenceIn, guessProvider } from './link/roles.js';
 
 export const CONTAINERS = ['ber', 's101', 'pcap', 'hex', 'base64', 'xml', 'json'] as const;
 export type Container = (typeof CONTAINERS)[number];

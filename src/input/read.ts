@@ -4,14 +4,14 @@ import { DataError, dataError } from '../base/problem.js';
 import { counted } from '../base/words.js';
 import { WriteBuffer } from '../codec/io/write-buffer.js';
 import type { InputSink } from '../codec/message.js';
-import { BareStage } from './bare.js';
+import { BareStage } from './bare/bare.js';
+import { lookingAhead } from './bare/look-ahead.js';
 import { isCapture } from './capture/readers.js';
 import { type Chunk, type Chunks, gunzip, partOf, prepend } from './chunks.js';
 import { Dispatcher, type InputOptions } from './dispatcher.js';
-import { bannerSize, foreignFormat, mayBeBanner, wrappedCapture } from './foreign-formats.js';
-import { lookingAhead } from './look-ahead.js';
-import { type Format, HEAD_SIZE, isGzip, recognise, recogniseEarly } from './recognise.js';
-import { noiseError } from './resemblance.js';
+import { bannerSize, foreignFormat, mayBeBanner, wrappedCapture } from './recognition/foreign-formats.js';
+import { type Format, HEAD_SIZE, isGzip, recognise, recogniseEarly } from './recognition/recognise.js';
+import { noiseError } from './recognition/resemblance.js';
 import type { Stage } from './stages.js';
 
 export interface Source {

@@ -4,7 +4,7 @@ import { Link } from '../codec/message.js';
 import { readerFor } from './capture/readers.js';
 import { Traffic } from './capture/traffic.js';
 import type { Dispatcher } from './dispatcher.js';
-import { Conversation } from './duplex.js';
+import { Conversation } from './link/conversation.js';
 
 export interface Stage<Input> {
   /** Whether it wants no more. */

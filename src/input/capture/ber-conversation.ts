@@ -5,7 +5,7 @@ import { tryMeasureValue } from '../../codec/ber/extent.js';
 import type { Ending, Place, Side } from '../../codec/message.js';
 import { HeldPayload } from '../../codec/payload.js';
 import type { Dispatcher } from '../dispatcher.js';
-import type { Conversation } from '../duplex.js';
+import type { Conversation } from '../link/conversation.js';
 import { BerStream } from './ber-stream.js';
 import type { ConnectionHandler, Verdict } from './connections.js';
 import type { StreamHandler } from './flow.js';

@@ -6,7 +6,7 @@ import type { InputSink } from '../../codec/message.js';
 import { type Chunk, type Chunks, gunzip, prepend } from '../chunks.js';
 import { Dispatcher, type InputOptions } from '../dispatcher.js';
 import type { Source } from '../read.js';
-import { isGzip } from '../recognise.js';
+import { isGzip } from '../recognition/recognise.js';
 import { isCapture, readerFor } from './readers.js';
 import type { PacketSink } from './record-reader.js';
 import { Survey } from './survey.js';

@@ -1,7 +1,7 @@
 import { Link } from '../../codec/message.js';
 import { startsFrame } from '../../codec/s101/evidence.js';
 import type { Dispatcher } from '../dispatcher.js';
-import { Conversation } from '../duplex.js';
+import { Conversation } from '../link/conversation.js';
 import { BerConversation } from './ber-conversation.js';
 import { Census } from './census.js';
 import { type Application, type ConnectionHandler, ConnectionTable, type Opening } from './connections.js';

@@ -3,8 +3,8 @@ import { textSizeError } from '../../base/limits.js';
 import { dataError } from '../../base/problem.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Stage } from '../stages.js';
-import { BlockPlayer } from './block-player.js';
-import { LineReader } from './line-reader.js';
+import { BlockPlayer } from './messages/messages.js';
+import { LineReader } from './runs/runs.js';
 
 const TCPDUMP_SUMMARY =
   /\bIP6? (\(|\S+ > \S+:)|\S > \S+: (Flags|UDP|tcp)|^tcpdump: |^listening on |^reading from file /im;

@@ -1,7 +1,7 @@
 /** An input that is sound BER and printable text at once, as a string cut from a certificate is. */
 import { optionName } from '../../base/naming.js';
 import { attempt } from '../../base/problem.js';
-import { readBare } from '../bare.js';
+import { readBare } from '../bare/bare.js';
 import { Dispatcher } from '../dispatcher.js';
 import { textStage } from './text-stage.js';
 

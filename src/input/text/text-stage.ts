@@ -4,9 +4,9 @@ import { attempt } from '../../base/problem.js';
 import { typeTag } from '../../codec/glow/type-names.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Stage } from '../stages.js';
+import { jsonStage, xmlStage } from '../stored/stored-dumps.js';
 import { TextReader } from './encoding.js';
 import { pastedStage } from './pasted.js';
-import { jsonStage, xmlStage } from './stored-dumps.js';
 
 const SAMPLE_SIZE = 65_536;
 const JSON_START = /^[ \t]*(\[\s*)?\{\s*"(?!type"\s*:\s*"Buffer")/m;

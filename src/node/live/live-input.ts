@@ -2,7 +2,7 @@
 import { Link } from '../../codec/message.js';
 import type { Run } from '../../commands/run.js';
 import type { Dispatcher } from '../../input/dispatcher.js';
-import { Conversation } from '../../input/duplex.js';
+import { Conversation } from '../../input/link/conversation.js';
 import { type Ends, PROVIDER } from './addresses.js';
 import type { RecordingFile } from './recording-file.js';
 

@@ -5,7 +5,7 @@ import { Readable } from 'node:stream';
 import { Worker } from 'node:worker_threads';
 import { UsageError } from '../../base/problem.js';
 import { byteSize } from '../../base/words.js';
-import type { Conversation } from '../../input/duplex.js';
+import type { Conversation } from '../../input/link/conversation.js';
 import { ClosedOutput, InputError } from '../failure.js';
 import { liveChunks } from '../live-chunks.js';
 import { endpointOf } from './addresses.js';

@@ -2,7 +2,7 @@
 import type { Socket } from 'node:net';
 import { counted, duration } from '../../base/words.js';
 import type { InputSink, Message, Side } from '../../codec/message.js';
-import type { Conversation } from '../../input/duplex.js';
+import type { Conversation } from '../../input/link/conversation.js';
 import { codeOf, reasonOf } from '../failure.js';
 import { liveChunks } from '../live-chunks.js';
 import { CONSUMER, endpointOf, microseconds, PROVIDER } from './addresses.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Base64Text } from '../../../src/input/text/base64.js';
+import { Base64Text } from '../../../src/input/text/runs/base64.js';
 import { hex } from '../../support/bytes.js';
 
 test.each([

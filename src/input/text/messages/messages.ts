@@ -1,0 +1,288 @@
+/** Turns the blocks of a text into messages. Each block is decoded, or else reported with its line. */
+import { latin1Text } from '../../../base/bytes.js';
+import { attempt, type Problem } from '../../../base/problem.js';
+import { tryMeasureValue } from '../../../codec/ber/extent.js';
+import { recogniseDialect } from '../../../codec/glow/dialect.js';
+import { HeldPayload } from '../../../codec/payload.js';
+import { startsMessage } from '../../../codec/s101/evidence.js';
+import { BEGIN_FRAME, END_FRAME } from '../../../codec/s101/framing.js';
+import { readBare } from '../../bare/bare.js';
+import { LinkType } from '../../capture/dissector.js';
+import { guessPacket } from '../../capture/link-guess.js';
+import { isCapture } from '../../capture/readers.js';
+import { Traffic } from '../../capture/traffic.js';
+import type { Dispatcher } from '../../dispatcher.js';
+import { readablePart } from '../../link/salvage.js';
+import { HEAD_SIZE, holdsFrames } from '../../recognition/recognise.js';
+import {
+  isMessageStart,
+  isSoundBer,
+  mayStartFrame,
+  noiseError,
+  splitValues,
+  startsGlow,
+  startsLikeBer,
+} from '../../recognition/resemblance.js';
+import { captureStage } from '../../stages.js';
+import { LogClock } from '../lines/timestamps.js';
+import { type Block, lastLineOf, type Origin, onLine } from '../runs/byte-run.js';
+import { endsInMark, NAMES_BYTES } from '../runs/labels.js';
+import { isSlipped, Leftovers } from './leftovers.js';
+import { LoggedLinks } from './logged-link.js';
+import { type LoggedStream, OpenValue } from './logged-stream.js';
+
+/** Two lines of one logger differ only in their numbers. */
+const shapeOf = (label: string): string => label.replace(/[\W\d]+/g, '');
+const cutOf = (block: Block, message = block.cut?.message ?? ''): Problem =>
+  onLine(lastLineOf(block), { rule: 'input/format', message });
+
+/** Whether most of the bytes are whole Glow fields, with no start to hold them together. */
+function isMiddle(bytes: Uint8Array): boolean {
+  const readable = readablePart(bytes);
+  const isGlow = (field: Uint8Array): boolean => recogniseDialect(field, 0, field.length).isGlow;
+  return readable.length >= 10 && readable.length * 2 > bytes.length && splitValues(readable)[0].some(isGlow);
+}
+
+interface BareValues {
+  readonly bytes: Uint8Array;
+  readonly isQuotable: boolean;
+  readonly fault: Problem | undefined;
+  /** Reported only where there are several values, so that an offset alone would not tell which is meant. */
+  readonly place?: Problem | undefined;
+}
+
+const MAX_WAITING = 64;
+
+export class BlockPlayer {
+  packets = 0;
+  private readonly links: LoggedLinks;
+  private readonly leftovers = new Leftovers();
+  private readonly clock = new LogClock();
+  private traffic: Traffic | undefined = undefined;
+  /** Bare values wait until it is known whether they are the only ones, or quotations from a PEM block below. */
+  private waiting: BareValues[] = [];
+  private played = 0;
+
+  constructor(private readonly dispatcher: Dispatcher) {
+    this.links = new LoggedLinks(dispatcher);
+  }
+
+  play(block: Block): void {
+    const { bytes, form, origin, isFaint } = block;
+    if (form === 'remark') this.leftovers.add(block);
+    else if (form === 'pem') this.playPem(block);
+    else if (!this.playPacket(block)) {
+      const stream = this.links.streamOf(origin);
+      if (stream.isInFrame && this.continuesFrame(block, stream)) this.playFrames(block, stream);
+      else if (stream.value !== undefined && this.continuesValue(block, stream, stream.value))
+        this.playValues(block, stream);
+      else if (
+        mayStartFrame(bytes) &&
+        (!isFaint || origin.label === '' || origin.mark !== undefined || bytes.length > 2)
+      )
+        this.playFrames(block, stream);
+      else if (isFaint && !isMessageStart(bytes)) this.leftovers.add(block);
+      else this.playUnannounced(block, stream);
+    }
+  }
+
+  /** A live input has been silent for this long. */
+  wait(milliseconds: number): void {
+    if (this.waiting.length > 0) this.count();
+    this.traffic?.wait(milliseconds);
+  }
+
+  /** Returns false if the text held no bytes. */
+  end(): boolean {
+    const { dispatcher, leftovers } = this;
+    const links = this.links.all;
+    for (const stream of links.flatMap(({ streams }) => streams)) this.endValue(stream);
+    const likeliest = this.played === 0 && this.packets === 0 ? leftovers.takeLikeliest() : undefined;
+    if (likeliest !== undefined) this.playAlone(likeliest);
+    this.flush();
+    for (const link of links) link.end();
+    if (this.played > 0) dispatcher.release();
+    this.traffic?.end();
+    dispatcher.release();
+    this.links.reportGuesses();
+    const unread = leftovers.problem();
+    if (unread !== undefined) dispatcher.problem(unread);
+    return this.played + this.packets > 0;
+  }
+
+  /** Whether the block stands where the stream's next bytes would. */
+  private isInLine({ origin: { label, mark }, bytes, isFaint, isNumber, form }: Block, stream: LoggedStream): boolean {
+    if (label === '') return !isFaint || form !== 'base64';
+    return (
+      (mark !== undefined && (!isFaint || ((!isNumber || bytes.length > 2) && endsInMark(label)))) ||
+      shapeOf(label) === shapeOf(stream.label)
+    );
+  }
+
+  private continuesFrame(block: Block, stream: LoggedStream): boolean {
+    return this.isInLine(block, stream) || (!block.isFaint && block.bytes.at(-1) === END_FRAME);
+  }
+
+  private continuesValue(block: Block, stream: LoggedStream, value: OpenValue): boolean {
+    const { bytes } = block;
+    const isNew = startsMessage(bytes, 0, bytes.length) || value.isFollowedBy(bytes);
+    return !isNew && (this.isInLine(block, stream) || value.isCompletedBy(bytes));
+  }
+
+  /** Bytes that neither start a frame nor go on from any before them. */
+  private playUnannounced(block: Block, stream: LoggedStream): void {
+    const { bytes, origin } = block;
+    const head = bytes.subarray(0, HEAD_SIZE);
+    // Any hash is a primitive of some other class now and then, and `1, 2, 3, 4` is a BOOLEAN.
+    const isUsual = bytes[0] < 0x40 && (!block.isNumber || NAMES_BYTES.test(origin.label));
+    const isValue =
+      (origin.label === '' || origin.mark !== undefined || isUsual || isMessageStart(bytes)) && isSoundBer(bytes);
+    const isTail =
+      bytes.at(-1) === END_FRAME &&
+      !bytes.includes(BEGIN_FRAME) &&
+      !(tryMeasureValue(bytes) === 'incomplete' && startsLikeBer(bytes) && !stream.hasFrames);
+    if (isCapture(head)) this.playAlone(block);
+    else if (isValue) this.startValues(block, stream);
+    else if (holdsFrames(head, bytes.length <= HEAD_SIZE)) this.playFrames(block, stream);
+    else if (isTail && (readablePart(bytes).length > 0 || (stream.hasFrames && this.isInLine(block, stream))))
+      this.playFrames(block, stream);
+    else if (startsLikeBer(bytes)) this.startValues(block, stream);
+    else if (isMiddle(bytes))
+      this.deliver(readablePart(bytes), stream, origin, cutOf(block, 'the start of the message is missing'), 's101');
+    else if (isSlipped(block) && this.isInLine(block, stream)) this.report(cutOf(block), stream);
+    else this.leftovers.add(block);
+  }
+
+  private playFrames(block: Block, stream: LoggedStream): void {
+    const { bytes, origin } = block;
+    this.count();
+    this.endValue(stream);
+    if (stream.isInFrame && startsMessage(bytes, 0, bytes.length) && bytes[0] === BEGIN_FRAME && bytes[3] === 0)
+      stream.endFrames();
+    if (origin.label !== '') stream.label = origin.label;
+    stream.pushFrames(block, this.clock.timeOf(origin.stamp, stream.link));
+  }
+
+  private startValues(block: Block, stream: LoggedStream): void {
+    this.endValue(stream);
+    this.playValues(block, stream);
+  }
+
+  private playValues(block: Block, stream: LoggedStream): void {
+    const { bytes, origin, cut } = block;
+    if (origin.label !== '') stream.label = origin.label;
+    stream.value ??= new OpenValue(origin);
+    const isWhole = stream.value.add(bytes);
+    if (cut !== undefined && (cut.kind !== 'ellipsis' || !isWhole)) this.endValue(stream, cutOf(block));
+    else if (isWhole) this.endValue(stream);
+  }
+
+  private endValue(stream: LoggedStream, cut?: Problem): void {
+    if (stream.value === undefined) return;
+    const { bytes, origin } = stream.value;
+    stream.value = undefined;
+    const [values, rest] = splitValues(bytes);
+    const isCutShort = rest.length > 0 && tryMeasureValue(rest) === 'incomplete';
+    const message = isCutShort ? 'the value is cut short' : 'what follows the last whole value is not BER';
+    const fault = cut ?? (rest.length > 0 ? onLine(origin.line, { rule: 'input/format', message }) : undefined);
+    const needsLink = startsGlow(bytes) && (cut !== undefined || this.links.hasMarks);
+    if (origin.mark === undefined && origin.stamp === undefined && !needsLink) {
+      this.playBare({ bytes, isQuotable: true, fault: cut, place: isCutShort ? fault : undefined });
+      return;
+    }
+    for (const value of values) this.deliver(value, stream, origin, undefined);
+    if (isCutShort && rest.length > 2) this.deliver(rest, stream, origin, fault);
+    else if (fault !== undefined) this.report(fault, stream);
+  }
+
+  /** The text above a PEM block may explain it (RFC 7468 5.2), with bytes that are in it. */
+  private playPem(block: Block): void {
+    const contents = latin1Text(block.bytes.subarray(0, HEAD_SIZE));
+    const isQuoted = (bytes: Uint8Array): boolean =>
+      bytes.length < contents.length && contents.includes(latin1Text(bytes));
+    this.endValue(this.links.streamOf(block.origin));
+    const kept = this.waiting.filter(({ bytes, isQuotable }) => !(isQuotable && isQuoted(bytes)));
+    this.played -= this.waiting.length - kept.length;
+    this.waiting = kept;
+    this.leftovers.explain(isQuoted);
+    if (kept.length > 0) this.count();
+    this.playAlone(block);
+  }
+
+  /** Bytes that no other block goes on from. */
+  private playAlone(block: Block): void {
+    const { bytes, origin, cut } = block;
+    const head = bytes.subarray(0, HEAD_SIZE);
+    const isWhole = bytes.length <= HEAD_SIZE;
+    const fault = cut === undefined || cut.kind === 'ellipsis' ? undefined : cutOf(block);
+    if (isCapture(head)) {
+      this.count();
+      const stage = captureStage(head, this.dispatcher);
+      const broken = attempt(() => stage.push(bytes));
+      stage.end(broken !== undefined);
+      for (const problem of [broken, fault]) if (problem !== undefined) this.report(problem);
+    } else if (holdsFrames(head, isWhole)) {
+      this.playFrames(block, this.links.streamOf(origin));
+    } else {
+      const noise = this.dispatcher.options.dialect === undefined ? noiseError(head, isWhole) : undefined;
+      if (noise === undefined) this.playBare({ bytes, isQuotable: false, fault });
+      else this.report(fault ?? onLine(origin.line, noise.problem));
+    }
+  }
+
+  private playPacket({ bytes, form, origin, isFaint, cut }: Block): boolean {
+    if (isFaint || form === 'base64' || (form !== 'packet' && isMessageStart(bytes))) return false;
+    const mayBeCut = form === 'packet' || (form === 'dump' && (this.traffic !== undefined || cut !== undefined));
+    const packet = guessPacket(bytes, undefined, mayBeCut);
+    if (packet === undefined && (form !== 'packet' || startsLikeBer(bytes))) return false;
+    this.traffic ??= new Traffic(this.dispatcher, false);
+    this.packets++;
+    const time = this.clock.timeOf(origin.stamp, undefined);
+    const end = bytes.length;
+    this.traffic.packet({ linkType: LinkType.Ethernet, bytes, start: 0, end, originalSize: end, ...packet, time });
+    return true;
+  }
+
+  private playBare(values: BareValues): void {
+    this.played++;
+    if (this.waiting.push(values) > MAX_WAITING) this.flush();
+  }
+
+  private flush(): void {
+    const hasSiblings = this.played > 1;
+    for (const { bytes, fault, place } of this.waiting.splice(0)) {
+      readBare(bytes, this.dispatcher, { hasSiblings });
+      const problem = fault ?? (hasSiblings ? place : undefined);
+      if (problem !== undefined) this.dispatcher.problem(problem);
+    }
+  }
+
+  private deliver(
+    bytes: Uint8Array,
+    stream: LoggedStream,
+    { stamp }: Origin,
+    damage: Problem | undefined,
+    origin: 'bare' | 's101' = 'bare',
+  ): void {
+    const { dispatcher } = this;
+    const { input, options } = dispatcher;
+    const { link, side } = stream;
+    stream.isHeard = true;
+    const payload = new HeldPayload(bytes, dispatcher.dialectOf(bytes, origin), options.limits);
+    const kind = payload.dialect.isEmber ? 'ember' : 'ber';
+    const time = this.clock.timeOf(stamp, link);
+    this.count();
+    dispatcher.message({ input, link, side, time, number: 0, kind, payload, s101: { slot: 0 }, damage });
+  }
+
+  private report(problem: Problem, stream?: LoggedStream): void {
+    this.count();
+    this.dispatcher.problem(problem, stream && { input: this.dispatcher.input, link: stream.link });
+  }
+
+  /** Something is about to be handed on, so whatever waits is not alone. */
+  private count(): void {
+    this.played++;
+    if (this.waiting.length > 0) this.flush();
+  }
+}
