@@ -1,6 +1,6 @@
 /**
- * Applies selectors to one message in one pass. What may be wanted is recorded, and taken back if it turns out not to be.
- * What is sure is handed on whenever the input pauses, so memory follows neither the input nor what is kept.
+ * Applies selectors to one message in one pass. The bytes of an item are recorded while it may still be selected, and
+ * dropped once it is not. Settled bytes are handed on after each chunk, so memory stays flat however much is kept.
  */
 import { DataError, type Problem } from '../../base/problem.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
@@ -11,10 +11,10 @@ import { Glow } from '../../codec/glow/dtd.js';
 import type { GlowShape } from '../../codec/glow/glow-schema.js';
 import { isElement } from '../../codec/glow/identity.js';
 import type { Consumer } from '../../codec/payload.js';
+import type { Collector, Form } from './collector.js';
 import type { Identity } from './element-matcher.js';
 import type { ElementScope } from './element-scope.js';
-import type { Form, Harvest } from './harvest.js';
-import type { Progress } from './match.js';
+import type { MatchState } from './match-state.js';
 import type { Selector } from './selector.js';
 import type { TagScope } from './tag-scope.js';
 
@@ -31,7 +31,10 @@ export interface CutOptions {
   readonly dropsEmptied: boolean;
 }
 
-/** What becomes of an item; a later one overrides an earlier one. `Context` is kept if its element is. */
+/**
+ * What becomes of an item. `Search` keeps it only around a match, and `Context` is a field that is kept if its element
+ * is. A later mode in this list overrides an earlier one.
+ */
 enum Mode {
   Search,
   Context,
@@ -39,7 +42,7 @@ enum Mode {
   Drop,
 }
 
-/** The fields of an element that are not about the element alone. */
+/** The fields that an element loses when it is kept only as an ancestor. */
 const BELOW_THE_ELEMENT = new Set(['children', 'targets', 'sources', 'connections']);
 /** A larger string is not searched for BER. */
 const LARGEST_NESTED = 8 * 1024 * 1024;
@@ -52,7 +55,7 @@ class Frame {
   isElement = false;
   inherited = Mode.Search;
   mode = Mode.Search;
-  /** Set where this very item is a match, to what becomes of it. */
+  /** How the item is handed on, if it is itself a match. */
   form: Form | undefined = undefined;
   /** How many cuts there were before it. */
   cutCount = 0;
@@ -83,7 +86,7 @@ export class Cutter implements Consumer {
     private readonly options: CutOptions,
     tags: TagScope,
     root: ElementScope,
-    private readonly harvest: Harvest,
+    private readonly collector: Collector,
   ) {
     this.hasCopy = options.hasCopy;
     this.offsets = options.offsets;
@@ -113,7 +116,7 @@ export class Cutter implements Consumer {
 
   end(failure: Problem | undefined, reader: Cursor): void {
     if (failure !== undefined && this.isLeaving) this.advance(reader);
-    const late = this.harvest.end(failure, this.hasCopy);
+    const late = this.collector.end(failure, this.hasCopy);
     if (late !== undefined) throw new DataError(late);
   }
 
@@ -125,12 +128,12 @@ export class Cutter implements Consumer {
     this.frame = above.child = frame;
     above.hasItems = true;
     frame.tags = above.tags.enter(item);
-    const { copy, skip } = this.offsets.length > 0 ? this.withOffsets(item, frame.tags.progress) : frame.tags.progress;
+    const { copy, skip } = this.offsets.length > 0 ? this.withOffsets(item, frame.tags.state) : frame.tags.state;
     frame.offset = this.position = item.offset;
     frame.shape = item.shape;
     frame.inherited = frame.mode = inherited;
     frame.form = undefined;
-    frame.cutCount = this.harvest.cutCount;
+    frame.cutCount = this.collector.cutCount;
     frame.holdsMatch = frame.hasItems = frame.keepsItems = false;
     this.apply(frame, copy, skip, this.options.values);
     frame.isElement = item.isContainer && isElement(item);
@@ -162,20 +165,20 @@ export class Cutter implements Consumer {
     if (!copy || frame.mode >= Mode.Keep) return;
     frame.mode = Mode.Keep;
     frame.form = form;
-    this.harvest.hasRootedMatch ||= form === 'rooted';
+    this.collector.hasRootedMatch ||= form === 'rooted';
   }
 
   private finish(item: Item<GlowShape>): void {
-    const { frame, harvest } = this;
+    const { frame, collector } = this;
     const { above = frame, offset, inherited } = frame;
     this.frame = above;
     this.isLeaving = false;
     if (frame.isElement) this.decide(frame);
     const { mode, form } = frame;
     // Matches inside a dropped item go with it, and those inside a match are part of it.
-    if (mode === Mode.Drop || form !== undefined) harvest.dropCuts(frame.cutCount);
+    if (mode === Mode.Drop || form !== undefined) collector.dropCuts(frame.cutCount);
     if (mode === Mode.Keep && form !== undefined && form !== 'rooted') {
-      harvest.cutOut(offset, this.position, form, frame.shape, inherited === Mode.Context);
+      collector.cutOut(offset, this.position, form, frame.shape, inherited === Mode.Context);
       above.keepsItems ||= inherited === Mode.Context;
       return;
     }
@@ -183,20 +186,20 @@ export class Cutter implements Consumer {
     let isKept =
       mode !== Mode.Drop && (mode === Mode.Keep || frame.holdsMatch) && !(isEmptied && this.options.dropsEmptied);
     const path = this.hasCopy && frame.isElement && item.depth === 1 ? frame.scope.element?.path : undefined;
-    if (path !== undefined && isKept) harvest.keepTopLevel(path, offset);
+    if (path !== undefined && isKept) collector.keepTopLevel(path, offset);
     const isBranch = item.title !== undefined && item.shape.type?.kind !== 'parameter';
     if (path !== undefined && !isKept && mode !== Mode.Drop && isBranch && frame.scope.steps.length > 0)
-      isKept = harvest.offerTopLevel(path, offset);
-    if (!isKept && mode !== Mode.Context) harvest.recorder.dropFrom(offset);
+      isKept = collector.offerTopLevel(path, offset);
+    if (!isKept && mode !== Mode.Context) collector.recorder.dropFrom(offset);
     else above.keepsItems = true;
     above.holdsMatch ||= isKept;
-    if (isKept && item.depth === 0) harvest.rootedEnd = this.position;
-    if (isKept && mode === Mode.Keep && above.scope.isDecided) harvest.sureTo = this.position;
+    if (isKept && item.depth === 0) collector.rootedEnd = this.position;
+    if (isKept && mode === Mode.Keep && above.scope.isDecided) collector.settledTo = this.position;
   }
 
-  /** Hands on what no later byte can take back. */
+  /** Hands on the recorded bytes that no later input can cause to be dropped. */
   private commit(): void {
-    const { harvest } = this;
+    const { collector } = this;
     // No further field of this element will be read, and its name may yet get it dropped.
     if (this.isLeaving && this.frame.isElement) this.decide(this.frame);
     let match: Frame | undefined;
@@ -208,15 +211,16 @@ export class Cutter implements Consumer {
       if (frame.isElement) top = frame;
     }
     const { mode, scope } = this.frame;
-    if (scope.isDecided && mode === Mode.Keep) harvest.sureTo = this.position;
-    if (scope.isDecided) harvest.releaseCuts(match?.cutCount ?? dropped?.cutCount);
+    if (scope.isDecided && mode === Mode.Keep) collector.settledTo = this.position;
+    if (scope.isDecided) collector.releaseCuts(match?.cutCount ?? dropped?.cutCount);
     if (match?.form !== undefined && match.form !== 'rooted') {
-      if (match.inherited !== Mode.Context) harvest.commitCut(match.offset, match.form, match.shape);
+      if (match.inherited !== Mode.Context) collector.commitCut(match.offset, match.form, match.shape);
       return;
     }
-    const path = this.hasCopy && top !== undefined && harvest.sureTo > top.offset ? top.scope.element?.path : undefined;
-    if (path !== undefined && top !== undefined) harvest.keepTopLevel(path, top.offset);
-    harvest.commitRooted();
+    const path =
+      this.hasCopy && top !== undefined && collector.settledTo > top.offset ? top.scope.element?.path : undefined;
+    if (path !== undefined && top !== undefined) collector.keepTopLevel(path, top.offset);
+    collector.commitRooted();
   }
 
   /** Whether a selector may yet change the outcome below the current item, or is still looking for its first match. */
@@ -229,7 +233,7 @@ export class Cutter implements Consumer {
       (selector.offset ?? 0) >= contentOffset &&
       (innerLength < 0 || (selector.offset ?? 0) < contentOffset + innerLength);
     if (!isContainer && (mode !== Mode.Search || reader.loadsUpTo === 0)) return false;
-    const isSought = tags.progress.steps.some(({ selector }) => matters(selector)) || this.offsets.some(holds);
+    const isSought = tags.state.steps.some(({ selector }) => matters(selector)) || this.offsets.some(holds);
     if (isContainer) {
       // A value whose outer tag is flagged primitive, like BER inside a string, cannot be read with parts cut out of it.
       const mayHoldElement = scope.mayLieIn(shape) && scope.steps.some(({ selector }) => matters(selector));
@@ -244,12 +248,12 @@ export class Cutter implements Consumer {
   private advance({ position, buffer }: Cursor): void {
     const from = this.position;
     if (this.isRecording)
-      this.harvest.recorder.add(from, buffer.buffer, from - buffer.origin, position - buffer.origin);
+      this.collector.recorder.add(from, buffer.buffer, from - buffer.origin, position - buffer.origin);
     this.position = position;
   }
 
-  private withOffsets(item: Item, progress: Progress): Progress {
-    let hit = progress;
+  private withOffsets(item: Item, state: MatchState): MatchState {
+    let hit = state;
     for (const selector of this.offsets) {
       const { offset = 0, action } = selector;
       if (offset === item.offset || offset === item.innerOffset) {

@@ -1,5 +1,5 @@
-/** Where the selectors of numbers and names stand at an element, be it of a device or as a message states it. */
-import { advance, NOWHERE, type Progress, startOf } from './match.js';
+/** Matches the selectors of numbers and names against elements, both those of a device and those of a lone message. */
+import { advance, type MatchState, NOWHERE, startOf } from './match-state.js';
 import { fits, type Selector, type Step } from './selector.js';
 
 export interface Identity {
@@ -40,7 +40,7 @@ class StatedElement implements Identity {
 }
 
 /** One level down. An element whose identifier is unknown goes by its number, as it is shown. */
-function advanceTo(element: Identity, above: Progress): Progress {
+function advanceTo(element: Identity, above: MatchState): MatchState {
   const { number, identifier } = element;
   const { steps, copy, skip } = advance(above.steps, (step) => {
     const { form, isMatched, suggestions } = step.selector;
@@ -57,9 +57,9 @@ function advanceTo(element: Identity, above: Progress): Progress {
 }
 
 export class ElementMatcher {
-  readonly start: Progress;
-  /** The way to the element that was last asked about, since the next is mostly its sibling or its child. */
-  private readonly trail: { element: Identity; identifier: string | undefined; progress: Progress }[] = [];
+  readonly start: MatchState;
+  /** The lineage of the element that was last matched. The next one is mostly its sibling or its child, and shares it. */
+  private readonly trail: { element: Identity; identifier: string | undefined; state: MatchState }[] = [];
   /** By path, for later qualified elements. Only identifiers that a selector asks for are kept. */
   private readonly identifiers = new Map<string, string>();
   private readonly nameSteps: readonly Step[];
@@ -75,24 +75,24 @@ export class ElementMatcher {
   }
 
   /** A match of an ancestor counts for the element too. */
-  at(element: Identity): Progress {
+  at(element: Identity): MatchState {
     const { trail } = this;
-    let progress = this.start;
-    if (progress.steps.length === 0) return NOWHERE;
+    let state = this.start;
+    if (state.steps.length === 0) return NOWHERE;
     const levels = element.lineage();
     for (let depth = 0; depth < levels.length; depth++) {
       const level = levels[depth];
       if (trail[depth]?.element !== level || trail[depth].identifier !== level.identifier) {
         trail.length = depth;
-        trail.push({ element: level, identifier: level.identifier, progress: advanceTo(level, progress) });
+        trail.push({ element: level, identifier: level.identifier, state: advanceTo(level, state) });
       }
-      progress = trail[depth].progress;
+      state = trail[depth].state;
     }
-    return progress;
+    return state;
   }
 
   /** The element that lies `numbers` below `parent`. */
-  state(
+  identify(
     parent: Identity | undefined,
     numbers: readonly number[],
     identifier: string | undefined,

@@ -5,10 +5,10 @@ import { DataError, type Problem } from '../../base/problem.js';
 import type { Shape } from '../../codec/ber/schema.js';
 import type { Dialect } from '../../codec/glow/dialect.js';
 import { type Consumer, type Payload, StreamedPayload } from '../../codec/payload.js';
-import type { Run } from './runs.js';
+import type { Span } from './spans.js';
 
 export interface Cut {
-  readonly runs: readonly Run[];
+  readonly spans: readonly Span[];
   /** Where its last value ends in the input, whether or not its last bytes were kept. */
   readonly end: number;
   readonly cutFrom?: Shape | undefined;
@@ -18,13 +18,13 @@ export interface Cut {
   readonly failure?: Problem | undefined;
 }
 
-export function appendRuns(payload: StreamedPayload, runs: readonly Run[]): void {
-  for (const { offset, bytes } of runs) payload.append(offset, bytes, 0, bytes.length);
+export function appendSpans(payload: StreamedPayload, spans: readonly Span[]): void {
+  for (const { offset, bytes } of spans) payload.append(offset, bytes, 0, bytes.length);
 }
 
 /** Gives `payload` the rest of a cut, and throws the damage that it meets. */
-export function finishCut(payload: StreamedPayload, { runs, end, isOpen, failure }: Cut): void {
-  appendRuns(payload, runs);
+export function finishCut(payload: StreamedPayload, { spans, end, isOpen, failure }: Cut): void {
+  appendSpans(payload, spans);
   payload.skipTo(Math.max(end, payload.position));
   if (isOpen || failure !== undefined) payload.stop(failure);
   else payload.end();
@@ -45,15 +45,15 @@ export class Excerpt implements Payload {
   }
 
   get bytes(): Uint8Array {
-    return concat(this.cut.runs.map(({ bytes }) => bytes));
+    return concat(this.cut.spans.map(({ bytes }) => bytes));
   }
 
   get offset(): number {
-    return this.cut.runs[0].offset;
+    return this.cut.spans[0].offset;
   }
 
   get size(): number {
-    return this.cut.runs.reduce((size, { bytes }) => size + bytes.length, 0);
+    return this.cut.spans.reduce((size, { bytes }) => size + bytes.length, 0);
   }
 
   read(consumer: Consumer): void {

@@ -4,8 +4,8 @@ import { attempt } from '../../base/problem.js';
 import type { Shape } from '../../codec/ber/schema.js';
 import type { Message } from '../../codec/message.js';
 import { HeldPayload, type Payload, StreamedPayload } from '../../codec/payload.js';
-import { appendRuns, type Cut, Excerpt, finishCut } from './excerpt.js';
-import type { Run } from './runs.js';
+import { appendSpans, type Cut, Excerpt, finishCut } from './excerpt.js';
+import type { Span } from './spans.js';
 
 export class Parts {
   private count = 0;
@@ -28,14 +28,14 @@ export class Parts {
   }
 
   /** Begins a part, or goes on with the one that is open. */
-  extend(runs: readonly Run[], cutFrom: Shape | undefined, isLast: boolean): void {
+  extend(spans: readonly Span[], cutFrom: Shape | undefined, isLast: boolean): void {
     if (this.open === undefined) {
-      if (runs.length === 0) return;
-      this.open = new StreamedPayload(this.message.payload.dialect, this.limits, runs[0].offset, true);
+      if (spans.length === 0) return;
+      this.open = new StreamedPayload(this.message.payload.dialect, this.limits, spans[0].offset, true);
       this.open.cutFrom = cutFrom;
       this.hand(this.open, isLast);
     }
-    appendRuns(this.open, runs);
+    appendSpans(this.open, spans);
     this.open.flush();
   }
 
@@ -48,7 +48,7 @@ export class Parts {
   private complete(cut: Cut, isLast: boolean): void {
     const { open, limits } = this;
     const { dialect } = this.message.payload;
-    const [first, second] = cut.runs;
+    const [first, second] = cut.spans;
     this.open = undefined;
     if (open !== undefined) {
       finishCut(open, cut);

@@ -9,13 +9,13 @@ import { Devices } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import { isGlowMessage, mergeMessage } from '../device/merge.js';
 import type { GlowVisitor } from '../device/visitor.js';
+import { Collector } from './collector.js';
 import { type CutOptions, Cutter } from './cutter.js';
 import { ElementMatcher } from './element-matcher.js';
 import { ElementScope } from './element-scope.js';
-import { Harvest } from './harvest.js';
 import { Parts } from './parts.js';
-import { RunRecorder } from './runs.js';
 import type { Selector } from './selector.js';
+import { SpanRecorder } from './spans.js';
 import { TagScope } from './tag-scope.js';
 
 export type Forms = Pick<CutOptions, 'elements' | 'values'>;
@@ -23,11 +23,11 @@ type Take = (part: Message) => void;
 
 const ROOTED: Forms = { elements: 'rooted', values: 'rooted' };
 /** Larger than any real tree. A message up to this size is read twice, first for its names. */
-const LARGEST_LEARNT = 8 * 1024 * 1024;
+const LARGEST_READ_TWICE = 8 * 1024 * 1024;
 
 /** Some of the selectors, ready to be followed. */
 class SelectorSet {
-  readonly recorder = new RunRecorder();
+  readonly recorder = new SpanRecorder();
   readonly matcher: ElementMatcher;
   readonly topTags: () => TagScope;
   readonly copiesElements: boolean;
@@ -73,7 +73,7 @@ export class Selection {
 
   /** For the sink of a command that calls `cut`. */
   get holds(): number | undefined {
-    return this.picksElements ? LARGEST_LEARNT : undefined;
+    return this.picksElements ? LARGEST_READ_TWICE : undefined;
   }
 
   /** For the sink of a command that calls `prepare`. What a message marks must be known before its first event. */
@@ -93,7 +93,12 @@ export class Selection {
   /** Reading a message first finds each element's name wherever it stands: later, in a template, or in another message. */
   learnFrom(message: Message): Map<number, DeviceElement> | undefined {
     const { payload } = message;
-    if (!this.picksElements || !isGlowMessage(message) || payload.bytes === undefined || payload.size > LARGEST_LEARNT)
+    if (
+      !this.picksElements ||
+      !isGlowMessage(message) ||
+      payload.bytes === undefined ||
+      payload.size > LARGEST_READ_TWICE
+    )
       return undefined;
     const byOffset = new Map<number, DeviceElement>();
     const visitor: GlowVisitor = { element: (element, { offset }) => byOffset.set(offset, element) };
@@ -141,10 +146,10 @@ export class Selection {
     const [ofElements, ofValues] = [set.copiesElements ? elements : undefined, set.copiesValues ? values : undefined];
     const mayRoot = (ofElements ?? ofValues ?? 'rooted') === 'rooted' || ofValues === 'rooted';
     const mayCut = (ofElements ?? 'rooted') !== 'rooted' || ofValues === 'bare';
-    const harvest = new Harvest(set.recorder, new Parts(message, this.limits, take), mayRoot, mayCut);
+    const collector = new Collector(set.recorder, new Parts(message, this.limits, take), mayRoot, mayCut);
     const { hasCopy, offsets } = set;
     const options = { elements, values, hasCopy, offsets, known, dropsEmptied: link !== undefined };
-    payload.read(new Cutter(schemaOf(payload), options, topTags(), new ElementScope(matcher), harvest));
+    payload.read(new Cutter(schemaOf(payload), options, topTags(), new ElementScope(matcher), collector));
   }
 
   private mark({ payload }: Message): void {

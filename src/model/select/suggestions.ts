@@ -10,7 +10,7 @@ interface Suggestion {
   readonly text: string;
 }
 
-/** The real things that came closest to a selector: first by how many of its steps led there, then by likeness. */
+/** The paths that came closest to a selector: first by how many of its steps they fit (`reach`), then by likeness. */
 export class Suggestions {
   private best: Suggestion[] = [];
 

@@ -1,14 +1,14 @@
-/** Where the tag selectors stand inside one container. */
+/** Matches the tag selectors against the items of one container. */
 import { remembered } from '../../base/remember.js';
 import { namingOf, stepOf } from '../../codec/asn1/value-naming.js';
 import { Identifier } from '../../codec/ber/header.js';
 import type { Item } from '../../codec/ber/item.js';
 import type { Shape } from '../../codec/ber/schema.js';
 import { formatTag, sameTag } from '../../codec/ber/tag.js';
-import { advance, NOWHERE, type Progress, startOf } from './match.js';
+import { advance, type MatchState, NOWHERE, startOf } from './match-state.js';
 import { fits, type Selector, type Step } from './selector.js';
 
-/** Past this many kinds of item in one place, the way down is worked out anew each time. */
+/** How many shapes of item a scope remembers its answer for. */
 const MAX_KNOWN = 1024;
 
 function names(step: Step, tag: Identifier | undefined, name: string | undefined): boolean {
@@ -27,7 +27,7 @@ const isCalled = (step: Step, name: string | undefined): boolean =>
  * One step takes an Ember+ item by its outer or its inner tag, and two steps may spell out both. Likewise a field that
  * is a CHOICE without a tag is taken by its own name or its alternative's, or by both.
  */
-function advanceTo(item: Item, steps: readonly Step[], isNth: (step: Step) => boolean): Progress {
+function advanceTo(item: Item, steps: readonly Step[], isNth: (step: Step) => boolean): MatchState {
   const { outer, inner, field, type } = item.shape;
   const naming = namingOf(item.shape);
   const [own, ...alternatives] = naming?.names ?? [];
@@ -64,20 +64,20 @@ export class TagScope {
   private readonly known: Map<Shape, TagScope> | undefined;
 
   private constructor(
-    readonly progress: Progress,
-    private readonly scopeOf: (progress: Progress) => TagScope,
+    readonly state: MatchState,
+    private readonly scopeOf: (state: MatchState) => TagScope,
   ) {
-    this.known = progress.steps.every(({ index }) => index === undefined) ? new Map() : undefined;
+    this.known = state.steps.every(({ index }) => index === undefined) ? new Map() : undefined;
   }
 
   /** Returns a function that gives the scope around the top-level values of a message. */
   static of(selectors: readonly Selector[]): () => TagScope {
     const start = startOf(selectors.filter(({ form }) => form === 'tags'));
     const shared = remembered((_: string): { scope?: TagScope } => ({}));
-    const scopeOf = (progress: Progress): TagScope => {
-      const places = progress.steps.map(({ selector, position }) => `${selectors.indexOf(selector)}.${position}`);
-      const slot = shared(`${progress.copy} ${progress.skip} ${places}`);
-      if (slot.scope?.known === undefined) slot.scope = new TagScope(progress, scopeOf);
+    const scopeOf = (state: MatchState): TagScope => {
+      const places = state.steps.map(({ selector, position }) => `${selectors.indexOf(selector)}.${position}`);
+      const slot = shared(`${state.copy} ${state.skip} ${places}`);
+      if (slot.scope?.known === undefined) slot.scope = new TagScope(state, scopeOf);
       return slot.scope;
     };
     const top = scopeOf(start);
@@ -85,10 +85,10 @@ export class TagScope {
   }
 
   enter(item: Item): TagScope {
-    const { known, progress } = this;
+    const { known, state } = this;
     const earlier = known?.get(item.shape);
     if (earlier !== undefined) return earlier;
-    const scope = this.scopeOf(advanceTo(item, progress.steps, (step) => this.isNth(step)));
+    const scope = this.scopeOf(advanceTo(item, state.steps, (step) => this.isNth(step)));
     if (scope.known !== undefined && known !== undefined && known.size < MAX_KNOWN) known.set(item.shape, scope);
     return scope;
   }

@@ -2,19 +2,19 @@ import { pooledCopy } from '../../base/bytes.js';
 import { WriteBuffer } from '../../codec/io/write-buffer.js';
 
 /** Bytes exactly as they were, with their place in the input. */
-export interface Run {
+export interface Span {
   readonly offset: number;
   readonly bytes: Uint8Array;
 }
 
 const viewOf = (bytes: Uint8Array, start: number, end: number): Uint8Array => bytes.subarray(start, end);
 
-/** Collects runs of input in its order, and can give up those from any offset on, or up to any. */
-export class RunRecorder {
+/** Records spans of the input, in its order. They can be dropped from the end, and taken from anywhere. */
+export class SpanRecorder {
   private held = new WriteBuffer();
   /** Holds what was last taken. A stream that is cut allocates nothing, which keeps its memory flat. */
   private spare = new WriteBuffer();
-  /** Of each run: its offset in the input, and its start in `held`. */
+  /** Of each span: its offset in the input, and its start in `held`. */
   private readonly offsets: number[] = [];
   private readonly starts: number[] = [];
 
@@ -37,7 +37,7 @@ export class RunRecorder {
     this.held.write(bytes, start, end);
   }
 
-  copyFrom(from: number): Run[] {
+  copyFrom(from: number): Span[] {
     return this.between(from, Number.POSITIVE_INFINITY, pooledCopy);
   }
 
@@ -51,7 +51,7 @@ export class RunRecorder {
   }
 
   /** Removes and returns what lies between two offsets. Its bytes are valid until the next call. */
-  take(from: number, to: number): Run[] {
+  take(from: number, to: number): Span[] {
     const taken = this.between(from, to, viewOf);
     const kept = [...this.between(0, from, viewOf), ...this.between(to, Number.POSITIVE_INFINITY, viewOf)];
     this.dropFrom(0);
@@ -60,14 +60,14 @@ export class RunRecorder {
     return taken;
   }
 
-  private between(from: number, to: number, bytesOf: typeof viewOf): Run[] {
-    const runs: Run[] = [];
+  private between(from: number, to: number, bytesOf: typeof viewOf): Span[] {
+    const spans: Span[] = [];
     for (let index = this.starts.length - 1, next = this.size; index >= 0; next = this.starts[index--]) {
       const origin = this.offsets[index] - this.starts[index];
       if (origin + next <= from) break;
       const [start, end] = [Math.max(this.starts[index], from - origin), Math.min(next, to - origin)];
-      if (start < end) runs.push({ offset: origin + start, bytes: bytesOf(this.held.buffer, start, end) });
+      if (start < end) spans.push({ offset: origin + start, bytes: bytesOf(this.held.buffer, start, end) });
     }
-    return runs.reverse();
+    return spans.reverse();
   }
 }

@@ -1,8 +1,8 @@
 /** Follows selectors down a tree, all of them at once and without backtracking. */
 import type { Selector, Step } from './selector.js';
 
-/** Where the selectors stand at one place in a tree. */
-export interface Progress {
+/** How far the selectors have matched at one place in a tree. */
+export interface MatchState {
   /** The steps that the next level may take. */
   readonly steps: readonly Step[];
   /** Whether a selector of each action ends here. */
@@ -10,15 +10,15 @@ export interface Progress {
   readonly skip: boolean;
 }
 
-export const NOWHERE: Progress = { steps: [], copy: false, skip: false };
+export const NOWHERE: MatchState = { steps: [], copy: false, skip: false };
 
-export function startOf(selectors: readonly Selector[]): Progress {
+export function startOf(selectors: readonly Selector[]): MatchState {
   const steps = selectors.flatMap(({ steps: all }) => all.slice(0, all[0]?.isDeep ? 2 : 1));
   return { ...NOWHERE, steps };
 }
 
-/** One level down, to something that `takes` the steps that it does. */
-export function advance(from: readonly Step[], takes: (step: Step) => boolean): Progress {
+/** The state one level down. `takes` says whether the child there fits a step. */
+export function advance(from: readonly Step[], takes: (step: Step) => boolean): MatchState {
   if (from.length === 0) return NOWHERE;
   const steps = new Set<Step>();
   let [copy, skip] = [false, false];
