@@ -79,7 +79,7 @@ export async function main(args: readonly string[], host: Host): Promise<number>
     const inputs = paths.flatMap((path): Input | Input[] =>
       path === STDIN && host.stdin ? host.stdin : inputsAt(path, interrupt),
     );
-    const page = flags.format === 'html' ? await import('../commands/page/page-run.js') : undefined;
+    const page = flags.format === 'html' ? await import('../page/file/page-run.js') : undefined;
     run = page ? new page.PageRun(name, inputs, flags, frontend) : new Run(inputs, flags, frontend);
     frontend.open(name, inputs);
     if (paths.includes(STDIN) && !flags.listRules && (await host.isStdinTerminal()))

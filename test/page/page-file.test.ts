@@ -2,7 +2,7 @@
 import { gunzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
 import { namingOf } from '../../src/codec/asn1/value-naming.js';
-import { Recording } from '../../src/formats/html/recording.js';
+import { Recording } from '../../src/page/recording/recording.js';
 import { Items } from '../../src/page/worker/items.js';
 import {
   descriptor,
@@ -22,8 +22,8 @@ import {
 import { CONSUMER, captureOf, PROVIDER } from '../support/capture.js';
 import { folder, run } from '../support/cli.js';
 
-vi.mock('../../src/formats/html/empty-page.part.js', () => ({ default: () => '<!--recording-->' }));
-vi.mock('../../src/formats/html/page-parts.js', async (original) => ({
+vi.mock('../../src/page/file/empty-page.part.js', () => ({ default: () => '<!--recording-->' }));
+vi.mock('../../src/page/recording/page-parts.js', async (original) => ({
   ...(await original()),
   MAX_RECORDING: 2 ** 20,
 }));

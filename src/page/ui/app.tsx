@@ -2,8 +2,8 @@
 import { render, type VNode } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { byteSize, counted, duration, grouped } from '../../base/words.js';
-import { RECORDING_ID } from '../../formats/html/page-parts.js';
 import type { Status, Summary } from '../protocol.js';
+import { RECORDING_ID } from '../recording/page-parts.js';
 import { Navigated, useNavigation, VIEWS, type View } from './address.js';
 import { BytesView } from './bytes-view.js';
 import { Client, Worked } from './client.js';

@@ -1,7 +1,7 @@
 /** What the page shows without an input, and its help. */
 import type { RefObject, VNode } from 'preact';
 import { byteSize } from '../../base/words.js';
-import { MAX_RECORDING } from '../../formats/html/page-parts.js';
+import { MAX_RECORDING } from '../recording/page-parts.js';
 import { Facts } from './parts.js';
 
 const KEYS = [

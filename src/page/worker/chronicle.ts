@@ -3,8 +3,6 @@ import type { Problem } from '../../base/problem.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
 import type { GlowRecord } from '../../codec/glow/record.js';
 import type { Link, LinkChange, Message, Place } from '../../codec/message.js';
-import type { RecordingSink } from '../../formats/html/recording.js';
-import { requestKey } from '../../formats/html/recording-layout.js';
 import { EventWording } from '../../formats/text/log-text.js';
 import { answerTime, type DeviceEvent } from '../../model/conversation/event.js';
 import { ConnectionStats } from '../../model/conversation/statistics.js';
@@ -13,6 +11,8 @@ import type { Device } from '../../model/device/device.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import { isGlowMessage, mergeMessage } from '../../model/device/merge.js';
 import type { Target } from '../protocol.js';
+import type { RecordingSink } from '../recording/recording.js';
+import { requestKey } from '../recording/recording-layout.js';
 import { idAmong, type MessageIndex, parseId } from './message-index.js';
 import { wording } from './painting.js';
 

@@ -2,11 +2,11 @@
 import { copyOf } from '../../base/bytes.js';
 import { clockOf } from '../../formats/clock.js';
 import { forTerminal } from '../../formats/escape.js';
-import type { Recording } from '../../formats/html/recording.js';
 import { figuresOf, titleOf } from '../../formats/text/stats-text.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import type { ConnectionRow, EventQuery, ListRef, MessageRow, Questions, Summary, Target } from '../protocol.js';
+import type { Recording } from '../recording/recording.js';
 import { Chronicle, type Connection } from './chronicle.js';
 import { crosspointsOf, elementDetails, historyOf } from './element-details.js';
 import { ElementList, ElementTree } from './element-list.js';

@@ -4,8 +4,8 @@ import { counted } from '../../base/words.js';
 import { type Place, receiverLabel, senderLabel } from '../../codec/message.js';
 import { clockOf } from '../../formats/clock.js';
 import { forTerminal } from '../../formats/escape.js';
-import type { Recording } from '../../formats/html/recording.js';
 import type { Axis, Remark, Traffic } from '../protocol.js';
+import type { Recording } from '../recording/recording.js';
 import { firstIndex } from './listing.js';
 import { remarkOf, style } from './painting.js';
 

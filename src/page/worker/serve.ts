@@ -1,14 +1,14 @@
 /** The worker: reads one input, and between slices of that work answers the page. */
 import { DEFAULT_LIMITS } from '../../base/limits.js';
 import { DataError } from '../../base/problem.js';
-import { Recorder } from '../../commands/page/recorder.js';
 import { forTerminal } from '../../formats/escape.js';
-import { Recording } from '../../formats/html/recording.js';
-import { RecordingWriter, TooLargeError } from '../../formats/html/recording-writer.js';
 import type { Chunks } from '../../input/chunks.js';
 import { readInput } from '../../input/read.js';
 import { unpackStream } from '../embedded.js';
+import { Recorder } from '../file/recorder.js';
 import type { FromWorker, Status, ToWorker } from '../protocol.js';
+import { Recording } from '../recording/recording.js';
+import { RecordingWriter, TooLargeError } from '../recording/recording-writer.js';
 import { Exploration } from './exploration.js';
 
 /** Milliseconds of work between two looks at the page's questions, and between two reports of progress. */

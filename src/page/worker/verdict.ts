@@ -5,10 +5,10 @@ import { encodeUtf8 } from '../../base/utf8.js';
 import type { LinkChange, Message, Place } from '../../codec/message.js';
 import { findingsFor, schemasOf } from '../../commands/check.js';
 import { forTerminal } from '../../formats/escape.js';
-import type { RecordingSink } from '../../formats/html/recording.js';
 import { Checker } from '../../model/check/checker.js';
 import type { Finding, Findings } from '../../model/check/finding.js';
 import type { FindingRow } from '../protocol.js';
+import type { RecordingSink } from '../recording/recording.js';
 import type { Chronicle } from './chronicle.js';
 
 export class Verdict implements RecordingSink {

@@ -4,14 +4,14 @@
  */
 import { UsageError } from '../../base/problem.js';
 import type { InputSink } from '../../codec/message.js';
-import emptyPage from '../../formats/html/empty-page.part.js';
-import { writePage } from '../../formats/html/html-page.js';
-import { RecordingWriter } from '../../formats/html/recording-writer.js';
+import type { CommandName } from '../../commands/catalogue.js';
+import type { Options } from '../../commands/options.js';
+import { type Frontend, type Input, Run } from '../../commands/run.js';
 import { Printer } from '../../formats/printer.js';
 import { TextReader } from '../../input/text/encoding.js';
-import type { CommandName } from '../catalogue.js';
-import type { Options } from '../options.js';
-import { type Frontend, type Input, Run } from '../run.js';
+import { RecordingWriter } from '../recording/recording-writer.js';
+import emptyPage from './empty-page.part.js';
+import { writePage } from './html-page.js';
 import { NarrowRecorder } from './narrow-recorder.js';
 import { Recorder } from './recorder.js';
 

@@ -2,7 +2,7 @@
 import { gzipSync } from 'fflate';
 import { latin1Text } from '../../base/bytes.js';
 import type { WriteBuffer } from '../../codec/io/write-buffer.js';
-import { RECORDING_ID, RECORDING_PLACE } from './page-parts.js';
+import { RECORDING_ID, RECORDING_PLACE } from '../recording/page-parts.js';
 
 /** A multiple of three, so that the pieces join without padding. */
 const PIECE = 3 * 16_384;

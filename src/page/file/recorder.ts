@@ -2,8 +2,8 @@
 import type { Limits } from '../../base/limits.js';
 import type { Problem } from '../../base/problem.js';
 import type { InputSink, LinkChange, Message, Place } from '../../codec/message.js';
-import { MAX_RECORDING } from '../../formats/html/page-parts.js';
-import { type RecordingWriter, TooLargeError } from '../../formats/html/recording-writer.js';
+import { MAX_RECORDING } from '../recording/page-parts.js';
+import { type RecordingWriter, TooLargeError } from '../recording/recording-writer.js';
 
 export class Recorder {
   /** A larger message is refused before it has been read. */
