@@ -7,7 +7,7 @@ import type { Shape } from '../../codec/ber/schema.js';
 import type { Cut } from './excerpt.js';
 import { NamedAncestors } from './named-ancestors.js';
 import type { Parts } from './parts.js';
-import type { Span, SpanRecorder } from './spans.js';
+import type { Span, SpanRecorder } from './span-recorder.js';
 
 /** `bare`: only the selected values. `rooted`: all inside their ancestors. `each`: every element inside its own. */
 export type Form = 'bare' | 'rooted' | 'each';

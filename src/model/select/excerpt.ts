@@ -5,7 +5,7 @@ import { DataError, type Problem } from '../../base/problem.js';
 import type { Shape } from '../../codec/ber/schema.js';
 import type { Dialect } from '../../codec/glow/dialect.js';
 import { type Consumer, type Payload, StreamedPayload } from '../../codec/payload.js';
-import type { Span } from './spans.js';
+import type { Span } from './span-recorder.js';
 
 export interface Cut {
   readonly spans: readonly Span[];

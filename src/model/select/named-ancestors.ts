@@ -1,5 +1,5 @@
 /** In a flat message, the top-level elements that name the ancestors of a selected qualified element. */
-import type { Span } from './spans.js';
+import type { Span } from './span-recorder.js';
 
 /** Past twice this many, the oldest are let go. A flat tree lists a node close to what is below it. */
 const MAX_HELD = 25_000;

@@ -5,7 +5,7 @@ import type { Shape } from '../../codec/ber/schema.js';
 import type { Message } from '../../codec/message.js';
 import { HeldPayload, type Payload, StreamedPayload } from '../../codec/payload.js';
 import { appendSpans, type Cut, Excerpt, finishCut } from './excerpt.js';
-import type { Span } from './spans.js';
+import type { Span } from './span-recorder.js';
 
 export class Parts {
   private count = 0;

@@ -15,7 +15,7 @@ import { ElementMatcher } from './element-matcher.js';
 import { ElementScope } from './element-scope.js';
 import { Parts } from './parts.js';
 import type { Selector } from './selector.js';
-import { SpanRecorder } from './spans.js';
+import { SpanRecorder } from './span-recorder.js';
 import { TagScope } from './tag-scope.js';
 
 export type Forms = Pick<CutOptions, 'elements' | 'values'>;
