@@ -2,10 +2,10 @@
 import { MAX_CONNECTIONS, MAX_REORDER_IN_ALL } from '../../base/limits.js';
 import type { Problem } from '../../base/problem.js';
 import type { Ending, Side } from '../../codec/message.js';
-import type { Census } from './census.js';
 import { RecentDatagrams } from './copies.js';
 import { Flow, type StreamHandler } from './flow.js';
 import { surplusProblem } from './gaps.js';
+import type { OtherTraffic } from './other-traffic.js';
 import { type Segment, TcpFlag } from './segment.js';
 
 export interface Opening {
@@ -105,7 +105,7 @@ export class ConnectionTable {
 
   constructor(
     private readonly application: Application,
-    private readonly census: Census,
+    private readonly otherTraffic: OtherTraffic,
   ) {}
 
   add(segment: Segment, time: number | undefined): void {
@@ -115,7 +115,7 @@ export class ConnectionTable {
     if (this.holes.size > 0 && this.packets >= this.nextHoleSweep) this.sweepHoles();
     if (this.packets >= this.nextIdleSweep) this.sweepIdle();
     const connection = segment.isTcp ? this.connectionOf(segment, time) : this.udpFlowOf(segment, time);
-    if (connection?.handler === undefined && connection?.verdict !== 'wanted') this.census.addSegment(segment);
+    if (connection?.handler === undefined && connection?.verdict !== 'wanted') this.otherTraffic.addSegment(segment);
     if (connection === undefined) return;
     connection.lastTime = this.now;
     connection.lastPacket = this.packets;
@@ -124,7 +124,7 @@ export class ConnectionTable {
     if (handler === undefined) return;
     if (connection.verdict === 'open') {
       connection.uncounted += segment.packets;
-      this.census.examine(segment);
+      this.otherTraffic.examine(segment);
     }
     if (side === 1 && !connection.isTwoWay) {
       connection.isTwoWay = true;
@@ -333,7 +333,11 @@ export class ConnectionTable {
     handler.end(ending, time, connection.closedBy);
     connection.verdict = handler.verdict;
     if (handler.verdict === 'wanted') return;
-    this.census.addPort(flows.length > 0, Math.min(ends[0].charCodeAt(0), ends[1].charCodeAt(0)), connection.uncounted);
+    this.otherTraffic.addPort(
+      flows.length > 0,
+      Math.min(ends[0].charCodeAt(0), ends[1].charCodeAt(0)),
+      connection.uncounted,
+    );
   }
 }
 

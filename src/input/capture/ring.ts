@@ -9,18 +9,18 @@ import type { Source } from '../read.js';
 import { isGzip } from '../recognition/recognise.js';
 import { isCapture, readerFor } from './readers.js';
 import type { PacketSink } from './record-reader.js';
-import { Survey } from './survey.js';
+import { CaptureSummary } from './summary.js';
 import { Traffic } from './traffic.js';
 
 interface Ring {
   /** Of all its files together. */
-  readonly survey: Survey;
+  readonly summary: CaptureSummary;
   readonly files: File[];
 }
 
 interface File {
   readonly index: number;
-  readonly survey: Survey;
+  readonly summary: CaptureSummary;
 }
 
 /** Enough for the magic number of each format. */
@@ -33,8 +33,8 @@ const HEAD_SIZE = 12;
 export async function findRings<Input extends Source>(sources: readonly Input[], limits: Limits): Promise<Input[][]> {
   const files: File[] = [];
   for (const [index, source] of sources.entries()) {
-    const survey = await surveyOf(source, limits);
-    if (survey !== undefined) files.push({ index, survey });
+    const summary = await summaryOf(source, limits);
+    if (summary !== undefined) files.push({ index, summary });
   }
   return ringsOf(files).map((ring) => ring.files.map(({ index }) => sources[index]));
 }
@@ -60,29 +60,29 @@ export async function readRing(files: readonly Source[], sink: InputSink, option
 
 function ringsOf(files: readonly File[]): Ring[] {
   const groups: Ring[] = [];
-  const inOrder = files.filter(({ survey }) => survey.packets > 0).sort((a, b) => a.survey.compare(b.survey));
+  const inOrder = files.filter(({ summary }) => summary.packets > 0).sort((a, b) => a.summary.compare(b.summary));
   for (const file of inOrder) {
-    const continued = groups.filter(({ survey }) => file.survey.continues(survey));
+    const continued = groups.filter(({ summary }) => file.summary.continues(summary));
     // A file may be what joins two groups, each with a connection that was quiet during the other.
-    const [ring = { survey: new Survey(), files: [] }, ...others] = continued;
+    const [ring = { summary: new CaptureSummary(), files: [] }, ...others] = continued;
     if (continued.length === 0) groups.push(ring);
-    for (const other of others.filter(({ survey }) => survey.firstTime >= ring.survey.lastTime)) {
+    for (const other of others.filter(({ summary }) => summary.firstTime >= ring.summary.lastTime)) {
       groups.splice(groups.indexOf(other), 1);
-      ring.survey.append(other.survey);
+      ring.summary.append(other.summary);
       ring.files.push(...other.files);
     }
-    ring.survey.append(file.survey);
+    ring.summary.append(file.summary);
     ring.files.push(file);
   }
   const rings = groups.filter((group) => group.files.length > 1);
   // While its connections are quiet, a ring goes on with files that hold other traffic, or nothing.
   for (const file of files) {
     if (rings.some((ring) => ring.files.includes(file))) continue;
-    const { packets, firstTime, lastTime } = file.survey;
+    const { packets, firstTime, lastTime } = file.summary;
     for (const ring of rings) {
       const next =
-        packets === 0 ? ring.files.length : ring.files.findIndex(({ survey }) => survey.firstTime >= lastTime);
-      if (next <= 0 || (packets > 0 && ring.files[next - 1].survey.lastTime > firstTime)) continue;
+        packets === 0 ? ring.files.length : ring.files.findIndex(({ summary }) => summary.firstTime >= lastTime);
+      if (next <= 0 || (packets > 0 && ring.files[next - 1].summary.lastTime > firstTime)) continue;
       ring.files.splice(next, 0, file);
       break;
     }
@@ -90,13 +90,13 @@ function ringsOf(files: readonly File[]): Ring[] {
   return rings;
 }
 
-async function surveyOf({ reread }: Source, limits: Limits): Promise<Survey | undefined> {
-  const survey = new Survey();
+async function summaryOf({ reread }: Source, limits: Limits): Promise<CaptureSummary | undefined> {
+  const summary = new CaptureSummary();
   try {
-    return reread !== undefined && (await readPackets(reread(), survey, limits)) ? survey : undefined;
+    return reread !== undefined && (await readPackets(reread(), summary, limits)) ? summary : undefined;
   } catch {
     // Whatever went wrong is reported when the file is read in earnest.
-    return survey.packets > 0 ? survey : undefined;
+    return summary.packets > 0 ? summary : undefined;
   }
 }
 

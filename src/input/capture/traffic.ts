@@ -3,12 +3,12 @@ import { startsFrame } from '../../codec/s101/evidence.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { Conversation } from '../link/conversation.js';
 import { BerConversation } from './ber-conversation.js';
-import { Census } from './census.js';
 import { type Application, type ConnectionHandler, ConnectionTable, type Opening } from './connections.js';
 import { Dissector, FRAGMENT, Protocol, UNKNOWN_LINK } from './dissector.js';
 import type { StreamHandler } from './flow.js';
 import { Interleaver } from './interleaver.js';
 import { type Datagram, Reassembler } from './ip-fragments.js';
+import { OtherTraffic } from './other-traffic.js';
 import type { Packet, PacketSink } from './record-reader.js';
 import { type Segment, unpackEndpoint } from './segment.js';
 
@@ -16,13 +16,13 @@ const INCOMPLETE = 'IP fragment of an incomplete datagram';
 
 /** Takes captured packets, and finds the Ember+ in them, or the BER of the port that was asked for. */
 export class Traffic implements PacketSink, Application {
-  private readonly census = new Census();
-  private readonly table = new ConnectionTable(this, this.census);
+  private readonly otherTraffic = new OtherTraffic();
+  private readonly table = new ConnectionTable(this, this.otherTraffic);
   private readonly dissector = new Dissector();
   private readonly interleaver = new Interleaver((packet) => this.read(packet));
   private readonly fragments = new Reassembler(
     (datagram) => this.lose(datagram, () => this.table.streamsOn(datagram.route)),
-    () => this.census.add('repeated IP fragment', 1),
+    () => this.otherTraffic.add('repeated IP fragment', 1),
   );
   private readonly unknownLinkTypes = new Set<number>();
   /** The ports of the datagrams that have been claimed. */
@@ -39,11 +39,11 @@ export class Traffic implements PacketSink, Application {
   }
 
   packet(packet: Packet): void {
-    const { census, dissector } = this;
-    census.packets++;
-    census.seeksBer = this.dispatcher.messages === 0;
-    if (packet.end - packet.start < packet.originalSize) census.cutPackets++;
-    if ((packet.interfaceCount ?? 1) > 1 && this.isForeignUdp(packet)) census.addSegment(dissector.segment);
+    const { otherTraffic, dissector } = this;
+    otherTraffic.packets++;
+    otherTraffic.seeksBer = this.dispatcher.messages === 0;
+    if (packet.end - packet.start < packet.originalSize) otherTraffic.cutPackets++;
+    if ((packet.interfaceCount ?? 1) > 1 && this.isForeignUdp(packet)) otherTraffic.addSegment(dissector.segment);
     else this.interleaver.add(packet);
   }
 
@@ -60,7 +60,7 @@ export class Traffic implements PacketSink, Application {
 
   private read(packet: Packet): void {
     const { linkType, time } = packet;
-    const { census, dissector, fragments } = this;
+    const { otherTraffic, dissector, fragments } = this;
     const { segment } = dissector;
     fragments.expire(time);
     let reason = dissector.packet(packet);
@@ -74,7 +74,7 @@ export class Traffic implements PacketSink, Application {
       if (!segment.isTcp && fragments.isWaiting) this.overtake(segment, datagram);
       this.table.add(segment, time);
     } else {
-      census.add(reason, segment.packets);
+      otherTraffic.add(reason, segment.packets);
       if (reason === UNKNOWN_LINK) this.unknownLinkTypes.add(linkType);
     }
   }
@@ -93,7 +93,7 @@ export class Traffic implements PacketSink, Application {
     this.fragments.end();
     this.table.end();
     dispatcher.release();
-    dispatcher.otherPackets(this.census.counts);
+    dispatcher.otherPackets(this.otherTraffic.counts);
     if (this.unknownLinkTypes.size > 0) {
       const cure = 'capture on an Ethernet or loopback interface, or with `tcpdump -i any`';
       const message = `packets of the unknown link type ${[...this.unknownLinkTypes].join(', ')} were passed over; ${cure}`;
@@ -101,7 +101,7 @@ export class Traffic implements PacketSink, Application {
     }
     if (dispatcher.messages === 0 && dispatcher.errors === 0) {
       const wanted = berPort === undefined ? 'Ember+ message in' : `BER message on port ${berPort} of`;
-      const message = `no ${wanted} this capture; ${this.census.explain(berPort)}`;
+      const message = `no ${wanted} this capture; ${this.otherTraffic.explain(berPort)}`;
       dispatcher.problem({ rule: 'capture/no-ember', message });
     }
   }
@@ -148,7 +148,7 @@ export class Traffic implements PacketSink, Application {
       this.table.add(segment, datagram.time);
       return;
     }
-    this.census.add(INCOMPLETE, datagram.packets);
+    this.otherTraffic.add(INCOMPLETE, datagram.packets);
     if (isKnown || datagram.protocol === Protocol.Tcp) return;
     for (const stream of suspects()) stream.gap(datagram.wireEnd - datagram.end, 'fragment', datagram.time);
   }

@@ -5,7 +5,7 @@ import { CONSTRUCTED_BIT } from '../../codec/ber/header.js';
 import { isCapture } from '../capture/readers.js';
 import { TextReader } from '../text/encoding.js';
 import { lastLineOf } from '../text/runs/byte-run.js';
-import { LineReader } from '../text/runs/runs.js';
+import { RunReader } from '../text/runs/run-reader.js';
 import { foreignFormat } from './foreign-formats.js';
 import { firstFrame, recognise } from './recognise.js';
 import { isMessageStart, isSoundBer, mayStartFrame, startsLikeBer } from './resemblance.js';
@@ -24,12 +24,12 @@ function isAboutBytes(text: string): boolean {
   const lines = text.split(/\r\n?|\n/);
   let messageLines = 0;
   let hasPem = false;
-  const reader = new LineReader(
-    (block) => {
-      const { bytes, form, origin, isFaint } = block;
+  const reader = new RunReader(
+    (run) => {
+      const { bytes, form, origin, isDoubtful } = run;
       const isMessage = isMessageStart(bytes) || form === 'packet' || (bytes[0] === 0x30 && startsLikeBer(bytes));
-      if (isFaint || !isMessage) return;
-      messageLines += lastLineOf(block) - origin.line + 1;
+      if (isDoubtful || !isMessage) return;
+      messageLines += lastLineOf(run) - origin.line + 1;
       hasPem ||= form === 'pem';
     },
     { limits: DEFAULT_LIMITS },

@@ -1,10 +1,10 @@
-/** Text that holds bytes: cuts it into lines for the reader, whose blocks go to the player. */
+/** Text that holds bytes: cuts it into lines for the reader, whose runs go to the player. */
 import { textSizeError } from '../../base/limits.js';
 import { dataError } from '../../base/problem.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Stage } from '../stages.js';
-import { BlockPlayer } from './messages/messages.js';
-import { LineReader } from './runs/runs.js';
+import { MessageReader } from './messages/messages.js';
+import { RunReader } from './runs/run-reader.js';
 
 const TCPDUMP_SUMMARY =
   /\bIP6? (\(|\S+ > \S+:)|\S > \S+: (Flags|UDP|tcp)|^tcpdump: |^listening on |^reading from file /im;
@@ -21,11 +21,11 @@ function refusal(sample: string, container: string | undefined): string {
 /** `sample` is the start of the text, which is pushed all the same. */
 export function pastedStage(dispatcher: Dispatcher, sample: string): Stage<string> {
   const { container, limits } = dispatcher.options;
-  const player = new BlockPlayer(dispatcher);
+  const player = new MessageReader(dispatcher);
   let hasBytes = false;
-  const reader = new LineReader((block) => {
-    hasBytes ||= !block.isFaint;
-    player.play(block);
+  const reader = new RunReader((run) => {
+    hasBytes ||= !run.isDoubtful;
+    player.play(run);
   }, dispatcher.options);
   let partial = '';
   let isAfterReturn = false;

@@ -200,7 +200,7 @@ describe('damage', () => {
       `rx ${spaced(ANSWER.subarray(17, -3))}`,
       /line 1: the start of the message is missing/,
     ],
-    'a slip': [`rx ${spaced(ANSWER).replace('47 61', '47 6l')}`, /line 1: "6l" is not hex/],
+    'a typo': [`rx ${spaced(ANSWER).replace('47 61', '47 6l')}`, /line 1: "6l" is not hex/],
     'a payload that is cut short': [`rx ${spaced(PAYLOADS[1].subarray(0, 50))}`, /line 1: the value is cut short/],
     'a payload that Node cut short': [
       `<Buffer ${spaced(PAYLOADS[1].subarray(0, 50))} ... 9 more bytes>`,

@@ -175,7 +175,7 @@ describe('a followed stream, in which a request falls inside an answer', () => {
   test('from Wireshark, indented as a whole', () => expectPayload(asRows(['    ', '        ']), expected));
   test('from tshark, as hex', () => expectPayload(ofTshark('hex', asRows(['', '\t'])), expected));
   test('from tshark, raw', () => expectPayload(ofTshark('raw', asLines), expected));
-  test('with a slip in it is refused', async () => {
+  test('with a typo in it is refused', async () => {
     const { status, stderr } = await run('', ofTshark('raw', `${asLines}0`));
     expect([status, stderr]).toEqual([1, expect.stringMatching(/line 10: .* is not whole bytes/)]);
   });

@@ -2,7 +2,7 @@
 import { DAY, pastMidnight, type Timestamp } from '../../../base/timestamp.js';
 import type { Link } from '../../../codec/message.js';
 
-export interface Stamp extends Timestamp {
+export interface LogTime extends Timestamp {
   /** Microseconds since midnight, as written. */
   readonly clock: number;
 }
@@ -40,7 +40,7 @@ function startOfHour([, year, month, day]: RegExpExecArray, hour: number, zone =
   return known.start;
 }
 
-function countedStamp(line: string): [string, Stamp | undefined] {
+function countedStamp(line: string): [string, LogTime | undefined] {
   const uptime = line.includes('.') ? UPTIME.exec(line) : null;
   // With fewer digits, what stands in front is as likely a version or the number of a section.
   if (uptime !== null && (uptime[4].length >= 3 || /\w\W*[:=]/.test(uptime[1]))) {
@@ -65,8 +65,8 @@ function isShownAsCharacters(line: string, { 0: clock, index }: RegExpExecArray)
   return line.slice(-160).replaceAll(' ', '').toLowerCase().includes(codes);
 }
 
-function clockStamp(line: string, mayEndInBytes: boolean): [string, Stamp] | undefined {
-  let best: Stamp | undefined;
+function clockStamp(line: string, mayEndInBytes: boolean): [string, LogTime] | undefined {
+  let best: LogTime | undefined;
   let [rest, taken, bestRank] = ['', 0, -1];
   CLOCK.lastIndex = 0;
   for (let match = line.includes(':') ? CLOCK.exec(line) : null; match !== null; match = CLOCK.exec(line)) {
@@ -90,7 +90,7 @@ function clockStamp(line: string, mayEndInBytes: boolean): [string, Stamp] | und
 }
 
 /** Returns the line without its timestamps, and the most exact of them. `mayEndInBytes` spares a last `02:01:05`. */
-export const takeStamp = (line: string, mayEndInBytes: boolean): [string, Stamp | undefined] =>
+export const takeStamp = (line: string, mayEndInBytes: boolean): [string, LogTime | undefined] =>
   clockStamp(line, mayEndInBytes) ?? countedStamp(line.replace(LONE_DATE, ' '));
 
 /** Turns stamps into times. The first stamp of a link says whether its times have dates. */
@@ -100,7 +100,7 @@ export class LogClock {
   private origin = 0;
   private readonly timed = new Set<Link>();
 
-  timeOf(stamp: Stamp | undefined, link: Link | undefined): number | undefined {
+  timeOf(stamp: LogTime | undefined, link: Link | undefined): number | undefined {
     if (stamp === undefined) return undefined;
     this.lastClock = pastMidnight(stamp.clock, this.lastClock);
     if (stamp.hasDate) this.origin = stamp.microseconds - this.lastClock;

@@ -3,7 +3,7 @@ import { concat } from '../../../base/bytes.js';
 import type { Problem } from '../../../base/problem.js';
 import { counted, grouped, listed } from '../../../base/words.js';
 import { isSoundBer } from '../../recognition/resemblance.js';
-import { type Block, lastLineOf } from '../runs/byte-run.js';
+import { type ByteRun, lastLineOf } from '../runs/byte-run.js';
 import { endsInMark, NAMES_BYTES } from '../runs/labels.js';
 
 const MAX_KEPT = 100_000;
@@ -14,66 +14,66 @@ const NAMES_HASH = /(finger|thumb)print|serial|\b(md5|sha-?\d*)\b|keyid/i;
 /** A label that names a value, such as `payload:` or `der = "`. */
 const NAMES_VALUE = /[:=(]\s{0,8}b?["'[{]?\s{0,8}$/;
 
-export const isSlipped = ({ cut }: Block): boolean => cut?.kind === 'slip' || cut?.kind === 'oddDigit';
+export const hasTypo = ({ cut }: ByteRun): boolean => cut?.kind === 'typo' || cut?.kind === 'oddDigit';
 
-function linesOf(block: Block): string {
-  const [first, last] = [block.origin.line, lastLineOf(block)];
+function linesOf(run: ByteRun): string {
+  const [first, last] = [run.origin.line, lastLineOf(run)];
   return first === last ? String(first) : `${first}-${last}`;
 }
 
 export class Leftovers {
-  private readonly blocks: Block[] = [];
+  private readonly runs: ByteRun[] = [];
   /** Those that may be numbers or words, and so are not reported. */
-  private readonly faintBlocks: Block[] = [];
-  /** How many of the blocks stood above the last PEM block. */
+  private readonly doubtful: ByteRun[] = [];
+  /** How many of the runs stood above the last PEM block. */
   private explained = 0;
   private count = 0;
   private size = 0;
 
-  add(block: Block): void {
-    const { origin, form, isFaint, isNumber, bytes } = block;
+  add(run: ByteRun): void {
+    const { origin, form, isDoubtful, isNumber, bytes } = run;
     const standsAsBytes =
       form === 'list' && !isNumber && (origin.label === '' || (origin.mark !== undefined && endsInMark(origin.label)));
-    const isBytes = !isFaint || (standsAsBytes && bytes.length > 0);
-    const list = isBytes ? this.blocks : this.faintBlocks;
-    if (list.length < MAX_KEPT) list.push(block);
+    const isBytes = !isDoubtful || (standsAsBytes && bytes.length > 0);
+    const list = isBytes ? this.runs : this.doubtful;
+    if (list.length < MAX_KEPT) list.push(run);
     this.count += isBytes ? 1 : 0;
     this.size += isBytes ? bytes.length : 0;
   }
 
   /** A PEM block has come. Its hashes and the quotations from it that stand above it need no report. */
   explain(isQuoted: (bytes: Uint8Array) => boolean): void {
-    const { blocks } = this;
-    for (const block of blocks.splice(Math.max(this.explained, blocks.length - MAX_EXPLAINED))) {
-      const { origin, bytes } = block;
+    const { runs } = this;
+    for (const run of runs.splice(Math.max(this.explained, runs.length - MAX_EXPLAINED))) {
+      const { origin, bytes } = run;
       if (NAMES_HASH.test(origin.label) || isQuoted(bytes)) {
         this.count--;
         this.size -= bytes.length;
-      } else blocks.push(block);
+      } else runs.push(run);
     }
-    this.explained = blocks.length;
+    this.explained = runs.length;
   }
 
   /** Takes out the bytes that the text most likely is about: the first run that is sure, with any that go on from it. */
-  takeLikeliest(): Block | undefined {
-    const { blocks, faintBlocks } = this;
-    const first = blocks.find(({ bytes }) => isSoundBer(bytes)) ?? blocks.find(({ isFaint }) => !isFaint) ?? blocks[0];
+  takeLikeliest(): ByteRun | undefined {
+    const { runs, doubtful } = this;
+    const first = runs.find(({ bytes }) => isSoundBer(bytes)) ?? runs.find(({ isDoubtful }) => !isDoubtful) ?? runs[0];
     if (first === undefined) {
-      const isOffered = ({ origin: { label }, bytes, form, isNumber }: Block): boolean =>
+      const isOffered = ({ origin: { label }, bytes, form, isNumber }: ByteRun): boolean =>
         (label === '' && form === 'list') ||
         ((label === '' || (isNumber ? NAMES_BYTES : NAMES_VALUE).test(label)) && isSoundBer(bytes));
-      return faintBlocks.find(isOffered);
+      return doubtful.find(isOffered);
     }
-    const start = blocks.indexOf(first);
+    const start = runs.indexOf(first);
     let end = start + 1;
-    const goesOn = (block: Block, previous: Block): boolean =>
+    const goesOn = (run: ByteRun, previous: ByteRun): boolean =>
       previous.cut === undefined &&
-      block.form === previous.form &&
-      block.origin.mark?.side === previous.origin.mark?.side &&
-      block.origin.line - lastLineOf(previous) <= 1;
-    while (end < blocks.length && goesOn(blocks[end], blocks[end - 1])) end++;
-    const taken = blocks.splice(start, end - start);
-    const bytes = concat(taken.map((block) => block.bytes));
+      run.form === previous.form &&
+      run.origin.mark?.side === previous.origin.mark?.side &&
+      run.origin.line - lastLineOf(previous) <= 1;
+    while (end < runs.length && goesOn(runs[end], runs[end - 1])) end++;
+    const taken = runs.splice(start, end - start);
+    const bytes = concat(taken.map((run) => run.bytes));
     const last = taken[taken.length - 1];
     this.count -= taken.length;
     this.size -= bytes.length;
@@ -82,9 +82,9 @@ export class Leftovers {
 
   /** One note for them all. */
   problem(): Problem | undefined {
-    const { blocks, count, size } = this;
+    const { runs, count, size } = this;
     if (count === 0) return undefined;
-    const lines = [...new Set(blocks.slice(0, LISTED).map(linesOf))];
+    const lines = [...new Set(runs.slice(0, LISTED).map(linesOf))];
     if (count > LISTED) lines.push(`${grouped(count - LISTED)} more`);
     const where = `${/^\d+$/.test(lines.join()) ? 'line' : 'lines'} ${listed(lines, 'and')}`;
     return { rule: 'input/unread', message: `${where}: ${counted(size, 'byte')} passed over as no part of a message` };

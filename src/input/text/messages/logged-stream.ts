@@ -6,16 +6,16 @@ import type { Link, Side } from '../../../codec/message.js';
 import { END_FRAME } from '../../../codec/s101/framing.js';
 import type { Conversation } from '../../link/conversation.js';
 import { isMessageStart, splitValues, startsGlow } from '../../recognition/resemblance.js';
-import { type Block, lastLineOf, type Origin, onLine } from '../runs/byte-run.js';
+import { type ByteRun, lastLineOf, type Origin, onLine } from '../runs/byte-run.js';
 
 /** The decoder believes in a frame only once it has seen this much of it. */
 const FRAME_HEADER = 12;
 /** Lines that are remembered behind the end of a message. */
 const KEPT_LINES = 4096;
-/** A value in the indefinite form is measured after each of its first blocks, and then whenever its size has doubled. */
-const EAGER_BLOCKS = 64;
+/** A value in the indefinite form is measured after each of its first runs, and then whenever its size has doubled. */
+const EAGER_RUNS = 64;
 
-/** BER without framing, whose last value may go on in a later block. */
+/** BER without framing, whose last value may go on in a later run. */
 export class OpenValue {
   private readonly parts: Uint8Array[] = [];
   private size = 0;
@@ -33,14 +33,14 @@ export class OpenValue {
   }
 
   isCompletedBy(bytes: Uint8Array): boolean {
-    return this.parts.length <= EAGER_BLOCKS && isExactValue(concat([...this.parts, bytes]));
+    return this.parts.length <= EAGER_RUNS && isExactValue(concat([...this.parts, bytes]));
   }
 
   /** Returns false while the value is known to lack bytes. */
   add(bytes: Uint8Array): boolean {
     this.parts.push(bytes);
     this.size += bytes.length;
-    if (this.parts.length > EAGER_BLOCKS && this.size < this.measuredSize * 2) return false;
+    if (this.parts.length > EAGER_RUNS && this.size < this.measuredSize * 2) return false;
     this.measuredSize = this.size;
     const [, rest] = splitValues(this.bytes);
     return rest.length === 0 || tryMeasureValue(rest) !== 'incomplete' || !this.mayGoOn(rest);
@@ -53,7 +53,7 @@ export class OpenValue {
 
   private mayHold(bytes: Uint8Array): boolean {
     return (
-      this.parts.length > EAGER_BLOCKS ||
+      this.parts.length > EAGER_RUNS ||
       this.isCompletedBy(bytes) ||
       tryMeasureValue(concat([...this.parts, bytes])) === 'incomplete'
     );
@@ -65,7 +65,7 @@ export class LoggedStream {
   hasFrames = false;
   /** Whether a message, or a part of one, has been handed on. */
   isHeard = false;
-  /** Of its last block. */
+  /** Of its last run. */
   label = '';
   time: number | undefined = undefined;
   /** Pairs of an offset in the stream and the line that starts there. */
@@ -84,11 +84,11 @@ export class LoggedStream {
     return (this.opening > 0 && this.opening < FRAME_HEADER) || this.conversation.isMidMessage(this.side);
   }
 
-  pushFrames(block: Block, time: number | undefined): void {
-    const { bytes, breaks, origin, cut } = block;
+  pushFrames(run: ByteRun, time: number | undefined): void {
+    const { bytes, breaks, origin, cut } = run;
     if (this.lines.length > KEPT_LINES * 4 && !this.isInFrame) this.lines = this.lines.slice(-KEPT_LINES * 2);
     this.lines.push(this.size, origin.line);
-    if (block.form !== 'base64')
+    if (run.form !== 'base64')
       for (let at = 0; at < breaks.length; at += 2) this.lines.push(this.size + breaks[at], breaks[at + 1]);
     this.size += bytes.length;
     this.opening = bytes.at(-1) === END_FRAME ? 0 : (this.isInFrame ? this.opening : 0) + bytes.length;
@@ -97,8 +97,8 @@ export class LoggedStream {
     this.time = time;
     this.conversation.streams[this.side].data(bytes, time);
     if (cut === undefined || (cut.kind === 'ellipsis' && !this.isInFrame)) return;
-    this.lines.push(this.size, lastLineOf(block));
-    this.lose({ rule: cut.kind === 'slip' || cut.kind === 'oddDigit' ? 'input/format' : 's101/frame', ...cut });
+    this.lines.push(this.size, lastLineOf(run));
+    this.lose({ rule: cut.kind === 'typo' || cut.kind === 'oddDigit' ? 'input/format' : 's101/frame', ...cut });
   }
 
   /** Whatever message is open will get no more bytes. */

@@ -1,4 +1,4 @@
-/** Turns the blocks of a text into messages. Each block is decoded, or else reported with its line. */
+/** Turns the runs of a text into messages. Each run is decoded, or else reported with its line. */
 import { latin1Text } from '../../../base/bytes.js';
 import { attempt, type Problem } from '../../../base/problem.js';
 import { tryMeasureValue } from '../../../codec/ber/extent.js';
@@ -25,16 +25,16 @@ import {
 } from '../../recognition/resemblance.js';
 import { captureStage } from '../../stages.js';
 import { LogClock } from '../lines/timestamps.js';
-import { type Block, lastLineOf, type Origin, onLine } from '../runs/byte-run.js';
+import { type ByteRun, lastLineOf, type Origin, onLine } from '../runs/byte-run.js';
 import { endsInMark, NAMES_BYTES } from '../runs/labels.js';
-import { isSlipped, Leftovers } from './leftovers.js';
+import { hasTypo, Leftovers } from './leftovers.js';
 import { LoggedLinks } from './logged-link.js';
 import { type LoggedStream, OpenValue } from './logged-stream.js';
 
 /** Two lines of one logger differ only in their numbers. */
 const shapeOf = (label: string): string => label.replace(/[\W\d]+/g, '');
-const cutOf = (block: Block, message = block.cut?.message ?? ''): Problem =>
-  onLine(lastLineOf(block), { rule: 'input/format', message });
+const cutOf = (run: ByteRun, message = run.cut?.message ?? ''): Problem =>
+  onLine(lastLineOf(run), { rule: 'input/format', message });
 
 /** Whether most of the bytes are whole Glow fields, with no start to hold them together. */
 function isMiddle(bytes: Uint8Array): boolean {
@@ -53,7 +53,7 @@ interface BareValues {
 
 const MAX_WAITING = 64;
 
-export class BlockPlayer {
+export class MessageReader {
   packets = 0;
   private readonly links: LoggedLinks;
   private readonly leftovers = new Leftovers();
@@ -67,22 +67,22 @@ export class BlockPlayer {
     this.links = new LoggedLinks(dispatcher);
   }
 
-  play(block: Block): void {
-    const { bytes, form, origin, isFaint } = block;
-    if (form === 'remark') this.leftovers.add(block);
-    else if (form === 'pem') this.playPem(block);
-    else if (!this.playPacket(block)) {
+  play(run: ByteRun): void {
+    const { bytes, form, origin, isDoubtful } = run;
+    if (form === 'comment') this.leftovers.add(run);
+    else if (form === 'pem') this.playPem(run);
+    else if (!this.playPacket(run)) {
       const stream = this.links.streamOf(origin);
-      if (stream.isInFrame && this.continuesFrame(block, stream)) this.playFrames(block, stream);
-      else if (stream.value !== undefined && this.continuesValue(block, stream, stream.value))
-        this.playValues(block, stream);
+      if (stream.isInFrame && this.continuesFrame(run, stream)) this.playFrames(run, stream);
+      else if (stream.value !== undefined && this.continuesValue(run, stream, stream.value))
+        this.playValues(run, stream);
       else if (
         mayStartFrame(bytes) &&
-        (!isFaint || origin.label === '' || origin.mark !== undefined || bytes.length > 2)
+        (!isDoubtful || origin.label === '' || origin.mark !== undefined || bytes.length > 2)
       )
-        this.playFrames(block, stream);
-      else if (isFaint && !isMessageStart(bytes)) this.leftovers.add(block);
-      else this.playUnannounced(block, stream);
+        this.playFrames(run, stream);
+      else if (isDoubtful && !isMessageStart(bytes)) this.leftovers.add(run);
+      else this.playUnannounced(run, stream);
     }
   }
 
@@ -110,70 +110,73 @@ export class BlockPlayer {
     return this.played + this.packets > 0;
   }
 
-  /** Whether the block stands where the stream's next bytes would. */
-  private isInLine({ origin: { label, mark }, bytes, isFaint, isNumber, form }: Block, stream: LoggedStream): boolean {
-    if (label === '') return !isFaint || form !== 'base64';
+  /** Whether the run stands where the stream's next bytes would. */
+  private isInLine(
+    { origin: { label, mark }, bytes, isDoubtful, isNumber, form }: ByteRun,
+    stream: LoggedStream,
+  ): boolean {
+    if (label === '') return !isDoubtful || form !== 'base64';
     return (
-      (mark !== undefined && (!isFaint || ((!isNumber || bytes.length > 2) && endsInMark(label)))) ||
+      (mark !== undefined && (!isDoubtful || ((!isNumber || bytes.length > 2) && endsInMark(label)))) ||
       shapeOf(label) === shapeOf(stream.label)
     );
   }
 
-  private continuesFrame(block: Block, stream: LoggedStream): boolean {
-    return this.isInLine(block, stream) || (!block.isFaint && block.bytes.at(-1) === END_FRAME);
+  private continuesFrame(run: ByteRun, stream: LoggedStream): boolean {
+    return this.isInLine(run, stream) || (!run.isDoubtful && run.bytes.at(-1) === END_FRAME);
   }
 
-  private continuesValue(block: Block, stream: LoggedStream, value: OpenValue): boolean {
-    const { bytes } = block;
+  private continuesValue(run: ByteRun, stream: LoggedStream, value: OpenValue): boolean {
+    const { bytes } = run;
     const isNew = startsMessage(bytes, 0, bytes.length) || value.isFollowedBy(bytes);
-    return !isNew && (this.isInLine(block, stream) || value.isCompletedBy(bytes));
+    return !isNew && (this.isInLine(run, stream) || value.isCompletedBy(bytes));
   }
 
   /** Bytes that neither start a frame nor go on from any before them. */
-  private playUnannounced(block: Block, stream: LoggedStream): void {
-    const { bytes, origin } = block;
+  private playUnannounced(run: ByteRun, stream: LoggedStream): void {
+    const { bytes, origin } = run;
     const head = bytes.subarray(0, HEAD_SIZE);
     // Any hash is a primitive of some other class now and then, and `1, 2, 3, 4` is a BOOLEAN.
-    const isUsual = bytes[0] < 0x40 && (!block.isNumber || NAMES_BYTES.test(origin.label));
+    const isUsual = bytes[0] < 0x40 && (!run.isNumber || NAMES_BYTES.test(origin.label));
     const isValue =
       (origin.label === '' || origin.mark !== undefined || isUsual || isMessageStart(bytes)) && isSoundBer(bytes);
     const isTail =
       bytes.at(-1) === END_FRAME &&
       !bytes.includes(BEGIN_FRAME) &&
       !(tryMeasureValue(bytes) === 'incomplete' && startsLikeBer(bytes) && !stream.hasFrames);
-    if (isCapture(head)) this.playAlone(block);
-    else if (isValue) this.startValues(block, stream);
-    else if (holdsFrames(head, bytes.length <= HEAD_SIZE)) this.playFrames(block, stream);
-    else if (isTail && (readablePart(bytes).length > 0 || (stream.hasFrames && this.isInLine(block, stream))))
-      this.playFrames(block, stream);
-    else if (startsLikeBer(bytes)) this.startValues(block, stream);
+    if (isCapture(head)) this.playAlone(run);
+    else if (isValue) this.startValues(run, stream);
+    else if (holdsFrames(head, bytes.length <= HEAD_SIZE)) this.playFrames(run, stream);
+    else if (isTail && (readablePart(bytes).length > 0 || (stream.hasFrames && this.isInLine(run, stream))))
+      this.playFrames(run, stream);
+    else if (startsLikeBer(bytes)) this.startValues(run, stream);
     else if (isMiddle(bytes))
-      this.deliver(readablePart(bytes), stream, origin, cutOf(block, 'the start of the message is missing'), 's101');
-    else if (isSlipped(block) && this.isInLine(block, stream)) this.report(cutOf(block), stream);
-    else this.leftovers.add(block);
+      this.deliver(readablePart(bytes), stream, origin, cutOf(run, 'the start of the message is missing'), 's101');
+    else if (hasTypo(run) && this.isInLine(run, stream)) this.report(cutOf(run), stream);
+    else this.leftovers.add(run);
   }
 
-  private playFrames(block: Block, stream: LoggedStream): void {
-    const { bytes, origin } = block;
+  private playFrames(run: ByteRun, stream: LoggedStream): void {
+    const { bytes, origin } = run;
     this.count();
     this.endValue(stream);
     if (stream.isInFrame && startsMessage(bytes, 0, bytes.length) && bytes[0] === BEGIN_FRAME && bytes[3] === 0)
       stream.endFrames();
     if (origin.label !== '') stream.label = origin.label;
-    stream.pushFrames(block, this.clock.timeOf(origin.stamp, stream.link));
+    stream.pushFrames(run, this.clock.timeOf(origin.stamp, stream.link));
   }
 
-  private startValues(block: Block, stream: LoggedStream): void {
+  private startValues(run: ByteRun, stream: LoggedStream): void {
     this.endValue(stream);
-    this.playValues(block, stream);
+    this.playValues(run, stream);
   }
 
-  private playValues(block: Block, stream: LoggedStream): void {
-    const { bytes, origin, cut } = block;
+  private playValues(run: ByteRun, stream: LoggedStream): void {
+    const { bytes, origin, cut } = run;
     if (origin.label !== '') stream.label = origin.label;
     stream.value ??= new OpenValue(origin);
     const isWhole = stream.value.add(bytes);
-    if (cut !== undefined && (cut.kind !== 'ellipsis' || !isWhole)) this.endValue(stream, cutOf(block));
+    if (cut !== undefined && (cut.kind !== 'ellipsis' || !isWhole)) this.endValue(stream, cutOf(run));
     else if (isWhole) this.endValue(stream);
   }
 
@@ -196,25 +199,25 @@ export class BlockPlayer {
   }
 
   /** The text above a PEM block may explain it (RFC 7468 5.2), with bytes that are in it. */
-  private playPem(block: Block): void {
-    const contents = latin1Text(block.bytes.subarray(0, HEAD_SIZE));
+  private playPem(run: ByteRun): void {
+    const contents = latin1Text(run.bytes.subarray(0, HEAD_SIZE));
     const isQuoted = (bytes: Uint8Array): boolean =>
       bytes.length < contents.length && contents.includes(latin1Text(bytes));
-    this.endValue(this.links.streamOf(block.origin));
+    this.endValue(this.links.streamOf(run.origin));
     const kept = this.waiting.filter(({ bytes, isQuotable }) => !(isQuotable && isQuoted(bytes)));
     this.played -= this.waiting.length - kept.length;
     this.waiting = kept;
     this.leftovers.explain(isQuoted);
     if (kept.length > 0) this.count();
-    this.playAlone(block);
+    this.playAlone(run);
   }
 
-  /** Bytes that no other block goes on from. */
-  private playAlone(block: Block): void {
-    const { bytes, origin, cut } = block;
+  /** Bytes that no other run goes on from. */
+  private playAlone(run: ByteRun): void {
+    const { bytes, origin, cut } = run;
     const head = bytes.subarray(0, HEAD_SIZE);
     const isWhole = bytes.length <= HEAD_SIZE;
-    const fault = cut === undefined || cut.kind === 'ellipsis' ? undefined : cutOf(block);
+    const fault = cut === undefined || cut.kind === 'ellipsis' ? undefined : cutOf(run);
     if (isCapture(head)) {
       this.count();
       const stage = captureStage(head, this.dispatcher);
@@ -222,7 +225,7 @@ export class BlockPlayer {
       stage.end(broken !== undefined);
       for (const problem of [broken, fault]) if (problem !== undefined) this.report(problem);
     } else if (holdsFrames(head, isWhole)) {
-      this.playFrames(block, this.links.streamOf(origin));
+      this.playFrames(run, this.links.streamOf(origin));
     } else {
       const noise = this.dispatcher.options.dialect === undefined ? noiseError(head, isWhole) : undefined;
       if (noise === undefined) this.playBare({ bytes, isQuotable: false, fault });
@@ -230,8 +233,8 @@ export class BlockPlayer {
     }
   }
 
-  private playPacket({ bytes, form, origin, isFaint, cut }: Block): boolean {
-    if (isFaint || form === 'base64' || (form !== 'packet' && isMessageStart(bytes))) return false;
+  private playPacket({ bytes, form, origin, isDoubtful, cut }: ByteRun): boolean {
+    if (isDoubtful || form === 'base64' || (form !== 'packet' && isMessageStart(bytes))) return false;
     const mayBeCut = form === 'packet' || (form === 'dump' && (this.traffic !== undefined || cut !== undefined));
     const packet = guessPacket(bytes, undefined, mayBeCut);
     if (packet === undefined && (form !== 'packet' || startsLikeBer(bytes))) return false;

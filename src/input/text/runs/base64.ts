@@ -2,7 +2,7 @@
 import { concat, fromBase64 } from '../../../base/bytes.js';
 import { tryMeasureValue } from '../../../codec/ber/extent.js';
 import { isMessageStart, isSoundBer, startsLikeBer } from '../../recognition/resemblance.js';
-import type { Cut, Run } from './byte-run.js';
+import type { Cut, Span } from './byte-run.js';
 import { markIn } from './directions.js';
 import { isMostlyHex } from './numerals.js';
 
@@ -82,14 +82,14 @@ export class Base64Text {
     return !this.isEnded && (this.size >= NARROWEST || this.isUnfinished());
   }
 
-  /** Several padded runs may follow each other. */
-  read(): Pick<Run, 'bytes' | 'isFaint' | 'cut'> {
+  /** Several padded spans may follow each other. */
+  read(): Pick<Span, 'bytes' | 'isDoubtful' | 'cut'> {
     const digits = this.words.join('');
-    const runs = digits.includes('=') ? digits.replace(/={1,2}$/, '').split(/={1,2}/) : [digits];
-    const bytes = concat(runs.map(fromBase64));
-    const isBroken = runs.some((run) => run.length % 4 === 1);
-    const cut: Cut | undefined = isBroken ? { kind: 'slip', message: 'this is not valid base64' } : undefined;
-    return { bytes, cut, isFaint: !isMessageStart(bytes) && !looksEncoded(digits) };
+    const spans = digits.includes('=') ? digits.replace(/={1,2}$/, '').split(/={1,2}/) : [digits];
+    const bytes = concat(spans.map(fromBase64));
+    const isBroken = spans.some((span) => span.length % 4 === 1);
+    const cut: Cut | undefined = isBroken ? { kind: 'typo', message: 'this is not valid base64' } : undefined;
+    return { bytes, cut, isDoubtful: !isMessageStart(bytes) && !looksEncoded(digits) };
   }
 
   private isUnfinished(): boolean {
@@ -106,13 +106,13 @@ export class Base64Text {
   }
 }
 
-interface Base64Run extends Run {
+interface Base64Span extends Span {
   readonly text: Base64Text;
 }
 
-export const isBase64Run = (run: Run): run is Base64Run => 'text' in run;
+export const isBase64Span = (span: Span): span is Base64Span => 'text' in span;
 
-/** Hex with a slip in it is often valid base64, so base64 that is almost all hex digits must prove itself. */
+/** Hex with a typo in it is often valid base64, so base64 that is almost all hex digits must prove itself. */
 function isBase64(word: string): boolean {
   if (isHexAlone(word) || !/[a-z0-9]{2}/i.test(word)) return false;
   if (!isMostlyHex(word) || (word.endsWith('=') && word.length % 4 === 0 && /[a-z][A-Z]/.test(word))) return true;
@@ -147,8 +147,8 @@ function nextCandidate(line: string, from: number): number {
   return -1;
 }
 
-export function base64In(line: string, isCertain: boolean): Base64Run[] {
-  const runs: Base64Run[] = [];
+export function base64In(line: string, isCertain: boolean): Base64Span[] {
+  const spans: Base64Span[] = [];
   const isLone = LONE_WORD.test(line);
   let end = 0;
   for (let start = isLone ? line.search(/\S/) : nextCandidate(line, 0); start >= 0; start = nextCandidate(line, end)) {
@@ -165,10 +165,10 @@ export function base64In(line: string, isCertain: boolean): Base64Run[] {
       end = WORD.lastIndex;
     }
     if (text.isEmpty) continue;
-    const { bytes, isFaint, cut } = text.read();
-    const run = { start, end, text, bytes, isFaint, cut };
-    if (run.isFaint && (isCertain || (isLone && isSoundBer(run.bytes)))) run.isFaint = false;
-    runs.push(run);
+    const { bytes, isDoubtful, cut } = text.read();
+    const span = { start, end, text, bytes, isDoubtful, cut };
+    if (span.isDoubtful && (isCertain || (isLone && isSoundBer(span.bytes)))) span.isDoubtful = false;
+    spans.push(span);
   }
-  return runs;
+  return spans;
 }

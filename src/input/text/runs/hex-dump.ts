@@ -1,9 +1,9 @@
-/** Joins the rows of a dump into blocks, and holds their offsets to account. */
+/** Joins the rows of a dump into runs, and holds their offsets to account. */
 import { concat, NO_BYTES } from '../../../base/bytes.js';
 import { textSizeError } from '../../../base/limits.js';
 import { guessPacket } from '../../capture/link-guess.js';
 import { isMessageStart } from '../../recognition/resemblance.js';
-import { type Block, blockOf, type Cut, type Origin } from './byte-run.js';
+import { type ByteRun, type Cut, type Origin, runOf } from './byte-run.js';
 import { PEER } from './directions.js';
 import { bytesOf, type Row, rowOf, spellingOf, startsDump } from './dump-rows.js';
 
@@ -48,7 +48,7 @@ export class HexDump {
   private repeated = 0;
 
   constructor(
-    private readonly onBlock: (block: Block) => void,
+    private readonly onRun: (run: ByteRun) => void,
     private readonly maxSize: number,
   ) {}
 
@@ -107,15 +107,15 @@ export class HexDump {
     const sides = sidesOf(rows);
     const hasSides = sides.includes(1);
     const ends: (number | undefined)[] = [undefined, undefined];
-    let block: Block | undefined;
+    let run: ByteRun | undefined;
     let parts: Uint8Array[] = [];
     let size = 0;
     const finish = (): void => {
-      if (block !== undefined) {
-        block.bytes = concat(parts);
-        this.onBlock(block);
+      if (run !== undefined) {
+        run.bytes = concat(parts);
+        this.onRun(run);
       }
-      [block, parts, size] = [undefined, [], 0];
+      [run, parts, size] = [undefined, [], 0];
     };
 
     for (const [index, row] of rows.entries()) {
@@ -123,13 +123,13 @@ export class HexDump {
       const [side, offset, { line }] = [mark?.side ?? 0, offsets[index], row.origin];
       const end = ends[side];
       const isStart = offset === 0 || end === undefined || isNumbered;
-      if (block !== undefined && (read[index] === undefined || (!isStart && offset !== end))) {
+      if (run !== undefined && (read[index] === undefined || (!isStart && offset !== end))) {
         const message =
           read[index] === undefined
             ? 'this row of the dump is not whole bytes'
             : `the offset ${row.offset} does not follow on from the row before; rows are missing or cut`;
-        block.breaks.push(size, line);
-        block.cut = { kind: 'slip', message };
+        run.breaks.push(size, line);
+        run.cut = { kind: 'typo', message };
       }
       const span = sides[index + 1] === sides[index] ? offsets[index + 1] - offset : 0;
       const part = this.stretched(
@@ -140,22 +140,18 @@ export class HexDump {
         spelling === 'characters',
       );
       ends[side] = read[index] === undefined ? undefined : offset + part.length;
-      if (part.length === 0 && (block !== undefined || read[index] !== undefined)) continue;
-      if (block === undefined || isStart || block.cut !== undefined || block.origin.mark !== mark) {
+      if (part.length === 0 && (run !== undefined || read[index] !== undefined)) continue;
+      if (run === undefined || isStart || run.cut !== undefined || run.origin.mark !== mark) {
         finish();
         const isPacket = offset === 0 && row.isAddress && /^ {2}[0-9a-f]{4} /i.test(row.rest) && !isMessageStart(part);
         const cut: Cut | undefined =
-          read[index] === undefined ? { kind: 'slip', message: 'this row of the dump is not whole bytes' } : undefined;
-        block = blockOf(
-          { line, label: row.origin.label, mark, stamp: row.origin.stamp },
-          isPacket ? 'packet' : 'dump',
-          {
-            bytes: NO_BYTES,
-            isFaint: false,
-            cut,
-          },
-        );
-      } else block.breaks.push(size, line);
+          read[index] === undefined ? { kind: 'typo', message: 'this row of the dump is not whole bytes' } : undefined;
+        run = runOf({ line, label: row.origin.label, mark, stamp: row.origin.stamp }, isPacket ? 'packet' : 'dump', {
+          bytes: NO_BYTES,
+          isDoubtful: false,
+          cut,
+        });
+      } else run.breaks.push(size, line);
       parts.push(part);
       size += part.length;
     }

@@ -1,6 +1,6 @@
 /** Gives bytes their direction and time: from their own line, the label above them, or their JSON object. */
 
-import type { Stamp } from '../lines/timestamps.js';
+import type { LogTime } from '../lines/timestamps.js';
 import type { Origin } from './byte-run.js';
 import { fieldMarkIn, type Mark, markAfter, markIn, PEER } from './directions.js';
 import { hasWords, withoutSyntax } from './spans.js';
@@ -25,7 +25,7 @@ export const endsInMark = (label: string): boolean => {
   return markIn(end) !== undefined || /\d:\d+:?$/.test(end);
 };
 
-export class Surroundings {
+export class Labels {
   /** What the last label said, for the bytes below it. */
   private above = NOTHING;
   /** Whether bytes have taken that label already. */
@@ -39,7 +39,7 @@ export class Surroundings {
   private readonly knownMarks = new Map<string, Mark | undefined>();
 
   /** Takes a line without bytes. Returns what it says, or `undefined` if it does not part the bytes around it. */
-  readLabel(text: string, line: number, stamp: Stamp | undefined): Origin | undefined {
+  readLabel(text: string, line: number, stamp: LogTime | undefined): Origin | undefined {
     const label = text.slice(-MAX_LABEL);
     const isMember = JSON_MEMBER.test(text);
     const mark = this.remembered(label, () => (isMember ? fieldMarkIn(label) : markIn(label)));
@@ -66,7 +66,7 @@ export class Surroundings {
   }
 
   /** The origin of the bytes between these two pieces of a line. `isStart` says that they start a message or a dump. */
-  originOf(before: string, after: string, line: number, stamp: Stamp | undefined, isStart: boolean): Origin {
+  originOf(before: string, after: string, line: number, stamp: LogTime | undefined, isStart: boolean): Origin {
     const { above } = this;
     const label = hasWords(before) ? before : '';
     const mark = this.markAround(before, after);

@@ -1,6 +1,6 @@
 /** The string literals of C, Python, Go and strace, in which a printable byte stands for itself. */
 import { quoted } from '../../../base/words.js';
-import type { Cut, Run } from './byte-run.js';
+import type { Cut, Span } from './byte-run.js';
 
 export const ESCAPES: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
 const PIECE = /\\x([0-9a-f]{2})|\\u00([0-9a-f]{2})|\\([0-3][0-7]{2}|[0-7]{1,2})|\\(.)|[\s\S]/gi;
@@ -28,7 +28,7 @@ function closingQuote(line: string, open: number): number {
   return Math.min(at, line.length);
 }
 
-export function runOf({ body, start, end }: Literal): Run {
+export function spanOf({ body, start, end }: Literal): Span {
   const bytes = new Uint8Array(body.length);
   let size = 0;
   for (const [all, hex, unit, octal, letter] of body.matchAll(PIECE)) {
@@ -36,18 +36,18 @@ export function runOf({ body, start, end }: Literal): Run {
     const plain = /^[ -~]$/.test(all) || /^\\\W$/.test(all) ? all.charCodeAt(all.length - 1) : ESCAPES[letter];
     const byte = digits === undefined ? plain : Number.parseInt(digits, octal === undefined ? 16 : 8);
     if (byte === undefined) {
-      const cut: Cut = { kind: 'slip', message: `${quoted(all)} in a string is not a byte` };
-      return { start, end, bytes: bytes.subarray(0, size), isFaint: size < 3, cut };
+      const cut: Cut = { kind: 'typo', message: `${quoted(all)} in a string is not a byte` };
+      return { start, end, bytes: bytes.subarray(0, size), isDoubtful: size < 3, cut };
     }
     bytes[size++] = byte;
   }
-  return { start, end, bytes: bytes.subarray(0, size), isFaint: !BYTE_ESCAPE.test(body) };
+  return { start, end, bytes: bytes.subarray(0, size), isDoubtful: !BYTE_ESCAPE.test(body) };
 }
 
 /** The literals that hold bytes. One without an escape does only if the log `writesLiterals`, since `b'3000'` may be hex. */
 export function literalsIn(line: string, writesLiterals: boolean): Literal[] {
-  const runs: Literal[] = [];
-  if (!line.includes('\\') && !line.includes("b'") && !writesLiterals) return runs;
+  const spans: Literal[] = [];
+  if (!line.includes('\\') && !line.includes("b'") && !writesLiterals) return spans;
   const python = line.search(/\bb['"]/);
   const isPython = python >= 0 && !BYTE_ESCAPE.test(line.slice(0, python));
   const opener = isPython ? /\bb['"]/g : /(?<!\w)["']/g;
@@ -58,21 +58,21 @@ export function literalsIn(line: string, writesLiterals: boolean): Literal[] {
     const isNested = /\\\\x[0-9a-f]{2}/i.test(written) && !/(?<!\\)\\[x0-3]/.test(written);
     const body = isNested ? written.replaceAll('\\\\', '\\') : written;
     const isNext =
-      /^[\s+]*$/.test(line.slice(Math.max(runs.at(-1)?.end ?? 0, match.index - 80), match.index)) &&
+      /^[\s+]*$/.test(line.slice(Math.max(spans.at(-1)?.end ?? 0, match.index - 80), match.index)) &&
       !/^[\s,]*\S/.test(line.slice(close + 1, close + 2).replace(/[);"']/, ''));
     const isCall = SYSTEM_CALL.test(line.slice(Math.max(0, match.index - 16), match.index));
-    const isExpected = (writesLiterals || runs.length > 0) && (isPython || isNext || isCall);
+    const isExpected = (writesLiterals || spans.length > 0) && (isPython || isNext || isCall);
     const isPlain = (isExpected || (isPython && /[^\w+/=]/.test(body))) && !SPELLED.test(body);
     if (BYTE_ESCAPE.test(body) || isPlain || (isPython && body.includes('\\')))
-      runs.push({ body, start: match.index, end: Math.min(close + 1, line.length) });
+      spans.push({ body, start: match.index, end: Math.min(close + 1, line.length) });
     opener.lastIndex = close + 1;
   }
-  const first = runs.length === 0 && UNQUOTED.test(line) ? line.indexOf('\\') : -1;
+  const first = spans.length === 0 && UNQUOTED.test(line) ? line.indexOf('\\') : -1;
   if (first >= 0) {
     const start = first - (/[^\s:=]*$/.exec(line.slice(Math.max(0, first - 16), first))?.[0].length ?? 0);
-    runs.push({ body: line.slice(start).trimEnd(), start, end: line.length });
+    spans.push({ body: line.slice(start).trimEnd(), start, end: line.length });
   }
-  return runs;
+  return spans;
 }
 
 /** Hides the literals of a line, whose bytes may spell a clock or a comment. The function puts them back. */

@@ -1,7 +1,7 @@
 /** Lists of numerals in a line: hex or decimal, with any prefix and any separator, as long as that stays the same. */
 import { hexPairs, pooledBytes } from '../../../base/bytes.js';
 import { quoted } from '../../../base/words.js';
-import type { Cut, Run } from './byte-run.js';
+import type { Cut, Span } from './byte-run.js';
 
 /** A numeral is kept as up to three digits of four bits each, their count, and these flags. */
 const DIGITS = 0xfff;
@@ -38,11 +38,11 @@ const oddDigits = (word: string): Cut => ({
   kind: 'oddDigit',
   message: `${quoted(word, 20)} is not whole bytes: it has an odd number of hex digits`,
 });
-const notAByte = (word: string): Cut => ({ kind: 'slip', message: `${quoted(word)} is not a byte` });
-export const slipAt = (word: string): Cut =>
-  /^[0-9a-f]+$/i.test(word) ? oddDigits(word) : { kind: 'slip', message: `${quoted(word, 20)} is not hex` };
+const notAByte = (word: string): Cut => ({ kind: 'typo', message: `${quoted(word)} is not a byte` });
+export const typoAt = (word: string): Cut =>
+  /^[0-9a-f]+$/i.test(word) ? oddDigits(word) : { kind: 'typo', message: `${quoted(word, 20)} is not hex` };
 
-/** Hex with a slip in it, rather than a word or base64. */
+/** Hex with a typo in it, rather than a word or base64. */
 export function isMostlyHex(word: string): boolean {
   let others = 0;
   for (let at = 0; at < word.length && others * 8 < word.length; at++)
@@ -50,7 +50,7 @@ export function isMostlyHex(word: string): boolean {
   return others * 8 < word.length;
 }
 
-export interface List extends Run {
+export interface List extends Span {
   /** Between its numerals, with white space as one space. A lone numeral has none. */
   readonly gap: string | undefined;
   readonly count: number;
@@ -79,7 +79,7 @@ export class NumeralScanner {
   private end = 0;
 
   /** The lists between the columns `from` and `to`. */
-  scan(line: string, from: number, to: number, lists: Run[]): void {
+  scan(line: string, from: number, to: number, lists: Span[]): void {
     this.line = to === line.length ? line : line.slice(0, to);
     for (let at = this.nextWord(from); at < to; at = this.nextWord(this.end)) {
       const numeral = this.readWord(at);
@@ -87,7 +87,7 @@ export class NumeralScanner {
         continue;
       if (numeral === WIDE) lists.push(this.wideList(at));
       else if (numeral !== NO_NUMERAL) this.readList(at, numeral, lists);
-      else if (this.end - at >= 12) this.readSlipped(at, lists);
+      else if (this.end - at >= 12) this.readLongWord(at, lists);
     }
   }
 
@@ -155,14 +155,14 @@ export class NumeralScanner {
     this.end = end;
     const digits = words.join('');
     const isNumber = /^[1-9]\d*$/.test(digits);
-    const isFaint = digits.length < (isNumber ? 24 : 16) || !/\d/.test(digits);
+    const isDoubtful = digits.length < (isNumber ? 24 : 16) || !/\d/.test(digits);
     const cut = width % 2 === 0 ? undefined : oddDigits(digits);
     const gap = words.length > 1 ? ' ' : undefined;
-    return { start, end, bytes: hexPairs(digits), isFaint, cut, gap, count: words.length, isNumber };
+    return { start, end, bytes: hexPairs(digits), isDoubtful, cut, gap, count: words.length, isNumber };
   }
 
-  /** A long word may be hex with a label joined to it, or with a slip in it. */
-  private readSlipped(start: number, lists: Run[]): void {
+  /** A long word may be hex with a label joined to it, or with a typo in it. */
+  private readLongWord(start: number, lists: Span[]): void {
     const word = this.line.slice(this.digitsStart, this.end);
     const [label] = /^[a-z]{0,11}[g-z_](?=[0-9a-f]{16,}$)/i.exec(word) ?? [];
     if (label !== undefined) {
@@ -172,8 +172,8 @@ export class NumeralScanner {
     }
     const good = word.search(/[^0-9a-f]/i);
     if (!isMostlyHex(word) || good < 4) return;
-    const cut = slipAt(word.slice(good & ~1));
-    lists.push({ start, end: this.end, bytes: hexPairs(word.slice(0, good)), isFaint: false, cut });
+    const cut = typoAt(word.slice(good & ~1));
+    lists.push({ start, end: this.end, bytes: hexPairs(word.slice(0, good)), isDoubtful: false, cut });
   }
 
   private keep(index: number, numeral: number, start: number): void {
@@ -188,7 +188,7 @@ export class NumeralScanner {
     this.starts[index] = start;
   }
 
-  private readList(start: number, first: number, lists: Run[]): void {
+  private readList(start: number, first: number, lists: Span[]): void {
     const { line } = this;
     this.keep(0, first, start);
     let count = 1;
@@ -258,8 +258,8 @@ export class NumeralScanner {
     return this.end;
   }
 
-  /** Turns the numerals that were kept into bytes. One that is no byte ends a list, as a slip. */
-  private interpret(count: number, gap: string | undefined, lists: Run[]): void {
+  /** Turns the numerals that were kept into bytes. One that is no byte ends a list, as a typo. */
+  private interpret(count: number, gap: string | undefined, lists: Span[]): void {
     const { numerals, starts, line, last } = this;
     let letters = 0;
     let padded = 0;
@@ -290,8 +290,8 @@ export class NumeralScanner {
     const isNumber = letters + padded + prefixed === 0;
     const isAddress = (gap === '.' && letters === 0) || (count === MAC_SIZE && (gap === ':' || gap === '-'));
     const isDate = count === 3 && letters === 0 && (gap === '-' || gap === '/');
-    const isFaint = prefixed < 2 && (isAddress || isDate || count < (!isNumber ? 3 : isBracketed ? 4 : 6));
-    if (!isFaint) this.last = { gap, radix: prefixed === count ? 16 : radix, isUnpadded, isBracketed };
+    const isDoubtful = prefixed < 2 && (isAddress || isDate || count < (!isNumber ? 3 : isBracketed ? 4 : 6));
+    if (!isDoubtful) this.last = { gap, radix: prefixed === count ? 16 : radix, isUnpadded, isBracketed };
 
     const bytes = pooledBytes(count);
     for (let index = 0, first = 0; index <= count; index++) {
@@ -300,12 +300,12 @@ export class NumeralScanner {
       if (value >= 0 || (index === count && first === count)) continue;
       const end = this.endOf(Math.min(index, count - 1));
       const word = index < count ? line.slice(starts[index], end) : undefined;
-      const cut = word === undefined ? undefined : radix === 16 ? slipAt(word) : notAByte(word);
+      const cut = word === undefined ? undefined : radix === 16 ? typoAt(word) : notAByte(word);
       const list: List = {
         start: starts[first],
         end,
         bytes: bytes.subarray(first, index),
-        isFaint,
+        isDoubtful,
         cut,
         gap,
         count: index - first,

@@ -1,7 +1,7 @@
 /** PEM blocks (RFC 7468), also on one line, escaped, quoted, indented or behind the prefix of a log. */
 import { latin1Text } from '../../../base/bytes.js';
 import { Base64Text, unescaped } from './base64.js';
-import { type Block, blockOf } from './byte-run.js';
+import { type ByteRun, runOf } from './byte-run.js';
 import { hasWords } from './spans.js';
 
 const BEGIN = /-----BEGIN([ +]|%(?:25)?20)(?!PGP)[^\n]{0,80}?-----/i;
@@ -31,10 +31,10 @@ function digitsIn(line: string, hasPrefix: boolean): string | undefined {
 }
 
 /** Kubernetes and others wrap a whole PEM file in base64 once more. Returns false if the block is no such file. */
-export function readEncodedPem({ bytes, origin }: Block, onBlock: (block: Block) => void): boolean {
+export function readEncodedPem({ bytes, origin }: ByteRun, onRun: (block: ByteRun) => void): boolean {
   if (!BEGIN.test(latin1Text(bytes.subarray(0, 120)))) return false;
   const ignore = (): void => undefined;
-  const reader = new PemReader(onBlock, ignore, ignore);
+  const reader = new PemReader(onRun, ignore, ignore);
   for (const text of latin1Text(bytes).split('\n')) reader.read(text, origin.line);
   reader.end('has no END line');
   return true;
@@ -45,7 +45,7 @@ export class PemReader {
 
   /** `onText` is given whatever stands outside the blocks. */
   constructor(
-    private readonly onBlock: (block: Block) => void,
+    private readonly onRun: (block: ByteRun) => void,
     private readonly onText: (text: string) => void,
     private readonly onBegin: () => void,
   ) {}
@@ -64,9 +64,9 @@ export class PemReader {
     if (isMereMention) return;
     const isValid = cut === undefined && bytes.length > 0;
     const why = open.isEncrypted ? 'is encrypted' : (fault ?? (isValid ? undefined : 'is not valid base64'));
-    const block = blockOf({ line: open.line, label: '' }, 'pem', { bytes, isFaint: false });
-    if (why !== undefined) block.cut = { kind: 'slip', message: `the PEM block ${why}` };
-    this.onBlock(block);
+    const block = runOf({ line: open.line, label: '' }, 'pem', { bytes, isDoubtful: false });
+    if (why !== undefined) block.cut = { kind: 'typo', message: `the PEM block ${why}` };
+    this.onRun(block);
   }
 
   /** Returns what is left of the line. */

@@ -1,14 +1,14 @@
-/** Splits one line into its runs of bytes and what surrounds them. */
+/** Splits one line into its spans of bytes and what surrounds them. */
 import { concat } from '../../../base/bytes.js';
 import { counted } from '../../../base/words.js';
 import { BEGIN_FRAME, END_FRAME } from '../../../codec/s101/framing.js';
 import type { Container } from '../../dispatcher.js';
 import { isMessageStart, isSoundBer, mayStartFrame, startsGlow } from '../../recognition/resemblance.js';
-import { base64In, isBase64Run } from './base64.js';
-import type { Cut, Run } from './byte-run.js';
+import { base64In, isBase64Span } from './base64.js';
+import type { Cut, Span } from './byte-run.js';
 import { markIn } from './directions.js';
-import { literalsIn, runOf } from './literals.js';
-import { isListGap, type List, NumeralScanner, slipAt } from './numerals.js';
+import { literalsIn, spanOf } from './literals.js';
+import { isListGap, type List, NumeralScanner, typoAt } from './numerals.js';
 
 const ELISION =
   /[\s,"']{0,16}(?:(?:\.\.\.|\u2026) ?\(?(\d+) more(?: bytes?| items?)?|(?:\.\.\.(?!\.)|\u2026)|[[(<]truncated)/iy;
@@ -23,7 +23,7 @@ const SYNTAX =
 export const withoutSyntax = (text: string): string => text.replace(SYNTAX, '');
 
 export const hasWords = (text: string): boolean => /[\p{L}\d]/u.test(text) && /[\p{L}\d]/u.test(withoutSyntax(text));
-const isList = (run: Run): run is List => 'count' in run;
+const isList = (span: Span): span is List => 'count' in span;
 
 /** The sign that the text leaves out bytes at this column, and the column behind it. */
 export function elisionAt(line: string, column: number): [Cut, number] | undefined {
@@ -35,7 +35,7 @@ export function elisionAt(line: string, column: number): [Cut, number] | undefin
   return [{ kind: 'omission', message }, ELISION.lastIndex];
 }
 
-export class RunFinder {
+export class SpanFinder {
   private readonly numerals = new NumeralScanner();
   /** Whether bytes have stood in a literal. */
   writesLiterals = false;
@@ -47,26 +47,27 @@ export class RunFinder {
   }
 
   /** `goesOn` says that the line before ended in bytes. */
-  runsIn(line: string, goesOn: boolean): Run[] {
+  spansIn(line: string, goesOn: boolean): Span[] {
     const { container } = this;
-    const literals = container === 'base64' ? [] : literalsIn(line, this.writesLiterals).map(runOf);
+    const literals = container === 'base64' ? [] : literalsIn(line, this.writesLiterals).map(spanOf);
     const encoded = container === 'hex' || literals.length > 0 ? literals : base64In(line, container === 'base64');
     if (container === 'base64') return encoded;
-    const runs: Run[] = [];
+    const spans: Span[] = [];
     let column = 0;
-    for (const run of encoded) {
-      this.numerals.scan(line, column, run.start, runs);
-      column = run.start;
-      // A faint word of base64 may as well hold hex, as `rx-fe-00-0e-00-01` does.
-      const inside: Run[] = [];
-      if (run.isFaint && literals.length === 0) this.numerals.scan(line, column, run.end, inside);
-      if (inside.some(({ isFaint, bytes, cut }) => (!isFaint && cut === undefined) || isMessageStart(bytes))) continue;
-      runs.push(run);
-      column = run.end;
+    for (const span of encoded) {
+      this.numerals.scan(line, column, span.start, spans);
+      column = span.start;
+      // A doubtful word of base64 may as well hold hex, as `rx-fe-00-0e-00-01` does.
+      const inside: Span[] = [];
+      if (span.isDoubtful && literals.length === 0) this.numerals.scan(line, column, span.end, inside);
+      if (inside.some(({ isDoubtful, bytes, cut }) => (!isDoubtful && cut === undefined) || isMessageStart(bytes)))
+        continue;
+      spans.push(span);
+      column = span.end;
     }
-    this.numerals.scan(line, column, line.length, runs);
-    const found = joined(line, trimmed(line, runs, goesOn));
-    this.writesLiterals ||= literals.some(({ isFaint }) => !isFaint);
+    this.numerals.scan(line, column, line.length, spans);
+    const found = joined(line, trimmed(line, spans, goesOn));
+    this.writesLiterals ||= literals.some(({ isDoubtful }) => !isDoubtful);
     const bracket = /[[\]{}()](?=[^[\]{}()]*$)/.exec(line.slice(-80))?.[0];
     if (bracket !== undefined) this.numerals.isInBrackets = '[{('.includes(bracket);
     return found;
@@ -74,36 +75,36 @@ export class RunFinder {
 }
 
 /** The column of the numeral that follows `count` others from `start` on. */
-function columnAfter(line: string, { start }: Run, count: number): number {
+function columnAfter(line: string, { start }: Span, count: number): number {
   return start + (new RegExp(`^(?:\\W*\\w+){${count}}\\W*`).exec(line.slice(start, start + 80))?.[0].length ?? 0);
 }
 
 /** Takes off each list the numbers at its ends that are its label's or its remark's, and finds what cuts it short. */
-function trimmed(line: string, runs: readonly Run[], goesOn: boolean): Run[] {
-  const kept: Run[] = [];
-  for (const [index, run] of runs.entries()) {
-    const isDotted = isList(run) && run.gap === '.' && run.isFaint && (run.isNumber || run.count === 4);
-    if (isDotted || run.start < (kept.at(-1)?.end ?? 0)) continue;
-    if (isList(run) && run.gap !== undefined) {
-      const before = line.slice(Math.max(0, run.start - 24), run.start);
-      const after = line.slice(run.end, run.end + 12);
-      const isLeading = run.count === 0 && runs[index + 1] !== undefined;
-      if (isLeading && (hasWords(before) || !goesOn || isMessageStart(runs[index + 1].bytes))) continue;
-      if (run.count === run.bytes.length) trimLabel(line, run, before);
-      if (run.cut !== undefined && /^ ?\p{L}/u.test(after) && runs[index + 1]?.start !== run.end + 1) {
-        [run.cut, run.end] = [undefined, run.start + line.slice(run.start, run.end).search(/\W*\w+$/)];
+function trimmed(line: string, spans: readonly Span[], goesOn: boolean): Span[] {
+  const kept: Span[] = [];
+  for (const [index, span] of spans.entries()) {
+    const isDotted = isList(span) && span.gap === '.' && span.isDoubtful && (span.isNumber || span.count === 4);
+    if (isDotted || span.start < (kept.at(-1)?.end ?? 0)) continue;
+    if (isList(span) && span.gap !== undefined) {
+      const before = line.slice(Math.max(0, span.start - 24), span.start);
+      const after = line.slice(span.end, span.end + 12);
+      const isLeading = span.count === 0 && spans[index + 1] !== undefined;
+      if (isLeading && (hasWords(before) || !goesOn || isMessageStart(spans[index + 1].bytes))) continue;
+      if (span.count === span.bytes.length) trimLabel(line, span, before);
+      if (span.cut !== undefined && /^ ?\p{L}/u.test(after) && spans[index + 1]?.start !== span.end + 1) {
+        [span.cut, span.end] = [undefined, span.start + line.slice(span.start, span.end).search(/\W*\w+$/)];
       } else if (
-        run.cut === undefined &&
+        span.cut === undefined &&
         UNIT_AFTER.test(after) &&
-        /\b[1-9]\d*$/.test(line.slice(run.end - 4, run.end))
+        /\b[1-9]\d*$/.test(line.slice(span.end - 4, span.end))
       ) {
-        run.bytes = run.bytes.subarray(0, -1);
-        run.end -= /\W*\w+$/.exec(line.slice(Math.max(run.start, run.end - 8), run.end))?.[0].length ?? 0;
-      } else if (run.cut === undefined) findSlip(line, run, runs[index + 1]);
+        span.bytes = span.bytes.subarray(0, -1);
+        span.end -= /\W*\w+$/.exec(line.slice(Math.max(span.start, span.end - 8), span.end))?.[0].length ?? 0;
+      } else if (span.cut === undefined) findTypo(line, span, spans[index + 1]);
     }
-    const elision = run.cut !== undefined && run.bytes.length < 4 ? undefined : elisionAt(line, run.end);
-    if (elision !== undefined) [run.cut, run.end] = elision;
-    kept.push(run);
+    const elision = span.cut !== undefined && span.bytes.length < 4 ? undefined : elisionAt(line, span.end);
+    if (elision !== undefined) [span.cut, span.end] = elision;
+    kept.push(span);
   }
   return kept;
 }
@@ -138,84 +139,85 @@ function trimLabel(line: string, list: List, before: string): void {
 }
 
 /** A word such as `6g` or `??` in the place of a byte. */
-function findSlip(line: string, list: List, next: Run | undefined): void {
+function findTypo(line: string, list: List, next: Span | undefined): void {
   const [text, word] =
     /^[\s,:-]{1,2}(?:0x)?(\d[g-z]|[g-z]\d|xx|\?\?|\*\*)(?![\w.])/i.exec(line.slice(list.end, list.end + 8)) ?? [];
   if (text === undefined || list.count < 2) return;
   const end = list.end + text.length;
   const isInside = next !== undefined && isListGap(line.slice(end, next.start));
   if (isInside || (line.slice(end).trim() === '' && list.bytes.at(-1) !== END_FRAME && !isMessageStart(list.bytes)))
-    [list.cut, list.end, list.isFaint] = [slipAt(word), end, false];
+    [list.cut, list.end, list.isDoubtful] = [typoAt(word), end, false];
 }
 
-/** Whether `run` goes on from `previous` behind mere punctuation, and neither is a number beside the other's bytes. */
-function belongs(line: string, previous: Run, run: Run, isFirst: boolean): boolean {
-  const gap = line.slice(previous.end, run.start);
+/** Whether `span` goes on from `previous` behind mere punctuation, and neither is a number beside the other's bytes. */
+function belongs(line: string, previous: Span, span: Span, isFirst: boolean): boolean {
+  const gap = line.slice(previous.end, span.start);
   if (
     previous.cut !== undefined ||
-    isBase64Run(previous) ||
-    isBase64Run(run) ||
+    isBase64Span(previous) ||
+    isBase64Span(span) ||
     hasWords(gap) ||
     /<-|[\s=-]>|\s<|#|\/\/|\s;|--\s/.test(gap)
   )
     return false;
-  if (run.isNumber && run.bytes.length === 1 && /\s\s\W/.test(gap)) return false;
-  if (isFirst && previous.isFaint && isList(previous)) {
+  if (span.isNumber && span.bytes.length === 1 && /\s\s\W/.test(gap)) return false;
+  if (isFirst && previous.isDoubtful && isList(previous)) {
     if (previous.isNumber && /[\])]:? /.test(gap)) return false;
-    if (isMessageStart(concat([previous.bytes, run.bytes])) && !isMessageStart(run.bytes)) return true;
+    if (isMessageStart(concat([previous.bytes, span.bytes])) && !isMessageStart(span.bytes)) return true;
     const isBare = !hasWords(line.slice(Math.max(0, previous.start - 200), previous.start));
     if (
-      isMessageStart(run.bytes) &&
+      isMessageStart(span.bytes) &&
       !(isBare && previous.bytes.at(-1) === END_FRAME) &&
-      (!isBare || mayStartFrame(run.bytes) || previous.isNumber || !isListGap(gap))
+      (!isBare || mayStartFrame(span.bytes) || previous.isNumber || !isListGap(gap))
     )
       return false;
     return isBare
       ? isListGap(gap) || (previous.count > 1 && !previous.isNumber)
       : isListGap(gap) && !previous.isNumber && previous.count > 1;
   }
-  if (!run.isFaint || !isList(run)) return true;
+  if (!span.isDoubtful || !isList(span)) return true;
   if (!isList(previous)) return false;
   // What is set apart from a whole message, as by brackets, is a remark on it.
   const isWhole = mayStartFrame(previous.bytes) ? previous.bytes.at(-1) === END_FRAME : isSoundBer(previous.bytes);
-  if (isFirst && isWhole && /\s\s|[[(]/.test(gap) && !isMessageStart(run.bytes)) return false;
-  const after = line.slice(run.end, run.end + 12);
+  if (isFirst && isWhole && /\s\s|[[(]/.test(gap) && !isMessageStart(span.bytes)) return false;
+  const after = line.slice(span.end, span.end + 12);
   const isAside =
-    run.count === 1
-      ? /^ ?\p{L}/u.test(after) || (run.isNumber && !isListGap(gap) && !/^["'\s+]+$/.test(gap))
-      : run.isNumber && run.gap !== ' ' && run.gap !== ', ';
+    span.count === 1
+      ? /^ ?\p{L}/u.test(after) || (span.isNumber && !isListGap(gap) && !/^["'\s+]+$/.test(gap))
+      : span.isNumber && span.gap !== ' ' && span.gap !== ', ';
   return (
     !isAside &&
-    !(run.cut !== undefined && run.count <= 1 && previous.bytes.at(-1) === END_FRAME) &&
-    !(run.isNumber && previous.bytes.at(-1) === END_FRAME && mayStartFrame(previous.bytes))
+    !(span.cut !== undefined && span.count <= 1 && previous.bytes.at(-1) === END_FRAME) &&
+    !(span.isNumber && previous.bytes.at(-1) === END_FRAME && mayStartFrame(previous.bytes))
   );
 }
 
-function joined(line: string, runs: readonly Run[]): Run[] {
-  if (runs.length < 2) return [...runs];
-  const groups: Run[][] = [];
-  for (const run of runs) {
+function joined(line: string, spans: readonly Span[]): Span[] {
+  if (spans.length < 2) return [...spans];
+  const groups: Span[][] = [];
+  for (const span of spans) {
     const group = groups.at(-1);
-    if (group !== undefined && belongs(line, group[group.length - 1], run, group.length === 1)) group.push(run);
-    else groups.push([run]);
+    if (group !== undefined && belongs(line, group[group.length - 1], span, group.length === 1)) group.push(span);
+    else groups.push([span]);
   }
   return groups.map((group) => {
     if (group.length === 1) return group[0];
     const { end, cut } = group[group.length - 1];
-    const bytes = concat(group.map((run) => run.bytes));
-    const isFaint =
-      group.every((run) => run.isFaint) && (bytes.length < 6 || group.every((run) => isList(run) && run.isNumber));
-    return { start: group[0].start, end, bytes, isFaint, cut };
+    const bytes = concat(group.map((span) => span.bytes));
+    const isDoubtful =
+      group.every((span) => span.isDoubtful) &&
+      (bytes.length < 6 || group.every((span) => isList(span) && span.isNumber));
+    return { start: group[0].start, end, bytes, isDoubtful, cut };
   });
 }
 
-/** Whether a faint run is a number or a word in its sentence, whatever its bytes would be. */
-export function isQuantity(line: string, run: Run): boolean {
-  if (!isList(run)) return false;
-  if (run.gap === '.' && run.isFaint) return true;
-  const after = line.slice(run.end, run.end + 16);
-  const isWord = run.count === 1 && /^[a-f]{4,}$/i.test(line.slice(run.start, run.end)) && /\w/.test(after);
-  if (isWord || (run.count <= 1 && ENDS_LABEL.test(after))) return true;
-  const isCounted = COUNT_BEFORE.test(line.slice(Math.max(0, run.start - 24), run.start));
-  return run.count <= 1 && (isCounted || UNIT_AFTER.test(after));
+/** Whether a doubtful span is a number or a word in its sentence, whatever its bytes would be. */
+export function isQuantity(line: string, span: Span): boolean {
+  if (!isList(span)) return false;
+  if (span.gap === '.' && span.isDoubtful) return true;
+  const after = line.slice(span.end, span.end + 16);
+  const isWord = span.count === 1 && /^[a-f]{4,}$/i.test(line.slice(span.start, span.end)) && /\w/.test(after);
+  if (isWord || (span.count <= 1 && ENDS_LABEL.test(after))) return true;
+  const isCounted = COUNT_BEFORE.test(line.slice(Math.max(0, span.start - 24), span.start));
+  return span.count <= 1 && (isCounted || UNIT_AFTER.test(after));
 }

@@ -20,13 +20,13 @@ export interface Coverage {
 }
 
 /** Connections noted for one file. */
-const MAX_SURVEYED = 100_000;
+const MAX_CONNECTIONS = 100_000;
 /** How far the files of a ring may overlap, where several interfaces were captured at once. */
 const OVERLAP_MICROSECONDS = 1e6;
 /** UDP has no sequence numbers, so only a short pause shows that one file goes on from another. */
 const UDP_PAUSE_MICROSECONDS = 60e6;
 
-export class Survey implements PacketSink {
+export class CaptureSummary implements PacketSink {
   packets = 0;
   firstTime = Number.POSITIVE_INFINITY;
   lastTime = Number.NEGATIVE_INFINITY;
@@ -52,7 +52,7 @@ export class Survey implements PacketSink {
     const to = segment.hashOf(1);
     let coverage = this.connections.get(from + to);
     if (coverage === undefined) {
-      if (this.connections.size >= MAX_SURVEYED) return;
+      if (this.connections.size >= MAX_CONNECTIONS) return;
       const isOpened = (flags & (TcpFlag.Syn | TcpFlag.Ack)) === TcpFlag.Syn;
       coverage = { isTcp, isOpened, spans: [undefined, undefined] };
       this.connections.set(from + to, coverage);
@@ -64,7 +64,7 @@ export class Survey implements PacketSink {
   }
 
   /** Whether this capture goes on with a connection of `earlier`, and is not a second record of the same traffic. */
-  continues(earlier: Survey): boolean {
+  continues(earlier: CaptureSummary): boolean {
     const pause = this.firstTime - earlier.lastTime;
     const shortest = Math.min(this.lastTime - this.firstTime, earlier.lastTime - earlier.firstTime);
     if (pause < -Math.min(OVERLAP_MICROSECONDS, shortest / 2)) return false;
@@ -90,13 +90,13 @@ export class Survey implements PacketSink {
   }
 
   /** Takes in the capture that follows. */
-  append(later: Survey): void {
+  append(later: CaptureSummary): void {
     this.firstTime = Math.min(this.firstTime, later.firstTime);
     this.lastTime = Math.max(this.lastTime, later.lastTime);
     for (const [hash, coverage] of later.connections) {
       const before = this.connections.get(hash);
       if (before === undefined || coverage.isOpened) {
-        if (this.connections.size >= 2 * MAX_SURVEYED)
+        if (this.connections.size >= 2 * MAX_CONNECTIONS)
           this.connections.delete(this.connections.keys().next().value ?? 0);
         this.connections.set(hash, coverage);
         continue;
@@ -114,7 +114,7 @@ export class Survey implements PacketSink {
   }
 
   /** Negative if this capture is the earlier: by the clock, or where that is too coarse, by sequence numbers. */
-  compare(other: Survey): number {
+  compare(other: CaptureSummary): number {
     if (this.firstTime !== other.firstTime) return this.firstTime - other.firstTime;
     let order = this.lastTime - other.lastTime;
     for (const [hash, { spans }] of this.connections) {

@@ -11,7 +11,7 @@ const PORTS = 65_536;
 const indexOf = (isTcp: boolean, port: number): number => (isTcp ? port : PORTS + port);
 const nameOf = (index: number): string => `${index < PORTS ? 'TCP' : 'UDP'} port ${index % PORTS}`;
 
-export class Census {
+export class OtherTraffic {
   packets = 0;
   cutPackets = 0;
   /** Whether BER on other ports is still worth pointing out. */
