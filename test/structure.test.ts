@@ -5,7 +5,20 @@ import { expect, test } from 'vitest';
 import * as library from '../src/index.js';
 import { folder } from './support/cli.js';
 
-const LAYERS = ['base', 'codec', 'model', 'formats', 'input', 'commands', 'index.ts', 'page', 'node', 'cli'];
+const LAYERS = [
+  'base',
+  'codec',
+  'model',
+  'results',
+  'formats',
+  'input',
+  'commands',
+  'library',
+  'index.ts',
+  'page',
+  'node',
+  'cli',
+];
 const files = readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.ts'));
 const importsOf = (name: string) =>
   [...readFileSync(join('src', name), 'utf8').matchAll(/(?:from |import\()'([^']+)'/g)].map(([, target]) => target);

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { UsageError } from '../base/problem.js';
 import { listed } from '../base/words.js';
 import type { CommandName } from '../commands/catalogue.js';
-import type { Flags } from './flags.js';
+import type { Options } from '../commands/options/options.js';
 import { COMMAND_NAMES, firstWords, flagsOf } from './program.js';
 
 /** Throws if `word` names no file, and is a slip of the finger away from a command or the start of one. */
@@ -62,7 +62,7 @@ const PROMISES: readonly (readonly [extension: RegExp, holds: string, cure?: str
 ];
 
 /** A remark if the name of the output promises another format than is written. */
-export function misleadingName(path: string, command: CommandName, { format, s101 }: Flags): string | undefined {
+export function misleadingName(path: string, command: CommandName, { format, s101 }: Options): string | undefined {
   const isBytes = command === 'extract' || command === 'encode';
   const written = isBytes ? (s101 ? 's101' : 'ber') : format === 'jer' ? 'json' : format === 'junit' ? 'xml' : format;
   const [, holds, cure] = PROMISES.find(([extension]) => extension.test(path)) ?? [];

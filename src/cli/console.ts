@@ -1,24 +1,25 @@
-/** The command line as the front end of a run: its output, and what it says on stderr. */
+/** The command line as the front end of a job: its output, and what it says on stderr. */
 import { tmpdir } from 'node:os';
 import { type Problem, UsageError } from '../base/problem.js';
 import { byteSize, counted } from '../base/words.js';
 import type { Place } from '../codec/message.js';
 import type { CommandName } from '../commands/catalogue.js';
-import type { InputError } from '../commands/outcome.js';
-import type { ByteInput, Document, Frontend, Input } from '../commands/run.js';
+import type { ByteInput, Document, Frontend, Input } from '../commands/job/frontend.js';
+import type { InputError } from '../commands/job/outcome.js';
+import type { Options } from '../commands/options/options.js';
 import { forTerminal } from '../formats/escape.js';
+import { type Outlet, printingOutlet } from '../formats/outlet.js';
 import { Printer } from '../formats/printer.js';
 import { describeProblem } from '../formats/text/problem-text.js';
 import type { Style } from '../formats/text/style.js';
 import { recognise } from '../input/recognition/recognise.js';
 import { FileSource, STDIN } from '../node/files/file-source.js';
-import { isSameTarget, isStream, type Output, openOutput } from '../node/files/output.js';
+import { isSameTarget, isStream, type Output, openOutput } from '../node/files/output-file.js';
 import { headOf, isSameFile } from '../node/files/paths.js';
 import { SplitOutput } from '../node/files/split.js';
 import { Spool } from '../node/files/spool.js';
 import { loadFiles } from '../node/inputs.js';
 import { misleadingName } from './advice.js';
-import type { Flags } from './flags.js';
 import { type Host, remark } from './host.js';
 import { Progress } from './progress.js';
 import { SignalInterrupt } from './signals.js';
@@ -28,7 +29,7 @@ const MAX_PROBLEMS_SHOWN = 1000;
 const PROGRESS_AFTER = 65_536;
 const STEADY_AFTER = 512 * 1024;
 
-export const writesFile = ({ output = STDIN, split }: Flags): boolean => output !== STDIN || split !== undefined;
+export const writesFile = ({ output = STDIN, split }: Options): boolean => output !== STDIN || split !== undefined;
 
 function refuseAsOutput(input: string): never {
   throw new UsageError(`${input} is both an input and the output, and would be harmed; name another output`);
@@ -38,6 +39,9 @@ export class Console implements Frontend {
   readonly out = new Printer((bytes, offset, count) => this.write(bytes, offset, count));
   readonly interrupt = new SignalInterrupt();
   readonly progress: Progress;
+  readonly outlet: Outlet;
+  /** Given for a page, which is made of what was read. The command's own results are then dropped. */
+  writePage: ((out: Printer) => void) | undefined = undefined;
   endPiece: ((extension: string) => void) | undefined = undefined;
   readonly spool = (): Spool => new Spool(tmpdir());
   /** Whether the output goes to a terminal. */
@@ -51,18 +55,26 @@ export class Console implements Frontend {
   private problems = 0;
 
   constructor(
-    private readonly flags: Flags,
+    private readonly command: CommandName,
+    private readonly flags: Options,
     private readonly host: Host,
-    readonly style: Style,
+    style: Style,
     private readonly errorStyle: Style,
   ) {
+    this.outlet = printingOutlet(
+      flags.format === 'html' ? new Printer(() => undefined) : this.out,
+      style,
+      flags,
+      command,
+    );
     this.isShown = host.stdout.isTerminal && !writesFile(flags);
     this.progress = new Progress(host.stderr.isTerminal && !this.isShown ? host.stderr : undefined);
     this.output = { write: host.stdout.write, isHeldBack: false, commit: () => undefined };
   }
 
   /** Sends the output where the flags say. Binary never goes to a terminal. */
-  open(command: CommandName, inputs: readonly Input[]): void {
+  open(inputs: readonly Input[]): void {
+    const { command } = this;
     const { output: path = STDIN, split, format, record } = this.flags;
     const isRewriter = command === 'extract' || command === 'encode';
     if ((isRewriter || format === 'ber') && this.isShown)
@@ -113,14 +125,22 @@ export class Console implements Frontend {
     this.progress.update(() => `${name}: ${byteSize(taken)}${share()}`);
   }
 
+  flush(): void {
+    this.out.flush();
+  }
+
   endInput(): void {
     const hidden = this.isLive ? 0 : this.problems - MAX_PROBLEMS_SHOWN;
     this.problems = 0;
     if (hidden > 0) this.hint(`${counted(hidden, 'more problem')} not shown; \`ember-dump check\` counts them by kind`);
   }
 
-  problem(problem: Problem, place: Place, isPrinted: boolean): void {
-    if ((isPrinted && this.isShown) || (++this.problems > MAX_PROBLEMS_SHOWN && !this.isLive)) return;
+  problem(problem: Problem, place: Place, isInResults: boolean): void {
+    if (
+      (isInResults && this.isShown && this.flags.format === 'text') ||
+      (++this.problems > MAX_PROBLEMS_SHOWN && !this.isLive)
+    )
+      return;
     this.out.flush();
     this.say(describeProblem(problem, place, this.errorStyle));
   }
@@ -143,6 +163,7 @@ export class Console implements Frontend {
   finish(isWhole: boolean, advice?: string): void {
     const { flags, output } = this;
     const name = flags.split ?? flags.output;
+    if (isWhole) this.writePage?.(this.out);
     this.out.flush();
     this.progress.clear();
     if (this.failure !== undefined) throw this.failure;

@@ -3,8 +3,10 @@ import { CommanderError } from 'commander';
 import { nameAsOnCommandLine } from '../base/naming.js';
 import { DataError, UsageError } from '../base/problem.js';
 import { COMMAND_LOADERS, type CommandName } from '../commands/catalogue.js';
-import { Exit, SystemError } from '../commands/outcome.js';
-import { type Input, Run } from '../commands/run.js';
+import type { Input } from '../commands/job/frontend.js';
+import { Job } from '../commands/job/job.js';
+import { Exit, SystemError } from '../commands/job/outcome.js';
+import type { Options } from '../commands/options/options.js';
 import { forTerminal } from '../formats/escape.js';
 import { ClosedOutput, codeOf } from '../node/failure.js';
 import { STDIN } from '../node/files/file-source.js';
@@ -13,7 +15,6 @@ import { inputAt } from '../node/inputs.js';
 import { adviceOnInputs, explainFlag, refuseMistyped } from './advice.js';
 import { aboutWord, splitCommand } from './command-word.js';
 import { Console, writesFile } from './console.js';
-import type { Flags } from './flags.js';
 import { type Host, remark, writeText } from './host.js';
 import { parserFor } from './program.js';
 import { styleFor } from './terminal.js';
@@ -21,7 +22,7 @@ import { styleFor } from './terminal.js';
 /** The line feeds that commander puts into a complaint. Any other is from the command line, and is escaped. */
 const OWN_LINE_ENDS = /\n(?=\(Did you mean [-\w, ]+\?\)\n$|$)/;
 
-async function parse(args: readonly string[], host: Host): Promise<[CommandName, string[], Flags]> {
+async function parse(args: readonly string[], host: Host): Promise<[CommandName, string[], Options]> {
   const wantsHelp = args.length === 0 ? await host.isStdinTerminal() : aboutWord(args) === 'help';
   const [name, rest] = splitCommand(wantsHelp ? [...args.slice(1, 2), '--help'] : args);
   if (name === undefined) await refuseMistyped(rest[0]);
@@ -41,7 +42,7 @@ async function parse(args: readonly string[], host: Host): Promise<[CommandName,
   const paths = parser.args.length > 0 || name === 'diff' ? parser.args.flatMap(expandWildcards) : [STDIN];
   if (name === 'diff' && paths.length === 2 && paths.every((path) => path === STDIN))
     throw new UsageError('only one side can be stdin');
-  return [name ?? 'dump', paths, parser.opts<Flags>()];
+  return [name ?? 'dump', paths, parser.opts<Options>()];
 }
 
 function describe(error: unknown): string {
@@ -57,7 +58,7 @@ function describe(error: unknown): string {
 }
 
 export async function main(args: readonly string[], host: Host): Promise<number> {
-  let run: Run | undefined;
+  let job: Job | undefined;
   let frontend: Console | undefined;
   nameAsOnCommandLine(true);
   try {
@@ -73,28 +74,32 @@ export async function main(args: readonly string[], host: Host): Promise<number>
     }
     const [name, paths, flags] = await parse(args, host);
     const style = await styleFor(flags, host, host.stdout.isTerminal && !writesFile(flags));
-    frontend = new Console(flags, host, style, await styleFor(flags, host, host.stderr.isTerminal));
+    frontend = new Console(name, flags, host, style, await styleFor(flags, host, host.stderr.isTerminal));
     const { interrupt } = frontend;
     const inputsAt = name === 'check' ? (await import('../node/files/folder.js')).inputsAt : inputAt;
     const inputs = paths.flatMap((path): Input | Input[] =>
       path === STDIN && host.stdin ? host.stdin : inputsAt(path, interrupt),
     );
-    const page = flags.format === 'html' ? await import('../page/file/page-run.js') : undefined;
-    run = page ? new page.PageRun(name, inputs, flags, frontend) : new Run(inputs, flags, frontend);
-    frontend.open(name, inputs);
+    job = new Job(inputs, flags, frontend);
+    if (flags.format === 'html') {
+      const page = new (await import('../page/file/page-tap.js')).PageTap(name, job);
+      job.reader.tap = page;
+      frontend.writePage = (out) => page.write(out);
+    }
+    frontend.open(inputs);
     if (paths.includes(STDIN) && !flags.listRules && (await host.isStdinTerminal()))
-      run.hint(
+      job.hint(
         `reading from the terminal: paste hex or base64, then press ${host.platform === 'win32' ? 'Ctrl-Z and Enter' : 'Ctrl-D'}`,
       );
     if (flags.streams && !flags.follow && name !== 'log' && flags.format !== 'html')
-      run.hint(`--streams changes nothing in ${name} without --follow; \`ember-dump log --streams\` lists meters`);
-    await (await COMMAND_LOADERS[name]())(run);
-    if (run.status === Exit.Trouble) for (const advice of adviceOnInputs(paths, args[0])) run.hint(advice);
-    return interrupt.isRaised ? Exit.Interrupted : run.status;
+      job.hint(`--streams changes nothing in ${name} without --follow; \`ember-dump log --streams\` lists meters`);
+    await (await COMMAND_LOADERS[name]())(job);
+    if (job.outcome.status === Exit.Trouble) for (const advice of adviceOnInputs(paths, args[0])) job.hint(advice);
+    return interrupt.isUntimely ? Exit.Interrupted : job.outcome.status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? Exit.Fine : Exit.Trouble;
-    if (error instanceof ClosedOutput) return run?.status ?? Exit.Fine;
-    run?.progress.clear();
+    if (error instanceof ClosedOutput) return job?.outcome.status ?? Exit.Fine;
+    frontend?.progress.clear();
     remark(host.stderr, `ember-dump: error: ${forTerminal(describe(error))}\n`);
     return error instanceof DataError && splitCommand(args)[0] !== 'diff' ? Exit.Invalid : Exit.Trouble;
   } finally {

@@ -2,20 +2,13 @@
 import { Command, type Option } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import type { CommandName } from '../commands/catalogue.js';
-import { Exit } from '../commands/outcome.js';
-import * as flag from './flags.js';
+import { Exit } from '../commands/job/outcome.js';
+import { flagsFor } from './flags.js';
 
 interface CommandSpec {
   readonly summary: string;
   readonly examples: readonly string[];
-  readonly flags: () => Option[];
 }
-
-const selecting = (canFollow: boolean, canListen = true): Option[] => [
-  ...flag.selectorFlags(),
-  ...flag.filterFlags(),
-  ...flag.liveFlags(canFollow, canListen),
-];
 
 export const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
   dump: {
@@ -26,55 +19,18 @@ export const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
       '--format json capture.pcap | jq .values',
       'calls.ber --asn1 calls.asn --format jer',
     ],
-    flags: () => [
-      flag.formatFlag('text', 'json', 'jer', 'xml', 'html'),
-      flag.outputFlag(),
-      ...flag.dumpFlags(),
-      flag.depthFlag(),
-      flag.fullFlag(),
-      flag.streamsFlag(),
-      ...flag.moduleFlags(),
-      ...selecting(true),
-    ],
   },
   tree: {
     summary: 'print the nodes and parameters of a device, with their latest values',
     examples: ['capture.pcap', 'console.ember --flat --copy "**/Mute"', 'tcp://desk --format ber -o desk.ember'],
-    flags: () => [
-      flag.formatFlag('text', 'json', 'ber', 'html'),
-      flag.outputFlag(),
-      ...flag.treeFlags(),
-      flag.depthFlag(),
-      flag.fullFlag(),
-      flag.streamsFlag('with --follow, subscribe to meters and show their changes'),
-      flag.keepGoingFlag(),
-      ...selecting(true),
-    ],
   },
   log: {
     summary: 'print each request, answer and change on one line, with names',
     examples: ['capture.pcap', 'capture.pcap --streams --copy "Console/Channels/Ch 3"', 'tcp://desk --follow'],
-    flags: () => [
-      flag.formatFlag('text', 'json', 'html'),
-      flag.outputFlag(),
-      flag.streamsFlag('also show meters (streamed values); with --follow, subscribe to them'),
-      ...flag.logFlags(),
-      flag.depthFlag(),
-      flag.fullFlag(),
-      ...selecting(true),
-    ],
   },
   stats: {
     summary: 'sum up each connection: traffic, answer times and unanswered requests',
     examples: ['capture.pcap', 'capture.pcap --format json | jq .unanswered'],
-    flags: () => [
-      flag.formatFlag('text', 'json', 'html'),
-      flag.outputFlag(),
-      flag.fullFlag(),
-      flag.streamsFlag(),
-      ...flag.filterFlags(),
-      ...flag.liveFlags(true),
-    ],
   },
   extract: {
     summary: 'copy the selected messages or subtrees into a new BER file',
@@ -83,44 +39,18 @@ export const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
       'capture.pcap --skip "tag:**/StreamCollection" --s101 -o quiet.s101',
       'capture.pcap --sender provider --split fixtures',
     ],
-    flags: () => [
-      flag.outputFlag(),
-      ...flag.extractFlags(),
-      flag.s101Flag(),
-      flag.keepGoingFlag(),
-      ...flag.moduleFlags(),
-      ...selecting(false),
-    ],
   },
   encode: {
     summary: 'turn a JSON or XML dump, edited or not, back into bytes',
     examples: ['edited.json -o edited.ember', 'request.xml --s101 -o request.s101'],
-    flags: () => [flag.outputFlag(), flag.s101Flag(), flag.keepGoingFlag(), ...flag.moduleFlags()],
   },
   check: {
     summary: 'report where files, folders or captures break the rules of BER and Ember+',
     examples: ['fixtures', 'fixtures --strict --format junit -o report.xml', 'certificate.der --rules der'],
-    flags: () => [
-      flag.formatFlag('text', 'json', 'junit', 'github', 'html'),
-      flag.outputFlag(),
-      ...flag.checkFlags(),
-      flag.streamsFlag(),
-      ...flag.moduleFlags(),
-      ...flag.filterFlags(),
-      ...flag.liveFlags(true),
-    ],
   },
   diff: {
     summary: 'show what differs in meaning between two devices, files or captures',
     examples: ['before.ember after.ember', 'golden.ember tcp://desk --skip "**/Peak"'],
-    flags: () => [
-      flag.formatFlag('text', 'json'),
-      flag.outputFlag(),
-      flag.depthFlag(),
-      flag.fullFlag(),
-      ...flag.moduleFlags(),
-      ...selecting(false, false),
-    ],
   },
 };
 
@@ -175,7 +105,7 @@ const columns = (rows: readonly (readonly [string | number, string])[]): string 
 
 /** The parser of one command. Without a name it is `dump`, with the overview as its help. */
 export function parserFor(name: CommandName | undefined): Command {
-  const { summary, examples, flags } = COMMANDS[name ?? 'dump'];
+  const { summary, examples } = COMMANDS[name ?? 'dump'];
   const command = new Command(name === undefined ? 'ember-dump' : `ember-dump ${name}`)
     .argument('[input...]')
     .usage(`${name === undefined ? '[command] ' : ''}[options] ${name === 'diff' ? '<a> <b>' : '[input...]'}`)
@@ -183,7 +113,7 @@ export function parserFor(name: CommandName | undefined): Command {
     .helpOption('-h, --help', 'print this help')
     .showSuggestionAfterError()
     .addHelpText('after', `\n${INPUTS}\n\nExit status:\n${columns(STATUSES)}`);
-  for (const option of [...flags(), ...flag.commonFlags()]) command.addOption(option);
+  for (const option of flagsFor(name ?? 'dump')) command.addOption(option);
   if (name !== undefined) {
     const lines = examples.map((example) => `  ember-dump ${name} ${example}\n`);
     return command

@@ -1,4 +1,4 @@
-import { Interrupt } from '../commands/interrupt.js';
+import { Interrupt } from '../commands/job/interrupt.js';
 
 /** On Windows, SIGHUP is the closing of the console, and SIGBREAK is Ctrl-Break. */
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', ...(process.platform === 'win32' ? ['SIGBREAK'] : [])];

@@ -1,4 +1,4 @@
-import type { Command } from './run.js';
+import type { Command } from './job/job.js';
 
 /** Each command is loaded on demand, so that it starts without the code of the others. */
 export const COMMAND_LOADERS = {

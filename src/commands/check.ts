@@ -1,16 +1,17 @@
 import { DataError, UsageError } from '../base/problem.js';
 import { RULES, type RuleName } from '../base/rules.js';
-import { grouped } from '../base/words.js';
+import { counted, grouped } from '../base/words.js';
 import { parseJson } from '../formats/json/json-stream.js';
-import { leftOutText, Report, type ReportFormat, writeRules } from '../formats/reports/report.js';
 import { onlyUnicode, TextReader } from '../input/text/encoding.js';
 import { Checker } from '../model/check/checker.js';
 import { builtInSchemas, readSchemas, type Schema } from '../model/check/device-schema.js';
 import { Findings, severityUnder } from '../model/check/finding.js';
+import { findingRecord } from '../results/finding-record.js';
+import type { Document, Input } from './job/frontend.js';
+import type { Job } from './job/job.js';
+import { Exit } from './job/outcome.js';
 import { nameValues, tellUnchecked } from './modules.js';
-import type { Options } from './options.js';
-import { Exit } from './outcome.js';
-import type { Document, Input, Run } from './run.js';
+import type { Options } from './options/options.js';
 
 /** How many elements are kept before finished subtrees are let go. */
 const Kept = { Usually: 20_000, OnSecondReading: 2_000_000 } as const;
@@ -40,57 +41,59 @@ export function findingsFor({ ignore, rules }: Pick<Options, 'ignore' | 'rules'>
   );
 }
 
-export async function check(run: Run): Promise<void> {
-  const { options, out, style } = run;
-  const format = options.format as ReportFormat;
+export async function check(job: Job): Promise<void> {
+  const { options, frontend, reader, outcome } = job;
+  const output = await job.outlet.results();
   if (options.listRules) {
-    writeRules(out, format, style);
-    run.frontend.finish(true);
+    for (const [rule, { severity, summary, clause }] of Object.entries(RULES))
+      output.rule({ rule: rule as RuleName, severity, summary, clause });
+    frontend.finish(true);
     return;
   }
-  const schemas = schemasOf((options.schema ?? []).flatMap((path) => run.frontend.load(path, 'the schema')));
-  const types = await nameValues(run, options.rules === 'der');
-  const report = new Report(out, format, style, options.strict === true);
-  const leftOut = run.inputs.reduce((sum, input) => sum + (input.leftOut ?? 0), 0);
-  await run.joinCaptures();
-  const { inputs } = run;
-  for (const [index, input] of inputs.entries()) {
-    run.progress.update(() => `${grouped(index + 1)} of ${grouped(inputs.length)}: ${input.name}`);
-    report.add(await checkInput(run, input, schemas));
-    if (report.hasFailed) run.raise(Exit.Invalid);
-    if (run.interrupt.isRaised) break;
+  const schemas = schemasOf((options.schema ?? []).flatMap((path) => frontend.load(path, 'the schema')));
+  const types = await nameValues(job, options.rules === 'der');
+  const leftOut = reader.inputs.reduce((sum, input) => sum + (input.leftOut ?? 0), 0);
+  await reader.joinCaptures();
+  for (const [index, input] of reader.inputs.entries()) {
+    frontend.progress?.update(() => `${grouped(index + 1)} of ${grouped(reader.inputs.length)}: ${input.name}`);
+    const { all } = await checkInput(job, input, schemas);
+    const findings = all.map((finding) => findingRecord(finding, options.strict === true));
+    if (findings.some(({ fails }) => fails)) outcome.raise(Exit.Invalid);
+    output.report({ file: input.name, findings });
+    if (job.interrupt.isRaised) break;
   }
-  report.finish(leftOut);
-  tellUnchecked(run, types);
-  if (leftOut > 0 && (format === 'json' || format === 'junit')) run.hint(leftOutText(leftOut));
-  run.finish(true);
+  output.end(leftOut);
+  tellUnchecked(job, types);
+  if (leftOut > 0 && options.format !== 'text' && options.format !== 'github')
+    job.hint(`${counted(leftOut, 'other file')} left out`);
+  frontend.finish(true);
 }
 
 async function checkInput(
-  run: Run,
+  job: Job,
   input: Input,
   schemas: readonly Schema[],
   isSecondReading = false,
 ): Promise<Findings> {
   const { name, size } = input;
   const keptElements = isSecondReading ? Kept.OnSecondReading : Kept.Usually;
-  const findings = findingsFor(run.options, name);
+  const findings = findingsFor(job.options, name);
   const add = (rule: RuleName, message: string): void => findings.add({ rule, message }, { input: name });
-  const checker = new Checker(findings, run.options.rules, schemas, (place) => run.passes(place), keptElements);
-  const failure = await run.read(input, checker);
+  const checker = new Checker(findings, job.options.rules, schemas, (place) => job.filter.passes(place), keptElements);
+  const failure = await job.reader.read(input, checker);
   checker.finish();
   if (failure !== undefined) {
     add('input/unreadable', failure);
-  } else if (run.interrupt.isRaised && !(input.isLive && input === run.inputs.at(-1))) {
+  } else if (job.interrupt.isRaised && !(input.isLive && input === job.reader.inputs.at(-1))) {
     // An interrupt is how a live input ends. Anywhere else it leaves something unread, and the report must not pass.
     add('input/unreadable', 'the check was interrupted here, and what follows was not read');
   } else if (checker.passedOver > 0 && checker.checked === 0) {
     add('input/empty', 'no message passes the filters');
   } else if (checker.isInexact) {
-    if (size !== undefined && !isSecondReading) return checkInput(run, input, schemas, true);
+    if (size !== undefined && !isSecondReading) return checkInput(job, input, schemas, true);
     const cure = size === undefined ? '; check it from a file, which can be read twice' : '';
     add('glow/unchecked', `the tree returns to a part that was let go past ${grouped(keptElements)} elements${cure}`);
   }
-  for (const omission of checker.verdicts.omissions()) run.hint(`${name}: ${omission}`);
+  for (const omission of checker.verdicts.omissions()) job.hint(`${name}: ${omission}`);
   return findings;
 }

@@ -4,14 +4,16 @@ import { commandName } from '../base/naming.js';
 import type { Problem } from '../base/problem.js';
 import { attempt } from '../base/problem.js';
 import { quoted } from '../base/words.js';
-import type { InputSink, Message, Place } from '../codec/message.js';
+import type { Message, Place } from '../codec/message.js';
 import { LoneRequests } from '../model/compare/lone-requests.js';
 import { type Branch, branchesOf, childrenOf, someBranch, type Verdict } from '../model/device/branch.js';
 import { type Device, Devices } from '../model/device/device.js';
 import type { DeviceElement } from '../model/device/element.js';
 import { isGlowMessage, mergeMessage } from '../model/device/merge.js';
+import { isWritable } from '../model/display/display.js';
 import { Selection } from '../model/select/selection.js';
-import type { Run } from './run.js';
+import type { Job } from './job/job.js';
+import type { FilteredSink } from './job/message-filter.js';
 
 const usesTemplates = ({ element }: Branch): boolean => element.bases().length > 0;
 
@@ -24,7 +26,7 @@ const describedTops = (root: DeviceElement): DeviceElement[] =>
     .flatMap((top) => [top, ...(top.children?.values() ?? [])])
     .filter(({ identifier }) => identifier !== undefined);
 
-export class DeviceReader implements InputSink {
+export class DeviceReader implements FilteredSink {
   readonly selection: Selection;
   readonly holds: number | undefined;
   hasGlow = false;
@@ -37,10 +39,10 @@ export class DeviceReader implements InputSink {
   private earlier: { readonly input: string; readonly tops: DeviceElement[][] } | undefined = undefined;
 
   constructor(
-    private readonly run: Run,
+    private readonly job: Job,
     readonly devices = new Devices(),
   ) {
-    this.selection = new Selection(run.selectors, run.limits);
+    this.selection = new Selection(job.selectors, job.limits);
     this.holds = this.selection.holdsToPrepare;
   }
 
@@ -50,26 +52,25 @@ export class DeviceReader implements InputSink {
   }
 
   message(message: Message): void {
-    const { run } = this;
-    if (!isGlowMessage(message)) {
-      this.hasOtherBer ||= message.kind === 'ber' || message.kind === 'ember';
-      return;
-    }
-    this.hasGlow = true;
-    const device = this.devices.of(message);
-    if (message.input !== this.input) this.beginInput(message.input);
-    if (!run.passes(message)) attempt(() => mergeMessage(message, device, { namesOnly: true }));
-    else
-      this.selection.prepare(message, (kept) =>
-        mergeMessage(kept, device, {
-          visitor: message.sender === undefined ? this.requests : undefined,
-          onProblem: (problem) => run.problem(problem, message),
-        }),
-      );
+    const device = this.deviceOf(message);
+    if (device === undefined) return;
+    this.selection.prepare(message, (kept) =>
+      mergeMessage(kept, device, {
+        visitor: message.sender === undefined ? this.requests : undefined,
+        onProblem: (problem) => this.problem(problem, message),
+      }),
+    );
+  }
+
+  leftOut(message: Message): void {
+    const device = this.deviceOf(message);
+    // A device at one moment has none of the elements that came later.
+    if (device !== undefined && !this.job.filter.isAfterEnd(message))
+      attempt(() => mergeMessage(message, device, { namesOnly: true }));
   }
 
   problem(problem: Problem, place: Place): void {
-    this.run.problem(problem, place);
+    this.job.outcome.problem(problem, place);
   }
 
   /** Says if the input that has just been read describes another device than those that it was merged into. */
@@ -82,10 +83,21 @@ export class DeviceReader implements InputSink {
       const clash = replaced && `${quoted(now?.label ?? '')} takes the place of ${quoted(replaced.name)}`;
       const how = clash ?? (added && `${quoted(added.label)} is put beside ${quoted(tops[0].label)}`);
       if (how !== undefined)
-        this.run.hint(
+        this.job.hint(
           `${input} seems to describe another device than ${earlier?.input}, and is merged into it: ${how}; ${commandName('diff')} compares two inputs`,
         );
     }
+  }
+
+  private deviceOf(message: Message): Device | undefined {
+    if (!isGlowMessage(message)) {
+      this.hasOtherBer ||= message.kind === 'ber' || message.kind === 'ember';
+      return undefined;
+    }
+    this.hasGlow = true;
+    const device = this.devices.of(message);
+    if (message.input !== this.input) this.beginInput(message.input);
+    return device;
   }
 
   private beginInput(input: string): void {
@@ -97,26 +109,32 @@ export class DeviceReader implements InputSink {
 
   /** Each device of which something is selected. `ownOnly` leaves templates unapplied, and so keeps them. */
   trees(ownOnly = false): [Device, readonly Branch[]][] {
-    const { run, selection } = this;
-    const judge = run.selectors.length > 0 ? selection.judge.bind(selection) : undefined;
+    const { job, selection } = this;
+    const { writable } = job.options;
+    const verdictOn = (element: DeviceElement): Verdict => {
+      const verdict = selection.judge(element);
+      return verdict === 'keep' && writable && (!isWritable(element) || element.isInTemplate) ? 'search' : verdict;
+    };
+    const judge = job.selectors.length > 0 || writable ? verdictOn : undefined;
     return this.devices.all().flatMap((device): [Device, readonly Branch[]][] => {
-      const options = { judge, maxDepth: run.options.depth, ownOnly };
+      const options = { judge, maxDepth: job.options.depth, ownOnly };
       let branches = branchesOf(device.root, options);
       if (ownOnly && selection.hasCopy && someBranch(branches, usesTemplates)) {
         const withTemplates = (element: DeviceElement): Verdict => {
-          const verdict = selection.judge(element);
+          const verdict = verdictOn(element);
           return verdict === 'search' && element.isInTemplate ? 'keep' : verdict;
         };
         branches = branchesOf(device.root, { ...options, judge: withTemplates });
       }
-      if (run.selectors.some(({ isMatched }) => !isMatched)) selection.searchAll(device.root);
+      if (job.selectors.some(({ isMatched }) => !isMatched)) selection.searchAll(device.root);
       return branches.length > 0 ? [[device, branches]] : [];
     });
   }
 
   /** Whether the selection takes only a part of what a template describes, which a reference to it cannot say. */
   cutsTemplates(): boolean {
-    return this.run.selectors.length > 0 && this.trees().some(([, branches]) => someBranch(branches, cutsInstance));
+    const isCut = this.job.selectors.length > 0 || this.job.options.writable === true;
+    return isCut && this.trees().some(([, branches]) => someBranch(branches, cutsInstance));
   }
 
   /** Why there is no device, if the input has none. */

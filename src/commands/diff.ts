@@ -1,17 +1,15 @@
 import { UsageError } from '../base/problem.js';
 import { counted } from '../base/words.js';
-import type { InputSink } from '../codec/message.js';
-import { toJson } from '../formats/escape.js';
-import { differenceJson } from '../formats/json/diff-json.js';
-import { differenceLine } from '../formats/text/diff-text.js';
-import { Wording } from '../formats/text/wording.js';
 import { type Difference, diffBranches } from '../model/compare/device-diff.js';
 import { diffValues, type ValueNode, ValueReader } from '../model/compare/value-diff.js';
+import { deviceTitle } from '../results/output.js';
 import { DeviceReader } from './device-reader.js';
+import { endResults } from './job/ending.js';
+import type { Input } from './job/frontend.js';
+import type { Job } from './job/job.js';
+import type { FilteredSink } from './job/message-filter.js';
+import { Exit } from './job/outcome.js';
 import { nameValues } from './modules.js';
-import { Exit } from './outcome.js';
-import type { Input, Run } from './run.js';
-import { deviceTitle } from './tree.js';
 
 interface Side {
   readonly reader: DeviceReader;
@@ -22,27 +20,36 @@ interface Side {
 /** Anything larger that is Glow is a tree, and need not be held in case it is a lone request or result. */
 const LARGEST_LONE_MESSAGE = 65_536;
 
-async function readSide(run: Run, input: Input, valueReader: ValueReader): Promise<Side> {
-  const reader = new DeviceReader(run);
+async function readSide(job: Job, input: Input, valueReader: ValueReader): Promise<Side> {
+  const reader = new DeviceReader(job);
   const values: ValueNode[] = [];
   let hasDevice = false;
-  const sink: InputSink = {
+  const sink: FilteredSink = {
     holds: Number.POSITIVE_INFINITY,
     message(message) {
       const { kind, payload } = message;
       reader.message(message);
-      if (hasDevice || (kind !== 'ember' && kind !== 'ber') || !run.passes(message)) return;
+      if (hasDevice || (kind !== 'ember' && kind !== 'ber')) return;
       hasDevice = payload.dialect.isGlow && (payload.size > LARGEST_LONE_MESSAGE || reader.hasDevice);
       if (hasDevice) return;
       reader.selection.cut(message, { elements: 'rooted', values: 'bare' }, (part) =>
         valueReader.read(part.payload, values),
       );
     },
-    problem: (problem, place) => run.problem(problem, place),
+    leftOut: (message) => reader.leftOut(message),
+    problem: job.outcome.problem,
   };
-  await run.read(input, sink);
+  await job.reader.read(input, sink);
   return { reader, values };
 }
+
+/** What an operator changes: the value of a parameter or of a field of a record, or a route. All else is structure. */
+const isOfValue = ({ change, field, target }: Difference): boolean =>
+  target !== undefined ||
+  field === 'value' ||
+  field === 'pending' ||
+  field === 'locked' ||
+  (field === undefined && change === 'changed');
 
 /** Devices are paired by address, and those that are left in the order in which they appear. */
 function diffDevices(sides: readonly Side[], report: (difference: Difference, device?: string) => void): void {
@@ -62,24 +69,25 @@ function diffDevices(sides: readonly Side[], report: (difference: Difference, de
   }
 }
 
-export async function diff(run: Run): Promise<void> {
-  const { out, options, inputs } = run;
+export async function diff(job: Job): Promise<void> {
+  const { options } = job;
+  const { inputs } = job.reader;
   if (inputs.length !== 2) throw new UsageError(`diff compares two inputs, and was given ${inputs.length}`);
-  await nameValues(run, true);
-  const valueReader = new ValueReader(run.inputOptions.hasModules);
-  const sides = [await readSide(run, inputs[0], valueReader), await readSide(run, inputs[1], valueReader)];
-  if (run.status !== Exit.Fine || run.interrupt.isRaised) {
-    if (!run.interrupt.isRaised) run.fail('a side cannot be read whole, so nothing was compared', Exit.Trouble);
-    run.finishText(false);
+  const output = await job.outlet.results();
+  await nameValues(job, true);
+  const valueReader = new ValueReader(job.reader.options.hasModules);
+  const sides = [await readSide(job, inputs[0], valueReader), await readSide(job, inputs[1], valueReader)];
+  if (!job.outcome.isFine || job.interrupt.isRaised) {
+    if (!job.interrupt.isRaised) job.outcome.fail('a side cannot be read whole, so nothing was compared', Exit.Trouble);
+    endResults(job, false);
     return;
   }
 
-  const wording = new Wording(run.style, options.full === true);
   let count = 0;
   const report = (difference: Difference, device?: string): void => {
+    if (options.only !== undefined && isOfValue(difference) !== (options.only === 'values')) return;
     count++;
-    if (options.format === 'json') out.line(toJson({ ...differenceJson(difference), provider: device }));
-    else out.line(differenceLine(difference, wording) + (device === undefined ? '' : run.style.faint(`  [${device}]`)));
+    output.difference(difference, device);
   };
   const hasAnyDevice = sides.some(({ reader }) => reader.hasDevice);
   if (hasAnyDevice) diffDevices(sides, report);
@@ -90,7 +98,7 @@ export async function diff(run: Run): Promise<void> {
   });
   const [asked, askedAfter] = sides.map(({ reader }) => (reader.hasOtherBer ? undefined : reader.requests.meaning));
   if (asked === undefined || asked !== askedAfter) diffValues(before, after, report);
-  if (count > 0) run.raise(Exit.Invalid);
-  if (count > 0 && options.format === 'text') run.hint(counted(count, 'difference'));
-  run.finishText(run.checkSelectors());
+  if (count > 0) job.outcome.raise(Exit.Invalid);
+  if (count > 0 && options.format === 'text') job.hint(counted(count, 'difference'));
+  endResults(job);
 }

@@ -1,5 +1,14 @@
+import { commandName } from '../base/naming.js';
+import { UsageError } from '../base/problem.js';
 import { writeBer } from './extract.js';
-import type { Run } from './run.js';
+import type { Job } from './job/job.js';
 
 /** Reading a JSON or XML dump already gives its bytes, so this is `extract` without selectors. */
-export const encode = (run: Run): Promise<void> => writeBer(run, true);
+export function encode(job: Job): Promise<void> {
+  const device = job.reader.inputs.find((input) => 'read' in input);
+  if (device !== undefined)
+    throw new UsageError(
+      `${device.name} is a device, and no dump to encode; ${commandName('tree')} saves a device, and ${commandName('set')} writes to one`,
+    );
+  return writeBer(job, true);
+}

@@ -10,9 +10,11 @@ import { isGlowMessage } from '../model/device/merge.js';
 import { missingAncestors } from '../model/select/ancestors.js';
 import { intactEnd, type RewriteOptions, Rewriter } from '../model/select/rewrite.js';
 import { Selection } from '../model/select/selection.js';
+import { checkSelectors, endBytes } from './job/ending.js';
+import type { Frontend } from './job/frontend.js';
+import type { Job } from './job/job.js';
+import { Exit } from './job/outcome.js';
 import { Misfits, nameValues } from './modules.js';
-import { Exit } from './outcome.js';
-import type { Frontend, Run } from './run.js';
 
 class Extraction {
   written = 0;
@@ -22,26 +24,22 @@ class Extraction {
   private readonly described = new Set<DeviceElement>();
 
   constructor(
-    private readonly run: Run,
+    private readonly job: Job,
     private readonly split: Frontend['endPiece'],
     private readonly isEncoding: boolean,
   ) {
-    this.selection = new Selection(run.selectors, run.limits);
+    this.selection = new Selection(job.selectors, job.limits);
   }
 
   message(message: Message): void {
-    const { run, selection, split } = this;
-    const { options } = run;
-    if (!run.passes(message)) {
-      selection.learnFrom(message);
-      return;
-    }
+    const { job, selection, split } = this;
+    const { options } = job;
     const elements = options.bare ? 'bare' : split !== undefined && message.s101 === undefined ? 'each' : 'rooted';
     selection.cut(message, { elements, values: 'bare' }, (part) => this.write(part));
   }
 
   private write(message: Message): void {
-    const { out, options, frontend } = this.run;
+    const { outlet, options, frontend } = this.job;
     const { kind, payload, s101 } = message;
     if (kind !== 'ember' && kind !== 'ber') {
       if (options.s101 && this.isEncoding) this.frame({ ...s101, kind, payload: payload.bytes });
@@ -51,7 +49,7 @@ class Extraction {
     const rewriting = { lengths: options.lengths, leading: isHeld ? this.ancestorsFor(message) : [] };
     // What is in memory is rewritten aside, so that damage in it leaves no part of it in the output.
     const isAside = isHeld || options.s101 === true;
-    const builder = isAside ? this.emptyAside() : new BerBuilder(out, frontend.spool?.());
+    const builder = isAside ? this.emptyAside() : new BerBuilder(outlet.bytes, frontend.spool?.());
     let rewriter = new Rewriter(payload, builder, rewriting);
     const failure = attempt(() => payload.read(rewriter));
     if (failure !== undefined && options.keepGoing) rewriter = this.rewriteIntact(payload, rewriting) ?? rewriter;
@@ -80,7 +78,7 @@ class Extraction {
 
   /** Each ancestor is written once into a file, in the first message that describes something below it. */
   private ancestorsFor(message: Message): GlowRecord[] {
-    const { selectors, options } = this.run;
+    const { selectors, options } = this.job;
     const copiesElements = selectors.some(({ action, picksElements }) => action === 'copy' && picksElements);
     // What is skipped by tag may be in an ancestor's contents, which are not read again here.
     const skipsValues = selectors.some(({ action, picksElements }) => action === 'skip' && !picksElements);
@@ -107,33 +105,34 @@ class Extraction {
   }
 
   private emit(bytes: Uint8Array | undefined, extension: string): void {
-    const { run, split } = this;
-    if (bytes !== undefined) run.out.write(bytes);
+    const { job, split } = this;
+    if (bytes !== undefined) job.outlet.bytes.write(bytes);
     this.written++;
     if (split === undefined) return;
-    run.out.flush();
+    job.outlet.bytes.flush();
     split(extension);
   }
 }
 
-export async function writeBer(run: Run, isEncoding: boolean): Promise<void> {
-  const extraction = new Extraction(run, run.frontend.endPiece, isEncoding);
+export async function writeBer(job: Job, isEncoding: boolean): Promise<void> {
+  const extraction = new Extraction(job, job.frontend.endPiece, isEncoding);
   const misfits = new Misfits();
-  await nameValues(run, run.selectors.length > 0);
-  await run.readAll({
+  await nameValues(job, job.selectors.length > 0);
+  await job.reader.readAll({
     // What is intact of a value shows only at its end.
-    holds: run.options.keepGoing ? Number.POSITIVE_INFINITY : extraction.selection.holds,
+    holds: job.options.keepGoing ? Number.POSITIVE_INFINITY : extraction.selection.holds,
     message(message) {
       if (isEncoding && message.payload.dialect.names !== undefined) misfits.check(message);
       extraction.message(message);
     },
-    problem: (problem, place) => run.problem(problem, place),
+    leftOut: (message) => extraction.selection.learnFrom(message),
+    problem: job.outcome.problem,
   });
-  misfits.tell(run);
-  const isMatched = run.checkSelectors();
-  if (extraction.written === 0 && run.status === Exit.Fine && !run.interrupt.isRaised)
-    run.fail('nothing is left to write', Exit.Invalid);
-  run.finishBinary(isMatched && extraction.written > 0);
+  misfits.tell(job);
+  const isMatched = checkSelectors(job);
+  if (extraction.written === 0 && job.outcome.isFine && !job.interrupt.isUntimely)
+    job.outcome.fail('nothing is left to write', Exit.Invalid);
+  endBytes(job, isMatched && extraction.written > 0);
 }
 
-export const extract = (run: Run): Promise<void> => writeBer(run, false);
+export const extract = (job: Job): Promise<void> => writeBer(job, false);

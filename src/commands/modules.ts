@@ -1,4 +1,4 @@
-/** Gives the plain BER of a run its names: from the modules of `--asn1`, or else from the known formats. */
+/** Gives the plain BER of a job its names: from the modules of `--asn1`, or else from the known formats. */
 import { commandName, optionName } from '../base/naming.js';
 import { attempt, DataError, type Problem, UsageError } from '../base/problem.js';
 import type { RuleName } from '../base/rules.js';
@@ -12,11 +12,11 @@ import type { Message, Place } from '../codec/message.js';
 import { schemaOf } from '../codec/payload.js';
 import { TextReader } from '../input/text/encoding.js';
 import { nearestTo } from '../model/select/suggestions.js';
-import type { Run } from './run.js';
+import type { Job } from './job/job.js';
 
 const EXTENSIONS = ['.asn', '.asn1'];
 
-async function loadModules({ frontend }: Run, references: readonly string[]): Promise<ModuleText[]> {
+async function loadModules({ frontend }: Job, references: readonly string[]): Promise<ModuleText[]> {
   const { checkModuleSize } = await import('../codec/asn1/read-modules.js');
   let size = 0;
   return references.flatMap((reference) => {
@@ -34,14 +34,14 @@ async function loadModules({ frontend }: Run, references: readonly string[]): Pr
   });
 }
 
-async function readTypes(run: Run, references: readonly string[]): Promise<TopTypes> {
-  run.modules = await loadModules(run, references);
-  const modules = (await import('../codec/asn1/read-modules.js')).readModules(run.modules);
+async function readTypes(job: Job, references: readonly string[]): Promise<TopTypes> {
+  job.modules = await loadModules(job, references);
+  const modules = (await import('../codec/asn1/read-modules.js')).readModules(job.modules);
   const types = new (await import('../codec/asn1/top-type.js')).TopTypes(modules);
   const { warning, ambiguities } = modules.resolver.scopes;
   const tell = (rule: RuleName, message: string | undefined): void => {
-    if (message !== undefined && !run.options.ignore?.includes(rule))
-      run.frontend.problem({ rule, message }, { input: optionName('--asn1') }, false);
+    if (message !== undefined && !job.options.ignore?.includes(rule))
+      job.frontend.problem({ rule, message }, { input: optionName('--asn1') }, false);
   };
   const [first] = ambiguities;
   tell('asn1/undefined', warning);
@@ -62,33 +62,33 @@ function refuseType(name: string, { types }: TopTypes): never {
 }
 
 /** Call after a check: names the constraints that values have met and were not held to. */
-export function tellUnchecked(run: Run, types: TopTypes | undefined): void {
+export function tellUnchecked(job: Job, types: TopTypes | undefined): void {
   const kinds = [...(types?.unchecked ?? [])].map(([what, label]) => `${what} (first in ${label})`);
-  if (kinds.length > 0) run.hint(`not checked: ${listed(kinds, 'and')}`);
+  if (kinds.length > 0) job.hint(`not checked: ${listed(kinds, 'and')}`);
 }
 
 /**
  * Call before reading. Known formats cost a trial of each value, so a command asks for them only if it uses names.
  * Returns the types of the modules, if any are given.
  */
-export async function nameValues(run: Run, takesKnown: boolean): Promise<TopTypes | undefined> {
-  const { asn1 = [], type, as } = run.options;
+export async function nameValues(job: Job, takesKnown: boolean): Promise<TopTypes | undefined> {
+  const { asn1 = [], type, as } = job.options;
   if (asn1.length === 0) {
     if (type !== undefined) throw new UsageError(`${optionName('--type')} needs ${optionName('--asn1')}`);
-    if (takesKnown) run.inputOptions = { ...run.inputOptions, namer: knownNamer };
+    if (takesKnown) job.reader.options = { ...job.reader.options, namer: knownNamer };
     return undefined;
   }
   if (as === 'ember')
     throw new UsageError(`${optionName('--asn1')} names plain BER, and not ${optionName('--as')} ember`);
-  const types = await readTypes(run, asn1);
+  const types = await readTypes(job, asn1);
   const given = type === undefined ? undefined : (types.named(type) ?? refuseType(type, types));
   const said = new Set<string>();
   const hint = (text: string): void => {
-    if (!said.has(text)) run.hint(text);
+    if (!said.has(text)) job.hint(text);
     said.add(text);
   };
-  run.inputOptions = {
-    ...run.inputOptions,
+  job.reader.options = {
+    ...job.reader.options,
     dialect: 'ber',
     hasModules: true,
     namer: () => (given ? () => given : types.namer(hint)),
@@ -115,8 +115,8 @@ export class Misfits {
     attempt(() => payload.read({ schema: schemaOf(payload), begin, read: readAll }));
   }
 
-  tell(run: Run): void {
+  tell(job: Job): void {
     const more = this.count > 1 ? `; ${commandName('check')} lists all ${grouped(this.count)} misfits` : '';
-    if (this.count > 0) run.hint(`${this.first}${more}`);
+    if (this.count > 0) job.hint(`${this.first}${more}`);
   }
 }

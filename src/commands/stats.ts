@@ -1,22 +1,22 @@
 import type { Problem } from '../base/problem.js';
 import type { InputSink, LinkChange, Message, Place } from '../codec/message.js';
 import { SKIPPER } from '../codec/payload.js';
-import { forTerminal, toJson } from '../formats/escape.js';
-import { statsJson } from '../formats/json/stats-json.js';
-import { packetsText } from '../formats/text/packets-text.js';
-import { statsLines } from '../formats/text/stats-text.js';
 import { Statistics } from '../model/conversation/statistics.js';
 import { Timeline } from '../model/conversation/timeline.js';
-import type { Run } from './run.js';
+import { summaryRecord } from '../results/summary-record.js';
+import type { ConnectionSummary } from '../results/types.js';
+import { endResults } from './job/ending.js';
+import type { Job } from './job/job.js';
+import { numberOf } from './options/options.js';
 
 /** Takes messages into `statistics`. Call its `idle` after the last one. */
-export function statisticsSink(run: Run, statistics: Statistics): InputSink {
+function statisticsSink(job: Job, statistics: Statistics<ConnectionSummary>): InputSink {
   const problem = (found: Problem, place: Place): void => {
     timeline.problem(found, place);
-    run.problem(found, place);
+    job.outcome.problem(found, place);
   };
   const timeline = new Timeline(
-    (event) => run.passes(event.place) && statistics.of(event.place).addEvent(event),
+    (event) => job.filter.passes(event.place) && statistics.of(event.place).addEvent(event),
     problem,
   );
 
@@ -27,7 +27,7 @@ export function statisticsSink(run: Run, statistics: Statistics): InputSink {
       if (payload.bytes === undefined) payload.read(SKIPPER);
     } finally {
       // A value that is read as it comes shows its size only at its end.
-      if (run.passes(message))
+      if (job.filter.passes(message))
         payload.whenRead(() => statistics.of(message).addMessage(message, s101?.wireSize ?? payload.size));
     }
   }
@@ -41,28 +41,14 @@ export function statisticsSink(run: Run, statistics: Statistics): InputSink {
   return { message: count, problem, link, idle: () => timeline.idle() };
 }
 
-export async function stats(run: Run): Promise<void> {
-  const { out, options } = run;
-  let isFirst = true;
-  const statistics = new Statistics(
-    (connection) =>
-      options.format === 'json'
-        ? toJson(statsJson(connection))
-        : statsLines(connection, run.style, options.full === true).join('\n'),
-    (summary) => {
-      out.line(isFirst || options.format === 'json' ? summary : `\n${summary}`);
-      isFirst = false;
-    },
-  );
-  const sink = statisticsSink(run, statistics);
+export async function stats(job: Job): Promise<void> {
+  const output = await job.outlet.results();
+  const statistics = new Statistics(summaryRecord, (summary) => output.summary(summary), numberOf(job.options, 'slow'));
+  const sink = statisticsSink(job, statistics);
   sink.otherPackets = (input, packets) =>
-    statistics.amend(input, (summary) =>
-      options.format === 'json'
-        ? `${summary.slice(0, -1)},"otherPackets":${toJson(Object.fromEntries(packets))}}`
-        : `${summary}\n\n${run.style.strong(forTerminal(input))}: passed over ${packetsText(packets)}`,
-    );
-  await run.readAll(sink);
+    statistics.amend(input, (summary) => ({ ...summary, otherPackets: Object.fromEntries(packets) }));
+  await job.reader.readAll(sink);
   sink.idle?.();
   statistics.finish();
-  run.finishText(run.checkSelectors());
+  endResults(job);
 }

@@ -1,12 +1,13 @@
-/** From a path or an address to an input of a run. */
+/** From a path or an address to an input of a job. */
 import { closeSync, openSync, readdirSync } from 'node:fs';
 import { extname } from 'node:path';
 import { UsageError } from '../base/problem.js';
 import { byteSize } from '../base/words.js';
 import { WriteBuffer } from '../codec/io/write-buffer.js';
-import type { Interrupt } from '../commands/interrupt.js';
-import { DEFAULT_SETTLE, DEFAULT_TIMEOUT } from '../commands/options.js';
-import { type Document, type Input, type MessageInput, selectorsOf } from '../commands/run.js';
+import type { Document, Input, MessageInput } from '../commands/job/frontend.js';
+import type { Interrupt } from '../commands/job/interrupt.js';
+import { selectorsOf } from '../commands/job/job.js';
+import { numberOf } from '../commands/options/options.js';
 import { systemCall } from './failure.js';
 import { readSome } from './files/descriptors.js';
 import { FileSource } from './files/file-source.js';
@@ -19,23 +20,22 @@ function deviceInput(address: string): MessageInput {
   return {
     name: address,
     isLive: true,
-    read: async (sink, run) => {
-      const { options, inputOptions } = run;
+    read: async (sink, { options, reader, frontend }) => {
       const live = {
-        ...inputOptions,
+        ...reader.options,
         // The walk has selectors of its own, so that its matches are not taken for the command's.
         selectors: selectorsOf(options),
         depth: options.depth ?? Number.POSITIVE_INFINITY,
-        timeout: (options.timeout ?? DEFAULT_TIMEOUT) * 1000,
-        settle: (options.settle ?? DEFAULT_SETTLE) * 1000,
+        timeout: numberOf(options, 'timeout') * 1000,
+        settle: numberOf(options, 'settle') * 1000,
         follow: options.follow === true,
         subscribesToStreams: options.follow === true && options.streams === true,
         window: options.window,
-        retries: options.retries,
+        retries: numberOf(options, 'retries'),
         listen: options.listen,
         record: options.record,
       };
-      await (await import('./live/tcp.js')).readDevice(address, sink, live, run);
+      await (await import('./live/tcp.js')).readDevice(address, sink, live, frontend);
     },
   };
 }

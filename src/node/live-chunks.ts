@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
-import type { Interrupt } from '../commands/interrupt.js';
-import { type Arrivals, timedChunks } from '../commands/timed-chunks.js';
+import type { Interrupt } from '../commands/job/interrupt.js';
+import { type Arrivals, timedChunks } from '../commands/job/timed-chunks.js';
 
 /** The writer of a pipe gets Ctrl-C too, and may have last words. */
 const DRAIN_MILLISECONDS = 100;

@@ -1,12 +1,12 @@
 /** `ember-dump/node`: all of the library, with functions that also read files and live devices. */
 import { UsageError } from '../base/problem.js';
-import type { DataSource } from '../commands/library/data-source.js';
-import { type Functions, functionsFor } from '../commands/library/functions.js';
-import { inputOf } from '../commands/library/sources.js';
+import type { DataSource } from '../library/data-source.js';
+import { type Functions, functionsFor } from '../library/functions.js';
+import { inputOf } from '../library/sources.js';
 import { inputsAt } from './files/folder.js';
 import { inputAt, loadFiles } from './inputs.js';
 
-export * from '../commands/library/exports.js';
+export * from '../library/exports.js';
 
 /** A string is a path or `tcp://HOST[:PORT]`. `check` also takes a folder. */
 export type NodeSource = DataSource | string | readonly string[];

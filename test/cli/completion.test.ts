@@ -44,7 +44,7 @@ const OFFERS = {
   '--he': ['--help', '--hex'],
   'tree --he': ['--help'],
   'check --format j': ['json', 'junit'],
-  'diff --format ': ['json', 'text'],
+  'diff --format ': ['csv', 'json', 'text'],
   'check --ignore ber/for': ['ber/form'],
   'log --sender p': ['provider'],
   'log de': ['desk.pcap'],

@@ -2,7 +2,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { constants, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { InputError } from '../../src/commands/outcome.js';
+import { InputError } from '../../src/commands/job/outcome.js';
 import { octets, s101, valueAt } from '../support/bytes.js';
 import { folder, run, start } from '../support/cli.js';
 

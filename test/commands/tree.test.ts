@@ -107,7 +107,12 @@ test.each([
 ])('%o is displayed as %s', async (contents, display, text) => {
   const input = root(parameter(1, { identifier: 'P', ...contents }));
   expect((await treeOf(input))[1].display).toBe(display);
-  expect((await run('tree', input)).stdout).toBe(`1  P = ${text}  ro\n`);
+  expect((await run('tree', input)).stdout.replace(/ {2}\{.*\}/, '')).toBe(`1  P = ${text}  ro\n`);
+});
+
+test('text lists the entries of an enumeration that are not hidden', async () => {
+  const input = root(parameter(1, { identifier: 'P', value: 0, enumeration: 'a\n~hidden\nc' }));
+  expect((await run('tree', input)).stdout).toBe('1  P = a (0)  ro  {a | c}\n');
 });
 
 const ROUTER = root(

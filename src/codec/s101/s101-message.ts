@@ -61,3 +61,7 @@ export function encodeS101({
   }
   return concat(frames);
 }
+
+export function flagNames(flags: number): string[] {
+  return Object.entries(Flag).flatMap(([name, bit]) => (flags & bit ? name.toLowerCase() : []));
+}

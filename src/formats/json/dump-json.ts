@@ -2,23 +2,21 @@
 import type { Problem } from '../../base/problem.js';
 import { remembered } from '../../base/remember.js';
 import { type Decoded, decodedOf } from '../../codec/asn1/decoded.js';
-import { Naming, namingOf } from '../../codec/asn1/value-naming.js';
+import { Naming } from '../../codec/asn1/value-naming.js';
 import { isDecodable } from '../../codec/ber/contents.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
-import type { HeaderForm, Identifier } from '../../codec/ber/header.js';
-import type { Item } from '../../codec/ber/item.js';
 import { looksLikeText } from '../../codec/ber/strings.js';
-import { formatTag, Universal, universalType } from '../../codec/ber/tag.js';
-import { type Message, type Place, receiverLabel, senderLabel } from '../../codec/message.js';
+import { Universal, universalType } from '../../codec/ber/tag.js';
+import type { Message, Place } from '../../codec/message.js';
 import type { S101Packet } from '../../codec/s101/decoder.js';
 import { crc16 } from '../../codec/s101/framing.js';
 import { readReal, restores } from '../../codec/scalar.js';
-import { timestampOf } from '../clock.js';
+import { frameRecord, keysOf, senderKeysOf } from '../../results/dump-keys.js';
+import { timestampOf } from '../../results/moments.js';
 import { type DumpWriter, PerSender, PerShape } from '../dump-writer.js';
 import { toJson } from '../escape.js';
 import { Escaping, Label, LOWER_HEX, type Printer, QUOTE } from '../printer.js';
 import { type Syntax, writeScalar } from '../scalar-writer.js';
-import { flagNames } from '../text/headings.js';
 import { crcOfJson } from './readings.js';
 
 export const JSON_SYNTAX: Syntax = {
@@ -48,36 +46,6 @@ const kindLabel = remembered((kind: string) => new Label(`,"kind":"${kind}"`));
 /** The keys and values of an object, to go inside another. */
 const members = (object: object): string => toJson(object).slice(1, -1);
 
-function formOf({ isPadded }: Identifier, { indefinite, lengthSize = 1, tagSize }: HeaderForm): unknown[] {
-  return [indefinite || undefined, lengthSize > 1 ? lengthSize : undefined, isPadded ? tagSize : undefined];
-}
-
-/** All that an item's tags and the form of its lengths say. */
-function labelOf({ shape, innerForm, outerForm }: Item, pairsTags: boolean): Label {
-  const { outer, inner, field, type, isNamedType } = shape;
-  const naming = namingOf(shape);
-  const glowName = isNamedType ? type?.name : undefined;
-  const [indefinite, lengthSize, tagSize] = formOf(inner, innerForm);
-  const [outerIndefinite, outerLengthSize, outerTagSize] = outer === undefined ? [] : formOf(outer, outerForm);
-  const keys = {
-    tag: formatTag(outer ?? inner),
-    name: naming === undefined ? outer && field?.name : naming.name || undefined,
-    alternative: naming?.names.slice(1).join('.') || undefined,
-    definedType: naming?.definedType,
-    type: universalType(shape.universal)?.name ?? (outer && (glowName ?? formatTag(inner))),
-    bare: (pairsTags && outer === undefined && inner.tagClass !== 0) || undefined,
-    indefinite,
-    lengthSize,
-    tagSize,
-    sharesOuter: shape.sharesOuter || undefined,
-    outerIndefinite,
-    outerLengthSize,
-    outerTagSize,
-    outerPrimitive: outer?.constructed === false || undefined,
-  };
-  return new Label(`,${members(keys)}`);
-}
-
 /** The label of the last item of a shape, and those of its other forms. */
 class ItemLabels {
   form = -1;
@@ -85,16 +53,9 @@ class ItemLabels {
   readonly others = new Map<number, Label>();
 }
 
-function placeOf(place: Place): object {
-  return { time: timestampOf(place), from: senderLabel(place), to: receiverLabel(place), sender: place.sender };
-}
-
 export class JsonDump implements DumpWriter {
   private readonly labels = new PerShape(() => new ItemLabels());
-  private readonly senders = new PerSender(({ s101, ...message }) => {
-    const framed = { slot: s101?.slot, glowVersion: s101?.glowVersion, framing: s101?.framing };
-    return new Label(`,${members({ ...placeOf(message), time: undefined, ...framed })}`);
-  });
+  private readonly senders = new PerSender((message) => new Label(`,${members(senderKeysOf(message))}`));
   private readonly names = remembered((name: string) => new Label(`,"element":${toJson(name)}`));
   private fileName: string | undefined = undefined;
   private messageStart = new Label('{"message":');
@@ -113,14 +74,8 @@ export class JsonDump implements DumpWriter {
     this.messageStart = new Label(`{"file":${toJson(name)},"message":`);
   }
 
-  packet({ flags, ...packet }: S101Packet, place: Place): void {
-    const rest = {
-      ...packet,
-      command: packet.kind,
-      kind: 'frame',
-      flags: flags === undefined ? undefined : flagNames(flags),
-    };
-    this.out.line(toJson({ file: this.fileName, ...placeOf(place), ...rest }));
+  packet(packet: S101Packet, place: Place): void {
+    this.out.line(toJson(frameRecord(packet, place, this.fileName)));
   }
 
   begin(message: Message): void {
@@ -235,7 +190,7 @@ export class JsonDump implements DumpWriter {
     const form = item.formKey;
     if (form !== labels.form) {
       labels.form = form;
-      labels.label = labels.others.get(form) ?? labelOf(item, schema.pairsTags);
+      labels.label = labels.others.get(form) ?? new Label(`,${members(keysOf(item, schema.pairsTags))}`);
       labels.others.set(form, labels.label);
     }
     if (this.notes !== undefined) this.writeNotes(this.notes);

@@ -1,10 +1,11 @@
 /** The lines above a message in the text dump. */
+
 import { hexByte } from '../../base/bytes.js';
 import { remembered } from '../../base/remember.js';
 import { counted } from '../../base/words.js';
 import type { Message, Place } from '../../codec/message.js';
 import { formatCrc, type S101Packet } from '../../codec/s101/decoder.js';
-import { Flag, type S101Kind } from '../../codec/s101/s101-message.js';
+import { flagNames, type S101Kind } from '../../codec/s101/s101-message.js';
 import { clockOf, writeClock } from '../clock.js';
 import { PerSender } from '../dump-writer.js';
 import { Label, labelsAround, type Printer } from '../printer.js';
@@ -21,10 +22,6 @@ const KIND_WORDS: Readonly<Record<S101Kind, string>> = {
 
 export const stateWord = (state: unknown): string =>
   state === 0 ? 'passive' : state === 1 ? 'active' : String(state ?? 'missing');
-
-export function flagNames(flags: number): string[] {
-  return Object.entries(Flag).flatMap(([name, bit]) => (flags & bit ? name.toLowerCase() : []));
-}
 
 function partiesOf(place: Place, style: Style): string {
   const [route, { sender }] = [routeOf(place, style), place];

@@ -1,15 +1,16 @@
 /** Events as lines for people. */
 
 import { remembered } from '../../base/remember.js';
-import { counted, duration, listed } from '../../base/words.js';
+import { counted, duration, grouped, listed } from '../../base/words.js';
 import { sameValue } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
 import type { Link, Role } from '../../codec/message.js';
-import { answerTime, type DeviceEvent, type EventName, isOverruled } from '../../model/conversation/event.js';
+import { answerTime, closerOf, type DeviceEvent, type EventName, isOverruled } from '../../model/conversation/event.js';
 import { labellerOf } from '../../model/device/matrix.js';
 import { Operation, sameSignals, sourcesOf } from '../../model/device/routing.js';
-import { writeClock } from '../clock.js';
+import { symbolIn } from '../../model/device/traits.js';
+import { clockOf, dateOf, writeClock } from '../clock.js';
 import { forTerminal } from '../escape.js';
 import { Label, labelsAround, type Printer } from '../printer.js';
 import { stateWord } from './headings.js';
@@ -24,16 +25,35 @@ const ENDINGS: Readonly<Record<string, string>> = {
   limit: 'let go at the limit on open connections',
 };
 
-/** The name that the DTD gives the number in a field of a record. */
-export function symbolIn(record: GlowRecord | undefined, name: string): string | undefined {
-  const number = asInteger(record?.get(name));
-  return number === undefined ? undefined : (record?.type.byName.get(name)?.symbols?.get(number) ?? String(number));
-}
-
 const spaced = (...parts: (string | false | undefined)[]): string =>
   parts.reduce<string>((text, part) => (text && part ? `${text}  ${part}` : part || text), '');
 
+/** On a live input, the repeats of a line that has been shown wait for so many milliseconds. */
+const LONGEST_HOLD = 10_000;
+
+/** Equal events in a row. */
+interface Series {
+  readonly event: DeviceEvent;
+  readonly detail: string;
+  /** Those that have not been written. */
+  count: number;
+  first: DeviceEvent;
+  last: DeviceEvent;
+  /** When a part of it was last written, in milliseconds. */
+  writtenAt: number;
+}
+
+const isRepeat = ({ event, element, place, request }: DeviceEvent, earlier: DeviceEvent): boolean =>
+  event === earlier.event &&
+  element?.path === earlier.element?.path &&
+  place.link === earlier.place.link &&
+  place.sender === earlier.place.sender &&
+  place.slot === earlier.place.slot &&
+  (event === 'unanswered' || (request ?? earlier.request) === undefined);
+
 export class LogText {
+  private series: Series | undefined = undefined;
+  private date: string | undefined = undefined;
   private readonly consumerHead = this.headsOf('consumer');
   private readonly providerHead = this.headsOf('provider');
   private readonly plainHead = this.headsOf(undefined);
@@ -57,6 +77,34 @@ export class LogText {
   }
 
   write(event: DeviceEvent): void {
+    const { series } = this;
+    const detail = this.events.describe(event);
+    if (series?.detail === detail && isRepeat(event, series.event) && !this.wording.isFull) {
+      if (series.count++ === 0) series.first = event;
+      series.last = event;
+      return;
+    }
+    this.end();
+    this.series = { event, detail, count: 1, first: event, last: event, writtenAt: 0 };
+    // Damage is explained on stderr next, and its line must stand above that.
+    if (event.problem !== undefined) this.end();
+  }
+
+  idle(): void {
+    const { series } = this;
+    if (!series?.count || Date.now() - series.writtenAt < LONGEST_HOLD) return;
+    this.end();
+    series.writtenAt = Date.now();
+  }
+
+  end(): void {
+    const { series } = this;
+    if (!series?.count) return;
+    this.writeLine(series);
+    series.count = 0;
+  }
+
+  private writeLine({ first: event, last, detail, count }: Series): void {
     const { out } = this;
     const { style } = this.wording;
     const { place, element } = event;
@@ -68,7 +116,9 @@ export class LogText {
     this.lastLink = link ?? this.lastLink;
     const party = this.hasSeveralLinks && event.ending === undefined ? link?.labelOf('consumer') : undefined;
     const took = answerTime(event);
-    const detail = this.events.describe(event);
+    const date = dateOf(place) ?? this.date;
+    if (date !== (this.date ?? date)) out.line(style.strong(`-- ${date} --`));
+    this.date = date;
 
     if (place.time !== undefined) {
       out.put(this.aroundClock[0]);
@@ -93,6 +143,11 @@ export class LogText {
     }
     out.writeUtf8(detail);
     const whose = (party ? `  [${forTerminal(party)}]` : '') + (place.slot ? `  [slot ${place.slot}]` : '');
+    if (took !== undefined && event.request?.isOverdue) out.writeUtf8(`  ${style.warning('late')}`);
+    if (count > 1) {
+      const until = last.place.time === undefined ? '' : `, until ${clockOf(last.place, 3)}`;
+      out.writeUtf8(`  ${style.strong(`${style.times} ${grouped(count)}`)}${style.faint(until)}`);
+    }
     out.line(style.faint((took === undefined ? '' : `  (${duration(took)})`) + whose));
   }
 
@@ -161,7 +216,8 @@ export class EventWording {
         const parties =
           place.link?.labels &&
           forTerminal(`${place.link.labelOf('consumer')} ${style.to} ${place.link.labelOf('provider')}`);
-        return spaced(parties, style.warning(ENDINGS[event.ending ?? ''] ?? ''));
+        const closer = event.event === 'close' && closerOf(event);
+        return spaced(parties, style.warning(ENDINGS[event.ending ?? ''] ?? ''), closer && `by the ${closer}`);
       }
       default:
         return forTerminal(event.problem?.message ?? '');

@@ -1,24 +1,23 @@
 /** The figures of a connection, for people. */
 import { byteSize, counted, duration, grouped } from '../../base/words.js';
-import type { DeviceEvent } from '../../model/conversation/event.js';
-import type { ConnectionStats, SideStats } from '../../model/conversation/statistics.js';
-import type { DeviceElement } from '../../model/device/element.js';
-import { clockOf } from '../clock.js';
+import type { ConnectionSummary, LogEvent, OpenRequest, SideSummary } from '../../results/types.js';
+import { clockAt } from '../clock.js';
 import { forTerminal } from '../escape.js';
+import { packetsText } from './packets-text.js';
 import type { Paint, Style } from './style.js';
 
-export const BUSIEST = 5;
 const REQUESTS_SHOWN = { usually: 20, inFull: 1000 };
-const ROLES = ['consumer', 'provider'] as const;
 
-const tally = (counts: Iterable<readonly [string, number]>): string =>
-  Array.from(counts, ([name, count]) => `${grouped(count)} ${name}`).join(', ');
+const tally = (counts: Readonly<Record<string, number>>): string =>
+  Object.entries(counts)
+    .map(([name, count]) => `${grouped(count)} ${name}`)
+    .join(', ');
 
-function sideLine({ messages, bytes, kinds, glowVersions, framings }: SideStats): string {
+function sideLine({ messages, bytes, kinds, glowVersions, framings }: SideSummary): string {
   if (messages === 0) return 'nothing';
-  const byKind = Array.from(
-    kinds,
-    ([kind, volume]) => `${grouped(volume.messages)} ${kind}${kinds.size > 1 ? ` in ${byteSize(volume.bytes)}` : ''}`,
+  const byKind = Object.entries(kinds).map(
+    ([kind, volume], _, all) =>
+      `${grouped(volume.messages)} ${kind}${all.length > 1 ? ` in ${byteSize(volume.bytes)}` : ''}`,
   );
   const framing = framings.map((name) => (name === 'escaping' ? name : 'non-escaping')).join(' and ');
   const parts = [
@@ -29,35 +28,44 @@ function sideLine({ messages, bytes, kinds, glowVersions, framings }: SideStats)
   return parts.filter((part) => part).join('; ');
 }
 
-function sparkline({ traffic: { sums, span } }: ConnectionStats, style: Style): string {
+function sparkline(sums: readonly number[], spanMs: number, style: Style): string {
   const peak = Math.max(...sums);
   const bars = sums.map((sum) => (sum === 0 ? ' ' : style.sparks[Math.ceil((sum / peak) * style.sparks.length) - 1]));
-  return `${style.value(bars.join(''))}  ${style.faint(`at most ${byteSize(peak)} in ${duration(span / 1000)}`)}`;
+  return `${style.value(bars.join(''))}  ${style.faint(`at most ${byteSize(peak)} in ${duration(spanMs)}`)}`;
 }
 
-/** A line of a figure, with the request or the element that it is about. */
+/** A line of a figure, with the message and the element that it is about. */
 export interface FigureLine {
   readonly text: string;
-  readonly request?: DeviceEvent;
-  readonly element?: DeviceElement;
+  readonly message?: number;
+  readonly path?: string;
 }
 
-export function titleOf({ link, input }: ConnectionStats, style: Style): string {
-  return forTerminal(link?.labels ? `${link.labelOf('consumer')} ${style.to} ${link.labelOf('provider')}` : input);
+type Happening = Pick<OpenRequest, 'time' | 'path' | 'name' | 'message'> & Pick<LogEvent, 'event'>;
+
+function refusalOf(answer: LogEvent): string {
+  if (answer.event === 'value')
+    return `asked for ${JSON.stringify(answer.requested)}, got ${JSON.stringify(answer.value)}`;
+  if (answer.event !== 'connection') return 'failed';
+  return `target ${answer.target}: asked for [${answer.requested}], got [${answer.sources}]`;
 }
 
-export function statsLines(stats: ConnectionStats, style: Style, isFull: boolean): string[] {
-  const figures = Array.from(figuresOf(stats, style, isFull), ([label, lines]) =>
+export const titleOf = ({ consumer, provider, file }: ConnectionSummary, style: Style): string =>
+  forTerminal(consumer === undefined ? file : `${consumer} ${style.to} ${provider}`);
+
+export function statsLines(summary: ConnectionSummary, style: Style, isFull: boolean): string[] {
+  const { file, otherPackets } = summary;
+  const figures = Array.from(figuresOf(summary, style, isFull), ([label, lines]) =>
     lines.map(({ text }, index) => `  ${style.faint((index === 0 ? label : '').padEnd(16))}${text}`),
   );
-  return [style.strong(titleOf(stats, style)), ...figures.flat()];
+  const others =
+    otherPackets && `\n${style.strong(forTerminal(file))}: passed over ${packetsText(Object.entries(otherPackets))}`;
+  return [style.strong(titleOf(summary, style)), ...figures.flat(), ...(others ? [others] : [])];
 }
 
 /** The lines of each figure, by its label. */
-export function figuresOf(stats: ConnectionStats, style: Style, isFull: boolean): Map<string, FigureLine[]> {
-  const { link, start, end, answerTimes, silence, unanswered, unansweredCount, uncertain, uncertainCount, damage } =
-    stats;
-  const clock = (time: number | undefined): string | undefined => clockOf({ time, link }, 3);
+export function figuresOf(summary: ConnectionSummary, style: Style, isFull: boolean): Map<string, FigureLine[]> {
+  const { start, durationMs, ending, closedBy, answerMs, longestSilenceMs, repeated, busiest, traffic } = summary;
   const figures = new Map<string, FigureLine[]>();
   const add = (label: string, ...lines: (string | FigureLine)[]): void => {
     if (lines.length > 0)
@@ -66,49 +74,80 @@ export function figuresOf(stats: ConnectionStats, style: Style, isFull: boolean)
         lines.map((line) => (typeof line === 'string' ? { text: line } : line)),
       );
   };
-  if (start !== undefined && end !== undefined) {
-    add(
-      'duration',
-      `${duration((end - start) / 1000)}, from ${clock(start)} to ${clock(end)}${stats.ending ? `; ${stats.ending}` : ''}`,
-    );
+  const subject = (path: string, name = ''): string => (path ? `${path}  ${style.name(forTerminal(name))}` : '(root)');
+  const lineOf = ({ time, event, path, name, message }: Happening, remark = ''): FigureLine => {
+    const parts = [clockAt(time), event, path !== undefined && subject(path, name), style.faint(forTerminal(remark))];
+    return { text: parts.filter((part) => part).join('  '), message, path };
+  };
+  const addRequests = (label: string, count: number, paint: Paint, lines: readonly FigureLine[]): void => {
+    const shown = lines.slice(0, isFull ? REQUESTS_SHOWN.inFull : REQUESTS_SHOWN.usually);
+    const more = count > shown.length ? [`${style.ellipsis} and ${grouped(count - shown.length)} more`] : [];
+    if (count > 0) add(label, paint(counted(count, 'request')), ...shown, ...more);
+  };
+
+  if (durationMs !== undefined) {
+    const end = ending === undefined ? '' : `; ${ending}${closedBy === undefined ? '' : ` by the ${closedBy}`}`;
+    add('duration', `${duration(durationMs)}, from ${clockAt(start)} to ${clockAt(start, durationMs)}${end}`);
   }
-  for (const role of ROLES) add(`${role} sent`, sideLine(stats.sides[role]));
-  if (stats.events.size > 0) add('events', tally(stats.events));
-  if (answerTimes.count > 0) {
-    const [median, high, worst] = [answerTimes.at(0.5), answerTimes.at(0.99), answerTimes.worst].map(duration);
+  add('consumer sent', sideLine(summary.fromConsumer));
+  add('provider sent', sideLine(summary.fromProvider));
+  if (tally(summary.events)) add('events', tally(summary.events));
+  if (answerMs !== undefined) {
+    const [median, high, worst] = [answerMs.median, answerMs.p99, answerMs.worst].map(duration);
     add(
       'answer times',
-      `median ${median}, 99th percentile ${high}, worst ${worst}, of ${counted(answerTimes.count, 'answer')}`,
+      `median ${median}, 99th percentile ${high}, worst ${worst}, of ${counted(answerMs.count, 'answer')}`,
     );
   }
-  const requestLine = (request: DeviceEvent, reason?: string): FigureLine => {
-    const { event, place, element } = request;
-    const subject =
-      element && (element.depth === 0 ? '(root)' : `${element.path}  ${style.name(forTerminal(element.name))}`);
-    const parts = [clock(place.time), event, subject, reason && style.faint(reason)];
-    return { text: parts.filter((part) => part).join('  '), request };
-  };
-  const addRequests = (label: string, count: number, paint: Paint, shown: readonly FigureLine[]): void => {
-    const more = count > shown.length ? [`${style.ellipsis} and ${grouped(count - shown.length)} more`] : [];
-    add(label, count === 0 ? 'none' : paint(counted(count, 'request')), ...shown, ...more);
-  };
-  const most = isFull ? REQUESTS_SHOWN.inFull : REQUESTS_SHOWN.usually;
-  const missing = unanswered.slice(0, most).map((request) => requestLine(request));
-  const doubtful = uncertain.slice(0, most).map(({ request, reason }) => requestLine(request, reason));
-  if (stats.isPaired) addRequests('unanswered', unansweredCount, style.error, missing);
-  else add('unanswered', 'not checked: requests are paired only in an Ember+ conversation');
-  if (uncertainCount > 0) addRequests('uncertain', uncertainCount, style.warning, doubtful);
-  if (silence !== undefined) add('longest silence', `${duration(silence.length / 1000)}, from ${clock(silence.from)}`);
-  add('damage', damage.size === 0 ? 'none' : style.error(tally(damage)));
-  const busiest = stats.busiest(BUSIEST);
-  const width = grouped(busiest[0]?.[1] ?? 0).length;
+  addRequests(
+    'slow',
+    summary.slowCount,
+    style.warning,
+    summary.slowest.map((each) => lineOf(each, duration(each.answerMs))),
+  );
+  add('unanswered', summary.paired ? 'none' : 'not checked: requests are paired only in an Ember+ conversation');
+  if (summary.paired)
+    addRequests(
+      'unanswered',
+      summary.unansweredCount,
+      style.error,
+      summary.unanswered.map((each) => lineOf(each)),
+    );
+  addRequests(
+    'uncertain',
+    summary.uncertainCount,
+    style.warning,
+    summary.uncertain.map((each) => lineOf(each, each.reason)),
+  );
+  addRequests(
+    'refused',
+    summary.refusedCount,
+    style.warning,
+    summary.refused.map((each) => lineOf(each, refusalOf(each))),
+  );
+  add(
+    'repeated',
+    ...repeated.map((each) =>
+      lineOf(
+        each,
+        `${grouped(each.count)} times${each.everyMs === undefined ? '' : `, every ${duration(each.everyMs)}`}`,
+      ),
+    ),
+  );
+  if (longestSilenceMs !== undefined) {
+    const excuse = summary.asksNothing ? '; the consumer has asked for nothing, so the device owes it no reports' : '';
+    add('longest silence', `${duration(longestSilenceMs)}, from ${clockAt(summary.longestSilenceFrom)}${excuse}`);
+  }
+  add('damage', style.error(tally(summary.damage)) || 'none');
+  const width = grouped(busiest[0]?.count ?? 0).length;
   add(
     'busiest',
-    ...busiest.map(([element, count]) => ({
-      text: `${grouped(count).padStart(width)} ${style.times}  ${element.path}  ${style.name(forTerminal(element.name))}`,
-      element,
+    ...busiest.map(({ path, name, count }) => ({
+      text: `${grouped(count).padStart(width)} ${style.times}  ${subject(path, name)}`,
+      path,
     })),
   );
-  if (stats.traffic.sums.length > 1) add('traffic', sparkline(stats, style));
+  if (traffic !== undefined && traffic.bytes.length > 1)
+    add('traffic', sparkline(traffic.bytes, traffic.spanMs, style));
   return figures;
 }

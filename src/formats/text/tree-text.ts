@@ -7,7 +7,7 @@ import { type Branch, forEachBranch } from '../../model/device/branch.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import { signalCount } from '../../model/device/matrix.js';
 import type { Traits } from '../../model/device/traits.js';
-import { parameterType, symbolOf } from '../../model/display/display.js';
+import { accessOf, parameterType, symbolOf } from '../../model/display/display.js';
 import { forTerminal } from '../escape.js';
 import { Label, labelsAround, type Printer } from '../printer.js';
 import { gridLines, routeLines } from './routes-text.js';
@@ -15,8 +15,8 @@ import type { Wording } from './wording.js';
 
 const ACCESS: Readonly<Record<string, string>> = { none: 'no access', read: 'ro', write: 'wo', readWrite: 'rw' };
 const MATRIX_TYPES: Readonly<Record<string, string>> = { oneToN: '1:N', oneToOne: '1:1', nToN: 'N:N' };
-/** One very long path should not push every line across the screen. */
-const WIDEST_PATH = 40;
+/** Ten levels of the largest numbers. Only a path that no device has is longer, and it alone is out of line. */
+const WIDEST_PATH = 110;
 const PADDING = new Label(' '.repeat(WIDEST_PATH + 2));
 
 function digitsOf(number: number): number {
@@ -137,7 +137,7 @@ export class ElementWording {
     } else if (type) {
       out.writeUtf8(`: ${style.type(type)}`);
     }
-    const isDescribed = parameter.identifier !== undefined;
+    const isDescribed = parameter.hasAllFields;
     const known = isDescribed ? this.tails.get(traits) : undefined;
     const tail = known ?? this.tail(parameter, type);
     if (isDescribed && known === undefined) this.tails.set(traits, tail);
@@ -152,9 +152,12 @@ export class ElementWording {
     });
     const range = minimum || maximum ? `  ${`${minimum} ${wording.style.ellipsis} ${maximum}`.trim()}` : '';
     const stream = asInteger(parameter.field(Key.streamIdentifier)) ?? -1;
-    // Read-only is the default, and can be told only of a parameter that has been described.
-    const access = parameter.traits.access ?? (parameter.identifier === undefined ? '' : 'read');
-    return wording.style.faint(`${access && `  ${ACCESS[access]}`}${range}${stream < 0 ? '' : `  stream ${stream}`}`);
+    const access = accessOf(parameter);
+    const choices = [...(parameter.traits.entries?.values() ?? [])].filter((entry) => entry && !entry.startsWith('~'));
+    const entries = choices.length > 0 ? `  {${wording.text(choices.join(' | '), forTerminal)}}` : '';
+    return wording.style.faint(
+      `${access ? `  ${ACCESS[access]}` : ''}${range}${entries}${stream < 0 ? '' : `  stream ${stream}`}`,
+    );
   }
 
   private matrix(matrix: DeviceElement): string {

@@ -18,7 +18,7 @@ const SHOWN_SIGNALS = 32;
 export class Wording {
   constructor(
     readonly style: Style,
-    private readonly isFull: boolean,
+    readonly isFull: boolean,
   ) {}
 
   text(text: string, wrap = inQuotes): string {

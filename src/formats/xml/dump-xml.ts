@@ -12,7 +12,7 @@ import { type Message, type Place, receiverLabel, senderLabel } from '../../code
 import type { S101Packet } from '../../codec/s101/decoder.js';
 import { GLOW_DTD, glowVersionBytes } from '../../codec/s101/s101-message.js';
 import { readReal, restores } from '../../codec/scalar.js';
-import { timestampOf } from '../clock.js';
+import { timestampOf } from '../../results/moments.js';
 import { type DumpWriter, PerSender, PerShape } from '../dump-writer.js';
 import { forXml, forXmlLine } from '../escape.js';
 import { Escaping, Label, type Printer, Repeated, UPPER_HEX } from '../printer.js';

@@ -1,8 +1,9 @@
 /** What the judge has found: how often each duty was met, the breaches, and what it could not judge. */
 import { counted } from '../../base/words.js';
-import type { Place } from '../../codec/message.js';
+import type { Place, Role } from '../../codec/message.js';
+import type { Found } from '../check/finding.js';
 import type { DeviceElement } from '../device/element.js';
-import type { DutyName } from './duties.js';
+import { DUTIES, type DutyName, partyOf } from './duties.js';
 
 export interface Breach {
   readonly duty: DutyName;
@@ -18,6 +19,14 @@ export interface Breach {
 
 /** Such as `#12`. */
 export const numberOf = ({ number }: Place): string => `#${number}`;
+
+/** A breach as a problem, and its place with the party that is to blame as the sender. */
+export function blameFor({ duty, what, place, offset, request, answer }: Breach): [Found, Place & { sender: Role }] {
+  const { rule, clause, harm } = DUTIES[duty];
+  const [requestMessage, answerMessage] = [request?.number, answer?.number];
+  const found = { rule, clause, message: `${what}, so ${harm}`, offset, requestMessage, answerMessage };
+  return [found, { ...place, sender: partyOf(DUTIES[duty]) }];
+}
 
 export class Verdicts {
   readonly met = new Map<DutyName, number>();

@@ -14,9 +14,8 @@ import { GLOW_MESSAGE, GLOW_VALUES } from '../../codec/glow/glow-schema.js';
 import { elementOf, nameOf, numbersOf, pathOf } from '../../codec/glow/identity.js';
 import type { InputSink, LinkChange, Message, Place } from '../../codec/message.js';
 import type { Consumer } from '../../codec/payload.js';
-import { DUTIES, partyOf } from '../behaviour/duties.js';
 import { Judge } from '../behaviour/judge.js';
-import { type Breach, Verdicts } from '../behaviour/verdicts.js';
+import { type Breach, blameFor, Verdicts } from '../behaviour/verdicts.js';
 import type { Exchange } from '../conversation/exchange.js';
 import { Timeline } from '../conversation/timeline.js';
 import type { Device } from '../device/device.js';
@@ -192,11 +191,9 @@ export class Checker implements InputSink {
     return !dialect.isEmber && dialect.isGuess && isEmberName(input);
   }
 
-  private addBreach({ duty, what, place, offset, element, request, answer }: Breach): void {
-    const { rule, clause, harm } = DUTIES[duty];
-    const blamed = { ...place, sender: partyOf(DUTIES[duty]) };
-    const [requestMessage, answerMessage] = [request?.number, answer?.number];
-    const found = { rule, clause, message: `${what}, so ${harm}`, offset, requestMessage, answerMessage };
+  private addBreach(breach: Breach): void {
+    const [found, blamed] = blameFor(breach);
+    const { element } = breach;
     if (this.isWanted(blamed)) this.findings.add(found, blamed, () => (element?.depth ? element : undefined));
   }
 

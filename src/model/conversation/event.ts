@@ -4,7 +4,7 @@ import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
 import { type ElementKind, Key } from '../../codec/glow/dtd.js';
 import { asPrimitive, asRecord, type GlowRecord, type GlowValue } from '../../codec/glow/record.js';
 import { CommandNumber } from '../../codec/glow/requests.js';
-import type { LinkChange, Place } from '../../codec/message.js';
+import type { LinkChange, Place, Role } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
 import { fulfils } from '../device/routing.js';
 import { type Stream, unpack } from '../device/stream.js';
@@ -47,12 +47,16 @@ type Shape<Name, Always extends keyof Details, Sometimes extends keyof Details =
 type Located = 'element' | 'offset';
 type CommandName = 'getDirectory' | 'subscribe' | 'unsubscribe' | 'command';
 
-export type RequestEvent =
+export type RequestEvent = (
   | Shape<CommandName, Located | 'record', 'addressedAs' | 'value'>
   | Shape<'invoke', Located, 'record' | 'addressedAs'>
   | Shape<'set', Located | 'value', 'previous' | 'addressedAs'>
   | Shape<'connect', Located | 'record' | 'sources', 'sourcesBefore' | 'addressedAs'>
-  | Shape<'keepAliveRequest', never>;
+  | Shape<'keepAliveRequest', never>
+) & {
+  /** Set once a live input has reported it as unanswered, while its answer may still come. */
+  isOverdue?: boolean;
+};
 
 /** Its element moves up while an unasked listing widens. */
 export type DirectoryEvent = Shape<'directory', Located | 'counts', 'request'> & { element: DeviceElement };
@@ -71,7 +75,7 @@ export type DeviceEvent =
   | Shape<'open' | 'close', 'ending'>
   | Shape<'unanswered', 'request', Located | 'reason'>
   | Shape<'uncertain', 'request' | 'reason', Located>
-  | Shape<'damage' | 'note', 'problem', 'offset'>;
+  | Shape<'damage' | 'note', 'problem', Located>;
 
 export type EventName = DeviceEvent['event'];
 
@@ -117,6 +121,16 @@ export function isOverruled({ event, request, value, sources = [] }: DeviceEvent
   return event === 'value'
     ? !sameValue(request.value, value)
     : event === 'connection' && !fulfils(sources, request.record);
+}
+
+/** Whether the provider has answered with something else, or says that a call has failed. */
+export const isRefusal = (event: DeviceEvent): boolean =>
+  isOverruled(event) || (event.event === 'result' && event.record.get('success') === false);
+
+/** Who hung up, if the input shows it. */
+export function closerOf({ place: { link } }: DeviceEvent): Role | undefined {
+  if (link?.closedBy === undefined) return undefined;
+  return link.closedBy === (link.provider ?? 1) ? 'provider' : 'consumer';
 }
 
 /** A stream entry as one event for each parameter that it holds a value of; itself, if none is known. */

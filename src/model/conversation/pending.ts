@@ -123,16 +123,18 @@ export class PendingRequests {
 
   /** Stops waiting for the oldest `count` requests. */
   giveUp(count = this.size): void {
-    const all: Waiting[] = [];
-    for (const queues of this.groups.values()) {
-      for (const first of queues.values())
-        for (let waiting: Waiting | undefined = first; waiting; waiting = waiting.next) all.push(waiting);
-    }
-    all.sort((a, b) => a.serial - b.serial);
+    const all = this.inOrder();
     this.groups.clear();
     this.size = 0;
     for (const { group, subject, request, serial } of all.slice(count)) this.wait(group, subject, request, serial);
     for (const waiting of all.slice(0, count)) this.abandon(waiting);
+  }
+
+  /** The `unanswered` events of the requests up to message `number` that have had none. They are still waited for. */
+  overdue(number: number): DeviceEvent[] {
+    const late = this.inOrder().filter(({ request }) => !request.isOverdue && (request.place.number ?? 0) <= number);
+    for (const { request } of late) request.isOverdue = true;
+    return late.map((waiting) => this.silenceOn(waiting));
   }
 
   /** Stops waiting for the sets and routes that were asked of an element that is gone. */
@@ -140,6 +142,15 @@ export class PendingRequests {
     this.giveUpQueue(Asked.Value + slot, element.path);
     for (const route of element.routing?.connections.values() ?? [])
       this.giveUpQueue(Asked.Route + slot, routeOf(element, route));
+  }
+
+  private inOrder(): Waiting[] {
+    const all: Waiting[] = [];
+    for (const queues of this.groups.values()) {
+      for (const first of queues.values())
+        for (let waiting: Waiting | undefined = first; waiting; waiting = waiting.next) all.push(waiting);
+    }
+    return all.sort((a, b) => a.serial - b.serial);
   }
 
   private giveUpQueue(group: number, subject: Subject): void {
@@ -232,6 +243,10 @@ export class PendingRequests {
   }
 
   private abandon(waiting: Waiting): void {
+    this.onGivenUp(this.silenceOn(waiting));
+  }
+
+  private silenceOn(waiting: Waiting): DeviceEvent {
     const { request } = waiting;
     const { place, element, offset } = request;
     const { coverage } = this;
@@ -241,10 +256,8 @@ export class PendingRequests {
     const hasHungUp = place.sender === 'consumer' && place.link?.closedBy === side;
     const isPast = request.event !== 'invoke' && coverage.hasAnsweredAfter(place, side);
     const reason = hasHungUp ? undefined : coverage.earlyEnd(place, side, isPast);
-    this.onGivenUp(
-      doubt === undefined
-        ? { event: 'unanswered', place, element, offset, request, reason }
-        : { event: 'uncertain', place, element, offset, request, reason: doubt },
-    );
+    return doubt === undefined
+      ? { event: 'unanswered', place, element, offset, request, reason }
+      : { event: 'uncertain', place, element, offset, request, reason: doubt };
   }
 }

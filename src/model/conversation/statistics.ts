@@ -1,10 +1,13 @@
 /** Figures for each connection, in memory that does not grow with its length. */
 import { isError } from '../../base/problem.js';
-import type { Link, Message, Place, Role } from '../../codec/message.js';
+import type { RuleName } from '../../base/rules.js';
+import type { Ending, Link, Message, MessageKind, Place, Role } from '../../codec/message.js';
+import type { Framing } from '../../codec/s101/framing.js';
 import type { DeviceElement } from '../device/element.js';
 import type { Stream } from '../device/stream.js';
-import { answerTime, type DeviceEvent } from './event.js';
+import { answerTime, closerOf, type DeviceEvent, type EventName, type RequestEvent } from './event.js';
 import { Quantiles, TimeSeries } from './series.js';
+import { Troubles } from './troubles.js';
 
 /** Unanswered, and uncertain, requests that are listed for one connection. All are counted. */
 const MAX_LISTED = 100_000;
@@ -29,28 +32,28 @@ function addChanges(changes: Changes, element: DeviceElement, count: number): vo
   changes.set(key, [element, (changes.get(key)?.[1] ?? 0) + count]);
 }
 
-const NONE: readonly string[] = [];
+const NONE: readonly never[] = [];
 /** No real peer announces more versions of Glow than this. */
 const MAX_NAMES = 32;
 
-const including = (names: readonly string[], name: string | undefined): readonly string[] =>
+const including = <Name extends string>(names: readonly Name[], name: Name | undefined): readonly Name[] =>
   !name || names.length === MAX_NAMES || names.includes(name) ? names : [...names, name];
 
 export class SideStats implements Volume {
   messages = 0;
   bytes = 0;
-  readonly kinds = new Map<string, Volume>();
+  readonly kinds = new Map<MessageKind, Volume>();
   glowVersions: readonly string[] = NONE;
-  framings: readonly string[] = NONE;
+  framings: readonly Framing[] = NONE;
 }
 
 export class ConnectionStats {
   readonly sides: Readonly<Record<Role, SideStats>> = { consumer: new SideStats(), provider: new SideStats() };
-  readonly events = new Map<string, number>();
-  readonly damage = new Map<string, number>();
+  readonly events = new Map<EventName, number>();
+  readonly damage = new Map<RuleName, number>();
   readonly answerTimes = new Quantiles();
   readonly traffic = new TimeSeries();
-  readonly unanswered: DeviceEvent[] = [];
+  readonly unanswered: RequestEvent[] = [];
   unansweredCount = 0;
   /** The `uncertain` events, each with its request and reason. */
   readonly uncertain: Extract<DeviceEvent, { event: 'uncertain' }>[] = [];
@@ -59,7 +62,10 @@ export class ConnectionStats {
   end: number | undefined = undefined;
   /** In microseconds. */
   silence: { readonly length: number; readonly from: number } | undefined = undefined;
-  ending: string | undefined = undefined;
+  ending: Ending | undefined = undefined;
+  closedBy: Role | undefined = undefined;
+  readonly troubles: Troubles;
+  private isFromStart = false;
   /** By path, and those of elements that have been replaced by path and name. */
   private changes: Changes | undefined = undefined;
   private streamEntries: Map<Stream, number> | undefined = undefined;
@@ -67,7 +73,10 @@ export class ConnectionStats {
   constructor(
     readonly input: string,
     readonly link: Link | undefined,
-  ) {}
+    slow: number,
+  ) {
+    this.troubles = new Troubles(slow);
+  }
 
   /** Bytes are those of the S101 frames, or of the BER where the input has no frames. */
   addMessage({ sender = 'provider', kind, s101, time }: Message, size: number): void {
@@ -89,7 +98,8 @@ export class ConnectionStats {
     const took = answerTime(event);
     if (took !== undefined) this.answerTimes.add(took);
     if (name === 'open' || name === 'close') {
-      if (name === 'close') this.ending = event.ending;
+      if (event.ending === 'open') this.isFromStart = true;
+      else [this.ending, this.closedBy] = [event.ending, closerOf(event)];
       this.reach(event.place.time);
     } else if (problem !== undefined) {
       if (isError(problem) || problem.rule === 's101/stray-bytes') increment(this.damage, problem.rule);
@@ -99,6 +109,7 @@ export class ConnectionStats {
       if (this.uncertainCount++ < MAX_LISTED) this.uncertain.push(event);
     } else {
       increment(this.events, name);
+      this.troubles.add(event);
     }
     if (stream !== undefined) {
       this.streamEntries ??= new Map();
@@ -110,6 +121,12 @@ export class ConnectionStats {
   /** Only the requests of Ember+ are matched to answers, and only in a conversation. */
   get isPaired(): boolean {
     return this.link !== undefined && !this.sides.consumer.kinds.has('ber') && !this.sides.provider.kinds.has('ber');
+  }
+
+  /** A device reports only what a consumer has asked for on that connection, so its silence then is no fault. */
+  get asksNothing(): boolean {
+    const isSeenWhole = this.isFromStart && this.link?.unseenSide === undefined && this.damage.size === 0;
+    return isSeenWhole && this.isPaired && !this.sides.consumer.kinds.has('ember');
   }
 
   /** The parameters that were set, reported or streamed most often. */
@@ -149,22 +166,23 @@ export class ConnectionStats {
 const MAX_HELD_SUMMARIES = 1000;
 
 /** Hands on a summary of each connection, in the order in which the connections first showed. */
-export class Statistics {
+export class Statistics<Summary> {
   private readonly open = new Map<Link | string, { readonly index: number; readonly stats: ConnectionStats }>();
-  private readonly summaries = new Map<number, string>();
+  private readonly summaries = new Map<number, Summary | null>();
   private count = 0;
   private handedOn = 0;
   private last = { index: -1, input: '' };
 
   constructor(
-    private readonly summarise: (stats: ConnectionStats) => string,
-    private readonly onSummary: (summary: string) => void,
+    private readonly summarise: (stats: ConnectionStats) => Summary,
+    private readonly onSummary: (summary: Summary) => void,
+    private readonly slow: number,
   ) {}
 
   of({ input, link }: Place): ConnectionStats {
     let entry = this.open.get(link ?? input);
     if (entry === undefined) {
-      entry = { index: this.count++, stats: new ConnectionStats(input, link) };
+      entry = { index: this.count++, stats: new ConnectionStats(input, link, this.slow) };
       this.open.set(link ?? input, entry);
     }
     return entry.stats;
@@ -176,15 +194,16 @@ export class Statistics {
     if (stats === undefined) return;
     const { sides, link, damage } = stats;
     const isEmpty = sides.consumer.messages + sides.provider.messages === 0 && !(link && damage.size > 0);
-    this.summaries.set(index, isEmpty ? '' : this.summarise(stats));
+    this.summaries.set(index, isEmpty ? null : this.summarise(stats));
     if (!isEmpty && index > this.last.index) this.last = { index, input: stats.input };
     if (this.summaries.size > MAX_HELD_SUMMARIES) this.handOn(this.last.index);
   }
 
   /** What is known only once an input has ended is added to its last summary. */
-  amend(input: string, change: (summary: string) => string): void {
+  amend(input: string, change: (summary: Summary) => Summary): void {
     const { last, summaries } = this;
-    if (last.input === input) summaries.set(last.index, change(summaries.get(last.index) ?? ''));
+    const summary = summaries.get(last.index);
+    if (summary && last.input === input) summaries.set(last.index, change(summary));
   }
 
   finish(): void {
@@ -198,7 +217,7 @@ export class Statistics {
       const summary = this.summaries.get(this.handedOn);
       if (summary === undefined) return;
       this.summaries.delete(this.handedOn);
-      if (summary !== '') this.onSummary(summary);
+      if (summary !== null) this.onSummary(summary);
     }
   }
 }

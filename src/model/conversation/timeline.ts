@@ -103,6 +103,11 @@ export class Timeline implements InputSink {
     if (change !== 'endOfInput') this.show({ event: change === 'open' ? 'open' : 'close', place, ending: change });
   }
 
+  /** Shows the requests up to message `number` that are still open, without waiting for their connection to end. */
+  showOverdue(number: number): void {
+    for (const pending of this.connections.values()) for (const event of pending.overdue(number)) this.show(event);
+  }
+
   /** Hands on what is held back. Call it at the end, too. */
   idle(): void {
     const { listing } = this;
@@ -114,7 +119,10 @@ export class Timeline implements InputSink {
     let pending = this.connections.get(link);
     if (pending === undefined) {
       const coverage = new Coverage(link);
-      pending = new PendingRequests(coverage, (event) => this.emit(event, coverage));
+      pending = new PendingRequests(coverage, (event) => {
+        this.follower?.event?.(event, coverage);
+        if (!event.request?.isOverdue) this.show(event);
+      });
       this.connections.set(link, pending);
     }
     return pending;

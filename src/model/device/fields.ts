@@ -47,3 +47,9 @@ export function fieldsOf(element: DeviceElement): Map<string, GlowValue> {
     fields.set(fields.has('description') ? 'templateDescription' : 'description', description);
   return fields;
 }
+
+/** For a field that holds a value. A container in its place is given as the text of its JSON. */
+export function scalarOf(value: GlowValue): Scalar {
+  const json = jsonOf(value);
+  return typeof json === 'object' && json !== null ? JSON.stringify(json) : json;
+}

@@ -48,6 +48,12 @@ export function symbolFor(record: GlowRecord, key: FieldKey, number = asInteger(
   return number === undefined || key.tags[id] < 0 ? undefined : fields[key.tags[id]].symbols?.get(number);
 }
 
+/** The same for the number in a field, which stands for itself if it has no name. */
+export function symbolIn(record: GlowRecord | undefined, name: string): string | undefined {
+  const number = asInteger(record?.get(name));
+  return number === undefined ? undefined : (record?.type.byName.get(name)?.symbols?.get(number) ?? String(number));
+}
+
 export class Traits {
   /** The DTD's words for the fields `type` and `access`. */
   readonly statedType: string | undefined;

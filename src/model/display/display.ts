@@ -41,6 +41,13 @@ export function parameterType(parameter: DeviceElement): string | undefined {
   return value === undefined || value === null ? stated : typeOfValue(value);
 }
 
+/** Read-only is the default, and can be told only of a parameter whose whole description has been seen. */
+export const accessOf = (parameter: DeviceElement): string | undefined =>
+  parameter.traits.access ?? (parameter.hasAllFields ? 'read' : undefined);
+
+export const isWritable = ({ kind, traits }: DeviceElement): boolean =>
+  kind === 'matrix' || (kind === 'parameter' && (traits.access === 'write' || traits.access === 'readWrite'));
+
 export function rawText(value: Primitive): string {
   if (value instanceof Real) return formatReal(value.value);
   if (value instanceof Uint8Array) return toHex(value);

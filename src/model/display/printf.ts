@@ -71,9 +71,13 @@ function shows(digits: string, magnitude: number, places: number | undefined): b
 }
 
 /** In `%.1f°dB` the degree sign only marks where the unit starts. In `%2.1f °C`, and alone, it is the unit. */
-function unitOf(text: string): string {
+function spacedUnit(text: string): string {
   return text.replace(/^\u00b0(?![CF]?$)\s*/, ' ').replace(/\s*[\r\n]\s*/g, ' ');
 }
+
+/** What a format puts around the number. */
+export const unitIn = (format: string): string =>
+  spacedUnit(format.slice(0, MAX_LENGTH).replace(CONVERSION, (all) => (all === '%%' ? '%' : ''))).trim();
 
 export function compileFormat(text: string): Format | undefined {
   const conversions = text.length > MAX_LENGTH ? [] : [...text.matchAll(CONVERSION)].filter(([all]) => all !== '%%');
@@ -84,7 +88,7 @@ export function compileFormat(text: string): Format | undefined {
   const precision = precisionDigits === undefined ? undefined : Number(precisionDigits);
   if (width > MAX_WIDTH || (precision ?? 0) > MAX_WIDTH) return undefined;
   const before = text.slice(0, match.index).replaceAll('%%', '%').trimStart();
-  const after = unitOf(text.slice(match.index + all.length).replaceAll('%%', '%')).trimEnd();
+  const after = spacedUnit(text.slice(match.index + all.length).replaceAll('%%', '%')).trimEnd();
   const letter = conversion.toLowerCase();
   const plus = flags.includes('+') ? '+' : '';
   const prefix = flags.includes('#') && letter === 'x' ? '0x' : '';

@@ -2,9 +2,9 @@
 import { closeSync, constants, createReadStream, fstatSync, openSync, type Stats } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { commandName } from '../../base/naming.js';
-import type { Interrupt } from '../../commands/interrupt.js';
-import { InputError } from '../../commands/outcome.js';
-import type { ByteInput } from '../../commands/run.js';
+import type { ByteInput } from '../../commands/job/frontend.js';
+import type { Interrupt } from '../../commands/job/interrupt.js';
+import { InputError } from '../../commands/job/outcome.js';
 import type { Chunks } from '../../input/chunks.js';
 import { codeOf, reasonOf, systemCall } from '../failure.js';
 import { liveChunks } from '../live-chunks.js';

@@ -1,8 +1,8 @@
 /** The files that `check` takes from a folder. */
 import { extname } from 'node:path';
 import { constants, gunzipSync } from 'node:zlib';
-import type { Interrupt } from '../../commands/interrupt.js';
-import type { Input } from '../../commands/run.js';
+import type { Input } from '../../commands/job/frontend.js';
+import type { Interrupt } from '../../commands/job/interrupt.js';
 import { isGzip } from '../../input/recognition/recognise.js';
 import { isRelevant } from '../../input/recognition/relevance.js';
 import { systemCall } from '../failure.js';

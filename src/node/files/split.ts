@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { sameBytes } from '../../base/bytes.js';
 import { WriteBuffer, type WriteCallback } from '../../codec/io/write-buffer.js';
 import { SystemError, systemCall } from '../failure.js';
-import type { Output } from './output.js';
+import type { Output } from './output-file.js';
 import { isFolder, pathIn, statsOf } from './paths.js';
 import { replaceFile } from './replace.js';
 import { Spool, tryFolder } from './spool.js';

@@ -1,13 +1,13 @@
 /** What a walk and a relay have in common on their way into a command. */
 import { Link } from '../../codec/message.js';
-import type { Run } from '../../commands/run.js';
+import type { Frontend } from '../../commands/job/frontend.js';
 import type { Dispatcher } from '../../input/dispatcher.js';
 import { Conversation } from '../../input/link/conversation.js';
 import { type Ends, PROVIDER } from './addresses.js';
 import type { RecordingFile } from './recording-file.js';
 
 /** What a live device needs from the command that reads it. */
-export type Reading = Pick<Run, 'interrupt' | 'progress' | 'flush' | 'hint' | 'outputTaken'>;
+export type Reading = Pick<Frontend, 'interrupt' | 'progress' | 'flush' | 'hint' | 'outputTaken'>;
 
 /** What the connections to one device share. */
 export interface LiveInput {

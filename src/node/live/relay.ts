@@ -108,11 +108,11 @@ export async function relay(route: Route, input: LiveInput): Promise<void> {
     Atomics.sub(waiting, 0, weightOf(event));
   };
   try {
-    const chunks = liveChunks<RelayEvent>(events, reading.interrupt, () => reader.attempt(() => reading.flush()));
+    const chunks = liveChunks<RelayEvent>(events, reading.interrupt, () => reader.attempt(() => reading.flush?.()));
     for await (const event of chunks) {
       if (typeof event === 'number') reader.attempt(() => dispatcher.idle());
       else take(event);
-      await reading.outputTaken();
+      await reading.outputTaken?.();
     }
   } finally {
     thread.postMessage('stop');

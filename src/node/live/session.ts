@@ -82,7 +82,7 @@ export class Session {
     const { walk, arrival, conversation, options } = this;
     const { dispatcher, reading } = this.input;
     this.send(walk.poll(0, 0));
-    for await (const chunk of liveChunks(this.socket, reading.interrupt, () => reading.flush())) {
+    for await (const chunk of liveChunks(this.socket, reading.interrupt, () => reading.flush?.())) {
       if (typeof chunk === 'number') {
         dispatcher.idle();
       } else {
@@ -97,7 +97,7 @@ export class Session {
         this.followWalk();
       }
       if (this.isWalked && !options.follow) return undefined;
-      if (this.isWalked) await reading.outputTaken();
+      if (this.isWalked) await reading.outputTaken?.();
       const silence = now - this.lastHeard;
       if (this.answersKeepAlives && silence > Math.max(DEAD_AFTER, options.timeout))
         return `the device has sent nothing for ${duration(silence)}`;
@@ -108,7 +108,7 @@ export class Session {
   private followWalk(): void {
     const { walk } = this;
     const { dispatcher, reading } = this.input;
-    reading.progress.update(() => `${dispatcher.input}: ${counted(walk.elementCount, 'element')}`);
+    reading.progress?.update(() => `${dispatcher.input}: ${counted(walk.elementCount, 'element')}`);
     if (!walk.isDone) return;
     this.isWalked = true;
     this.remark();
@@ -118,7 +118,7 @@ export class Session {
   /** Says in which ways the tree may not be whole. */
   private remark(...more: string[]): void {
     const { reading } = this.input;
-    reading.progress.clear();
+    reading.progress?.clear();
     for (const remark of [...this.walk.remarks(), ...more]) reading.hint(remark);
   }
 

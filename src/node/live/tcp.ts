@@ -71,7 +71,7 @@ async function walk(
       }
       if (session.isWalked) pause = Pause.First;
       input.dispatcher.idle();
-      input.reading.flush();
+      input.reading.flush?.();
       input.reading.hint(`reconnecting to ${input.dispatcher.input}`);
     }
     await wait(pause, signal);

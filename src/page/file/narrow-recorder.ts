@@ -5,7 +5,7 @@ import { BerBuilder } from '../../codec/ber/builder.js';
 import { WriteBuffer } from '../../codec/io/write-buffer.js';
 import type { LinkChange, Message, Place } from '../../codec/message.js';
 import { HeldPayload, type Payload } from '../../codec/payload.js';
-import type { Run } from '../../commands/run.js';
+import type { Job } from '../../commands/job/job.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
 import { Timeline } from '../../model/conversation/timeline.js';
 import type { DeviceElement } from '../../model/device/element.js';
@@ -52,22 +52,22 @@ export class NarrowRecorder extends Recorder {
 
   constructor(
     writer: RecordingWriter,
-    private readonly run: Run,
+    private readonly job: Job,
   ) {
-    super(writer, run.limits);
-    this.selection = new Selection(run.selectors, run.limits);
+    super(writer, job.limits);
+    this.selection = new Selection(job.selectors, job.limits);
   }
 
   protected override message(message: Message): void {
-    const { run, selection, timeline } = this;
+    const { job, selection, timeline } = this;
     this.strays = [];
     // A tree of this size names its own elements, and its device would take gigabytes.
     if (message.payload.size <= MAX_RECORDING)
       attempt(() => selection.prepare(message, (kept) => timeline.message(kept)));
     this.isInRange =
-      run.options.message?.some(([first, last]) => message.number >= first && message.number <= last) ?? true;
-    if (!run.passes(message)) attempt(() => selection.learnFrom(message));
-    else if (run.selectors.length === 0) this.keep(message);
+      job.filter.ranges?.some(([first, last]) => message.number >= first && message.number <= last) ?? true;
+    if (!job.filter.passes(message)) attempt(() => selection.learnFrom(message));
+    else if (job.selectors.length === 0) this.keep(message);
     // No selector can be trusted on the bytes of a damaged frame.
     else if (message.damage === undefined) attempt(() => this.cut(message));
   }
@@ -76,16 +76,16 @@ export class NarrowRecorder extends Recorder {
     const { rule } = problem;
     const isOfStream = place.link !== undefined && place.number === undefined;
     this.timeline.problem(problem, place);
-    if (!this.run.passes(place) || (isOfStream && !this.isInRange)) return;
+    if (!this.job.filter.passes(place) || (isOfStream && !this.isInRange)) return;
     // The words may quote what was cut, and the offset is no longer right.
-    super.problem(this.run.selectors.length > 0 ? { rule, message: RULES[rule].summary } : problem, place);
+    super.problem(this.job.selectors.length > 0 ? { rule, message: RULES[rule].summary } : problem, place);
   }
 
   protected override link(change: LinkChange, place: Place): void {
-    const { message, sender } = this.run.options;
+    const { message, sender } = this.job.options;
     this.timeline.link(change, place);
     if (message === undefined && sender === undefined) {
-      if (this.run.passes(place)) super.link(change, place);
+      if (this.job.filter.passes(place)) super.link(change, place);
     } else if (change !== 'open' && this.writer.knows(place.link)) {
       super.link('endOfInput', { input: place.input, link: place.link });
     }
@@ -95,7 +95,7 @@ export class NarrowRecorder extends Recorder {
     const { event: name, place, element, reason = '' } = event;
     if (name === 'stream' || name === 'result') this.strays.push(event);
     const isOpen = name === 'unanswered' || name === 'uncertain';
-    if (isOpen && this.run.passes(place) && this.isKept(element)) this.unanswered[requestKey(event)] = reason;
+    if (isOpen && this.job.filter.passes(place) && this.isKept(element)) this.unanswered[requestKey(event)] = reason;
   }
 
   private isKept(element: DeviceElement | undefined): boolean {

@@ -1,8 +1,10 @@
 /** One pass over the messages, which gives the events, the devices and the figures, as `log`, `tree` and `stats` do. */
+
 import type { Problem } from '../../base/problem.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
 import type { GlowRecord } from '../../codec/glow/record.js';
 import type { Link, LinkChange, Message, Place } from '../../codec/message.js';
+import { numberOf } from '../../commands/options/options.js';
 import { EventWording } from '../../formats/text/log-text.js';
 import { answerTime, type DeviceEvent } from '../../model/conversation/event.js';
 import { ConnectionStats } from '../../model/conversation/statistics.js';
@@ -146,7 +148,10 @@ export class Chronicle implements RecordingSink {
   }
 
   private connectionOf({ input, link }: Place): Connection {
-    const connection = this.connections.get(link ?? input) ?? { stats: new ConnectionStats(input, link), leads: {} };
+    const connection = this.connections.get(link ?? input) ?? {
+      stats: new ConnectionStats(input, link, numberOf({}, 'slow')),
+      leads: {},
+    };
     this.connections.set(link ?? input, connection);
     return connection;
   }

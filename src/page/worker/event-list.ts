@@ -2,11 +2,12 @@
 import { remembered } from '../../base/remember.js';
 import { counted, duration } from '../../base/words.js';
 import { receiverLabel, senderLabel } from '../../codec/message.js';
-import { clockOf, timestampOf } from '../../formats/clock.js';
+import { clockOf } from '../../formats/clock.js';
 import { forTerminal } from '../../formats/escape.js';
 import { answerTime, type DeviceEvent, type EventName, unpackEvent } from '../../model/conversation/event.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import type { Stream } from '../../model/device/stream.js';
+import { timestampOf } from '../../results/moments.js';
 import { type EventDetails, type EventQuery, type EventRow, type Fact, QUIET_EVENTS, type Row } from '../protocol.js';
 import type { Chronicle, Entry } from './chronicle.js';
 import { type Listing, positionIn } from './listing.js';

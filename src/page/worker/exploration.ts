@@ -1,10 +1,11 @@
 /** Answers the page's questions about one recording, from as much of it as has been read. */
+
 import { copyOf } from '../../base/bytes.js';
 import { clockOf } from '../../formats/clock.js';
 import { forTerminal } from '../../formats/escape.js';
-import { figuresOf, titleOf } from '../../formats/text/stats-text.js';
-import type { DeviceEvent } from '../../model/conversation/event.js';
+import { type FigureLine, figuresOf, titleOf } from '../../formats/text/stats-text.js';
 import type { DeviceElement } from '../../model/device/element.js';
+import { summaryRecord } from '../../results/summary-record.js';
 import type { ConnectionRow, EventQuery, ListRef, MessageRow, Questions, Summary, Target } from '../protocol.js';
 import type { Recording } from '../recording/recording.js';
 import { Chronicle, type Connection } from './chronicle.js';
@@ -213,25 +214,24 @@ export class Exploration {
 
   private connectionRow(id: number, { stats, leads }: Connection): ConnectionRow {
     const { chronicle } = this;
-    const eventTarget = (event: DeviceEvent): Target | undefined => {
-      const found = chronicle.seek(event.place, (other) => other === event);
-      return found === undefined ? undefined : chronicle.targetOf(found);
+    const summary = summaryRecord(stats);
+    const targetOf = ({ message, path }: FigureLine): Target | undefined => {
+      const place = { input: stats.input, number: message };
+      const found =
+        message && chronicle.seek(place, (event) => event.place.number === message && event.element?.path === path);
+      const [element] = stats.busiest(summary.busiest.length).find(([each]) => each.path === path) ?? [];
+      return found === undefined ? element && { path: chronicle.pathOf(element) } : chronicle.targetOf(found);
     };
-    const figures = Array.from(figuresOf(stats, style, false), ([label, lines]) => ({
+    const figures = Array.from(figuresOf(summary, style, false), ([label, lines]) => ({
       label,
-      lines: lines.map(({ text, request, element }) => ({
-        text,
-        target:
-          label in leads
-            ? chronicle.targetOf(leads[label])
-            : request
-              ? eventTarget(request)
-              : element && { path: chronicle.pathOf(element) },
+      lines: lines.map((line) => ({
+        text: line.text,
+        target: label in leads ? chronicle.targetOf(leads[label]) : targetOf(line),
       })),
     }));
     return {
       id,
-      title: titleOf(stats, style),
+      title: titleOf(summary, style),
       messages: stats.sides.consumer.messages + stats.sides.provider.messages,
       figures,
     };

@@ -1,0 +1,92 @@
+/** The findings of `check` as text, as JUnit, and as GitHub's annotations. */
+import { counted, grouped } from '../../base/words.js';
+import type { Report } from '../../results/output.js';
+import type { CheckFinding as Finding, FindingPlace } from '../../results/types.js';
+import { forTerminal, forXmlLine } from '../escape.js';
+import type { Printer } from '../printer.js';
+import type { Style } from './style.js';
+
+const positionOf = ({ messageNumber, offset }: FindingPlace): string =>
+  `${messageNumber === undefined ? '' : `#${messageNumber}`}${offset === undefined ? '' : `${messageNumber === undefined ? '' : ':'}${offset}`}`;
+
+function placeOf({ file, places: [first] }: Finding): string {
+  const position = positionOf(first);
+  return `${file}${position && first.messageNumber === undefined ? ':' : ''}${position}`;
+}
+
+/** The element, what is wrong with it, the clause, and where else it occurs. */
+function explain({ rule, clause: source, sender, places: [first, ...others], count }: Finding): string {
+  const subject = [sender, first.name]
+    .filter((part) => part)
+    .map((part) => `${part}: `)
+    .join('');
+  const positions = others.map(positionOf).filter((position) => position);
+  const also =
+    positions.length > 0 ? `, also at ${positions.join(', ')}${count > others.length + 1 ? ' and more' : ''}` : '';
+  const clause = rule.startsWith('input/') ? '' : ` (${source})`;
+  return `${subject}${first.message}${clause}${count > 1 ? `; ${grouped(count)} times${also}` : ''}`;
+}
+
+/** GitHub's workflow commands end at a line break, and their properties at a comma or colon. Its summary page shows only the message. */
+function annotation(finding: Finding): string {
+  const data = (text: string): string =>
+    forTerminal(text.replaceAll('%', '%25').replaceAll('\r', '%0D').replaceAll('\n', '%0A'));
+  const property = (text: string): string => data(text).replaceAll(':', '%3A').replaceAll(',', '%2C');
+  return `::${finding.fails ? 'error' : 'warning'} file=${property(finding.file)},title=${property(finding.rule)}::${data(`${placeOf(finding)}: ${explain(finding)}`)}`;
+}
+
+export class ReportText {
+  private files = 0;
+  private readonly counts = { error: 0, warning: 0 };
+  /** JUnit states its totals first, so its cases wait for the end. */
+  private readonly cases: string[] = [];
+  private failedFiles = 0;
+
+  constructor(
+    private readonly out: Printer,
+    private readonly format: string,
+    private readonly style: Style,
+  ) {}
+
+  add({ file, findings: all }: Report): void {
+    const { out, style, format } = this;
+    const fails = (finding: Finding): boolean => finding.fails;
+    this.files++;
+    if (all.some(fails)) this.failedFiles++;
+    for (const finding of all) {
+      const { severity, rule } = finding;
+      this.counts[severity]++;
+      if (format === 'github') out.line(annotation(finding));
+      if (format === 'text')
+        out.line(
+          `${forTerminal(placeOf(finding))}  ${style[severity](severity)}  ${style.faint(rule)}  ${forTerminal(explain(finding))}`,
+        );
+    }
+    if (format !== 'junit') return;
+    const lines = (findings: Finding[]): string =>
+      findings
+        .map((finding) => forXmlLine(`${placeOf(finding)}  ${finding.severity}  ${finding.rule}  ${explain(finding)}`))
+        .join('\n');
+    const [failures, rest] = [all.filter(fails), all.filter((finding) => !fails(finding))];
+    const failure =
+      failures.length > 0
+        ? `      <failure type="${failures[0].rule}" message="${forXmlLine(explain(failures[0]))}">${lines(failures)}</failure>\n`
+        : '';
+    const body = failure + (rest.length > 0 ? `      <system-out>${lines(rest)}</system-out>\n` : '');
+    this.cases.push(
+      `    <testcase classname="ember-dump" name="${forXmlLine(file)}"${body ? `>\n${body}    </testcase>` : ' />'}`,
+    );
+  }
+
+  finish(leftOut = 0): void {
+    const { out, format, counts, files } = this;
+    const checked = `${counted(files, 'file')}, ${counted(counts.error, 'error')}, ${counted(counts.warning, 'warning')}`;
+    const summary = leftOut > 0 ? `${checked}; ${counted(leftOut, 'other file')} left out` : checked;
+    if (format === 'text' || format === 'github') out.line(format === 'text' ? this.style.strong(summary) : summary);
+    if (format !== 'junit') return;
+    const totals = `name="ember-dump check" tests="${files}" failures="${this.failedFiles}" errors="0"`;
+    out.line(`<?xml version="1.0" encoding="utf-8"?>\n<testsuites ${totals}>\n  <testsuite ${totals}>`);
+    for (const testCase of this.cases) out.line(testCase);
+    out.line('  </testsuite>\n</testsuites>');
+  }
+}
