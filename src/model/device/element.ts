@@ -135,6 +135,10 @@ export class DeviceElement {
     return own ?? (this.mayInherit ? asText(this.field('identifier')) : undefined) ?? this.extras?.learnt?.identifier;
   }
 
+  get description(): string | undefined {
+    return asText(this.field(Key.description));
+  }
+
   /** The identifier, or the number where there is none. */
   get label(): string {
     return this.identifier || String(this.number);

@@ -1,10 +1,13 @@
 /** Matches the selectors of numbers and names against elements, both those of a device and those of a lone message. */
+import { branchesOf, type Verdict } from '../device/branch.js';
+import type { DeviceElement } from '../device/element.js';
 import { advance, type MatchState, NOWHERE, startOf } from './match-state.js';
 import { fits, type Selector, type Step } from './selector.js';
 
 export interface Identity {
   readonly number: number;
   readonly identifier: string | undefined;
+  readonly description?: string | undefined;
   readonly path: string;
   readonly name: string;
   /** From the top-level element down to this one. */
@@ -42,18 +45,18 @@ class StatedElement implements Identity {
 /** One level down. An element whose identifier is unknown goes by its number, as it is shown. */
 function advanceTo(element: Identity, above: MatchState): MatchState {
   const { number, identifier } = element;
-  const { steps, copy, skip } = advance(above.steps, (step) => {
-    const { form, isMatched, suggestions } = step.selector;
+  const { steps, copy, skip, isEnd } = advance(above.steps, (step) => {
+    const { form, isMatched, suggestions, reading } = step.selector;
     const text = (form === 'names' && identifier) || String(number);
-    const isTaken = fits(step, text);
+    const isTaken = fits(step, text) || (reading?.isByDescription === true && fits(step, element.description ?? text));
     if (!isTaken && form === 'names' && identifier === undefined) step.selector.hasMetUnknown = true;
-    if (isMatched) return isTaken;
+    if (isMatched || reading !== undefined) return isTaken;
     const reach = step.position + (isTaken ? 0.5 : 0);
     if (form === 'numbers') suggestions.offer(reach, Math.abs(Number(step.text) - number) || 0, () => element.path);
     else suggestions.offerText(reach, step.text, text, () => element.name);
     return isTaken;
   });
-  return { steps, copy: copy || above.copy, skip: skip || above.skip };
+  return { steps, copy: copy || above.copy, skip: skip || above.skip, isEnd };
 }
 
 export class ElementMatcher {
@@ -125,4 +128,17 @@ export class ElementMatcher {
       for (const { selector } of this.nameSteps) selector.hasForgottenNames = true;
     return identifier;
   }
+}
+
+/** The elements of a device at which the selector ends, without those below them. */
+export function matchesOf(selector: Selector, root: DeviceElement): DeviceElement[] {
+  const matcher = new ElementMatcher([selector]);
+  const matches: DeviceElement[] = [];
+  const judge = (element: DeviceElement): Verdict => {
+    const { isEnd, steps } = matcher.at(element);
+    if (isEnd) matches.push(element);
+    return steps.length > 0 ? 'search' : 'drop';
+  };
+  branchesOf(root, { judge });
+  return matches;
 }

@@ -8,9 +8,11 @@ export interface MatchState {
   /** Whether a selector of each action ends here. */
   readonly copy: boolean;
   readonly skip: boolean;
+  /** Whether one ends at this very level, and not above it. */
+  readonly isEnd: boolean;
 }
 
-export const NOWHERE: MatchState = { steps: [], copy: false, skip: false };
+export const NOWHERE: MatchState = { steps: [], copy: false, skip: false, isEnd: false };
 
 export function startOf(selectors: readonly Selector[]): MatchState {
   const steps = selectors.flatMap(({ steps: all }) => all.slice(0, all[0]?.isDeep ? 2 : 1));
@@ -21,13 +23,13 @@ export function startOf(selectors: readonly Selector[]): MatchState {
 export function advance(from: readonly Step[], takes: (step: Step) => boolean): MatchState {
   if (from.length === 0) return NOWHERE;
   const steps = new Set<Step>();
-  let [copy, skip] = [false, false];
+  let [copy, skip, isEnd] = [false, false, false];
   for (const step of from) {
     if (!step.isDeep && !takes(step)) continue;
     const { selector, position } = step;
     const next = selector.steps[position + 1];
-    if (next === undefined) {
-      selector.isMatched = true;
+    isEnd ||= next === undefined;
+    if (next === undefined && selector.match()) {
       copy ||= selector.action === 'copy';
       skip ||= selector.action === 'skip';
     }
@@ -36,5 +38,5 @@ export function advance(from: readonly Step[], takes: (step: Step) => boolean): 
     // A last `**` stands for what is below, so that skipping `a/**` keeps `a`.
     if (next?.isDeep && position + 2 < selector.steps.length) steps.add(selector.steps[position + 2]);
   }
-  return steps.size === 0 && !copy && !skip ? NOWHERE : { steps: [...steps], copy, skip };
+  return steps.size === 0 && !isEnd ? NOWHERE : { steps: [...steps], copy, skip, isEnd };
 }

@@ -4,14 +4,14 @@ import { attempt } from '../../base/problem.js';
 import { isElement, pathOf } from '../../codec/glow/identity.js';
 import type { Message } from '../../codec/message.js';
 import { schemaOf } from '../../codec/payload.js';
-import { branchesOf, type Verdict } from '../device/branch.js';
+import type { Verdict } from '../device/branch.js';
 import { Devices } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import { isGlowMessage, mergeMessage } from '../device/merge.js';
 import type { GlowVisitor } from '../device/visitor.js';
 import { Collector } from './collector.js';
 import { type CutOptions, Cutter } from './cutter.js';
-import { ElementMatcher } from './element-matcher.js';
+import { ElementMatcher, matchesOf } from './element-matcher.js';
 import { ElementScope } from './element-scope.js';
 import { Parts } from './parts.js';
 import type { Selector } from './selector.js';
@@ -41,7 +41,7 @@ class SelectorSet {
     this.copiesValues = copies.some(({ picksElements }) => !picksElements);
     this.hasCopy = copies.length > 0;
     this.offsets = selectors.filter(({ form }) => form === 'offset');
-    this.matcher = new ElementMatcher(selectors);
+    this.matcher = new ElementMatcher(selectors.flatMap(({ followed }) => followed));
     this.topTags = TagScope.of(selectors);
   }
 }
@@ -54,7 +54,7 @@ export class Selection {
   readonly marked = new Set<string>();
   /** Whether the latest message held such a value. */
   isMessageMarked = false;
-  private readonly all: SelectorSet;
+  private all: SelectorSet;
   private readonly valueSkips: SelectorSet;
   private readonly valueCopies: SelectorSet;
   private readonly picksElements: boolean;
@@ -130,9 +130,12 @@ export class Selection {
     return !skip && (copy || !this.hasCopy || isSought);
   }
 
-  /** Tries the selectors on a whole device, so that each knows whether it matches anything. */
-  searchAll(root: DeviceElement): void {
-    branchesOf(root, { judge: (element) => (this.all.matcher.at(element).steps.length > 0 ? 'search' : 'drop') });
+  /** Tries the selectors on whole devices, so that each knows whether it matches anything, and in which reading. */
+  searchAll(roots: readonly DeviceElement[]): void {
+    for (const selector of this.selectors.filter(({ picksElements }) => picksElements))
+      for (const reading of [selector, ...selector.readings])
+        for (const root of roots) if (!selector.isMatched) matchesOf(reading, root);
+    this.all = new SelectorSet(this.selectors);
   }
 
   private apply(set: SelectorSet, message: Message, forms: Forms, take: Take, known?: CutOptions['known']): void {

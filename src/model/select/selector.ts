@@ -36,6 +36,13 @@ const MAX_STEPS = 1000;
 const NUMBERS = /^(\d+|\*\*?)(\.(\d+|\*\*?))*$/;
 const GLOW_NAMES = [...new Set([...GLOW_FIELDS, ...GLOW_TYPES].flatMap(({ name }) => name ?? []))];
 
+/** Another way to read a selector, as other tools spell a path. It counts only if the selector matches nothing. */
+interface Reading {
+  readonly of: Selector;
+  /** Whether a step may be an element's description. */
+  readonly isByDescription: boolean;
+}
+
 export class Selector {
   readonly form: 'numbers' | 'names' | 'tags' | 'offset';
   readonly steps: readonly Step[] = [];
@@ -46,12 +53,16 @@ export class Selector {
   /** Whether the input gave more names that it asks for than could be kept. */
   hasForgottenNames = false;
   readonly suggestions = new Suggestions();
+  readonly readings: readonly Selector[] = [];
+  /** The reading that has matched in its place. */
+  takenAs: Selector | undefined = undefined;
 
   /** A malformed `text` is a UsageError. So is a name that no schema has, unless modules are given. */
   constructor(
     readonly action: Action,
     readonly text: string,
     private readonly hasModules = false,
+    readonly reading?: Reading,
   ) {
     if (text.startsWith('@')) {
       if (!/^@(\d{1,15}|0x[0-9a-f]{1,13})$/i.test(text))
@@ -70,7 +81,31 @@ export class Selector {
       this.steps = words.map((word, position) =>
         this.step(this.form === 'numbers' ? word.replace(/^0+\B/, '') : word, position),
       );
+      if (this.form === 'names' && reading === undefined) this.readings = this.otherReadings();
     }
+  }
+
+  get hasWildcard(): boolean {
+    return this.text.includes('*');
+  }
+
+  /** Itself, and the readings that may count. A stream cannot be read again, so there those without wildcards are tried along. */
+  get followed(): Selector[] {
+    return [this, ...(this.takenAs ? [this.takenAs] : this.isMatched || this.hasWildcard ? [] : this.readings)];
+  }
+
+  /** Notes a match, and returns whether it counts. */
+  match(): boolean {
+    const { of } = this.reading ?? {};
+    this.isMatched = true;
+    if (of?.isMatched === false) [of.isMatched, of.takenAs] = [true, this];
+    return of === undefined || of.takenAs === this;
+  }
+
+  describeReading(): string | undefined {
+    const { takenAs } = this;
+    const how = takenAs?.reading?.isByDescription ? ', with descriptions for identifiers' : '';
+    return takenAs && `${quoted(this.text, 200)} was read as ${quoted(takenAs.text, 200)}${how}`;
   }
 
   /** Whether it picks Glow elements, rather than values of any BER. */
@@ -82,6 +117,19 @@ export class Selector {
   describeMiss(): string {
     const nearest = this.suggestions.list();
     return `${optionName(`--${this.action}`)} ${quoted(this.text, 200)} matches nothing${nearest.length > 0 ? `; the nearest are ${nearest.map((text) => quoted(text, 200)).join(', ')}` : ''}`;
+  }
+
+  private otherReadings(): Selector[] {
+    const { action, text } = this;
+    const read = (spelling: string, isByDescription = false): Selector =>
+      new Selector(action, spelling, false, { of: this, isByDescription });
+    const numbers = /\[([\d.]+)\]$/.exec(text)?.[1] ?? text.replace(/^\/|\/$/g, '').replaceAll('/', '.');
+    const dotted = /^[^./]+(\.[^./]+){1,99}$/.test(text) ? [text.replaceAll('.', '/')] : [];
+    return [
+      ...(NUMBERS.test(numbers) ? [read(numbers)] : []),
+      ...dotted.map((names) => read(names)),
+      ...[text, ...dotted].map((names) => read(names, true)),
+    ];
   }
 
   private split(text: string, separator: string): string[] {

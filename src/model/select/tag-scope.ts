@@ -52,6 +52,7 @@ function advanceTo(item: Item, steps: readonly Step[], isNth: (step: Step) => bo
   if (twice === NOWHERE) return once;
   return {
     steps: [...new Set([...once.steps, ...twice.steps])],
+    isEnd: once.isEnd || twice.isEnd,
     copy: once.copy || twice.copy,
     skip: once.skip || twice.skip,
   };
