@@ -14,7 +14,7 @@ const PAGES = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
-const COMMANDS = ['dump', 'tree', 'log', 'stats', 'extract', 'encode', 'check', 'diff'];
+const COMMANDS = ['dump', 'tree', 'log', 'stats', 'extract', 'encode', 'check', 'diff', 'serve', 'set', 'call'];
 const textOf = (page: string) => readFileSync(page, 'utf8');
 const blocksOf = (page: string, language: string) =>
   [...textOf(page).matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, body]) => body);
@@ -87,7 +87,9 @@ test.each(COMMANDS)('the manual has every flag of %s, and gives it no other', as
   const manual = PAGES.map(textOf).join('\n');
   const flagsIn = (text: string) => text.match(/(?<![\w-])--\w[\w-]*/g) ?? [];
   const flags = (await run(`${command} --help`)).stdout.match(/(?<=^ {2}(-\w, )?)--[\w-]+/gm);
-  const used = flagsIn(manual.match(new RegExp(`(?<=ember-dump ${command} )[^|;&\`\n]*`, 'g'))?.join(' ') ?? '');
+  const used = flagsIn(
+    manual.match(new RegExp(`(?<=ember-dump ${command} )[^|;&\`\n]*?(?= -- |[|;&\`\n])`, 'g'))?.join(' ') ?? '',
+  );
   const mentioned = flagsIn(manual);
   expect(flags.filter((flag) => !mentioned.includes(flag))).toEqual([]);
   expect(used.filter((flag) => !flags.includes(flag))).toEqual([]);

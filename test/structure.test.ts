@@ -19,7 +19,7 @@ const LAYERS = [
   'node',
   'cli',
 ];
-const files = readdirSync('src', { recursive: true }).filter((name) => name.endsWith('.ts'));
+const files = readdirSync('src', { recursive: true }).filter((name) => /\.tsx?$/.test(name));
 const importsOf = (name: string) =>
   [...readFileSync(join('src', name), 'utf8').matchAll(/(?:from |import\()'([^']+)'/g)].map(([, target]) => target);
 const layerOf = (name: string) => LAYERS.indexOf(normalize(name).split(sep)[0]);
@@ -39,6 +39,15 @@ test('only node/ and cli/ know commander, the process, files and sockets', () =>
     importsOf(name).some((target) => /^(commander|node:)/.test(target)) ||
     /\b(process|Buffer)\.\w/.test(readFileSync(join('src', name), 'utf8'));
   expect(files.filter((name) => !/^(cli|node)/.test(name) && knows(name))).toEqual([]);
+});
+
+test('only set, call and the writing probes can reach the code that writes to a device', () => {
+  const importers = (target: RegExp) =>
+    files.filter((name) => importsOf(name).some((path) => target.test(join(dirname(name), path).replaceAll(sep, '/'))));
+  const outside = importers(/^model\/write\//).filter((name) => !name.startsWith(join('model', 'write')));
+  expect(outside).toEqual(['call-function.ts', 'probe.ts', 'set.ts'].map((name) => join('commands', name)));
+  expect(importers(/^commands\/(set|call-function)\.js/)).toEqual([join('commands', 'catalogue.ts')]);
+  expect(importers(/^commands\/probe\.js/)).toEqual([join('commands', 'check.ts')]);
 });
 
 test('no two files have one name', () => {

@@ -28,7 +28,7 @@ export async function buildPage(plugin, inputs) {
     for (const input of Object.keys(metafile.inputs)) inputs.add(input);
     return outputFiles[0].text;
   };
-  const [style, script, worker] = await Promise.all(['styles/page.css', 'ui/app.tsx', 'worker/serve.ts'].map(bundle));
+  const [style, script, worker] = await Promise.all(['styles/page.css', 'ui/app.tsx', 'worker/worker.ts'].map(bundle));
   if (/<!--|<\/(script|style)/i.test(style + script)) throw new Error('the bundle would end its own element');
   const { version } = JSON.parse(readFileSync(`${root}/package.json`, 'utf8'));
   const notices = noticesFor([...inputs])

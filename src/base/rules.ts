@@ -204,6 +204,7 @@ export const RULES = {
     'Ember+ 2.50, Application defined types',
     'An element is addressed as another kind than it is',
   ),
+  'live/probe': warning(GLOW, 'A device hung up, stopped answering or refused a connection during a probe'),
   'live/no-answer': error(GLOW, 'A live device left a GetDirectory unanswered'),
 } as const satisfies Record<string, Rule>;
 

@@ -9,6 +9,7 @@ import { COMMAND_NAMES, firstWords, flagsOf } from './program.js';
 type Value = readonly string[] | 'file' | 'folder';
 
 function argumentOf({ flags, argChoices }: Option): Value {
+  if (flags.includes('<rule[')) return Object.keys(RULES).filter((rule) => rule.startsWith('provider/'));
   if (flags.includes('<rule>')) return Object.keys(RULES);
   return argChoices ?? (flags.includes('<folder>') ? 'folder' : /<(file|path)/.test(flags) ? 'file' : []);
 }

@@ -1,10 +1,11 @@
 /** The command line as the front end of a job: its output, and what it says on stderr. */
+
 import { tmpdir } from 'node:os';
 import { type Problem, UsageError } from '../base/problem.js';
 import { byteSize, counted } from '../base/words.js';
 import type { Place } from '../codec/message.js';
 import type { CommandName } from '../commands/catalogue.js';
-import type { ByteInput, Document, Frontend, Input } from '../commands/job/frontend.js';
+import type { ByteInput, Document, Frontend, Input, Serving } from '../commands/job/frontend.js';
 import type { InputError } from '../commands/job/outcome.js';
 import type { Options } from '../commands/options/options.js';
 import { forTerminal } from '../formats/escape.js';
@@ -19,6 +20,7 @@ import { headOf, isSameFile } from '../node/files/paths.js';
 import { SplitOutput } from '../node/files/split.js';
 import { Spool } from '../node/files/spool.js';
 import { loadFiles } from '../node/inputs.js';
+import { NODE_SYSTEM } from '../node/system.js';
 import { misleadingName } from './advice.js';
 import { type Host, remark } from './host.js';
 import { Progress } from './progress.js';
@@ -40,6 +42,8 @@ export class Console implements Frontend {
   readonly interrupt = new SignalInterrupt();
   readonly progress: Progress;
   readonly outlet: Outlet;
+  readonly system = NODE_SYSTEM;
+  serving: ((device: Serving) => void) | undefined = undefined;
   /** Given for a page, which is made of what was read. The command's own results are then dropped. */
   writePage: ((out: Printer) => void) | undefined = undefined;
   endPiece: ((extension: string) => void) | undefined = undefined;
@@ -82,6 +86,7 @@ export class Console implements Frontend {
     if (format === 'html' && this.isShown) throw new UsageError('a page is for a browser; add -o FILE.html');
     if (record !== undefined && path !== STDIN && isSameTarget(record, path))
       throw new UsageError(`--record and -o both name ${path}`);
+    if (this.flags.from !== undefined && this.isOutput(this.flags.from)) refuseAsOutput(this.flags.from);
     const same = inputs.find((input) => input instanceof FileSource && this.isOutput(input.file));
     if (same !== undefined) {
       // A saved device may be saved again, but a capture holds more than its tree.
@@ -104,6 +109,20 @@ export class Console implements Frontend {
     for (const { name } of documents) if (this.isOutput(name)) refuseAsOutput(`${what} ${name}`);
     return documents;
   }
+
+  readonly confirm = async (question: string): Promise<boolean> => {
+    const { host } = this;
+    if (!this.isShown || !host.stderr.isTerminal || !(await host.isStdinTerminal())) return false;
+    this.out.flush();
+    this.progress.clear();
+    remark(host.stderr, `${forTerminal(question)} [y/N] `);
+    const lines = (await import('node:readline')).createInterface({ input: process.stdin });
+    const stopListening = this.interrupt.listen(() => lines.close());
+    const { value = '' } = await lines[Symbol.asyncIterator]().next();
+    stopListening();
+    lines.close();
+    return /^y(es)?$/i.test(value.trim());
+  };
 
   beginInput({ isLive }: Input): void {
     this.isLive = isLive;

@@ -4,7 +4,7 @@ import { nameAsOnCommandLine } from '../base/naming.js';
 import { DataError, UsageError } from '../base/problem.js';
 import { COMMAND_LOADERS, type CommandName } from '../commands/catalogue.js';
 import type { Input } from '../commands/job/frontend.js';
-import { Job } from '../commands/job/job.js';
+import { checkLiveOptions, Job } from '../commands/job/job.js';
 import { Exit, SystemError } from '../commands/job/outcome.js';
 import type { Options } from '../commands/options/options.js';
 import { forTerminal } from '../formats/escape.js';
@@ -22,10 +22,20 @@ import { styleFor } from './terminal.js';
 /** The line feeds that commander puts into a complaint. Any other is from the command line, and is escaped. */
 const OWN_LINE_ENDS = /\n(?=\(Did you mean [-\w, ]+\?\)\n$|$)/;
 
-async function parse(args: readonly string[], host: Host): Promise<[CommandName, string[], Options]> {
+interface CommandLine {
+  readonly name: CommandName;
+  readonly paths: readonly string[];
+  /** What `set` and `call` take behind the device, and the command that `serve` runs. */
+  readonly operands: readonly string[];
+  readonly flags: Options;
+}
+
+async function parse(args: readonly string[], host: Host): Promise<CommandLine> {
   const wantsHelp = args.length === 0 ? await host.isStdinTerminal() : aboutWord(args) === 'help';
   const [name, rest] = splitCommand(wantsHelp ? [...args.slice(1, 2), '--help'] : args);
   if (name === undefined) await refuseMistyped(rest[0]);
+  const child = name === 'serve' && rest.includes('--') ? rest.splice(rest.indexOf('--')).slice(1) : undefined;
+  if (child?.length === 0) throw new UsageError('a command must follow --');
   const parser = parserFor(name)
     .exitOverride()
     .configureOutput({
@@ -39,10 +49,13 @@ async function parse(args: readonly string[], host: Host): Promise<[CommandName,
     })
     .parse(rest, { from: 'user' });
   if (name === undefined) await refuseMistyped(parser.args[0]);
+  const flags = parser.opts<Options>();
+  if (name === 'set' || name === 'call')
+    return { name, paths: parser.args.slice(0, 1), operands: parser.args.slice(1), flags };
   const paths = parser.args.length > 0 || name === 'diff' ? parser.args.flatMap(expandWildcards) : [STDIN];
   if (name === 'diff' && paths.length === 2 && paths.every((path) => path === STDIN))
     throw new UsageError('only one side can be stdin');
-  return [name ?? 'dump', paths, parser.opts<Options>()];
+  return { name: name ?? 'dump', paths, operands: child ?? [], flags: child ? { listen: 0, ...flags } : flags };
 }
 
 function describe(error: unknown): string {
@@ -72,15 +85,21 @@ export async function main(args: readonly string[], host: Host): Promise<number>
       );
       return Exit.Fine;
     }
-    const [name, paths, flags] = await parse(args, host);
-    const style = await styleFor(flags, host, host.stdout.isTerminal && !writesFile(flags));
-    frontend = new Console(name, flags, host, style, await styleFor(flags, host, host.stderr.isTerminal));
+    const { name, paths, operands, flags } = await parse(args, host);
+    const child =
+      name === 'serve' && operands.length > 0 ? new (await import('./child.js')).Child(operands, host) : undefined;
+    // The standard output is the child's.
+    const own = child ? { ...host, stdout: host.stderr } : host;
+    const style = await styleFor(flags, host, own.stdout.isTerminal && !writesFile(flags));
+    frontend = new Console(name, flags, own, style, await styleFor(flags, host, host.stderr.isTerminal));
     const { interrupt } = frontend;
     const inputsAt = name === 'check' ? (await import('../node/files/folder.js')).inputsAt : inputAt;
     const inputs = paths.flatMap((path): Input | Input[] =>
       path === STDIN && host.stdin ? host.stdin : inputsAt(path, interrupt),
     );
-    job = new Job(inputs, flags, frontend);
+    job = new Job(inputs, flags, frontend, operands);
+    checkLiveOptions(name, job);
+    if (child !== undefined) frontend.serving = (device) => child.start(device, interrupt);
     if (flags.format === 'html') {
       const page = new (await import('../page/file/page-tap.js')).PageTap(name, job);
       job.reader.tap = page;
@@ -91,9 +110,12 @@ export async function main(args: readonly string[], host: Host): Promise<number>
       job.hint(
         `reading from the terminal: paste hex or base64, then press ${host.platform === 'win32' ? 'Ctrl-Z and Enter' : 'Ctrl-D'}`,
       );
-    if (flags.streams && !flags.follow && name !== 'log' && flags.format !== 'html')
+    if (flags.streams && !flags.follow && name !== 'log' && name !== 'serve' && flags.format !== 'html')
       job.hint(`--streams changes nothing in ${name} without --follow; \`ember-dump log --streams\` lists meters`);
-    await (await COMMAND_LOADERS[name]())(job);
+    await (await COMMAND_LOADERS[name]())(job).finally(() => child?.stop());
+    const childStatus = await child?.status;
+    if (childStatus !== undefined)
+      return childStatus || (job.outcome.status === Exit.Trouble ? Exit.Trouble : Exit.Fine);
     if (job.outcome.status === Exit.Trouble) for (const advice of adviceOnInputs(paths, args[0])) job.hint(advice);
     return interrupt.isUntimely ? Exit.Interrupted : job.outcome.status;
   } catch (error) {

@@ -7,6 +7,7 @@ import { flagsFor } from './flags.js';
 
 interface CommandSpec {
   readonly summary: string;
+  readonly operands?: string;
   readonly examples: readonly string[];
 }
 
@@ -46,11 +47,35 @@ export const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
   },
   check: {
     summary: 'report where files, folders or captures break the rules of BER and Ember+',
-    examples: ['fixtures', 'fixtures --strict --format junit -o report.xml', 'certificate.der --rules der'],
+    examples: [
+      'fixtures',
+      'fixtures --strict --format junit -o report.xml',
+      'certificate.der --rules der',
+      'tcp://device --probe --strict',
+    ],
   },
   diff: {
     summary: 'show what differs in meaning between two devices, files or captures',
+    operands: '<a> <b>',
     examples: ['before.ember after.ember', 'golden.ember tcp://desk --skip "**/Peak"'],
+  },
+  serve: {
+    summary: 'play a saved tree, a capture or a log as a device',
+    operands: '<input...> [-- <command...>]',
+    examples: ['desk.ember', 'fault.pcapng --fault "provider/no-answer=**/Ch 2/Mute" -- npm test'],
+  },
+  set: {
+    summary: 'write values and routes to a live device, or put a saved state back',
+    operands: '<device> [name=value...]',
+    examples: [
+      'tcp://desk "Console/Channels/Ch 1/Gain=3 dB" "Console/Router/Matrix/Air=Studio B"',
+      'tcp://desk --from monday.ember --copy Console/Channels --dry-run',
+    ],
+  },
+  call: {
+    summary: 'call a function of a live device',
+    operands: '<device> <name> [argument...]',
+    examples: ['tcp://desk Console/Recall snapshot=12'],
   },
 };
 
@@ -71,7 +96,10 @@ recognised by their content.`;
 
 export const STATUSES = [
   [Exit.Fine, 'success'],
-  [Exit.Invalid, 'the input is damaged or invalid, diff found a difference, or a selector matched nothing'],
+  [
+    Exit.Invalid,
+    'the input is damaged or invalid, diff found a difference, a write was not done, or a selector matched nothing',
+  ],
   [Exit.Trouble, 'the command line is wrong, or a file or host cannot be opened or written'],
   [Exit.Interrupted, 'interrupted'],
 ] as const;
@@ -105,10 +133,10 @@ const columns = (rows: readonly (readonly [string | number, string])[]): string 
 
 /** The parser of one command. Without a name it is `dump`, with the overview as its help. */
 export function parserFor(name: CommandName | undefined): Command {
-  const { summary, examples } = COMMANDS[name ?? 'dump'];
+  const { summary, examples, operands = '[input...]' } = COMMANDS[name ?? 'dump'];
   const command = new Command(name === undefined ? 'ember-dump' : `ember-dump ${name}`)
     .argument('[input...]')
-    .usage(`${name === undefined ? '[command] ' : ''}[options] ${name === 'diff' ? '<a> <b>' : '[input...]'}`)
+    .usage(`${name === undefined ? '[command] ' : ''}[options] ${operands}`)
     .version(manifest.version, '-V, --version', 'print the version')
     .helpOption('-h, --help', 'print this help')
     .showSuggestionAfterError()

@@ -10,6 +10,8 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', ...(process.platform === 'win32'
 export class SignalInterrupt extends Interrupt {
   private isCaught = false;
   private isHeld = false;
+  /** Given while a child process runs, whose end is ours too. */
+  passOn: ((signal: NodeJS.Signals) => void) | undefined = undefined;
 
   override listen(onRaised?: () => void): () => void {
     const stop = super.listen(onRaised);
@@ -21,13 +23,14 @@ export class SignalInterrupt extends Interrupt {
   }
 
   /** While there is a file to save, no signal may end the process, however many come. */
-  hold(isHeld: boolean): void {
+  override hold(isHeld: boolean): void {
     this.isHeld = isHeld;
     this.update();
   }
 
-  private readonly onSignal = (): void => {
-    this.raise();
+  private readonly onSignal = (signal: NodeJS.Signals): void => {
+    if (this.passOn === undefined) this.raise();
+    else this.passOn(signal);
     this.update();
   };
 

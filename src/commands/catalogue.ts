@@ -10,6 +10,9 @@ export const COMMAND_LOADERS = {
   encode: async () => (await import('./encode.js')).encode,
   check: async () => (await import('./check.js')).check,
   diff: async () => (await import('./diff.js')).diff,
+  serve: async () => (await import('./serve.js')).serve,
+  set: async () => (await import('./set.js')).set,
+  call: async () => (await import('./call-function.js')).call,
 } satisfies Record<string, () => Promise<Command>>;
 
 export type CommandName = keyof typeof COMMAND_LOADERS;

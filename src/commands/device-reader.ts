@@ -10,6 +10,7 @@ import { type Branch, branchesOf, childrenOf, someBranch, type Verdict } from '.
 import { type Device, Devices } from '../model/device/device.js';
 import type { DeviceElement } from '../model/device/element.js';
 import { isGlowMessage, mergeMessage } from '../model/device/merge.js';
+import type { GlowVisitor } from '../model/device/visitor.js';
 import { isWritable } from '../model/display/display.js';
 import { Selection } from '../model/select/selection.js';
 import type { Job } from './job/job.js';
@@ -41,6 +42,8 @@ export class DeviceReader implements FilteredSink {
   constructor(
     private readonly job: Job,
     readonly devices = new Devices(),
+    private readonly visitorFor = (message: Message): GlowVisitor | undefined =>
+      message.sender === undefined ? this.requests : undefined,
   ) {
     this.selection = new Selection(job.selectors, job.limits);
     this.holds = this.selection.holdsToPrepare;
@@ -56,7 +59,7 @@ export class DeviceReader implements FilteredSink {
     if (device === undefined) return;
     this.selection.prepare(message, (kept) =>
       mergeMessage(kept, device, {
-        visitor: message.sender === undefined ? this.requests : undefined,
+        visitor: this.visitorFor(message),
         onProblem: (problem) => this.problem(problem, message),
       }),
     );
@@ -116,6 +119,7 @@ export class DeviceReader implements FilteredSink {
       return verdict === 'keep' && writable && (!isWritable(element) || element.isInTemplate) ? 'search' : verdict;
     };
     const judge = job.selectors.length > 0 || writable ? verdictOn : undefined;
+    selection.searchAll(this.devices.all().map(({ root }) => root));
     return this.devices.all().flatMap((device): [Device, readonly Branch[]][] => {
       const options = { judge, maxDepth: job.options.depth, ownOnly };
       let branches = branchesOf(device.root, options);
@@ -126,7 +130,6 @@ export class DeviceReader implements FilteredSink {
         };
         branches = branchesOf(device.root, { ...options, judge: withTemplates });
       }
-      if (job.selectors.some(({ isMatched }) => !isMatched)) selection.searchAll(device.root);
       return branches.length > 0 ? [[device, branches]] : [];
     });
   }

@@ -1,4 +1,5 @@
 /** Gives the events of the messages that it is given, as far as the options let them through. */
+
 import { isError, type Problem } from '../base/problem.js';
 import { Key } from '../codec/glow/dtd.js';
 import type { GlowRecord } from '../codec/glow/record.js';
@@ -10,6 +11,7 @@ import { type Follower, Timeline } from '../model/conversation/timeline.js';
 import type { Devices } from '../model/device/device.js';
 import type { DeviceElement } from '../model/device/element.js';
 import { isGlowMessage } from '../model/device/merge.js';
+import { matchesOf } from '../model/select/element-matcher.js';
 import { Selection } from '../model/select/selection.js';
 import type { Output } from '../results/output.js';
 import type { Job } from './job/job.js';
@@ -75,9 +77,14 @@ export class EventLog implements InputSink {
   problem(problem: Problem, place: Place): void {
     // What is wrong with a whole input is no event in its conversation.
     const isEvent = place.link !== undefined || place.number !== undefined;
-    if (isEvent) this.timeline.problem(problem, place);
+    if (isEvent) this.show(problem, place);
     else this.idle();
     if (!isEvent || isError(problem)) this.job.outcome.problem(problem, place, isEvent);
+  }
+
+  /** Gives a problem as an event, and leaves it at that. */
+  show(problem: Problem, place: Place): void {
+    this.timeline.problem(problem, place);
   }
 
   link(change: LinkChange, place: Place): void {
@@ -106,8 +113,9 @@ export class EventLog implements InputSink {
   }
 
   private searchDevices(): void {
-    if (this.job.selectors.every(({ isMatched }) => isMatched)) return;
-    for (const { root } of this.devices.all()) this.selection.searchAll(root);
+    const missed = this.job.selectors.filter(({ isMatched }) => !isMatched);
+    // Events have gone by, so it is too late for another reading.
+    for (const selector of missed) for (const { root } of this.devices.all()) matchesOf(selector, root);
   }
 
   private lookForOverdue(now: number): void {
@@ -144,7 +152,7 @@ export class EventLog implements InputSink {
   private showBreach(breach: Breach, judged: readonly Role[]): void {
     const [problem, place] = blameFor(breach);
     const { element, offset } = breach;
-    if (!problem.rule.endsWith('/no-answer') && judged.includes(place.sender))
+    if (problem.rule !== 'provider/no-answer' && judged.includes(place.sender))
       this.take({ event: 'note', place, element, offset, problem });
   }
 

@@ -96,7 +96,7 @@ const COLUMNS: Readonly<Record<string, Columns>> = {
   ] satisfies Columns<KeyOf<LogEvent>>,
   check: [
     ['file', 'severity', 'rule', 'message', 'path', 'name', 'count', 'messageNumber', 'offset', 'sender', 'clause'],
-    ['fails', 'requestMessage', 'answerMessage', 'places'],
+    ['fails', 'duty', 'probe', 'requestMessage', 'answerMessage', 'places'],
   ] satisfies Columns<keyof CheckFinding>,
   rules: [['rule', 'severity', 'summary', 'clause'], []] satisfies Columns<keyof RuleDescription>,
   diff: [['change', 'path', 'name', 'kind', 'field', 'target', 'before', 'after'], ['provider']] satisfies Columns<

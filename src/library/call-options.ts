@@ -31,3 +31,6 @@ export interface CheckOptions extends CallOptions, OptionsOf<'check'> {}
 export interface DiffOptions extends CallOptions, OptionsOf<'diff'> {}
 export interface EncodeOptions extends CallOptions, OptionsOf<'encode'> {}
 export interface ExtractOptions extends CallOptions, OptionsOf<'extract'> {}
+export interface ServeOptions extends CallOptions, OptionsOf<'serve'> {}
+export interface SetOptions extends CallOptions, OptionsOf<'set'> {}
+export interface InvokeOptions extends CallOptions, OptionsOf<'call'> {}

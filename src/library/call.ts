@@ -5,9 +5,9 @@ import { DataError, dataError, type Problem } from '../base/problem.js';
 import { RULES } from '../base/rules.js';
 import type { Place } from '../codec/message.js';
 import { COMMAND_LOADERS, type CommandName } from '../commands/catalogue.js';
-import type { Frontend, Input } from '../commands/job/frontend.js';
+import type { Frontend, Input, Serving, System } from '../commands/job/frontend.js';
 import { Interrupt } from '../commands/job/interrupt.js';
-import { Job } from '../commands/job/job.js';
+import { checkLiveOptions, Job } from '../commands/job/job.js';
 import { Exit, type InputError } from '../commands/job/outcome.js';
 import type { Options } from '../commands/options/options.js';
 import { type Outlet, printingOutlet } from '../formats/outlet.js';
@@ -21,6 +21,7 @@ import { checkOptions } from './option-checks.js';
 export interface Platform<Source> {
   inputs(source: Source, interrupt: Interrupt, command: CommandName): (Input & { release?(): Promise<void> })[];
   readonly load: Frontend['load'];
+  readonly system?: System;
 }
 
 /** Results and problems wait in one queue, so that they keep their order. */
@@ -43,6 +44,7 @@ class Call implements Frontend {
   constructor(
     readonly interrupt: Interrupt,
     readonly load: Frontend['load'],
+    readonly system: System | undefined,
     readonly hint: Frontend['hint'],
     command: CommandName,
     options: Options,
@@ -73,6 +75,11 @@ class Call implements Frontend {
     if (typeof cause !== 'string') this.failure ??= cause.cause ?? cause;
     else if (status === Exit.Trouble) this.failure ??= dataError('input/unreadable', cause);
     else this.problem({ rule: 'input/empty', message: cause }, { input: this.input });
+  }
+
+  /** The device is the first result of `serve`. */
+  serving(device: Serving): void {
+    this.add({ result: device });
   }
 
   beginInput({ name }: Input): void {
@@ -129,6 +136,7 @@ export async function* resultsOf<Source, Result>(
   command: CommandName,
   sources: readonly Source[],
   { signal, onProblem, onHint, ...given }: Given = {},
+  operands: readonly string[] = [],
 ): AsyncGenerator<Result, void> {
   const hint = (text: string): void => onHint?.(text);
   const isBinary = command === 'extract' || command === 'encode' || given.format === 'ber';
@@ -143,8 +151,10 @@ export async function* resultsOf<Source, Result>(
     for (const source of sources) for (const input of platform.inputs(source, interrupt, command)) inputs.push(input);
     signal?.throwIfAborted();
     const options = { ...checkOptions(command, given, hint), keepGoing };
-    const call = new Call(interrupt, platform.load, hint, command, options);
-    running = (await COMMAND_LOADERS[command]())(new Job(inputs, options, call)).finally(() => call.end());
+    const call = new Call(interrupt, platform.load, platform.system, hint, command, options);
+    const job = new Job(inputs, options, call, operands);
+    checkLiveOptions(command, job);
+    running = (await COMMAND_LOADERS[command]())(job).finally(() => call.end());
     running.catch(() => undefined);
     for await (const part of call.parts()) {
       signal?.throwIfAborted();

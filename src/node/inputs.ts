@@ -20,11 +20,15 @@ function deviceInput(address: string): MessageInput {
   return {
     name: address,
     isLive: true,
-    read: async (sink, { options, reader, frontend }) => {
+    read: async (sink, { options, reader, frontend }, script) => {
       const live = {
         ...reader.options,
         // The walk has selectors of its own, so that its matches are not taken for the command's.
-        selectors: selectorsOf(options),
+        selectors: selectorsOf(options).flatMap((selector) => [
+          selector,
+          ...(selector.action === 'copy' ? selector.readings : []),
+        ]),
+        script,
         depth: options.depth ?? Number.POSITIVE_INFINITY,
         timeout: numberOf(options, 'timeout') * 1000,
         settle: numberOf(options, 'settle') * 1000,

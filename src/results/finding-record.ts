@@ -2,7 +2,7 @@ import type { Finding } from '../model/check/finding.js';
 import type { CheckFinding } from './types.js';
 
 export function findingRecord(
-  { file, severity, rule, clause, sender, places: all, count }: Finding,
+  { file, severity, rule, clause, duty, sender, places: all, count }: Finding,
   isStrict: boolean,
 ): CheckFinding {
   const places = all.map(({ element, ...place }) => ({ ...place, path: element?.path, name: element?.name }));
@@ -23,6 +23,7 @@ export function findingRecord(
     requestMessage,
     answerMessage,
     clause,
+    duty,
     places,
   };
 }

@@ -1,9 +1,11 @@
 /** What commands hand over. Elements, events and differences go as the model has them, which text shows in more detail. */
+
 import type { Difference } from '../model/compare/device-diff.js';
 import type { DeviceEvent } from '../model/conversation/event.js';
 import type { Branch } from '../model/device/branch.js';
 import type { Device } from '../model/device/device.js';
-import type { CheckFinding, ConnectionSummary, RuleDescription } from './types.js';
+import type { Written } from '../model/plan/change.js';
+import type { CheckFinding, ConnectionSummary, DutyResult, RuleDescription } from './types.js';
 
 /** Each device, with what is selected of it. */
 export type Trees = readonly (readonly [Device, readonly Branch[]])[];
@@ -12,6 +14,8 @@ export type Trees = readonly (readonly [Device, readonly Branch[]])[];
 export interface Report {
   readonly file: string;
   readonly findings: readonly CheckFinding[];
+  /** Of a device that was probed. */
+  readonly duties?: readonly DutyResult[] | undefined;
 }
 
 export interface Output {
@@ -19,6 +23,7 @@ export interface Output {
   event(event: DeviceEvent): void;
   /** `provider` is given where a side has several devices. */
   difference(difference: Difference, provider: string | undefined): void;
+  written(written: Written): void;
   summary(summary: ConnectionSummary): void;
   report(report: Report): void;
   rule(rule: RuleDescription): void;

@@ -283,6 +283,10 @@ export interface CheckFinding extends FindingPlace {
   count: number;
   sender?: Role;
   clause: string;
+  /** Of a rule on behaviour: the duty that is broken. */
+  duty?: string;
+  /** The probe that sent the request. */
+  probe?: string;
   /** The first few. */
   places: FindingPlace[];
 }
@@ -306,4 +310,30 @@ export interface DiffEntry {
   after?: JsonValue;
   /** Given where a side has several devices. */
   provider?: string;
+}
+
+/** What `set` has done with one value, or with the sources of one target. The values are those on the wire. */
+export interface WriteResult extends Subject {
+  target?: number;
+  before?: JsonValue;
+  requested: JsonValue;
+  /** As the device has reported it. */
+  value?: JsonValue;
+  /** Of `value`, or of `requested` where there is none. */
+  display: string;
+  answerMs?: number;
+  outcome: 'planned' | 'unchanged' | 'done' | 'refused' | 'adjusted' | 'unanswered';
+  /** Why it was not sent, or why its fate is unknown. */
+  reason?: string;
+  /** Where `requested` is not exactly what was meant. */
+  remark?: string;
+}
+
+/** What a probe has found of one duty of the provider. */
+export interface DutyResult {
+  duty: string;
+  rule: RuleName;
+  verdict: 'met' | 'broken' | 'not tested';
+  /** The number of cases and their answer times, or the reason why there was none. */
+  detail: string;
 }

@@ -10,7 +10,10 @@ test.each([
   ['validate', 'validate is no command either'],
   ['tree --hex', 'tree has no --hex; it is a flag of dump\n'],
   ['--keep-going', 'dump, the default command, has no --keep-going; it is a flag of tree, extract and encode\n'],
-  ['diff --format=json --streams a b', 'diff has no --streams; it is a flag of dump, tree, log, stats and check\n'],
+  [
+    'diff --format=json --streams a b',
+    'diff has no --streams; it is a flag of dump, tree, log, stats, check and serve\n',
+  ],
   ['log -x', '`ember-dump log --help` lists the flags'],
   ['tree 192.0.2.10', 'tcp://HOST'],
   ['tree desk:9000', 'tcp://HOST'],

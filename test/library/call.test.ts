@@ -173,7 +173,9 @@ test.each(COMMAND_NAMES)('each flag of %s that is not about the terminal or the 
   const unknown = [];
   for (const flag of flagsOf(name)) {
     const option = flag.attributeName();
-    const result = library[name](FIRST, ...(name === 'diff' ? [FIRST] : []), { [option]: Symbol() });
+    const result = nodeLibrary[name](FIRST, ...({ diff: [FIRST], set: [[]], call: ['f', []] }[name] ?? []), {
+      [option]: Symbol(),
+    });
     const error = await (result instanceof Promise ? result : all(result)).catch((error) => error);
     if (!error.message.startsWith(`the option ${option} must be`)) unknown.push(option);
   }

@@ -70,7 +70,13 @@ export async function scripted(answers: Record<string, unknown>, handle = (answe
 /** Runs `action` on fake timers, which go on in small steps with the sockets served in between. */
 export async function onFakeTimers(action) {
   // Loading takes real time, in which the fake clock would race.
-  await Promise.all([import('../../src/node/live/tcp.js'), ...['tree', 'log', 'check'].map((name) => run(name))]);
+  await Promise.all([
+    import('../../src/node/live/tcp.js'),
+    import('../../src/node/live/listener.js'),
+    import('../../src/commands/probe.js'),
+    import('../../src/model/write/writing-probes.js'),
+    ...['tree', 'log', 'check', 'set', 'call', 'serve'].map((name) => run(name)),
+  ]);
   vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'performance', 'Date'] });
   try {
     let isOver = false;

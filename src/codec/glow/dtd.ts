@@ -258,6 +258,7 @@ export const Glow = {
   Command,
   Connection,
   ElementCollection,
+  Invocation,
   InvocationResult,
   RootElementCollection,
   StreamCollection,

@@ -1,4 +1,4 @@
-/** The requests that read a device. None that changes one is built anywhere in ember-dump. */
+/** The requests that read a device. Those that change one are built in `model/write/` alone. */
 import { UsageError } from '../../base/problem.js';
 import { ELEMENT_TYPES, type ElementKind, Glow } from './dtd.js';
 import { encodeRoot, GlowRecord } from './record.js';

@@ -40,22 +40,22 @@ export function glowVersionBytes(version = '2.50'): [number, number] {
 }
 
 /** The frames of one message, ready to send. */
-export function encodeS101({
-  kind,
-  slot = 0,
-  payload = new Uint8Array(0),
-  glowVersion,
-  framing,
-}: S101Message): Uint8Array {
+export const encodeS101 = (message: S101Message): Uint8Array => framesOf(message, MAX_PACKET_PAYLOAD);
+
+/** The same, with so many bytes of the payload in each packet. */
+export function framesOf(
+  { kind, slot = 0, payload = new Uint8Array(0), glowVersion, framing }: S101Message,
+  packetSize: number,
+): Uint8Array {
   if ((slot & 0xff) !== slot) throw new UsageError(`${slot} is not a slot from 0 to 255`);
   const start = [slot, MESSAGE_TYPE, MESSAGE_KINDS.indexOf(kind), VERSION];
   if (kind !== 'ember') return encodeFrame(Uint8Array.of(...start, ...payload), framing);
 
   const version = glowVersionBytes(glowVersion);
   const frames: Uint8Array[] = [];
-  for (let at = 0; at === 0 || at < payload.length; at += MAX_PACKET_PAYLOAD) {
-    const piece = payload.subarray(at, at + MAX_PACKET_PAYLOAD);
-    const isLast = at + MAX_PACKET_PAYLOAD >= payload.length;
+  for (let at = 0; at === 0 || at < payload.length; at += packetSize) {
+    const piece = payload.subarray(at, at + packetSize);
+    const isLast = at + packetSize >= payload.length;
     const flags = (at === 0 ? Flag.First : 0) | (isLast ? Flag.Last : 0) | (piece.length === 0 ? Flag.Empty : 0);
     frames.push(encodeFrame(concat([Uint8Array.of(...start, flags, GLOW_DTD, 2, ...version), piece]), framing));
   }

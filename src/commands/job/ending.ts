@@ -15,6 +15,7 @@ export function checkSelectors({ outcome, interrupt, selectors, filter, hint }: 
         `${optionName(`--${action}`)} ${quoted(text, 200)} may have missed elements whose name or number was not known yet; a path of numbers needs no names`,
       );
   }
+  for (const reading of selectors.flatMap((selector) => selector.describeReading() ?? [])) hint(reading);
   for (const selector of missed) outcome.fail(selector.describeMiss(), Exit.Invalid);
   return missed.length === 0;
 }

@@ -1,9 +1,12 @@
 /** What a command needs from whoever started it: the command line, or a function of the library. */
+
 import type { Problem } from '../../base/problem.js';
 import type { Spool } from '../../codec/ber/builder.js';
 import type { InputSink, Place } from '../../codec/message.js';
 import type { Outlet } from '../../formats/outlet.js';
 import type { Source } from '../../input/read.js';
+import type { Script } from '../../model/live/line.js';
+import type { Provider } from '../../model/provider/provider.js';
 import type { Interrupt } from './interrupt.js';
 import type { Job } from './job.js';
 import type { InputError } from './outcome.js';
@@ -20,7 +23,8 @@ export interface MessageInput {
   readonly isLive: boolean;
   /** Known only where it may be read again. */
   readonly size?: number | undefined;
-  read(sink: InputSink, job: Job): Promise<void>;
+  /** Only a device takes a `script`. */
+  read(sink: InputSink, job: Job, script?: Script): Promise<void>;
 }
 
 export type Input = (ByteInput | MessageInput) & {
@@ -40,7 +44,29 @@ export interface Progress {
   clear(): void;
 }
 
+/** A device that is being played. */
+export interface Serving {
+  readonly host: string;
+  readonly port: number;
+  readonly url: string;
+  /** Plays the operator at the front panel. The name and the value are as `set` takes them. */
+  set(name: string, value: string | number | boolean): void;
+}
+
+/** What only Node can do for a command. */
+export interface System {
+  /** The conversations of the provider with whoever connects, as an input. */
+  listen(name: string, provider: Provider, onListening: (address: Omit<Serving, 'set'>) => void): MessageInput;
+  /** Saves the bytes in a new file, which lasts until it is removed. */
+  stash(bytes: Uint8Array): { readonly name: string; remove(): void };
+  inputAt(path: string, interrupt: Interrupt): Input;
+}
+
 export interface Frontend {
+  readonly system?: System | undefined;
+  /** Given where someone can answer. */
+  readonly confirm?: ((question: string) => Promise<boolean>) | undefined;
+  serving?(device: Serving): void;
   readonly outlet: Outlet;
   readonly interrupt: Interrupt;
   readonly progress?: Progress;

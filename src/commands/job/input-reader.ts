@@ -1,8 +1,10 @@
 /** Reads the inputs of a job into a sink, through its filter. */
+
 import type { InputSink } from '../../codec/message.js';
 import type { Chunks } from '../../input/chunks.js';
 import type { InputOptions } from '../../input/dispatcher.js';
 import { readInput, type Source } from '../../input/read.js';
+import type { Script } from '../../model/live/line.js';
 import type { ByteInput, Input } from './frontend.js';
 import type { Job } from './job.js';
 import type { FilteredSink } from './message-filter.js';
@@ -51,12 +53,16 @@ export class InputReader {
     await this.joinCaptures();
     for (const input of this.inputs) {
       if (this.job.interrupt.isRaised) return;
-      await this.read(input, sink, () => onOpen?.(input.name));
+      await this.read(input, sink, { onOpen: () => onOpen?.(input.name) });
     }
   }
 
   /** If the input cannot be read, reports that and returns why. */
-  async read(input: Input, target: FilteredSink, onOpen?: () => void): Promise<string | undefined> {
+  async read(
+    input: Input,
+    target: FilteredSink,
+    { onOpen, script }: { onOpen?: () => void; script?: Script } = {},
+  ): Promise<string | undefined> {
     const { frontend, filter, outcome, interrupt, options } = this.job;
     const filtered = filter.before(target);
     const sink = this.tap?.before(input, filtered) ?? filtered;
@@ -65,7 +71,7 @@ export class InputReader {
     try {
       if ('read' in input) {
         onOpen?.();
-        await input.read(sink, this.job);
+        await input.read(sink, this.job, script);
       } else {
         await readInput(this.sourceOf(input, onOpen), sink, this.options);
       }

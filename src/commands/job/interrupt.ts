@@ -9,6 +9,9 @@ export class Interrupt {
     return this.isRaised && !this.isPlanned;
   }
 
+  /** While it is held, whoever raises it waits for the work to end, however often they ask. */
+  hold(_isHeld: boolean): void {}
+
   /** Plans the end, until the returned function is called. */
   raiseAfter(seconds: number | undefined): (() => void) | undefined {
     if (seconds === undefined) return undefined;

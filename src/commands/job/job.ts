@@ -1,12 +1,14 @@
 /** One use of a command: its options, and the parts that it works with. The command line and the library share all of it. */
+
 import { DEFAULT_LIMITS, type Limits } from '../../base/limits.js';
 import { optionName } from '../../base/naming.js';
 import { UsageError } from '../../base/problem.js';
 import type { ModuleText } from '../../codec/asn1/syntax.js';
 import type { Outlet } from '../../formats/outlet.js';
 import { Selector } from '../../model/select/selector.js';
+import type { CommandName } from '../catalogue.js';
 import type { Options } from '../options/options.js';
-import type { Frontend, Input } from './frontend.js';
+import type { Frontend, Input, System } from './frontend.js';
 import { InputReader } from './input-reader.js';
 import type { Interrupt } from './interrupt.js';
 import { MessageFilter } from './message-filter.js';
@@ -19,7 +21,10 @@ export const selectorsOf = ({ copy = [], skip = [], asn1 = [] }: Options): Selec
   ...skip.map((text) => new Selector('skip', text, asn1.length > 0)),
 ];
 
-function checkDevices(inputs: readonly Input[], { follow, listen, record, duration }: Options): void {
+/** `serve` has a listener of its own, to which these options apply. */
+export function checkLiveOptions(command: CommandName, { reader: { inputs }, options }: Job): void {
+  if (command === 'serve') return;
+  const { follow, listen, record, duration } = options;
   const devices = inputs.filter((input) => 'read' in input && input.isLive).length;
   const refuse = (flag: string, need: string): never => {
     throw new UsageError(`${optionName(flag)} needs ${need}, such as tcp://desk`);
@@ -47,18 +52,31 @@ export class Job {
     inputs: readonly Input[],
     readonly options: Options,
     readonly frontend: Frontend,
+    /** What follows the device on the command line of `set` and `call`. */
+    readonly operands: readonly string[] = [],
+    outcome?: Outcome,
   ) {
     const { maxDepth, maxValue, maxMessage, maxText, maxExpansion } = { ...DEFAULT_LIMITS, ...options };
     this.limits = { maxDepth, maxValue, maxMessage, maxText, maxExpansion };
     this.selectors = selectorsOf(options);
     this.filter = new MessageFilter(options, this.hint);
     this.reader = new InputReader(inputs, this);
-    this.outcome = new Outcome(frontend, (place) => this.filter.passes(place));
+    this.outcome = outcome ?? new Outcome(frontend, (place) => this.filter.passes(place));
     this.outlet = frontend.outlet;
     this.interrupt = frontend.interrupt;
-    checkDevices(inputs, options);
     if (options.fields !== undefined && options.format !== 'csv')
       throw new UsageError(`${optionName('--fields')} names the columns of ${optionName('--format', 'csv')}`);
+  }
+
+  get system(): System {
+    if (this.frontend.system === undefined)
+      throw new UsageError("this needs sockets and files, which 'ember-dump/node' has");
+    return this.frontend.system;
+  }
+
+  /** A job for other inputs, whose failures are this one's. */
+  part(inputs: readonly Input[], options: Options): Job {
+    return new Job(inputs, options, this.frontend, [], this.outcome);
   }
 
   /** A remark that is no result and no problem. It gets through even if the output has been closed. */

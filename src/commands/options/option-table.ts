@@ -52,14 +52,19 @@ export const FORMATS: Readonly<Partial<Record<CommandName, readonly string[]>>> 
   stats: ['text', 'json', 'html'],
   check: ['text', 'json', 'csv', 'junit', 'github', 'html'],
   diff: ['text', 'json', 'csv'],
+  serve: ['text', 'json'],
+  set: ['text', 'json'],
+  call: ['text', 'json'],
 };
 
 const FOLLOWING = ['dump', 'tree', 'log', 'stats', 'check'] as const;
-const FILTERING = [...FOLLOWING, 'extract', 'diff'] as const;
+const FILTERING = [...FOLLOWING, 'extract', 'diff', 'serve'] as const;
 const READING = [...FILTERING, 'encode'] as const;
-const SELECTING = ['dump', 'tree', 'log', 'extract', 'diff'] as const;
+const WRITING = ['set', 'call'] as const;
+const ALL = [...READING, ...WRITING] as const;
+const SELECTING = ['dump', 'tree', 'log', 'extract', 'diff', 'serve', 'set'] as const;
 const NAMING = ['dump', 'extract', 'encode', 'check', 'diff'] as const;
-const WALKING = FILTERING;
+const WALKING = [...FILTERING, ...WRITING] as const;
 
 /** Node cannot hold a longer string, and a value may be shown as twice its size in hex. */
 const LARGEST_TEXT = 500 * 2 ** 20;
@@ -69,14 +74,14 @@ const THREE_WEEKS = 21 * 86_400;
 
 /** How the result is written. The library gives objects, and takes none of these. */
 export const VIEW_OPTIONS = {
-  output: row(TEXT, 'file', READING, 'write to this file instead of stdout'),
+  output: row(TEXT, 'file', ALL, 'write to this file instead of stdout'),
   split: row(TEXT, 'folder', ['extract'], 'write one numbered file for each message or match'),
   hex: flag(['dump'], 'in text, show the bytes of each value beside its line'),
   tlv: flag(['dump'], 'in text, give the outer and the inner tag of an Ember+ value a line each'),
   flat: flag(['tree'], 'in text, print the full name on each line, for grep'),
-  full: flag(['dump', 'tree', 'log', 'stats', 'diff'], 'do not shorten long values or lists'),
-  color: row(oneOf('auto', 'always', 'never'), 'when', READING, 'colour the output', 'auto'),
-  ascii: flag(READING, 'draw lines and arrows in ASCII'),
+  full: flag(['dump', 'tree', 'log', 'stats', 'diff', 'serve', ...WRITING], 'do not shorten long values or lists'),
+  color: row(oneOf('auto', 'always', 'never'), 'when', ALL, 'colour the output', 'auto'),
+  ascii: flag(ALL, 'draw lines and arrows in ASCII'),
 };
 
 const OWN = {
@@ -84,10 +89,10 @@ const OWN = {
   depth: row(whole(0, 1e6), 'n', ['dump', 'tree', 'log', 'diff'], 'go at most n levels below the root'),
   frames: flag(['dump'], 'show each S101 packet with its flags and CRC'),
   writable: flag(['tree'], 'only the parameters and matrices that can be set'),
-  streams: flag(FOLLOWING, 'with --follow, subscribe to meters (streamed values); in a log, show them'),
-  keepAlives: flag(['log'], 'also show keep-alive requests and responses'),
-  problems: flag(['log'], 'only what went wrong: unanswered, refused, slow, damage, a broken rule, a bad end'),
-  slow: row(MILLISECONDS, 'ms', ['log', 'stats', 'check'], 'an answer that takes longer is slow', 1000),
+  streams: flag([...FOLLOWING, 'serve'], 'with --follow, subscribe to meters (streamed values); in a log, show them'),
+  keepAlives: flag(['log', 'serve'], 'also show keep-alive requests and responses'),
+  problems: flag(['log', 'serve'], 'only what went wrong: unanswered, refused, slow, damage, a broken rule, a bad end'),
+  slow: row(MILLISECONDS, 'ms', ['log', 'stats', 'check', 'serve'], 'an answer that takes longer is slow', 1000),
   only: row(oneOf('structure', 'values'), 'what', ['diff'], 'only what a firmware update or an operator would change'),
   bare: flag(['extract'], 'write only the selected values, without their ancestors'),
   lengths: row(
@@ -107,6 +112,25 @@ const OWN = {
   strict: flag(['check'], 'fail on warnings too'),
   ignore: row(RULE_NAMES, 'rule', ['check'], 'do not apply this rule; repeatable'),
   schema: row(TEXTS, 'file', ['check'], 'also apply the device schemas in this JSON file; repeatable'),
+  probe: flag(['check'], 'put a live device through the requests that the specification describes; this only reads'),
+  write: row(
+    TEXTS,
+    'selector',
+    ['check'],
+    'with --probe, also change these parameters and matrices, and put them back; repeatable',
+  ),
+  fault: row(
+    TEXTS,
+    'rule[=selector]',
+    ['serve'],
+    'break this provider/ rule, everywhere or for these elements; repeatable',
+  ),
+  delay: row(MILLISECONDS, 'ms', ['serve'], 'wait this long before each answer'),
+  from: row(TEXT, 'file', ['set'], 'write every writable value and route that differs from this saved input'),
+  raw: flag(['set'], 'take each value as the number on the wire, and not as it is displayed'),
+  dryRun: flag(WRITING, 'show the plan, and send nothing'),
+  yes: flag(WRITING, 'go ahead with a wildcard or --from without being asked'),
+  force: flag(WRITING, 'also send what the description forbids, to test the device'),
   listRules: flag(['check'], 'list all rules, and exit'),
 };
 
@@ -127,11 +151,11 @@ const FILTERS = {
     FILTERING,
     'only what the control system (consumer) or the device (provider) sends',
   ),
-  host: row(TEXT, 'address', FILTERING, 'only connections of this IP address'),
-  port: row(whole(0, 65_535), 'n', FILTERING, 'only connections of this port'),
+  host: row(TEXT, 'address', [...FILTERING, 'set'], 'only connections of this IP address'),
+  port: row(whole(0, 65_535), 'n', [...FILTERING, 'set'], 'only connections of this port'),
   message: row(MESSAGES, 'n[-m]', FILTERING, 'only these messages, counted from 1'),
   since: row(TIME, 'time', FILTERING, 'only from this time on: 14:03, ISO 8601, or +5m from the start'),
-  until: row(TIME, 'time', FILTERING, 'only up to this time'),
+  until: row(TIME, 'time', [...FILTERING, 'set'], 'only up to this time'),
 };
 
 const LIVE = {
@@ -139,18 +163,23 @@ const LIVE = {
   duration: row(
     seconds(THREE_WEEKS),
     'seconds',
-    [...FOLLOWING, 'extract'],
+    [...FOLLOWING, 'extract', 'serve'],
     'end by itself after this long, with the ordinary status',
   ),
   timeout: row(seconds(), 'seconds', WALKING, 'wait this long for a connection or an answer', 5),
   settle: row(seconds(), 'seconds', WALKING, 'wait this long for more after the last answer', 1.2),
-  window: row(whole(1, 1000), 'n', WALKING, 'requests open at once (default: 16, or 1 once the device drops some)'),
+  window: row(
+    whole(1, 1000),
+    'n',
+    WALKING,
+    'requests open at once (default: 16, or 1 once the device drops some; 1 for writes)',
+  ),
   retries: row(whole(0, 100), 'n', WALKING, 'repeat an unanswered GetDirectory this often', 2),
   listen: row(
     ADDRESS,
     '[host:]port',
-    [...FOLLOWING, 'extract'],
-    'relay control systems to the device and read their traffic, until Ctrl-C',
+    [...FOLLOWING, 'extract', 'serve'],
+    'take control systems here: relay them to the device, or with serve answer them (default for serve: 127.0.0.1:9000)',
   ),
   record: row(TEXT, 'file', WALKING, 'write the traffic to this new pcapng file'),
 };

@@ -220,7 +220,8 @@ export class EventWording {
         return spaced(parties, style.warning(ENDINGS[event.ending ?? ''] ?? ''), closer && `by the ${closer}`);
       }
       default:
-        return forTerminal(event.problem?.message ?? '');
+        // A broken duty has an element, and is known by its rule.
+        return spaced(forTerminal(event.problem?.message ?? ''), element && style.faint(event.problem?.rule ?? ''));
     }
   }
 

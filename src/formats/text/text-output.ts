@@ -1,6 +1,8 @@
 /** Results for people, and the reports that CI servers read. */
+
 import type { Difference } from '../../model/compare/device-diff.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
+import type { Written } from '../../model/plan/change.js';
 import { deviceTitle, type Output, type Report, type Trees } from '../../results/output.js';
 import type { ConnectionSummary, RuleDescription } from '../../results/types.js';
 import type { ViewOptions } from '../dump-formats.js';
@@ -13,6 +15,7 @@ import { statsLines } from './stats-text.js';
 import type { Style } from './style.js';
 import { TreeText } from './tree-text.js';
 import { Wording } from './wording.js';
+import { writtenLine } from './write-text.js';
 
 export class TextOutput implements Output {
   private readonly wording: Wording;
@@ -47,6 +50,10 @@ export class TextOutput implements Output {
     this.out.line(
       differenceLine(difference, this.wording) + (provider ? this.style.faint(`  [${forTerminal(provider)}]`) : ''),
     );
+  }
+
+  written(written: Written): void {
+    this.out.line(writtenLine(written, this.wording));
   }
 
   summary(summary: ConnectionSummary): void {

@@ -2,6 +2,7 @@
  * Judges whether each consumer of one device is told of its changes. The connections may lag behind one another, so the
  * reports of one value or target are gathered until it has been quiet for a while, and are then compared.
  */
+
 import { quoted } from '../../base/words.js';
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
@@ -11,6 +12,7 @@ import { type Coverage, timeBetween } from '../conversation/coverage.js';
 import type { DeviceEvent } from '../conversation/event.js';
 import type { DeviceElement } from '../device/element.js';
 import { Disposition } from '../device/routing.js';
+import { streamIdentifierOf } from '../device/stream.js';
 import type { StreamWatch } from './stream-watch.js';
 import { numberOf, type Verdicts } from './verdicts.js';
 
@@ -160,8 +162,8 @@ export class ChangeWatch {
 }
 
 /** A streamed value goes only to its subscribers, and a trigger or a value that cannot be read to nobody. */
-function isNotified(parameter: DeviceElement): boolean {
+export function isNotified(parameter: DeviceElement): boolean {
   const { statedType, access } = parameter.traits;
-  const isStreamed = (asInteger(parameter.field(Key.streamIdentifier)) ?? -1) >= 0;
+  const isStreamed = streamIdentifierOf(parameter) !== undefined;
   return !isStreamed && statedType !== 'trigger' && access !== 'write' && access !== 'none';
 }

@@ -5,7 +5,13 @@ import type { GlowRecord } from '../../codec/glow/record.js';
 import type { Link, Place } from '../../codec/message.js';
 import { accessFault, valueFault } from '../check/value-rules.js';
 import { type Coverage, timeBetween } from '../conversation/coverage.js';
-import { type DeviceEvent, type DirectoryEvent, fieldMaskOf, type RequestEvent } from '../conversation/event.js';
+import {
+  answerTime,
+  type DeviceEvent,
+  type DirectoryEvent,
+  fieldMaskOf,
+  type RequestEvent,
+} from '../conversation/event.js';
 import type { Follower } from '../conversation/timeline.js';
 import type { DeviceElement, TreeState } from '../device/element.js';
 import { Operation } from '../device/routing.js';
@@ -157,7 +163,7 @@ export class Judge implements Follower {
 
   private judgeAnswer(answer: DeviceEvent, request: RequestEvent, connection: Connection): void {
     const { verdicts } = this;
-    verdicts.meet(dutyOf(request));
+    verdicts.meet(dutyOf(request), answerTime(answer));
     if (request.place.sender === 'provider') return;
     verdicts.meet('no-commands');
     for (const changes of connection.devices) changes.answered = Math.max(changes.answered, request.place.number ?? 0);

@@ -1,7 +1,9 @@
 /** What the judge has found: how often each duty was met, the breaches, and what it could not judge. */
+
 import { counted } from '../../base/words.js';
 import type { Place, Role } from '../../codec/message.js';
 import type { Found } from '../check/finding.js';
+import { Quantiles } from '../conversation/series.js';
 import type { DeviceElement } from '../device/element.js';
 import { DUTIES, type DutyName, partyOf } from './duties.js';
 
@@ -24,18 +26,31 @@ export const numberOf = ({ number }: Place): string => `#${number}`;
 export function blameFor({ duty, what, place, offset, request, answer }: Breach): [Found, Place & { sender: Role }] {
   const { rule, clause, harm } = DUTIES[duty];
   const [requestMessage, answerMessage] = [request?.number, answer?.number];
-  const found = { rule, clause, message: `${what}, so ${harm}`, offset, requestMessage, answerMessage };
+  const found = { rule, clause, duty, message: `${what}, so ${harm}`, offset, requestMessage, answerMessage };
   return [found, { ...place, sender: partyOf(DUTIES[duty]) }];
 }
 
 export class Verdicts {
   readonly met = new Map<DutyName, number>();
+  readonly breaches = new Map<DutyName, number>();
+  /** In milliseconds. */
+  readonly answerTimes = new Map<DutyName, Quantiles>();
   /** How many duties the input left open, by the reason. */
   private readonly open = new Map<string, number>();
 
-  constructor(readonly broken: (breach: Breach) => void) {}
+  constructor(private readonly onBreach: (breach: Breach) => void) {}
 
-  meet(duty: DutyName): void {
+  broken(breach: Breach): void {
+    this.breaches.set(breach.duty, (this.breaches.get(breach.duty) ?? 0) + 1);
+    this.onBreach(breach);
+  }
+
+  meet(duty: DutyName, answerTime?: number): void {
+    if (answerTime !== undefined)
+      this.answerTimes
+        .set(duty, this.answerTimes.get(duty) ?? new Quantiles())
+        .get(duty)
+        ?.add(answerTime);
     this.met.set(duty, (this.met.get(duty) ?? 0) + 1);
   }
 

@@ -21,13 +21,15 @@ export interface Occurrence {
 }
 
 /** A problem, with what a broken duty adds to it. */
-export type Found = Problem & Partial<Pick<Occurrence, 'requestMessage' | 'answerMessage'> & Pick<Finding, 'clause'>>;
+export type Found = Problem &
+  Partial<Pick<Occurrence, 'requestMessage' | 'answerMessage'> & Pick<Finding, 'clause' | 'duty'>>;
 
 export interface Finding {
   readonly file: string;
   readonly rule: RuleName;
   readonly severity: Severity;
   readonly clause: string;
+  readonly duty: string | undefined;
   readonly sender: Role | undefined;
   /** The first few. */
   readonly places: Occurrence[];
@@ -76,7 +78,7 @@ export class Findings {
   }
 
   private findingFor(
-    { rule, message, clause = RULES[rule].clause }: Found,
+    { rule, message, duty, clause = RULES[rule].clause }: Found,
     severity: Severity,
     sender: Role | undefined,
   ): Finding {
@@ -86,7 +88,7 @@ export class Findings {
     const key = ofRule.has(own) || ofRule.size < MAX_PER_RULE ? own : `${sender}`;
     let finding = ofRule.get(key);
     if (finding === undefined) {
-      finding = { file: this.file, rule, severity, clause, sender, places: [], count: 0 };
+      finding = { file: this.file, rule, severity, clause, duty, sender, places: [], count: 0 };
       ofRule.set(key, finding);
       this.found.push(finding);
     }

@@ -51,7 +51,7 @@ function sameField(a: GlowValue | undefined, b: GlowValue | undefined): boolean 
 }
 
 /** Pairs children by identifier, and those that are left by number. */
-function pair(before: readonly Branch[], after: readonly Branch[]): Map<Branch, Branch> {
+export function pair(before: readonly Branch[], after: readonly Branch[]): Map<Branch, Branch> {
   const pairs = new Map<Branch, Branch>();
   const taken = new Set<Branch>();
   const keys: ((element: DeviceElement) => string | undefined)[] = [

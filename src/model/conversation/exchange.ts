@@ -226,7 +226,10 @@ export class Exchange implements GlowVisitor {
   ): void {
     const { directories, place } = this;
     const parent = element.parent ?? element;
-    const answersParent = directories.answer(parent);
+    const ofParent = directories.isAsked(element) && !directories.isAnswered(parent) && directories.requestOn(parent);
+    // A request that the provider has passed over must not take the answer to a later one.
+    const isPassedOver = ofParent && this.pending.coverage.hasAnsweredAfter(ofParent.place, place.side ?? 0);
+    const answersParent = !isPassedOver && directories.answer(parent);
     const answersItself = (hasRouting || !(hasChildren || answersParent)) && directories.answer(element);
     // A known element in front of its children or routes only says whose they are.
     const isHeading = (hasChildren || hasRouting) && (element.identifier !== undefined || directories.isAsked(element));

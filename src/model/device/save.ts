@@ -6,7 +6,7 @@ import type { DeviceElement } from './element.js';
 import { type Routing, SIGNAL_SIDES } from './routing.js';
 
 /** The contents with all that they take from templates, and so without the reference. */
-function appliedContents(element: DeviceElement): GlowRecord | undefined {
+export function appliedContents(element: DeviceElement): GlowRecord | undefined {
   const layers = [element, ...element.bases()].flatMap(({ contents }) => contents ?? []).reverse();
   if (layers.length === 0) return undefined;
   const applied = new GlowRecord(layers[0].type);
@@ -57,7 +57,7 @@ function recordOf(
 }
 
 /** With `isApplied`, the branches hold what templates add, and each element is written out in full. */
-export function encodeDevice(root: DeviceElement, branches: readonly Branch[], isApplied: boolean): Uint8Array {
+export function recordsOf(branches: readonly Branch[], isApplied: boolean): GlowRecord[] {
   const all: Branch[] = [];
   forEachBranch(branches, (branch) => all.push(branch));
   // Read backwards, each branch follows its children, whose records are then the last on the stack.
@@ -66,5 +66,8 @@ export function encodeDevice(root: DeviceElement, branches: readonly Branch[], i
     const children = records.splice(records.length - branch.children.length).reverse();
     records.push(recordOf(branch, children, isApplied));
   }
-  return encodeRoot(collection(Glow.RootElementCollection, root, records.reverse()));
+  return records.reverse();
 }
+
+export const encodeDevice = (root: DeviceElement, branches: readonly Branch[], isApplied: boolean): Uint8Array =>
+  encodeRoot(collection(Glow.RootElementCollection, root, recordsOf(branches, isApplied)));

@@ -1,6 +1,9 @@
 /** Stream entries, and how a parameter's value is found in one. */
+
 import { narrow } from '../../codec/ber/tag.js';
 import { type Primitive, Real } from '../../codec/ember/primitive.js';
+import { Key } from '../../codec/glow/dtd.js';
+import { asInteger } from '../../codec/glow/record.js';
 import type { DeviceElement } from './element.js';
 import { NO_PROPERTIES } from './properties.js';
 import type { StreamSlot } from './traits.js';
@@ -24,6 +27,28 @@ export function unpack(parameter: DeviceElement, entry: Primitive): Primitive | 
     bits = (bits << 8n) | BigInt(view.getUint8(isLittleEndian ? size - 1 - index : index));
   return narrow(format >> 3 === SIGNED ? BigInt.asIntN(size * 8, bits) : bits);
 }
+
+/** Writes a value into the octets of an entry. An integer is held to what the slot can take. */
+export function pack(entry: Uint8Array, slot: StreamSlot, value: number): void {
+  const { offset, size, format } = slot;
+  const view = new DataView(entry.buffer, entry.byteOffset + offset, size);
+  const isLittleEndian = (format & 1) === 1;
+  if (isFloat(slot)) {
+    view[size === 4 ? 'setFloat32' : 'setFloat64'](0, value, isLittleEndian);
+    return;
+  }
+  const count = 2 ** Math.min(size * 8, 53);
+  const least = format >> 3 === SIGNED ? -count / 2 : 0;
+  const bits = BigInt(Math.min(Math.max(Math.round(value) || 0, least), least + count - 1));
+  for (let index = 0; index < size; index++)
+    view.setUint8(isLittleEndian ? index : size - 1 - index, Number((bits >> BigInt(8 * index)) & 0xffn));
+}
+
+/** A streamed value goes only to its subscribers. */
+export const streamIdentifierOf = (parameter: DeviceElement): number | undefined => {
+  const identifier = asInteger(parameter.field(Key.streamIdentifier)) ?? -1;
+  return identifier < 0 ? undefined : identifier;
+};
 
 /** The parameters that share a `streamIdentifier`. */
 export class Stream {

@@ -1,6 +1,7 @@
 /** The C-style `format` of a parameter (C17 7.21.6.1), with one conversion in it. */
 
 import { decimals } from '../../base/words.js';
+import { narrow } from '../../codec/ber/tag.js';
 
 export interface Display {
   readonly text: string;
@@ -108,4 +109,25 @@ export function compileFormat(text: string): Format | undefined {
       !shows(digits, Math.abs(Number(value)), letter === 'f' ? (precision ?? 6) : undefined);
     return { text: before + (conversion === letter ? number : number.toUpperCase()) + after, hidesRaw };
   };
+}
+
+/** The number that a text shows under this format. The unit may be left out. Large integers are kept exact. */
+export function numberIn(text: string, format = ''): number | bigint | undefined {
+  const squeezed = (part: string): string =>
+    part.replace(/\s+/g, '').replaceAll('%%', '%').replace('\u2212', '-').toLowerCase();
+  const match = [...format.slice(0, MAX_LENGTH).matchAll(CONVERSION)].find(([all]) => all !== '%%');
+  const [before, after] = match
+    ? [format.slice(0, match.index), spacedUnit(format.slice(match.index + match[0].length))].map(squeezed)
+    : ['', ''];
+  let digits = squeezed(text);
+  if (digits.startsWith(before)) digits = digits.slice(before.length);
+  if (digits.endsWith(after)) digits = digits.slice(0, digits.length - after.length);
+  const letter = match?.[4].toLowerCase();
+  if (letter === 'x' || digits.startsWith('0x'))
+    return /^(0x)?[\da-f]+$/.test(digits) ? narrow(BigInt(`0x${digits.replace('0x', '')}`)) : undefined;
+  if (letter === 'o') return /^[0-7]+$/.test(digits) ? narrow(BigInt(`0o${digits}`)) : undefined;
+  if (/^[-+]?\d+$/.test(digits)) return narrow(BigInt(digits));
+  return /^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|infinity)$/.test(digits)
+    ? Number(digits.replace('inf', 'Inf'))
+    : undefined;
 }

@@ -2,6 +2,7 @@
  * Walks a live device with GetDirectory. It does no I/O: it is told the messages of both parties and the time, and
  * hands out the frames to send. Those are built in `frameOf` alone, from requests that cannot change a device.
  */
+
 import { type Limits, MAX_PATH_LENGTH } from '../../base/limits.js';
 import { optionName } from '../../base/naming.js';
 import { attempt, type Problem } from '../../base/problem.js';
@@ -10,14 +11,20 @@ import { asInteger, asPath, recordsIn } from '../../codec/glow/record.js';
 import { getDirectoryRequest, subscribeRequest, unsubscribeRequest } from '../../codec/glow/requests.js';
 import type { Message } from '../../codec/message.js';
 import { encodeS101 } from '../../codec/s101/s101-message.js';
-import { hasDirectory, mayBeStatic } from '../../model/behaviour/answers.js';
-import type { DeviceEvent } from '../../model/conversation/event.js';
-import { Timeline } from '../../model/conversation/timeline.js';
-import { DeviceElement, TreeState } from '../../model/device/element.js';
-import { Selection } from '../../model/select/selection.js';
-import type { Selector } from '../../model/select/selector.js';
+import { hasDirectory, mayBeStatic } from '../behaviour/answers.js';
+import type { DeviceEvent, RequestEvent } from '../conversation/event.js';
+import { Timeline } from '../conversation/timeline.js';
+import { DeviceElement, TreeState } from '../device/element.js';
+import { streamIdentifierOf } from '../device/stream.js';
+import { Selection } from '../select/selection.js';
+import type { Selector } from '../select/selector.js';
 import { InlineParameters } from './inline-parameters.js';
 import { RequestWindow, type WindowOptions } from './request-window.js';
+
+export interface Asked {
+  readonly request: RequestEvent;
+  answer?: DeviceEvent;
+}
 
 export interface WalkOptions extends WindowOptions {
   readonly selectors: readonly Selector[];
@@ -53,7 +60,7 @@ export class DeviceWalk {
   private readonly requests: RequestWindow;
   private readonly outgoing: Request[] = [];
   /** Empty until the device has mentioned an element. */
-  private root = new DeviceElement(new TreeState());
+  root = new DeviceElement(new TreeState());
   /** The elements that have been or will be asked, each with the identifier that it had then. */
   private readonly queued = new Map<DeviceElement, string | undefined>();
   /** The elements that have been described since their parent was asked. */
@@ -69,7 +76,10 @@ export class DeviceWalk {
   private hasNews = false;
   /** Whether the device has repeated itself on request, which cannot be a part of a tree that it sends unasked. */
   private heedsRequests = false;
-  private isStatic = false;
+  isStatic = false;
+  /** The requests that are tracked, each with its answer once that has come. */
+  private readonly asked = new WeakMap<RequestEvent, Asked>();
+  private asking: Asked[] | undefined = undefined;
   private probedAt = Number.NEGATIVE_INFINITY;
   private lastSent = 0;
   /** When the device last spoke, or was last asked whether it is alive. */
@@ -141,6 +151,15 @@ export class DeviceWalk {
     return outgoing.splice(0).map(frameOf);
   }
 
+  /** Returns the requests that `send` has put on the connection beside those of the walk. They are paired as in `log`. */
+  track(send: () => void): Asked[] {
+    const asking: Asked[] = [];
+    this.asking = asking;
+    send();
+    this.asking = undefined;
+    return asking;
+  }
+
   /** Returns the frames to send before hanging up. */
   leave(): Uint8Array[] {
     return Array.from(this.subscribed, (element) => frameOf({ kind: 'unsubscribe', element }));
@@ -181,7 +200,15 @@ export class DeviceWalk {
     }
   }
 
-  private onEvent({ event, element, request }: DeviceEvent): void {
+  private onEvent(happened: DeviceEvent): void {
+    const { event, element, request } = happened;
+    const asked =
+      request === undefined ? this.asking && { request: happened as RequestEvent } : this.asked.get(request);
+    if (asked !== undefined && request === undefined) {
+      this.asked.set(asked.request, asked);
+      this.asking?.push(asked);
+    } else if (asked !== undefined && event !== 'unanswered' && event !== 'uncertain')
+      Object.assign(asked, { answer: happened });
     if (element === undefined) return;
     if (event === 'directory' && request !== undefined) this.answered.push(element);
     // A node that comes online may have children that it did not have, or did not tell.
@@ -210,7 +237,9 @@ export class DeviceWalk {
     if (element.number < 0 || (parent?.parent !== undefined && !queued.has(parent) && !inline?.has(parent.path)))
       return;
     const isSelected = selection.judge(element) === 'keep';
-    if (isSelected && selection.hasCopy) this.needReferences(element);
+    // The target of a route is named like a child of its matrix, by its label.
+    if (selection.hasCopy && (isSelected || (kind === 'matrix' && selection.mayKeepBelow(element))))
+      this.needReferences(element);
     if (isSelected && kind === 'parameter') this.subscribe(element);
     if (!hasDirectory(element)) return;
     // Under another identifier, it is another element.
@@ -227,13 +256,14 @@ export class DeviceWalk {
 
   private isWanted(element: DeviceElement): boolean {
     if ([...this.needed].some((path) => isWithin(path, element.path) || isWithin(element.path, path))) return true;
-    return (
-      element.depth < this.options.depth + Number(element.kind === 'matrix') && this.selection.mayKeepBelow(element)
-    );
+    // Whether a selector matches does not depend on how much of it is shown.
+    const isSought = this.selection.judge(element) === 'search';
+    const isShown = element.depth < this.options.depth + Number(element.kind === 'matrix');
+    return (isShown || isSought) && this.selection.mayKeepBelow(element);
   }
 
   private subscribe(element: DeviceElement): void {
-    const isStreamed = this.options.subscribesToStreams && (asInteger(element.field('streamIdentifier')) ?? -1) >= 0;
+    const isStreamed = this.options.subscribesToStreams && streamIdentifierOf(element) !== undefined;
     if (!isStreamed || this.subscribed.has(element)) return;
     this.subscribed.add(element);
     this.outgoing.push({ kind: 'subscribe', element });

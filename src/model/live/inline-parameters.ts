@@ -3,9 +3,9 @@
  * No directory lists them, so their paths are worked out from the signals, and a provider need not have each.
  */
 import { counted, listed } from '../../base/words.js';
-import type { DeviceElement } from '../../model/device/element.js';
-import { signalCount, signalsOf } from '../../model/device/matrix.js';
-import { type SignalSide, sourcesOf } from '../../model/device/routing.js';
+import type { DeviceElement } from '../device/element.js';
+import { signalCount, signalsOf } from '../device/matrix.js';
+import { type SignalSide, sourcesOf } from '../device/routing.js';
 
 const Branch = { Targets: 1, Sources: 2, Connections: 3 } as const;
 /** A series ends when so many of its nodes in a row are silent. */

@@ -1,5 +1,5 @@
 /** Decides when each GetDirectory of a walk is sent, repeated and given up. All times are in milliseconds. */
-import type { DeviceElement } from '../../model/device/element.js';
+import type { DeviceElement } from '../device/element.js';
 
 export interface WindowOptions {
   /** How long the device may be silent before an open request is repeated or given up. */
@@ -8,7 +8,7 @@ export interface WindowOptions {
   readonly settle: number;
   /** Requests open at once. Unless this is given, the window narrows for a device that drops some. */
   readonly window?: number | undefined;
-  readonly retries?: number | undefined;
+  readonly retries: number;
 }
 
 interface Request {
@@ -20,7 +20,6 @@ interface Request {
 
 /** Enough to hide the round trip, and few enough for a small device's buffers. */
 const DEFAULT_WINDOW = 16;
-const DEFAULT_RETRIES = 2;
 const LEAST_ANSWER_TIME = 50;
 
 export class RequestWindow {
@@ -56,7 +55,7 @@ export class RequestWindow {
 
   add(element: DeviceElement, mostRetries = Number.POSITIVE_INFINITY): void {
     if (this.owed.has(element.path)) return;
-    const maxTries = 1 + Math.min(mostRetries, this.options.retries ?? DEFAULT_RETRIES);
+    const maxTries = 1 + Math.min(mostRetries, this.options.retries);
     const request = { element, maxTries, tries: 0, sentAt: 0 };
     this.owed.set(element.path, request);
     this.unsent.push(request);

@@ -1,10 +1,14 @@
-/** A live device as an input: walked, followed or relayed to. */
+/** A live device as an input: walked, followed, relayed to, or put through a script. */
+
 import type { Endpoint } from '../../codec/endpoint.js';
-import type { InputSink } from '../../codec/message.js';
+import type { InputSink, Link } from '../../codec/message.js';
+import { forwardingTo } from '../../commands/job/forwarding.js';
+import { Interrupt } from '../../commands/job/interrupt.js';
 import { Dispatcher, type InputOptions } from '../../input/dispatcher.js';
+import type { WalkOptions } from '../../model/live/device-walk.js';
+import type { Script } from '../../model/live/line.js';
 import { InputError } from '../failure.js';
 import { connectTo, parseDevice, parseListener } from './addresses.js';
-import type { WalkOptions } from './device-walk.js';
 import type { LiveInput, Reading } from './live-input.js';
 import { RecordingFile } from './recording-file.js';
 import { relay } from './relay.js';
@@ -15,6 +19,7 @@ export interface LiveOptions extends WalkOptions {
   /** `[HOST:]PORT`. */
   readonly listen?: string | number | undefined;
   readonly record?: string | undefined;
+  readonly script?: Script | undefined;
 }
 
 /** Milliseconds between tries to connect again. They double, so that a device that is starting is not pressed. */
@@ -32,49 +37,70 @@ function wait(milliseconds: number, signal: AbortSignal): Promise<void> {
   });
 }
 
+/** The open connections to the device. */
+type Sessions = Map<Link | undefined, Session>;
+
 /** Walks the device. To follow it is to stay, and to come back whenever the connection is lost. */
 async function walk(
   device: Endpoint,
-  sink: InputSink,
+  input: LiveInput,
+  sessions: Sessions,
   options: LiveOptions,
-  inputFor: (sink: InputSink) => LiveInput,
   signal: AbortSignal,
 ): Promise<void> {
-  let session: Session | undefined;
+  const { dispatcher, reading } = input;
   let isWalked = false;
-  const input = inputFor({
-    message(message) {
-      session?.message(message);
-      sink.message(message);
-    },
-    problem: sink.problem.bind(sink),
-    link: sink.link?.bind(sink),
-    packet: sink.packet?.bind(sink),
-    idle: sink.idle?.bind(sink),
-  });
   const onWalked = (): void => {
-    if (!isWalked) sink.walked?.();
+    if (!isWalked) dispatcher.sink.walked?.();
     isWalked = true;
   };
   for (let pause: number = Pause.First; !signal.aborted; pause = Math.min(2 * pause, Pause.Longest)) {
     const socket = await connectTo(device, options.timeout, signal).catch((error: unknown) => {
-      if (session === undefined && !signal.aborted) throw error;
+      if (sessions.size === 0 && !signal.aborted) throw error;
     });
     if (socket) {
-      try {
-        if (session !== undefined) input.reading.hint(`reconnected to ${input.dispatcher.input}; walking it again`);
-        session = new Session(socket, input, options, onWalked);
-        if (!(await session.run()) || !options.follow) return;
-      } finally {
-        socket.destroySoon();
-        socket.unref();
-      }
+      if (sessions.size > 0) reading.hint(`reconnected to ${dispatcher.input}; walking it again`);
+      const session = new Session(socket, input, options, reading.interrupt, onWalked);
+      sessions.clear();
+      sessions.set(session.conversation.link, session);
+      await session.ended;
+      const { loss } = session;
+      if (loss === undefined) return;
+      const message = session.walk.hasOpenRequests ? `${loss} before the walk was done` : loss;
+      if (session.isComplete && !options.follow)
+        session.remark(`${loss} right after the last answer, of which further parts may be missing`);
+      else dispatcher.problem({ rule: 'input/unreadable', message });
+      if (!options.follow) return;
       if (session.isWalked) pause = Pause.First;
-      input.dispatcher.idle();
-      input.reading.flush?.();
-      input.reading.hint(`reconnecting to ${input.dispatcher.input}`);
+      dispatcher.idle();
+      reading.flush?.();
+      reading.hint(`reconnecting to ${dispatcher.input}`);
     }
     await wait(pause, signal);
+  }
+}
+
+/** An interrupt does not end a script's connections, since it may have to finish or undo what it has begun. */
+async function perform(
+  script: Script,
+  device: Endpoint,
+  input: LiveInput,
+  sessions: Sessions,
+  options: LiveOptions,
+): Promise<void> {
+  try {
+    await script(async (own) => {
+      const session = new Session(
+        await connectTo(device, options.timeout),
+        input,
+        { ...options, ...own, follow: true },
+        new Interrupt(),
+      );
+      sessions.set(session.conversation.link, session);
+      return session;
+    });
+  } finally {
+    await Promise.all(Array.from(sessions.values(), (session) => session.close()));
   }
 }
 
@@ -84,16 +110,24 @@ export async function readDevice(
   options: InputOptions & LiveOptions,
   reading: Reading,
 ): Promise<void> {
-  const { listen, record, timeout } = options;
+  const { listen, record, timeout, script } = options;
   const device = parseDevice(address);
   const listener = listen === undefined ? undefined : parseListener(String(listen));
   const file = record === undefined ? undefined : new RecordingFile(record, (text) => reading.hint(text));
-  const inputFor = (to: InputSink): LiveInput => ({ dispatcher: new Dispatcher(address, to, options), reading, file });
+  const sessions: Sessions = new Map();
+  const throughSessions = forwardingTo(sink, {
+    message(message) {
+      sessions.get(message.link)?.message(message);
+      sink.message(message);
+    },
+  });
+  const input = { dispatcher: new Dispatcher(address, throughSessions, options), reading, file };
   const interruption = new AbortController();
   const stopListening = reading.interrupt.listen(() => interruption.abort());
   try {
-    if (listener === undefined) await walk(device, sink, options, inputFor, interruption.signal);
-    else await relay({ device, listener, timeout }, inputFor(sink));
+    if (listener !== undefined) await relay({ device, listener, timeout }, input);
+    else if (script !== undefined) await perform(script, device, input, sessions, options);
+    else await walk(device, input, sessions, options, interruption.signal);
   } catch (error) {
     file?.close(true);
     throw error;
