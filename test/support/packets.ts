@@ -67,5 +67,10 @@ export const TUNNELS = {
     inIp(47, '100022eb 00000001 2000002a 00000000 00000001 0c000000 00000000', frame),
   'IP in IP': (frame) => inIp(4, packetOf(frame)),
   'two MPLS labels': (frame) => ethernetFrame(cat('00064040 00065140', packetOf(frame)), '8847'),
+  'VN-Tag': (frame) => ethernetFrame(cat('00010002 0800', packetOf(frame)), '8926'),
+  PPPoE: (frame) => ethernetFrame(cat('11000001', u16(packetOf(frame).length + 2), '0021', packetOf(frame)), '8864'),
+  SNAP: (frame) =>
+    ethernetFrame(cat('aaaa03 000000 0800', packetOf(frame)), u16(Math.min(packetOf(frame).length + 8, 1500))),
+  'IP in Geneve': (frame) => inUdp(6081, '00000800 00002a00', packetOf(frame)),
   'VXLAN in ERSPAN': (frame) => TUNNELS['ERSPAN II'](TUNNELS.VXLAN(frame)),
 };

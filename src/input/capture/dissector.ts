@@ -1,5 +1,5 @@
 /** Opens the layers of a packet down to TCP or UDP: the link layer, IPv4 (RFC 791), IPv6 (RFC 8200) and tunnels. */
-import { uint16At } from '../../base/bytes.js';
+import { uint16At, uint32At } from '../../base/bytes.js';
 import type { Datagram, Fragment } from './ip-fragments.js';
 import type { Packet } from './record-reader.js';
 import { Segment } from './segment.js';
@@ -8,8 +8,24 @@ import { Segment } from './segment.js';
 export const LinkType = { Loopback: 0, Ethernet: 1, RawIp: 101, LinuxSll: 113, LinuxSll2: 276 } as const;
 const RAW_LINK_TYPES = [LinkType.RawIp, 12, 14, 228, 229];
 const OPENBSD_LOOPBACK = 108;
+const NFLOG = 239;
+/** macOS writes the second number into its own files. */
+const PKTAP = [258, 149];
+const NFLOG_PAYLOAD = 9;
 
-const EtherType = { Ipv4: 0x0800, Ipv6: 0x86dd, Bridged: 0x6558, Erspan: 0x88be, Erspan3: 0x22eb, Mpls: 0x8847 };
+const EtherType = {
+  Ipv4: 0x0800,
+  Ipv6: 0x86dd,
+  Bridged: 0x6558,
+  Erspan: 0x88be,
+  Erspan3: 0x22eb,
+  Mpls: 0x8847,
+  VnTag: 0x8926,
+  Pppoe: 0x8864,
+};
+/** A smaller number is the length of an IEEE 802.3 frame. */
+const LEAST_ETHERTYPE = 0x600;
+const PPP_IP = [0x21, 0x57];
 const VLAN_TAGS = [0x8100, 0x88a8, 0x9100];
 const ETHERTYPE_NAMES = new Map([
   [0x0806, 'ARP'],
@@ -58,12 +74,10 @@ export class Dissector {
     this.begin(bytes, end, start + originalSize, 1, 0);
     this.segment.interfaceId = interfaceCount > 1 ? interfaceId : undefined;
     if (linkType === LinkType.LinuxSll2) this.segment.interfaceId = int32At(bytes, start + 4);
-    if (linkType === LinkType.Ethernet) return this.ethernet(start);
-    if (linkType === LinkType.LinuxSll) return this.etherType(uint16At(bytes, start + 14), start + 16);
-    if (linkType === LinkType.LinuxSll2) return this.etherType(uint16At(bytes, start), start + 20);
-    // The address family in front is in the byte order of the capturing host; the IP version after it says the same.
-    if (linkType === LinkType.Loopback || linkType === OPENBSD_LOOPBACK) return this.ip(start + 4);
-    return RAW_LINK_TYPES.includes(linkType) ? this.ip(start) : UNKNOWN_LINK;
+    // PKTAP has the size of its header, and the link type of what follows.
+    if (PKTAP.includes(linkType))
+      return this.link(uint32At(bytes, start + 8, true), start + uint32At(bytes, start, true));
+    return this.link(linkType, start);
   }
 
   /** Reads what fragments have been joined to, up to its first hole. */
@@ -86,6 +100,26 @@ export class Dissector {
     this.ipLayers = ipLayers;
   }
 
+  private link(type: number, at: number): Reason {
+    const { bytes } = this.segment;
+    if (type === LinkType.Ethernet) return this.ethernet(at);
+    if (type === LinkType.LinuxSll) return this.etherType(uint16At(bytes, at + 14), at + 16);
+    if (type === LinkType.LinuxSll2) return this.etherType(uint16At(bytes, at), at + 20);
+    // The address family in front is in the byte order of the capturing host; the IP version after it says the same.
+    if (type === LinkType.Loopback || type === OPENBSD_LOOPBACK) return this.ip(at + 4);
+    if (type === NFLOG) return this.nflogAttributes(at + 4);
+    return RAW_LINK_TYPES.includes(type) ? this.ip(at) : UNKNOWN_LINK;
+  }
+
+  /** They are in the byte order of the capturing host, which shows in the first type, since types are small. */
+  private nflogAttributes(start: number): Reason {
+    const { bytes, end } = this.segment;
+    const isLittleEndian = bytes[start + 3] === 0;
+    for (let at = start; at + 4 <= end; at += Math.max(4, (uint16At(bytes, at, isLittleEndian) + 3) & ~3))
+      if (uint16At(bytes, at + 2, isLittleEndian) === NFLOG_PAYLOAD) return this.ip(at + 4);
+    return NOT_IP;
+  }
+
   private ethernet(at: number): Reason {
     return this.etherType(uint16At(this.segment.bytes, at + 12), at + 14);
   }
@@ -97,6 +131,11 @@ export class Dissector {
       // The lowest bit of an MPLS label's third byte marks the last label.
       if (type === EtherType.Mpls) type = bytes[at + 2] & 1 ? EtherType.Ipv4 : type;
       else if (VLAN_TAGS.includes(type)) type = uint16At(bytes, at + 2);
+      else if (type === EtherType.Pppoe && PPP_IP.includes(uint16At(bytes, at + 6))) return this.ip(at + 8);
+      // VN-Tag, and SNAP behind LLC (RFC 1042), are longer than the four bytes of each turn.
+      else if (type === EtherType.VnTag) [type, at] = [uint16At(bytes, at + 4), at + 2];
+      else if (type < LEAST_ETHERTYPE && int32At(bytes, at) >>> 8 === 0xaaaa03)
+        [type, at] = [uint16At(bytes, at + 6), at + 4];
       else return ETHERTYPE_NAMES.get(type) ?? NOT_IP;
     }
     return NOT_IP;
@@ -183,8 +222,9 @@ export class Dissector {
       if ((port === Port.Vxlan || port === Port.LinuxVxlan) && (bytes[start] & 0x7f) === 0x08)
         return this.ethernet(start + 8);
       // RFC 8926 3.4
-      if (port === Port.Geneve && bytes[start] < 0x40 && uint16At(bytes, start + 2) === EtherType.Bridged)
-        return this.ethernet(start + 8 + bytes[start] * 4);
+      const inner = port === Port.Geneve && bytes[start] < 0x40 ? uint16At(bytes, start + 2) : undefined;
+      if (inner === EtherType.Bridged) return this.ethernet(start + 8 + bytes[start] * 4);
+      if (inner === EtherType.Ipv4 || inner === EtherType.Ipv6) return this.ip(start + 8 + bytes[start] * 4);
       // Version 1, a packet received or to be sent, Ethernet.
       if (port === Port.Tzsp && (int32At(bytes, start) & ~0x10000) === 0x01000001) return this.tzspTags(start + 4);
     }

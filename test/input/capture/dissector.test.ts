@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { tcpFrame } from '../../../scripts/lib/pcap.js';
-import { getDirectory, hexOf, many, s101 } from '../../support/bytes.js';
+import { cat, getDirectory, hexOf, many, s101 } from '../../support/bytes.js';
 import { client, pcapOf, SERVER } from '../../support/capture.js';
 import { folder, run } from '../../support/cli.js';
 import { needsProgram } from '../../support/needs.js';
@@ -66,4 +66,15 @@ test('a packet that is cut anywhere is understood or counted, and takes no bytes
 test('what lies behind the length of a UDP datagram is no message, and is reported', async () => {
   const { status, json, stderr } = await run('--format json', udpCaptureOf(REQUEST, REQUEST));
   expect([status, json.length, stderr]).toEqual([0, 1, expect.stringMatching(/26 bytes behind the length of a UDP/)]);
+});
+
+const le16 = (value: number) => Buffer.of(value & 0xff, value >> 8);
+
+test.each([
+  ['PKTAP', 258, (frame) => cat('6c000000 01000000 01000000', Buffer.alloc(96), frame)],
+  ['NFLOG', 239, (frame) => cat('02000000 0500 0a00 00 000000', le16(frame.length - 10), '0900', frame.subarray(14))],
+])('a session with the link type %s reads as it does on Ethernet', async (_, linkType, wrap) => {
+  const file = fileOf(recordsOf(SESSION).map(([frame, time]) => [wrap(frame), time]));
+  file.writeUInt32LE(linkType, 20);
+  expect(await run('dump --format json', file)).toMatchObject({ status: 0, stdout: EXPECTED, stderr: '' });
 });
