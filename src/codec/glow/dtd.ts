@@ -21,6 +21,8 @@ export interface GlowField {
   readonly nonNegative: boolean;
   /** Whether an INTEGER may take 64 bits here, rather than 32. */
   readonly wide: boolean;
+  /** Whether only the draft of Glow 2.60 has it. */
+  readonly isDraft: boolean;
 }
 
 export interface GlowType {
@@ -60,6 +62,7 @@ function defineField(name: string, tag: number, traits: Traits): GlowField {
     required,
     nonNegative,
     wide,
+    isDraft: traits.isDraft ?? false,
   };
   allFields.push(field);
   return field;
@@ -141,8 +144,12 @@ const StreamDescription = record('StreamDescription', 12, {
   offset: required(natural),
 });
 const Label = record('Label', 18, { basePath: required(path), description: required(text) });
-const Target = record('Target', 14, { number: required(natural) });
-const Source = record('Source', 15, { number: required(natural) });
+const signal: Fields = {
+  number: required(natural),
+  contents: { ...set({ identifier: text, isOnline: boolean, labelsLocation: path }), isDraft: true },
+};
+const Target = record('Target', 14, signal);
+const Source = record('Source', 15, signal);
 const Connection = record('Connection', 16, {
   target: required(natural),
   sources: path,

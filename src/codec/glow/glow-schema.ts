@@ -111,6 +111,8 @@ function fieldShape(tags: Tags, parent: GlowType, owner: string | undefined): Gl
   const shape = shapeOf(tags, field, parent);
   if (field === undefined) {
     shape.breaks(fault('glow/unknown-field', `${owner} has no field ${describeTag(outer)} in Glow 2.50`));
+  } else if (field.isDraft) {
+    shape.breaks(fault('glow/unknown-field', `${owner} has ${field.name} only in the draft of Glow 2.60`));
   } else if (!parent.isCollection) {
     const misordered = fault('glow/field-order', `${field.name} comes after a later field of ${parent.name}`);
     shape.slot = {

@@ -26,6 +26,8 @@ export function namedType(name: string): Tag | undefined {
   tags ??= new Map([
     ...Array.from(universalNumbers(), ([known, number]) => [normalised(known), universalTag(number)] as const),
     ...Array.from(LAWO_TYPES, ([number, known]) => [normalised(known), universalTag(number)] as const),
+    // EmberLib.net's name.
+    ['utf8', universalTag(Universal.Utf8String)],
     ...GLOW_TYPES.flatMap((type) => (type.name ? [[normalised(type.name), innerTag(type.innerNumber)] as const] : [])),
   ]);
   return tags.get(normalised(name));

@@ -71,7 +71,7 @@ function placeOf({ direction, timeutc = '', date, from, to }: Attributes): LogPl
 }
 
 export class XmlReader {
-  private readonly parser = new SaxesParser();
+  private readonly parser = new SaxesParser({ fragment: true, xmlns: false as const });
   private readonly open: OpenElement[] = [];
   private encoder: ItemEncoder | undefined = undefined;
   private isEmber = true;
@@ -92,7 +92,11 @@ export class XmlReader {
     parser.on('text', (text) => this.addText(text));
     parser.on('cdata', (text) => this.addText(text));
     parser.on('doctype', (text) => text.includes('ENTITY') && mistake('XML entities are never expanded'));
-    parser.on('error', (error) => mistake(error.message.replace(/^\d+:\d+: |\.$/g, '')));
+    // Several roots may stand back to back, which makes the text a fragment. One of those has no place for a doctype.
+    parser.on(
+      'error',
+      ({ message }) => message.includes('located doctype') || mistake(message.replace(/^\d+:\d+: |\.$/g, '')),
+    );
   }
 
   get line(): number {
@@ -128,8 +132,9 @@ export class XmlReader {
 
   private addText(text: string): void {
     const element = this.open.at(-1);
-    if (element === undefined) return;
-    if (!element.hasChildren) element.text += text;
+    if (element === undefined) {
+      if (text.trim() !== '') mistake('text stands outside the elements');
+    } else if (!element.hasChildren) element.text += text;
     else if (element.role === 'item' && text.trim() !== '')
       mistake(`text stands between the children of ${element.name}`);
   }

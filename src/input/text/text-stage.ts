@@ -4,7 +4,7 @@ import { attempt } from '../../base/problem.js';
 import { typeTag } from '../../codec/glow/type-names.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Stage } from '../stages.js';
-import { jsonStage, xmlStage } from '../stored/stored-dumps.js';
+import { glowXmlStage, jsonStage, upToFence, xmlStage } from '../stored/stored-dumps.js';
 import { TextReader } from './encoding.js';
 import { pastedStage } from './pasted.js';
 
@@ -12,7 +12,9 @@ const SAMPLE_SIZE = 65_536;
 const JSON_START = /^[ \t]*(\[\s*)?\{\s*"(?!type"\s*:\s*"Buffer")/m;
 /** The keys that tell a dump from other JSON. */
 const DUMP_KEYS =
-  /"(values|children)"\s*:\s*\[\s*[{\]]|"payloadSize"\s*:|"kind"\s*:\s*"(keepAlive|providerState)|"tag"\s*:\s*"[UACP]-\d/;
+  /"(values|children)"\s*:\s*\[\s*[{\]]|"payloadSize"\s*:|"kind"\s*:\s*"(keepAlive|providerState)|"tag"\s*:\s*"[UACP]-\d|"(identifier|nodeType)"\s*:/;
+const GLOW_XML =
+  /<(Qualified)?(Node|Parameter|Matrix|Function|Template)(\s+(number|path)=|\s*>)|<(Command\s+number|StreamEntry\s+streamIdentifier|Root\s[^>]*invocationId)=/i;
 const XML_START = /^[ \t]*<(?!Buffer)[?!A-Z]/im;
 const FIRST_ELEMENT = /<([A-Z][\w.:-]*)([^<>]*)/i;
 const LAWO_ROOT = /^(Root|S101Log|Values|Event|[UACP]-\d+)$/i;
@@ -31,12 +33,16 @@ function findDump(sample: string, container: string | undefined): ['json' | 'xml
     const event = sample.search(/<Event\s[^<>]*\btype=["'](Message|RawData|DecodedPayload)/i);
     if (event >= 0) return ['events', event];
   }
-  if (container === undefined && BYTES.test(sample.slice(0, start))) return undefined;
   const [, name = '', attributes = ''] = FIRST_ELEMENT.exec(body.replace(/<!--.*?(-->|$)/gs, '')) ?? [];
-  const isLawo = LAWO_ROOT.test(name) || typeTag(/\btype=["']([^"']*)/i.exec(attributes)?.[1] ?? '') !== undefined;
+  const isLawo =
+    GLOW_XML.test(body) ||
+    LAWO_ROOT.test(name) ||
+    typeTag(/\btype=["']([^"']*)/i.exec(attributes)?.[1] ?? '') !== undefined;
   // What holds no bytes either is best refused by the reader that can say what it lacks.
+  // Above a dump, what looks like bytes is a commit's hash or a key.
   const isDump =
-    (format === 'json' ? DUMP_KEYS.test(body) : isLawo) || (!BYTES.test(body) && sample.length < SAMPLE_SIZE);
+    (format === 'json' ? DUMP_KEYS.test(body) : isLawo) ||
+    (!BYTES.test(container === undefined ? sample : body) && sample.length < SAMPLE_SIZE);
   return isDump ? [format, start] : undefined;
 }
 
@@ -48,8 +54,17 @@ function choose(text: string, dispatcher: Dispatcher): [Stage<string>, string] {
   const [format, start] = findDump(sample, dispatcher.options.container) ?? [];
   if (format === undefined) return [pastedStage(dispatcher, sample), text];
   const body = text.slice(start).replace(/^\s*<\?xml[^>]*>/i, '');
-  const stage = format === 'json' ? jsonStage(dispatcher) : xmlStage(dispatcher, format === 'events');
-  return [stage, text.slice(0, start).replace(/[^\n]/g, '') + body];
+  const isGlowXml = format === 'xml' && GLOW_XML.test(sample);
+  const stage =
+    format === 'json'
+      ? jsonStage(dispatcher)
+      : isGlowXml
+        ? glowXmlStage(dispatcher)
+        : xmlStage(dispatcher, format === 'events');
+  return [
+    /^ *(```|~~~).*\s*$/m.test(text.slice(0, start)) ? upToFence(stage, dispatcher) : stage,
+    text.slice(0, start).replace(/[^\n]/g, '') + body,
+  ];
 }
 
 export function textStage(dispatcher: Dispatcher): Stage<Uint8Array> {
