@@ -1,8 +1,10 @@
 /** Gives the plain BER of a job its names: from the modules of `--asn1`, or else from the known formats. */
+
 import { commandName, optionName } from '../base/naming.js';
 import { attempt, DataError, type Problem, UsageError } from '../base/problem.js';
 import type { RuleName } from '../base/rules.js';
 import { grouped, listed, quoted } from '../base/words.js';
+import { shownForms } from '../codec/asn1/display-forms.js';
 import { knownNamer } from '../codec/asn1/known-formats.js';
 import type { ModuleText } from '../codec/asn1/syntax.js';
 import type { TopTypes } from '../codec/asn1/top-type.js';
@@ -36,7 +38,10 @@ async function loadModules({ frontend }: Job, references: readonly string[]): Pr
 
 async function readTypes(job: Job, references: readonly string[]): Promise<TopTypes> {
   job.modules = await loadModules(job, references);
-  const modules = (await import('../codec/asn1/read-modules.js')).readModules(job.modules);
+  const modules = (await import('../codec/asn1/read-modules.js')).readModules(
+    job.modules,
+    shownForms(job.options.show),
+  );
   const types = new (await import('../codec/asn1/top-type.js')).TopTypes(modules);
   const { warning, ambiguities } = modules.resolver.scopes;
   const tell = (rule: RuleName, message: string | undefined): void => {
@@ -44,12 +49,26 @@ async function readTypes(job: Job, references: readonly string[]): Promise<TopTy
       job.frontend.problem({ rule, message }, { input: optionName('--asn1') }, false);
   };
   const [first] = ambiguities;
+  for (const name of shownForms(job.options.show).keys()) checkName('--show', name, types);
+  for (const { file } of modules.modules.filter(({ lacksHeader }) => lacksHeader))
+    job.hint(
+      `${file} has no header, so its tags are taken as EXPLICIT; if they are not, begin it with "M DEFINITIONS IMPLICIT TAGS ::= BEGIN" and add "END"`,
+    );
   tell('asn1/undefined', warning);
   tell(
     'asn1/ambiguous',
     ambiguities.size > 1 ? `${first}; the modules have ${grouped(ambiguities.size)} such places` : first,
   );
   return types;
+}
+
+/** Refuses a name that is no type and no field of the modules. */
+export function checkName(flag: string, name: string, { modules }: TopTypes): void {
+  const names = modules.allNames();
+  if (!names.includes(name))
+    throw new UsageError(
+      `${optionName(flag)}: the modules have no ${quoted(name)}; the nearest are ${nearestTo(name, names).join(', ')}`,
+    );
 }
 
 function refuseType(name: string, { types }: TopTypes): never {
@@ -72,9 +91,10 @@ export function tellUnchecked(job: Job, types: TopTypes | undefined): void {
  * Returns the types of the modules, if any are given.
  */
 export async function nameValues(job: Job, takesKnown: boolean): Promise<TopTypes | undefined> {
-  const { asn1 = [], type, as } = job.options;
+  const { asn1 = [], type, show, as } = job.options;
   if (asn1.length === 0) {
-    if (type !== undefined) throw new UsageError(`${optionName('--type')} needs ${optionName('--asn1')}`);
+    if ((type ?? show) !== undefined)
+      throw new UsageError(`${optionName(type === undefined ? '--show' : '--type')} needs ${optionName('--asn1')}`);
     if (takesKnown) job.reader.options = { ...job.reader.options, namer: knownNamer };
     return undefined;
   }
@@ -91,7 +111,7 @@ export async function nameValues(job: Job, takesKnown: boolean): Promise<TopType
     ...job.reader.options,
     dialect: 'ber',
     hasModules: true,
-    namer: () => (given ? () => given : types.namer(hint)),
+    namer: () => (given ? () => types.dialectOf(given) : types.namer(hint)),
   };
   return types;
 }

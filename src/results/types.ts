@@ -34,6 +34,9 @@ export interface DumpItem {
   /** An implicitly tagged value as its base type, the name of an ENUMERATED value, or the named bits that are set. */
   decoded?: Value | (string | number)[];
   decodedCrc?: number;
+  /** The value as people read it, such as the digits of a TBCD string. */
+  display?: string;
+  displayCrc?: number;
   children?: DumpItem[];
   /** The contents, where `value` would not give the same bytes back. */
   hex?: string;

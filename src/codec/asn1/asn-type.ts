@@ -2,6 +2,7 @@
 import type { EncodingRules } from '../ber/canonical.js';
 import type { Integer } from '../ber/integer.js';
 import { formatTag, type Tag } from '../ber/tag.js';
+import type { DisplayForm } from './display-forms.js';
 import type { Intervals } from './intervals.js';
 import type { Relation } from './syntax.js';
 
@@ -28,6 +29,10 @@ export interface AsnType {
   readonly unchecked?: readonly string[];
   /** The type whose encoding a string holds. */
   readonly containing?: () => AsnType;
+  /** Of an open type: the type that the object with this key gives it (X.682 10). */
+  readonly typeFor?: (key: AsnType, contents: Uint8Array) => AsnType | undefined;
+  /** How people read its values. */
+  readonly form?: DisplayForm;
   /** The user's module does not say that the string holds an encoding, and the known formats do. */
   readonly isAssumed?: boolean;
   /** It is of the known formats, and stands in where the user's modules have no type. */

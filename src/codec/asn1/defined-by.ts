@@ -1,8 +1,10 @@
-/** The types that ANY DEFINED BY stands for in the PKI standards. Their modules say so only in comments. */
+/** The types that ANY DEFINED BY stands for in the PKI standards, and EXTERNAL in TCAP. Their modules say so only in comments. */
 import { type Component, type Constraint, OTHER, type TypeSyntax } from './syntax.js';
 
 /** Under each prefix of an OID, pairs of a suffix and the name of a type. */
 const TYPES: Readonly<Record<string, string>> = {
+  '0.0.17.773.1': '1.1 DialoguePDU 2.1 UniDialoguePDU',
+  '0.4.0.0.1.1': '1.1 MAP-DialoguePDU',
   '1.2.840.113549.1':
     '1.7 RSAES-OAEP-params 1.10 RSASSA-PSS-params 7.2 SignedData 7.3 EnvelopedData 7.5 DigestedData ' +
     '7.6 EncryptedData 9.3 ContentType 9.4 MessageDigest 9.5 SigningTime 9.6 Countersignature 9.14 Extensions ' +

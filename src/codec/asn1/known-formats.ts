@@ -1,4 +1,5 @@
-/** The formats that are named without a module, if a value fits one fully. */
+/** The formats that are named without a module, if a value fits one fully or nearly. */
+import type { EncodingRules } from '../ber/canonical.js';
 import { statedEnd } from '../ber/extent.js';
 import type { Names } from '../ber/schema.js';
 import type { Dialect, Namer } from '../glow/dialect.js';
@@ -28,18 +29,28 @@ const FORMATS: Readonly<Record<string, RegExp>> = {
   TimeStampResp: ANY_OID,
   TSTInfo: ANY_OID,
   LDAPMessage: NO_OID,
+  SNMPMessage: NO_OID,
+  SNMPv3Message: NO_OID,
 };
 /** After this many values in a row that fit none, an input is taken to be of another kind. */
 const MAX_FAILURES = 16;
 /** A larger value is judged by its start. */
 const LARGEST_JUDGED = 262_144;
 const SEQUENCE = 0x30;
-const TRIAL: Trial = { isSingle: true, maxValues: Number.POSITIVE_INFINITY, isHopeless: ({ misfits }) => misfits > 0 };
+/** A value nearly fits if it has so many named parts for each that does not, and no more than a few of those. */
+const NEAR = { namedPerMisfit: 12, misfits: 4 };
+const TRIAL: Trial = {
+  isSingle: true,
+  maxValues: Number.POSITIVE_INFINITY,
+  isHopeless: ({ misfits }) => misfits > NEAR.misfits,
+};
 
 interface Format {
   /** The first reports misfits, for the trial. The second only names, since nobody has asked for this type. */
   readonly strict: Names;
   readonly dialect: Dialect;
+  /** For a value that nearly fits. A dump marks its misfits, and `check` does not hold them against it. */
+  readonly near: Dialect;
   readonly firstOid: RegExp;
 }
 
@@ -49,14 +60,20 @@ function loadFormats(): Format[] {
   const [strict, lenient] = [true, false].map((isStrict) => dialectsOf(knownModuleSet(), { isStrict }));
   return Object.entries(FORMATS).flatMap(([name, firstOid]) => {
     const type = knownModuleSet().firstNamed(name);
-    return type ? { strict: strict(type).names, dialect: lenient(type), firstOid } : [];
+    if (type === undefined) return [];
+    const [{ names }, dialect] = [strict(type), lenient(type)];
+    const near = { ...dialect, names: (rules: EncodingRules) => (rules === 'ber' ? names : dialect.names)(rules) };
+    return { strict: names, dialect, near, firstOid };
   });
 }
 
-function fits({ strict, firstOid }: Format, sample: Uint8Array): boolean {
+/** How many parts of the value are out of place: infinitely many if it is not of this format. */
+function misfitsOf({ strict, firstOid }: Format, sample: Uint8Array): number {
   const fit = measureFit(strict, sample, TRIAL);
   const isSound = fit.brokenBy === undefined || (fit.brokenBy === 'ber/truncated' && sample.length >= SAMPLE_SIZE);
-  return isSound && fit.misfits === 0 && fit.strangers === 0 && firstOid.test(fit.firstOid ?? '');
+  const count = Math.max(fit.misfits, fit.strangers);
+  const isNear = count <= NEAR.misfits && fit.named >= count * NEAR.namedPerMisfit;
+  return isSound && isNear && firstOid.test(fit.firstOid ?? '') ? count : Number.POSITIVE_INFINITY;
 }
 
 /** Chooses for each value of one input. */
@@ -68,9 +85,14 @@ export function knownNamer(maxFailures = MAX_FAILURES): Namer {
     const stated = statedEnd(bytes, start, end);
     const sample = bytes.subarray(start, Math.min(end, start + LARGEST_JUDGED, stated < 0 ? end : stated));
     formats ??= loadFormats();
-    const found = last !== undefined && fits(last, sample) ? last : formats.find((format) => fits(format, sample));
-    failures = found === undefined ? failures + 1 : 0;
-    last = found ?? last;
-    return found?.dialect;
+    let [found, least] = [last, last === undefined ? Number.POSITIVE_INFINITY : misfitsOf(last, sample)];
+    for (const format of formats) {
+      const count = least === 0 ? least : misfitsOf(format, sample);
+      if (count < least) [found, least] = [format, count];
+    }
+    failures = least > NEAR.misfits ? failures + 1 : 0;
+    if (failures > 0) return undefined;
+    last = found;
+    return least === 0 ? found?.dialect : found?.near;
   };
 }

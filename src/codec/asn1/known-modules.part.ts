@@ -8,6 +8,45 @@ import { BUILTINS } from './type-parser.js';
 
 /** A definition here goes before one of the same name in asn1js, whose parser passes over some notation. */
 const AMENDMENTS = `
+SNMP DEFINITIONS IMPLICIT TAGS ::= BEGIN
+SNMPMessage ::= SEQUENCE { version INTEGER { v1(0), v2c(1) } (0..1), community OCTET STRING, data SNMP-PDUs }
+SNMPv3Message ::= SEQUENCE {
+  msgVersion INTEGER { v3(3) } (3),
+  msgGlobalData SEQUENCE { msgID INTEGER, msgMaxSize INTEGER, msgFlags OCTET STRING, msgSecurityModel INTEGER { usm(3) } },
+  msgSecurityParameters OCTET STRING (CONTAINING UsmSecurityParameters),
+  msgData CHOICE { plaintext ScopedPDU, encryptedPDU OCTET STRING } }
+UsmSecurityParameters ::= SEQUENCE {
+  msgAuthoritativeEngineID OCTET STRING, msgAuthoritativeEngineBoots INTEGER, msgAuthoritativeEngineTime INTEGER,
+  msgUserName OCTET STRING, msgAuthenticationParameters OCTET STRING, msgPrivacyParameters OCTET STRING }
+ScopedPDU ::= SEQUENCE { contextEngineID OCTET STRING, contextName OCTET STRING, data SNMP-PDUs }
+SNMP-PDUs ::= CHOICE {
+  get-request [0] PDU, get-next-request [1] PDU, response [2] PDU, set-request [3] PDU, trap [4] Trap-PDU,
+  get-bulk-request [5] BulkPDU, inform-request [6] PDU, snmpV2-trap [7] PDU, report [8] PDU }
+PDU ::= SEQUENCE {
+  request-id INTEGER,
+  error-status INTEGER {
+    noError(0), tooBig(1), noSuchName(2), badValue(3), readOnly(4), genErr(5), noAccess(6), wrongType(7), wrongLength(8),
+    wrongEncoding(9), wrongValue(10), noCreation(11), inconsistentValue(12), resourceUnavailable(13), commitFailed(14),
+    undoFailed(15), authorizationError(16), notWritable(17), inconsistentName(18) },
+  error-index INTEGER, variable-bindings VarBindList }
+BulkPDU ::= SEQUENCE { request-id INTEGER, non-repeaters INTEGER, max-repetitions INTEGER, variable-bindings VarBindList }
+Trap-PDU ::= SEQUENCE {
+  enterprise OBJECT IDENTIFIER, agent-addr IpAddress,
+  generic-trap INTEGER {
+    coldStart(0), warmStart(1), linkDown(2), linkUp(3), authenticationFailure(4), egpNeighborLoss(5), enterpriseSpecific(6) },
+  specific-trap INTEGER, time-stamp TimeTicks, variable-bindings VarBindList }
+VarBindList ::= SEQUENCE OF VarBind
+VarBind ::= SEQUENCE { name OBJECT IDENTIFIER, value CHOICE {
+  integer INTEGER, string OCTET STRING, objectID OBJECT IDENTIFIER, ipAddress IpAddress, counter Counter32, gauge Gauge32,
+  timeTicks TimeTicks, opaque [APPLICATION 4] OCTET STRING, bigCounter Counter64, unSpecified NULL,
+  noSuchObject [0] NULL, noSuchInstance [1] NULL, endOfMibView [2] NULL } }
+IpAddress ::= [APPLICATION 0] OCTET STRING
+Counter32 ::= [APPLICATION 1] INTEGER
+Gauge32 ::= [APPLICATION 2] INTEGER
+TimeTicks ::= [APPLICATION 3] INTEGER
+Counter64 ::= [APPLICATION 6] INTEGER
+END
+
 PKIX1Explicit88 DEFINITIONS ::= BEGIN
 Attribute ::= SEQUENCE { type AttributeType, values SET OF ANY DEFINED BY type }
 Dss-Sig-Value ::= SEQUENCE { r INTEGER, s INTEGER } -- RFC 3279

@@ -1,4 +1,4 @@
-/** The notation for modules and assignments (X.680 13 to 16). Macros (X.208) and objects (X.681) are passed over. */
+/** The notation for modules and assignments (X.680 13 to 16). Macros (X.208) are passed over. */
 import { UsageError } from '../../base/problem.js';
 import { isLower, isString, type Tokens, tokenize } from './lexer.js';
 import {
@@ -32,6 +32,13 @@ class ModuleParser {
 
   modules(): ModuleSyntax[] {
     const modules: ModuleSyntax[] = [];
+    const { tokens, file } = this;
+    const isDefinition =
+      [1, 2, 3].some((ahead) => tokens.peek(ahead) === '::=') || /^(IM|EX)PORTS$/.test(tokens.peek());
+    if (isDefinition && tokens.peek(1) !== 'DEFINITIONS')
+      return [
+        { name: 'Unnamed', file, lacksHeader: true, tagging: 'EXPLICIT', isExtensible: false, ...this.contents('') },
+      ];
     do modules.push(this.module());
     while (this.tokens.peek() !== '');
     return modules;
@@ -51,17 +58,22 @@ class ModuleParser {
     if (isExtensible) tokens.expect('IMPLIED');
     tokens.expect('::=');
     tokens.expect('BEGIN');
+    return { name, oid, file: this.file, tagging: tagging ?? 'EXPLICIT', isExtensible, ...this.contents('END') };
+  }
+
+  private contents(end: string): Pick<ModuleSyntax, 'imports' | 'assignments'> {
+    const { tokens } = this;
     if (tokens.accept('EXPORTS')) {
       tokens.skipTo(';');
       tokens.expect(';');
     }
     const imports = tokens.accept('IMPORTS') ? this.imports() : [];
     const assignments: Assignment[] = [];
-    while (!tokens.accept('END')) {
+    while (!tokens.accept('END') && tokens.peek() !== end) {
       if (tokens.accept('ENCODING-CONTROL')) while (tokens.peek() !== 'END') tokens.read();
       else assignments.push(this.assignment());
     }
-    return { name, oid, file: this.file, tagging: tagging ?? 'EXPLICIT', isExtensible, imports, assignments };
+    return { imports, assignments };
   }
 
   private imports(): Import[] {
@@ -88,9 +100,9 @@ class ModuleParser {
     const { line } = tokens;
     const name = tokens.readIf(isName, 'a definition or "END"');
     const parameters = tokens.peek() === '{' ? this.parameters() : undefined;
-    const body = this.body(name);
+    const rest = this.definition(name);
     // Modules from 1988 define the string types that came later, such as UTF8String.
-    return { name, line, parameters, body: BUILTINS.has(name) ? OTHER : body };
+    return { name, line, parameters, ...(BUILTINS.has(name) ? { body: OTHER } : rest) };
   }
 
   private parameters(): string[] {
@@ -106,49 +118,60 @@ class ModuleParser {
     return names;
   }
 
-  private body(name: string): Assignment['body'] {
+  private definition(name: string): Pick<Assignment, 'body' | 'governor' | 'elements'> {
     const { tokens, types } = this;
     if (tokens.accept('MACRO')) {
       tokens.expect('::=');
       if (tokens.read() === 'BEGIN') while (tokens.read() !== 'END');
-      return OTHER;
+      return { body: OTHER };
     }
-    if (tokens.accept('::=')) {
-      if (isLower(name) && tokens.peek() === '{') return types.value(); // An OID whose type was left out.
-      if (isLower(name)) tokens.fail(`the value ${name} has no type; the name of a type starts with a capital`);
-      if (tokens.accept('CLASS')) return this.objectClass();
-      const type = types.type();
-      const isMacro = mayBeMacro(type) && isCapitals(tokens.peek()) && !this.startsAssignment();
-      return isMacro ? this.skipMacro() : type;
-    }
+    if (tokens.accept('::=')) return { body: this.withoutGovernor(name) };
     if (isUpper(name) && !isUpper(tokens.peek())) tokens.expected('"::="');
-    const type = types.type();
-    if (isLower(name) && mayBeMacro(type) && tokens.peek() !== '::=') {
+    const governor = types.type();
+    if (isLower(name) && mayBeMacro(governor) && tokens.peek() !== '::=') {
       while (!tokens.accept('::=')) tokens.skip();
       types.value();
-      return OTHER;
+      return { body: OTHER };
     }
     tokens.expect('::=');
-    if (isLower(name)) return types.value();
+    if (isLower(name))
+      return {
+        governor,
+        body:
+          mayBeMacro(governor) && isLower(tokens.peek()) && tokens.peek(1) === '{'
+            ? types.reference(true)
+            : types.value(),
+      };
     // A set of values is a type. If it proves to be a set of objects, the resolver leaves it.
-    if (!mayBeMacro(type)) return { kind: 'constrained', type, constraint: types.constraint('{', '}') };
-    tokens.skip();
-    return type;
+    if (!mayBeMacro(governor))
+      return { body: { kind: 'constrained', type: governor, constraint: types.constraint('{', '}') } };
+    return { governor, body: governor, elements: tokens.block() };
+  }
+
+  private withoutGovernor(name: string): Assignment['body'] {
+    const { tokens, types } = this;
+    if (isLower(name) && tokens.peek() === '{') return types.value(); // An OID whose type was left out.
+    if (isLower(name)) tokens.fail(`the value ${name} has no type; the name of a type starts with a capital`);
+    if (tokens.accept('CLASS')) return this.objectClass();
+    const type = types.type();
+    const isMacro = mayBeMacro(type) && isCapitals(tokens.peek()) && !this.startsAssignment();
+    return isMacro ? this.skipMacro() : type;
   }
 
   private objectClass(): ClassSyntax {
     const { tokens, types } = this;
     const fields: [string, TypeSyntax][] = [];
+    let key: string | undefined;
     types.list(() => {
       const name = tokens.readIf((token) => token[0] === '&', 'a field of a class');
       if (!/^([,}&]|(OPTIONAL|DEFAULT)$)/.test(tokens.peek())) fields.push([name, types.type()]);
+      if (tokens.peek() === 'UNIQUE') key ??= name;
       tokens.skipTo(',');
     });
-    if (tokens.accept('WITH')) {
-      tokens.expect('SYNTAX');
-      tokens.skip();
-    }
-    return { kind: 'class', fields };
+    const hasNotation = tokens.accept('WITH');
+    if (hasNotation) tokens.expect('SYNTAX');
+    key ??= fields.find(([name]) => isLower(name.slice(1)))?.[0];
+    return { kind: 'class', fields, key, notation: hasNotation ? tokens.block() : undefined };
   }
 
   /** The use of a macro as a type has no end mark, so it runs up to the next line that starts a definition. */

@@ -93,7 +93,7 @@ function realOf(scopes: Scopes, binding: Binding): Uint8Array | undefined {
   return encodeDecimalReal(`${mantissa}e${exponent}`);
 }
 
-function contentsOf(scopes: Scopes, { base, names }: AsnType, given: Binding): Uint8Array | undefined {
+export function contentsOf(scopes: Scopes, { base, names }: AsnType, given: Binding): Uint8Array | undefined {
   const layout = universalType(base)?.layout;
   if (layout === 'integer') {
     const number = numberOf(scopes, given, names);

@@ -1,7 +1,10 @@
 /** From the syntax of modules to types. Whatever could not be encoded, such as a type that is only itself, is refused. */
+import { toHex } from '../../base/bytes.js';
 import { UsageError } from '../../base/problem.js';
+import { remembered } from '../../base/remember.js';
 import { grouped, listed } from '../../base/words.js';
 import type { EncodingRules } from '../ber/canonical.js';
+import { decodeInteger, encodeInteger } from '../ber/integer.js';
 import {
   isStringType,
   makeTag,
@@ -25,8 +28,10 @@ import {
 } from './asn-type.js';
 import { nameNumbers, withBounds } from './bounds.js';
 import { impliedIn } from './defined-by.js';
+import { type DisplayForm, standardForm } from './display-forms.js';
 import { MAX_FIELDS, MAX_NESTING } from './module-limits.js';
-import { encodeNotation, numberOf } from './notation.js';
+import { contentsOf, encodeNotation, numberOf } from './notation.js';
+import { type InformationObject, InformationObjects } from './objects.js';
 import { type Binding, isParameter, refuse, type Scope, Scopes } from './scope.js';
 import {
   type BuiltinSyntax,
@@ -55,16 +60,17 @@ export class Resolver {
   constructor(
     modules: readonly ModuleSyntax[],
     private readonly prelude: ModuleSyntax,
+    /** By the name of a type or a field, the forms that the user has asked for. */
+    private readonly shown: ReadonlyMap<string, DisplayForm> = new Map(),
   ) {
     this.scopes = new Scopes([...modules, prelude]);
   }
 
-  /** The type of that name in the module, unless it is no type or needs parameters. */
+  /** The type of that name in the module, unless it is no type. Its parameters, if it has any, are left open. */
   typeNamed(module: ModuleSyntax, name: string): AsnType | undefined {
-    const binding = this.scopes.definitions(module).get(name);
-    if (!binding || !isUpper(name) || binding.scope.assignment.parameters) return undefined;
-    const type = this.bound(binding);
-    return type === NO_TYPE ? undefined : { ...type, name };
+    const scope = isUpper(name) ? this.scopes.definitions(module).get(name)?.scope : undefined;
+    const type = scope && this.bound(this.scopes.find({ kind: 'reference', name }, scope, false) as Binding);
+    return type === undefined || type === NO_TYPE ? undefined : this.named(type, name);
   }
 
   /** Resolves all that the types so far can reach, so that any refusal comes now and not amid the data. */
@@ -74,12 +80,7 @@ export class Resolver {
 
   /** The canonical encoding of a value, unless its notation is not understood. */
   private encode(value: Binding, type: AsnType, rules: EncodingRules): Uint8Array | undefined {
-    try {
-      return encodeNotation(this.scopes, (binding) => this.bound(binding), rules)(type, value);
-    } catch (error) {
-      if (error instanceof UsageError) return undefined;
-      throw error;
-    }
+    return understood(() => encodeNotation(this.scopes, (binding) => this.bound(binding), rules)(type, value));
   }
 
   private later<Result>(scope: Scope, make: () => Result): () => Result {
@@ -116,7 +117,11 @@ export class Resolver {
         case 'any':
           return OPEN;
         case 'constrained':
-          return this.constrained(this.resolve(syntax.type, scope), syntax.constraint, scope);
+          return this.withTable(
+            this.constrained(this.resolve(syntax.type, scope), syntax.constraint, scope),
+            syntax,
+            scope,
+          );
         case 'selection': {
           const { fields } = untagged(this.resolve(syntax.type, scope)).members();
           this.scopes.spend(scope, fields.length >> 4);
@@ -151,7 +156,51 @@ export class Resolver {
     if (reference.name !== scope.assignment.name) this.used.add(reference.name);
     const type = isTypeName ? this.bound(binding) : OPEN;
     const isNamed = type !== NO_TYPE && !isParameter(reference, scope) && binding.scope.module !== this.prelude;
-    return isNamed ? { ...type, name: reference.name } : type;
+    return isNamed ? this.named(type, reference.name) : type;
+  }
+
+  private named(type: AsnType, name: string): AsnType {
+    return { ...inForm(type, this.shown.get(name) ?? standardForm(name, untagged(type))), name };
+  }
+
+  /** A table constraint on a field of a class lets a key in the data pick the type. */
+  private withTable(
+    open: AsnType,
+    { type, constraint }: Extract<TypeSyntax, { kind: 'constrained' }>,
+    scope: Scope,
+  ): AsnType {
+    const set = constraint.kind === 'unchecked' ? constraint.objects : undefined;
+    if (set === undefined || open.kind !== 'open' || type.kind !== 'reference' || type.path?.length !== 1) return open;
+    const [field] = type.path;
+    const tableFor = remembered((key: AsnType) => this.tableOf({ body: set, scope }, { body: type, scope }, key));
+    const typeFor = (key: AsnType, contents: Uint8Array): AsnType | undefined =>
+      understood(() => {
+        const isInteger = universalType(key.base)?.layout === 'integer' && contents.length > 0;
+        const shortest = isInteger ? encodeInteger(decodeInteger(contents, 0, contents.length)) : contents;
+        const setting = tableFor(key).get(toHex(shortest))?.settings.get(field);
+        const picked = setting && this.bound(setting);
+        this.finish();
+        return picked;
+      });
+    return { ...open, typeFor };
+  }
+
+  /** The objects of a set by the contents of their key. A key that two have tells nothing. */
+  private tableOf(set: Binding, className: Binding, key: AsnType): Map<string, InformationObject | undefined> {
+    const { scopes } = this;
+    const objects = new InformationObjects(scopes);
+    const objectClass = objects.classOf(className);
+    const table = new Map<string, InformationObject | undefined>();
+    for (const object of objectClass ? objects.inSet(set, objectClass) : []) {
+      const setting = object.settings.get(object.objectClass.body.key ?? '');
+      const value = setting && scopes.follow(setting);
+      const leaf = value?.body.kind === 'chosen' ? { body: value.body.value, scope: value.scope } : value;
+      const contents = leaf && understood(() => contentsOf(scopes, key, leaf));
+      const hex = contents && toHex(contents);
+      if (hex !== undefined)
+        table.set(hex, table.has(hex) && table.get(hex)?.name !== object.name ? undefined : object);
+    }
+    return table;
   }
 
   /** A field of a class is an open type, unless the class fixes its type (X.681 14). */
@@ -258,12 +307,32 @@ export class Resolver {
     const { relations, constraint } = impliedIn(component, siblings);
     return {
       name: name ?? '',
-      type: this.constrained(this.resolve(component.type, scope), constraint, scope),
+      type: inForm(
+        this.constrained(this.resolve(component.type, scope), constraint, scope),
+        this.shown.get(name ?? ''),
+      ),
       isOptional,
       encodeDefault: byDefault && ((type, rules) => this.encode({ body: byDefault, scope }, type, rules)),
       relations,
     };
   }
+}
+
+/** What the data asks for must not end the run, so notation that is refused now gives nothing. */
+function understood<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof UsageError) return undefined;
+    throw error;
+  }
+}
+
+function inForm(type: AsnType, form: DisplayForm | undefined): AsnType {
+  if (form === undefined) return type;
+  return type.kind === 'explicit'
+    ? { ...tagged(inForm(innerOf(type), form), type.tag as Tag, true), name: type.name }
+    : { ...type, form };
 }
 
 function holding(type: AsnType, name = ''): FieldList {

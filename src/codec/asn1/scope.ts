@@ -86,6 +86,10 @@ export class Scopes {
     return parts.length === 0 ? undefined : `${parts.join(', and ')}, so some values may stay unnamed`;
   }
 
+  allDefinitions(): Binding[] {
+    return [...this.symbols.values()].flatMap(({ defined }) => [...defined.values()]);
+  }
+
   definitions(module: ModuleSyntax): ReadonlyMap<string, Binding> {
     return (this.symbols.get(module) as Symbols).defined;
   }
@@ -98,8 +102,9 @@ export class Scopes {
     const actuals = dummies.map((_, index): Binding => {
       const body = reference.actuals?.[index] ?? { kind: 'other' };
       // A parameter that is handed on stays the same object, so that a recursive type comes back to its own instance.
-      const handedOn = body.kind === 'reference' && !body.path && isParameter(body, scope);
-      return (handedOn && scope.parameters?.get(body.name)) || { body, scope };
+      const isName = body.kind === 'reference' && !body.path && body.module === undefined;
+      const name = isName ? body.name : body.kind === 'block' && body.words.length === 3 ? body.words[1] : '';
+      return scope.parameters?.get(name) ?? { body, scope };
     });
     const key = [found, ...actuals].map((binding) => this.keyOf(binding)).join();
     let instance = this.instances.get(key);
@@ -148,12 +153,13 @@ export class Scopes {
   }
 
   private keyOf({ body, scope }: Binding): string {
-    if (body.kind === 'other' || body.kind === 'block') return '';
+    if (body.kind === 'other') return '';
     if (body.kind === 'number') return `=${body.digits}`;
     const id = (part: object): number => this.ids.get(part) ?? this.ids.set(part, this.ids.size).size - 1;
     const isClosed =
       body.kind === 'builtin' ||
       body.kind === 'literal' ||
+      (body.kind === 'block' && !body.words.some((word) => scope.parameters?.has(word))) ||
       (body.kind === 'reference' && !body.actuals && !isParameter(body, scope));
     return isClosed ? `${id(body)}` : `${id(body)}/${id(scope)}`;
   }

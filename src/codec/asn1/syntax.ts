@@ -15,6 +15,8 @@ export interface ModuleSyntax {
   readonly file: string;
   /** It is of the known formats, and was not given by the user. */
   readonly isKnown?: boolean;
+  /** The text had only definitions, and so did not say how its tags are meant. */
+  readonly lacksHeader?: boolean;
   readonly tagging: Tagging;
   /** EXTENSIBILITY IMPLIED. */
   readonly isExtensible: boolean;
@@ -33,12 +35,21 @@ export interface Assignment {
   readonly line: number;
   readonly parameters?: readonly string[];
   readonly body: TypeSyntax | ValueSyntax | ClassSyntax;
+  /** The type of a value, or the class of an object or of a set of them. */
+  readonly governor?: TypeSyntax;
+  /** The elements, if it may be a set of objects. */
+  readonly elements?: Block;
 }
 
-/** An information object class (X.681), of which only the fields with a fixed type bear on tags. */
+/** An information object class (X.681). */
 export interface ClassSyntax {
   readonly kind: 'class';
+  /** Those that state a type or a class. */
   readonly fields: readonly (readonly [name: string, type: TypeSyntax])[];
+  /** The field by which an object is found: the UNIQUE one, or else the first that holds a value. */
+  readonly key?: string;
+  /** WITH SYNTAX. */
+  readonly notation?: Block;
 }
 
 export interface Reference {
@@ -137,7 +148,7 @@ export interface RangeEnd {
 /** What is `other` allows every value. So does an extensible constraint, since a later version may. */
 export type Constraint =
   | Other
-  | { readonly kind: 'unchecked'; readonly what: string }
+  | { readonly kind: 'unchecked'; readonly what: string; readonly objects?: Block }
   | { readonly kind: 'value'; readonly value: ValueSyntax }
   | { readonly kind: 'range'; readonly low: RangeEnd; readonly high: RangeEnd }
   | { readonly kind: 'size' | 'alphabet'; readonly of: Constraint }

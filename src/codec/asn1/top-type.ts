@@ -52,14 +52,14 @@ export class TopTypes {
   private readonly strict: ReturnType<typeof dialectsOf>;
   /** The same states again for the trials, which meet constraints of types that are not taken. */
   private readonly tried: ReturnType<typeof dialectsOf>;
-  private readonly dialectOf = remembered((each: DefinedType | undefined): Dialect => {
+  readonly dialectOf = remembered((each: DefinedType | undefined): Dialect => {
     const typeIndex = each === undefined ? -1 : this.types.indexOf(each);
     return { ...(each === undefined ? UNTYPED : this.strict(each.type)), typeIndex };
   });
 
   /** Refuses modules that cannot be resolved. */
-  constructor(private readonly modules: ModuleSet) {
-    this.types = modules.allTypes();
+  constructor(readonly modules: ModuleSet) {
+    this.types = [...modules.allTypes(), ...modules.parameterisedTypes()];
     const onUnchecked = (what: string, label: string): void =>
       void this.unchecked.set(what, this.unchecked.get(what) ?? label);
     this.strict = dialectsOf(modules, { isStrict: true, onUnchecked });
@@ -71,8 +71,8 @@ export class TopTypes {
     return this.dialectOf(this.types[typeIndex]);
   }
 
-  /** The dialect of `Type`, `Module.Type` or `OID.Type`, if there is such a type. */
-  named(name: string): Dialect | undefined {
+  /** `Type`, `Module.Type` or `OID.Type`, if there is such a type. */
+  named(name: string): DefinedType | undefined {
     const dot = name.lastIndexOf('.');
     const isIn = ({ module }: DefinedType): boolean =>
       dot < 0 || [module.name, oidOf(module)].includes(name.slice(0, dot));
@@ -83,7 +83,7 @@ export class TopTypes {
         ? [type.tag && formatTag(type.tag), type.base, type.values, type.sizes, ...(type.names ?? [])].join(' ')
         : type.members;
     const spellings = new Set(new Map(found.map((each) => [identityOf(each), this.spell(each)])).values());
-    if (spellings.size <= 1) return found[0] && this.dialectOf(found[0]);
+    if (spellings.size <= 1) return found[0];
     throw new UsageError(`the type ${quoted(name)} is in several modules; say which of ${shortList(spellings)}`);
   }
 

@@ -130,7 +130,8 @@ export class TypeParser {
       : { kind: 'builtin', base };
   }
 
-  private reference(): Reference {
+  /** A value is followed by braces only in old notation, and an object by its actual parameters. */
+  reference(mayBeObject = false): Reference {
     const { tokens } = this;
     let name = tokens.read();
     let module: string | undefined;
@@ -139,7 +140,7 @@ export class TypeParser {
       [module, name] = [name, tokens.readIf((token) => isUpper(token) || isLower(token), 'a name')];
     }
     let actuals: (TypeSyntax | ValueSyntax)[] | undefined;
-    if (tokens.peek() === '{' && isLower(name)) tokens.skip();
+    if (tokens.peek() === '{' && isLower(name) && !mayBeObject) tokens.skip();
     else if (tokens.peek() === '{') {
       actuals = [];
       this.list(() => actuals?.push(this.startsType() ? this.type() : this.value()));
@@ -301,7 +302,7 @@ export class TypeParser {
       const value = tokens.block();
       if (tokens.peek() !== '{') return this.range(value);
       this.list(() => this.relation());
-      return { kind: 'unchecked', what: 'table constraints' };
+      return { kind: 'unchecked', what: 'table constraints', objects: value };
     } else if (token !== '...' && !UNCHECKED.has(token)) {
       if (!tokens.accept('INCLUDES') && !this.startsType()) return this.range(this.value());
       const type = this.type();

@@ -2,13 +2,9 @@
 import { remembered } from '../../base/remember.js';
 import { berState } from '../ber/ber-schema.js';
 import type { EncodingRules } from '../ber/canonical.js';
-import { isDecodable } from '../ber/contents.js';
-import { decodeOid, formatArcs } from '../ber/oid.js';
 import type { Names, Schema, State } from '../ber/schema.js';
-import { Universal } from '../ber/tag.js';
 import type { Dialect } from '../glow/dialect.js';
 import type { AsnType, FieldList } from './asn-type.js';
-import { typeNameOf } from './defined-by.js';
 import { knownModuleSet } from './known-module-set.js';
 import { type KeyWatch, Layout, type Layouts, type Strictness } from './layout.js';
 import type { ModuleSet } from './module-set.js';
@@ -54,15 +50,7 @@ class TypeStates implements Layouts {
   }
 
   pickerFor(key: AsnType, contents: Uint8Array): Picker {
-    const isOid = key.base === Universal.ObjectIdentifier && isDecodable(key.base, contents, 0, contents.length);
-    const oid = isOid ? formatArcs(decodeOid(contents, 0, contents.length)) : '';
-    return (open, field) => {
-      const name = typeNameOf(field, oid);
-      if (name === undefined) return open;
-      const own = this.modules.firstNamed(name);
-      const known = own === undefined ? knownModuleSet().firstNamed(name) : undefined;
-      return own ?? (known === undefined ? open : { ...known, isBorrowed: true });
-    };
+    return this.modules.pickerFor(key, contents, knownModuleSet);
   }
 
   /** Nobody has asked for a type of the known formats, so a value is not held to it. */

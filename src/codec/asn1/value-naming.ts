@@ -1,9 +1,11 @@
 /** What a module says of one value. Views need only this file. */
+
 import { decodeInteger, type Integer } from '../ber/integer.js';
 import type { Item } from '../ber/item.js';
 import type { Field, Shape } from '../ber/schema.js';
 import { formatTag, Universal } from '../ber/tag.js';
 import type { Field as AsnField, AsnType } from './asn-type.js';
+import { displayOf } from './display-forms.js';
 
 export class Naming implements Field {
   /** The field, and then each alternative of an untagged CHOICE that leads to the value. */
@@ -35,6 +37,11 @@ export class Naming implements Field {
     this.name = this.names[0] ?? '';
     this.isItem = this.name === '';
     this.symbols = type.names;
+  }
+
+  /** The value as people read it, if its type has a form. */
+  displayOf(bytes: Uint8Array, start: number, end: number): string | undefined {
+    return displayOf(this.type.form, bytes, start, end);
   }
 
   /** The name of a number. */

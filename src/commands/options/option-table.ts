@@ -137,6 +137,12 @@ const OWN = {
 const MODULES = {
   asn1: row(TEXTS, 'file', NAMING, 'an ASN.1 module, or a folder of them; repeatable'),
   type: row(TEXT, 'name', NAMING, 'the type of the top values (default: the one that fits)'),
+  show: row(
+    TEXTS,
+    'type=form',
+    NAMING,
+    'show a type or field as tbcd, bcd, address, timestamp, ip, integer, text or hex; repeatable',
+  ),
 };
 
 const SELECTORS = {
@@ -217,7 +223,7 @@ export const OPTIONS = { ...OWN, ...MODULES, ...SELECTORS, ...FILTERS, ...LIVE, 
 export const OPTION_GROUPS: readonly (readonly [heading: string | undefined, Readonly<Record<string, OptionRow>>])[] = [
   [undefined, OWN],
   ['Output:', VIEW_OPTIONS],
-  ['Naming any BER (certificates, keys, CMS, OCSP, timestamps and LDAP need no module):', MODULES],
+  ['Naming any BER (certificates, keys, CMS, OCSP, timestamps, LDAP and SNMP need no module):', MODULES],
   ['Selecting by number (1.2.*.2), name ("Console/**/Mute"), tag (tag:**/description) or offset (@1234):', SELECTORS],
   ['Filtering messages (the names of elements are still taken from all of them):', FILTERS],
   ['Talking to a live device (tcp://HOST[:PORT]):', LIVE],

@@ -102,7 +102,10 @@ export class JsonDump implements DumpWriter {
     const { shape, start, end } = item;
     this.startItem(reader);
     this.writeValue(shape.universal, bytes, start, end, reader.schema.pairsTags);
-    if (shape.field instanceof Naming) this.writeDecoded(decodedOf(shape, bytes, start, end));
+    if (shape.field instanceof Naming) {
+      this.writeReading('decoded', decodedOf(shape, bytes, start, end));
+      this.writeReading('display', shape.field.displayOf(bytes, start, end));
+    }
     if (elementName !== undefined) out.put(this.names(elementName));
     if (!holdsBer) return;
     out.put(NESTED_CRC);
@@ -145,10 +148,10 @@ export class JsonDump implements DumpWriter {
     this.isItemOpen = false;
   }
 
-  private writeDecoded(decoded: Decoded | undefined): void {
+  private writeReading(key: string, decoded: Decoded | undefined): void {
     if (decoded === undefined) return;
     const json = toJson(decoded);
-    this.out.writeUtf8(`,"decoded":${json},"decodedCrc":${crcOfJson(json)}`);
+    this.out.writeUtf8(`,"${key}":${json},"${key}Crc":${crcOfJson(json)}`);
   }
 
   private writeValue(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): void {

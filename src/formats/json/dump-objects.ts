@@ -3,7 +3,7 @@ import { toHex } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
 import { decodeUtf8, wellFormed } from '../../base/utf8.js';
 import { decodedOf } from '../../codec/asn1/decoded.js';
-import { Naming } from '../../codec/asn1/value-naming.js';
+import { Naming, namingOf } from '../../codec/asn1/value-naming.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import { looksLikeText } from '../../codec/ber/strings.js';
 import { Universal, universalType } from '../../codec/ber/tag.js';
@@ -74,6 +74,8 @@ export class ObjectDump implements DumpWriter {
     addContents(item, reader);
     const decoded = shape.field instanceof Naming ? decodedOf(shape, reader.bytes, start, end) : undefined;
     if (decoded !== undefined) [item.decoded, item.decodedCrc] = [plain(decoded), crcOfJson(toJson(decoded))];
+    const display = namingOf(shape)?.displayOf(reader.bytes, start, end);
+    if (display !== undefined) [item.display, item.displayCrc] = [display, crcOfJson(toJson(display))];
     if (elementName !== undefined) item.element = wellFormed(elementName);
     if (!holdsBer) return;
     item.nestedCrc = crc16(reader.bytes, shape.universal === Universal.BitString ? start + 1 : start, end);

@@ -12,9 +12,18 @@ import { crc16 } from '../../codec/s101/framing.js';
 import { glowVersionBytes, MESSAGE_KINDS } from '../../codec/s101/s101-message.js';
 import type { Scalar } from '../../codec/scalar.js';
 import type { DumpRecord } from '../dump-record.js';
+import { toJson } from '../escape.js';
 import { type Item, ItemEncoder } from '../item-encoder.js';
 import { settleDecoded } from './decoded-edits.js';
-import { checkDecoded, checkExact, disagree, isOnlyDecoded, type JsonObject, valueAfterText } from './readings.js';
+import {
+  checkDecoded,
+  checkExact,
+  crcOfJson,
+  disagree,
+  isOnlyDecoded,
+  type JsonObject,
+  valueAfterText,
+} from './readings.js';
 
 /** What an item may have that has neither "tag", "name" nor "type". Any other key shows JSON of some other program. */
 const UNNAMED_ITEM_KEY =
@@ -147,6 +156,12 @@ class RecordEncoder {
     const isJudged = (this.isDraft || this.isSettled) && object.nested === undefined;
     if (!needsModule && !isJudged) checkDecoded(object, value, this.doubt);
     checkExact(object, this.doubt);
+    if (
+      object.display !== undefined &&
+      object.displayCrc !== undefined &&
+      crcOfJson(toJson(object.display)) !== object.displayCrc
+    )
+      mistake('"display" cannot be edited; edit "value", and delete "display"');
     const item: Item = {
       tag: text(object, 'tag'),
       name: text(object, 'name'),

@@ -1,6 +1,7 @@
 /** The default dump: one line an item, with offset, length, tags, names and value. */
 import { isError, type Problem } from '../../base/problem.js';
 import { remembered } from '../../base/remember.js';
+import { namingOf } from '../../codec/asn1/value-naming.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import { INDEFINITE } from '../../codec/ber/header.js';
 import type { Shape } from '../../codec/ber/schema.js';
@@ -176,6 +177,8 @@ export class TextDump implements DumpWriter {
   private writeValue(out: Printer, { item, bytes }: Cursor): void {
     const { shape, start, end } = item;
     this.values.write(out, shape.base, bytes, start, end, this.dialect, shape.field?.symbols);
+    const display = namingOf(shape)?.displayOf(bytes, start, end);
+    if (display !== undefined) out.writeUtf8(this.values.remark(this.style.name(forTerminal(display))));
   }
 
   private addEnding(endings: Line['endings'], reader: Cursor): Label {

@@ -62,6 +62,7 @@ export class PageTap implements Tap {
       rules: options.rules,
       ignore: options.ignore,
       schemas: textsOf(options.schema, 'the schema'),
+      show: options.show,
       modules: modules.map(({ text }) => text),
       unanswered: recorder instanceof NarrowRecorder ? recorder.unanswered : undefined,
     });

@@ -23,6 +23,7 @@ export interface PageSettings {
   readonly schemas?: readonly string[];
   /** The texts of the modules of `--asn1`. */
   readonly modules?: readonly string[];
+  readonly show?: readonly string[] | undefined;
   /**
    * Present if something was left out: by `requestKey`, the requests that the whole input does not answer, each with
    * the reason to doubt that, or an empty text.

@@ -1,6 +1,8 @@
 /** Gives any message of a page by its index, and plays all of them into a sink as the input once did. */
+
 import { fromHex, uint32At } from '../../base/bytes.js';
 import { attempt, isError, type Problem } from '../../base/problem.js';
+import { shownForms } from '../../codec/asn1/display-forms.js';
 import { knownNamer } from '../../codec/asn1/known-formats.js';
 import { readModules } from '../../codec/asn1/read-modules.js';
 import { TopTypes } from '../../codec/asn1/top-type.js';
@@ -112,7 +114,13 @@ export class Recording {
     const { typeIndex, isEmber } = dialect;
     if (typeIndex === undefined)
       return (takesKnown && !isEmber ? this.knownNamer(bytes, 0, bytes.length) : undefined) ?? dialect;
-    this.types ??= new TopTypes(readModules((this.settings.modules ?? []).map((text) => ({ name: 'text', text }))));
+    const { modules = [], show } = this.settings;
+    this.types ??= new TopTypes(
+      readModules(
+        modules.map((text) => ({ name: 'text', text })),
+        shownForms(show),
+      ),
+    );
     return this.types.at(typeIndex);
   }
 
