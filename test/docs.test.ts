@@ -36,7 +36,9 @@ describe.skipIf(process.platform === 'win32')('examples', () => {
     // An example that shows no command, or no line of output, would pass whatever the product does.
     expect(body).toMatch(/^\$ (.*\n)+(?!\$ |\.\.\.\n).+/);
     for (const [, command, expected] of body.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
-      const { stdout } = spawnSync('sh', ['-c', `exec 2>&1; ${command}`], { cwd: at(), env, encoding: 'utf8' });
+      const printed = spawnSync('sh', ['-c', `exec 2>&1; ${command}`], { cwd: at(), env, encoding: 'utf8' }).stdout;
+      // A terminal does not show the byte order mark and the carriage returns of CSV.
+      const stdout = printed.replace(/\ufeff|\r/g, '');
       const pattern = expected.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/^\\\.\\\.\\\.\n/gm, '(?:.*\n)*?');
       expect(new RegExp(`^${pattern}$`).test(stdout) ? expected : stdout).toBe(expected);
     }

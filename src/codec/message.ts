@@ -64,10 +64,12 @@ export interface Message extends Place {
   readonly kind: MessageKind;
   readonly payload: Payload;
   readonly s101: S101Details | undefined;
-  /** What is wrong with the frame of a message that was salvaged. Only a sink that `showsDamaged` is given one. */
+  /** What is wrong with the frame or header of a message that was salvaged. Only a sink that `showsDamaged` is given one. */
   readonly damage?: Problem | undefined;
   /** Whether the input is known to hold nothing but this value. Only a sink that `asksIfOnly` is told. */
   readonly isOnly?: boolean;
+  /** Whether its bytes were made from JSON or XML. */
+  readonly isRebuilt?: boolean;
 }
 
 export interface S101Details {

@@ -3,6 +3,7 @@ import type { Limits } from '../base/limits.js';
 import { attempt, DataError, type Problem } from '../base/problem.js';
 import { BerReader } from './ber/ber-reader.js';
 import { berSchema } from './ber/ber-schema.js';
+import { CARD_SCHEMA } from './ber/card.js';
 import type { Cursor } from './ber/cursor.js';
 import { cutSchema, NO_SCHEMA, type Schema, type Shape } from './ber/schema.js';
 import { EmberReader } from './ember/ember-reader.js';
@@ -45,7 +46,7 @@ export interface Payload {
 /** The names and rules of a payload's dialect. `isMessage` holds Glow to being exactly one Root. */
 export function schemaOf({ dialect, cutFrom }: Payload, isMessage = false): Schema {
   if (dialect.names !== undefined) return cutFrom === undefined ? dialect.names('ber') : cutSchema(cutFrom);
-  if (!dialect.isGlow) return dialect.isEmber ? EMBER_SCHEMA : berSchema('ber');
+  if (!dialect.isGlow) return dialect.isEmber ? EMBER_SCHEMA : dialect.isCard ? CARD_SCHEMA : berSchema('ber');
   if (cutFrom?.field !== undefined) return fragmentSchema(cutFrom.field as GlowField);
   return isMessage && cutFrom === undefined ? GLOW_MESSAGE : GLOW_VALUES;
 }

@@ -10,15 +10,25 @@ import { endResults } from './job/ending.js';
 import type { Job } from './job/job.js';
 import type { FilteredSink } from './job/message-filter.js';
 import { Misfits, nameValues } from './modules.js';
+import { RecordQuery } from './record-query.js';
 
 const FORMS: Forms = { elements: 'rooted', values: 'bare' };
 
-export async function dump(job: Job): Promise<void> {
+async function tabulate(job: Job, selection: Selection, query: RecordQuery): Promise<void> {
+  const table = await job.outlet.table(job.options.fields ?? []);
+  await job.reader.readAll({
+    showsDamaged: true,
+    holds: query.holds,
+    message: (message) => query.tabulate(message, FORMS, (cells) => table.row(cells)),
+    leftOut: (message) => selection.learnFrom(message),
+    problem: job.outcome.problem,
+  });
+}
+
+async function showItems(job: Job, selection: Selection, query: RecordQuery): Promise<void> {
   const { options } = job;
   const misfits = new Misfits();
   const writer = await job.outlet.items(misfits.add);
-  await nameValues(job, true);
-  const selection = new Selection(job.selectors, job.limits);
   const devices = new Devices();
   const dumper = new Dumper(writer, {
     depth: options.depth ?? Number.POSITIVE_INFINITY,
@@ -55,10 +65,10 @@ export async function dump(job: Job): Promise<void> {
   const sink: FilteredSink = {
     showsDamaged: true,
     asksIfOnly: options.format === 'xml',
-    holds: selection.holds,
+    holds: query.holds,
     message(message) {
       const root = learn(message, true);
-      selection.cut(message, FORMS, (part) => dumper.dump(part, root));
+      query.cut(message, FORMS, (part) => dumper.dump(part, root));
     },
     leftOut(message) {
       learn(message, false);
@@ -70,5 +80,12 @@ export async function dump(job: Job): Promise<void> {
   await job.reader.readAll(sink, (input) => job.reader.inputs.length > 1 && writer.file(input));
   writer.finish();
   misfits.tell(job);
+}
+
+export async function dump(job: Job): Promise<void> {
+  const selection = new Selection(job.selectors, job.limits);
+  const query = new RecordQuery(job, selection, await nameValues(job, true));
+  await (job.options.format === 'csv' ? tabulate : showItems)(job, selection, query);
+  query.tell();
   endResults(job);
 }

@@ -1,4 +1,6 @@
-import { attempt, DataError } from '../base/problem.js';
+import { commandName, optionName } from '../base/naming.js';
+import { attempt, DataError, UsageError } from '../base/problem.js';
+import { derOf } from '../codec/asn1/der-writer.js';
 import { BerBuilder } from '../codec/ber/builder.js';
 import type { GlowRecord } from '../codec/glow/record.js';
 import { WriteBuffer } from '../codec/io/write-buffer.js';
@@ -15,27 +17,29 @@ import type { Frontend } from './job/frontend.js';
 import type { Job } from './job/job.js';
 import { Exit } from './job/outcome.js';
 import { Misfits, nameValues } from './modules.js';
+import { RecordQuery } from './record-query.js';
 
 class Extraction {
   written = 0;
-  readonly selection: Selection;
+  /** Whether a value was made DER by its tags alone. */
+  hasUntyped = false;
   private readonly aside = new WriteBuffer();
   private asideBuilder = new BerBuilder(this.aside);
   private readonly described = new Set<DeviceElement>();
 
   constructor(
     private readonly job: Job,
+    private readonly selection: Selection,
+    private readonly query: RecordQuery,
     private readonly split: Frontend['endPiece'],
     private readonly isEncoding: boolean,
-  ) {
-    this.selection = new Selection(job.selectors, job.limits);
-  }
+  ) {}
 
   message(message: Message): void {
-    const { job, selection, split } = this;
+    const { job, query, split } = this;
     const { options } = job;
     const elements = options.bare ? 'bare' : split !== undefined && message.s101 === undefined ? 'each' : 'rooted';
-    selection.cut(message, { elements, values: 'bare' }, (part) => this.write(part));
+    query.cut(message, { elements, values: 'bare' }, (part) => this.write(part));
   }
 
   private write(message: Message): void {
@@ -43,6 +47,15 @@ class Extraction {
     const { kind, payload, s101 } = message;
     if (kind !== 'ember' && kind !== 'ber') {
       if (options.s101 && this.isEncoding) this.frame({ ...s101, kind, payload: payload.bytes });
+      return;
+    }
+    if (options.rules === 'der') {
+      if (payload.dialect.isEmber)
+        throw new UsageError(
+          `${message.input} looks like Ember+, whose REALs DER would change; if it is other BER, give ${optionName('--as')} ber`,
+        );
+      this.hasUntyped ||= payload.dialect.names === undefined;
+      this.emit(derOf(payload, this.job.limits), 'der');
       return;
     }
     const isHeld = payload.bytes !== undefined;
@@ -115,20 +128,39 @@ class Extraction {
 }
 
 export async function writeBer(job: Job, isEncoding: boolean): Promise<void> {
-  const extraction = new Extraction(job, job.frontend.endPiece, isEncoding);
+  const { rules = 'ber', where, lengths, s101, keepGoing } = job.options;
+  const isDer = rules === 'der';
+  if (rules === 'cer')
+    throw new UsageError(`${optionName('--rules')} ${rules} is for ${commandName('check')}; only der can be written`);
+  if (isDer && (s101 || lengths === 'indefinite'))
+    throw new UsageError(
+      `DER has definite lengths and no frames, so it does not go with ${optionName(s101 ? '--s101' : '--lengths')}`,
+    );
+  const types = await nameValues(job, job.selectors.length > 0 || isDer || where !== undefined);
+  if (isEncoding && types !== undefined) {
+    const jer = new (await import('../formats/jer/jer-encoder.js')).JerEncoder(types, job.options.type);
+    job.reader.options = { ...job.reader.options, jer };
+  }
+  const selection = new Selection(job.selectors, job.limits);
+  const query = new RecordQuery(job, selection, types);
+  const extraction = new Extraction(job, selection, query, job.frontend.endPiece, isEncoding);
   const misfits = new Misfits();
-  await nameValues(job, job.selectors.length > 0);
   await job.reader.readAll({
     // What is intact of a value shows only at its end.
-    holds: job.options.keepGoing ? Number.POSITIVE_INFINITY : extraction.selection.holds,
+    holds: keepGoing || isDer ? Number.POSITIVE_INFINITY : query.holds,
     message(message) {
       if (isEncoding && message.payload.dialect.names !== undefined) misfits.check(message);
       extraction.message(message);
     },
-    leftOut: (message) => extraction.selection.learnFrom(message),
+    leftOut: (message) => selection.learnFrom(message),
     problem: job.outcome.problem,
   });
   misfits.tell(job);
+  query.tell();
+  if (extraction.hasUntyped)
+    job.hint(
+      `without ${optionName('--asn1')}, DEFAULT values and what lies under an implicit tag could not be made DER`,
+    );
   const isMatched = checkSelectors(job);
   if (extraction.written === 0 && job.outcome.isFine && !job.interrupt.isUntimely)
     job.outcome.fail('nothing is left to write', Exit.Invalid);

@@ -6,6 +6,7 @@ import type { RuleName } from '../base/rules.js';
 import { grouped, listed, quoted } from '../base/words.js';
 import { shownForms } from '../codec/asn1/display-forms.js';
 import { knownNamer } from '../codec/asn1/known-formats.js';
+import { knownModuleSet } from '../codec/asn1/known-module-set.js';
 import type { ModuleText } from '../codec/asn1/syntax.js';
 import type { TopTypes } from '../codec/asn1/top-type.js';
 import type { Cursor } from '../codec/ber/cursor.js';
@@ -65,7 +66,7 @@ async function readTypes(job: Job, references: readonly string[]): Promise<TopTy
 /** Refuses a name that is no type and no field of the modules. */
 export function checkName(flag: string, name: string, { modules }: TopTypes): void {
   const names = modules.allNames();
-  if (!names.includes(name))
+  if (!names.includes(name) && !knownModuleSet().allNames().includes(name))
     throw new UsageError(
       `${optionName(flag)}: the modules have no ${quoted(name)}; the nearest are ${nearestTo(name, names).join(', ')}`,
     );

@@ -1,9 +1,10 @@
 /** Reads a message item by item for a DumpWriter, with the notes that belong to each. */
 import { MAX_PATH_LENGTH } from '../base/limits.js';
 import { isError, type Problem } from '../base/problem.js';
+import { namingOf } from '../codec/asn1/value-naming.js';
 import type { Fault } from '../codec/ber/contents.js';
 import type { Cursor } from '../codec/ber/cursor.js';
-import { nestedValueStart } from '../codec/ber/nested.js';
+import { holdsOneValue, nestedValueStart } from '../codec/ber/nested.js';
 import { NO_SCHEMA, UNCHECKED } from '../codec/ber/schema.js';
 import { InnerNumber } from '../codec/ember/ember-id.js';
 import { decodePrimitive } from '../codec/ember/primitive.js';
@@ -39,6 +40,10 @@ const isDamage = (problem: Problem): boolean =>
   isError(problem) &&
   problem.rule !== 'ber/invalid-text' &&
   problem.rule !== 'ber/time';
+
+/** JER enters a BIT STRING CONTAINING under an implicit tag too, where the other formats have no place for its first byte. */
+const isTaggedContaining = (reader: Cursor): boolean =>
+  (namingOf(reader.item.shape)?.type.containing?.().kind ?? 'open') !== 'open' && holdsOneValue(reader);
 
 /** Of the current primitive: the name of the element that a path leads to, or the identifier that a number has. */
 function elementNameAt({ item, bytes }: Cursor, root: DeviceElement): string | undefined {
@@ -101,11 +106,12 @@ export class Dumper implements Consumer {
         if (item.depth >= depth) reader.skipContents();
       } else {
         const { holdsBer, isPiece, inside } = item.shape;
-        const prefix =
-          mayNest && (guesses || holdsBer) && item.depth < depth && !isPiece ? nestedValueStart(reader) : -1;
+        const isKnown = holdsBer || (!guesses && isTaggedContaining(reader));
+        const isSought = mayNest && (guesses || isKnown) && item.depth < depth && !isPiece;
+        const prefix = !isSought ? -1 : isKnown === holdsBer ? nestedValueStart(reader) : 1;
         writer.primitive(reader, prefix >= 0, root === undefined ? undefined : elementNameAt(reader, root));
         // Unless a schema says that a string holds BER, that is a guess, and nothing in it is a fault.
-        if (prefix >= 0) reader.enter(prefix, holdsBer ? inside : UNCHECKED);
+        if (prefix >= 0) reader.enter(prefix, isKnown ? inside : UNCHECKED);
       }
       if (notes.length > 0) this.writeNotes(reader);
     }

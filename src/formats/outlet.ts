@@ -13,6 +13,8 @@ export interface Outlet {
   results(): Promise<Output>;
   /** `dump` has millions of items, so its result is the reader itself, which a writer drains. */
   items(onMisfit: (problem: Problem, place: Place) => void): Promise<DumpWriter>;
+  /** The records of `dump` as rows. */
+  table(columns: readonly string[]): Promise<{ row(cells: readonly unknown[]): void }>;
   /** For the commands whose result is BER. */
   readonly bytes: WriteBuffer;
 }
@@ -22,6 +24,7 @@ export function printingOutlet(out: Printer, style: Style, options: ViewOptions,
   return {
     bytes: out,
     items: async (onMisfit) => (await import('./dump-formats.js')).dumpWriterFor(out, style, options, onMisfit),
+    table: async (columns) => new (await import('./csv.js')).CsvWriter(out, columns),
     async results() {
       if (options.format === 'csv')
         return (await import('./csv-results.js')).csvOutput(out, options.listRules ? 'rules' : command, options);

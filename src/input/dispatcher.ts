@@ -1,11 +1,14 @@
 import { NO_BYTES, pooledCopy } from '../base/bytes.js';
 import type { Limits } from '../base/limits.js';
 import { DataError, isError, type Problem } from '../base/problem.js';
-import { type Dialect, EMBER, GLOW, type Namer, PLAIN_BER, recogniseDialect } from '../codec/glow/dialect.js';
+import { isCardData } from '../codec/ber/card.js';
+import { CARD, type Dialect, EMBER, GLOW, type Namer, PLAIN_BER, recogniseDialect } from '../codec/glow/dialect.js';
 import type { InputSink, Link, LinkChange, Message, PacketCounts, Place, Side } from '../codec/message.js';
 import { HeldPayload } from '../codec/payload.js';
 import type { S101Packet } from '../codec/s101/decoder.js';
+import type { JerEncoder } from '../formats/jer/jer-encoder.js';
 import { evidenceIn, guessProvider } from './link/roles.js';
+import type { RecordFraming } from './records/record-headers.js';
 
 export const CONTAINERS = ['ber', 's101', 'pcap', 'hex', 'base64', 'xml', 'json'] as const;
 export type Container = (typeof CONTAINERS)[number];
@@ -18,7 +21,10 @@ export interface InputOptions {
   readonly namer?: (() => Namer) | undefined;
   /** Whether those names are of modules that the user gave. */
   readonly hasModules?: boolean;
-  /** The part of a binary input that is read. */
+  /** Encodes a value of JER by those modules. With it, JSON that is no dump is taken for JER. */
+  readonly jer?: JerEncoder | undefined;
+  readonly framing?: RecordFraming | undefined;
+  /** The part of the input that is read. */
   readonly offset?: number | undefined;
   readonly length?: number | undefined;
   /** With the dialect `ber`, the port of a capture that carries BER without S101. */
@@ -37,6 +43,8 @@ export class Dispatcher {
   private heldBytes = 0;
   /** Links that events are being held for, with the sides heard on each. */
   private readonly undecided = new Map<Link, Side[]>();
+  /** Whether the first value was a card's. */
+  private isCard: boolean | undefined = undefined;
   readonly namer: Namer | undefined;
 
   constructor(
@@ -60,6 +68,10 @@ export class Dispatcher {
     count = end,
   ): Dialect {
     const wanted = this.options.dialect ?? origin;
+    if (this.options.dialect === undefined && (origin === 'bare' || origin === 'ber')) {
+      this.isCard ??= isCardData(head, start, count) && !recogniseDialect(head, start, end).isEmber;
+      if (this.isCard) return CARD;
+    }
     if (wanted === 'ber') return (start < count ? this.namer?.(head, start, count) : undefined) ?? PLAIN_BER;
     if (origin === 's101' && head[start] !== 0x7f) return GLOW;
     const recognised = recogniseDialect(head, start, end);

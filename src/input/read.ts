@@ -12,7 +12,9 @@ import { Dispatcher, type InputOptions } from './dispatcher.js';
 import { bannerSize, foreignFormat, mayBeBanner, wrappedCapture } from './recognition/foreign-formats.js';
 import { type Format, HEAD_SIZE, isGzip, recognise, recogniseEarly } from './recognition/recognise.js';
 import { noiseError } from './recognition/resemblance.js';
+import { cdrFileHeader } from './records/record-headers.js';
 import type { Stage } from './stages.js';
+import { isText } from './text/encoding.js';
 
 export interface Source {
   readonly name: string;
@@ -31,7 +33,7 @@ export async function readInput(source: Source, sink: InputSink, options: InputO
   try {
     await reporting(dispatcher, async () => {
       const { offset, length } = options;
-      const isPart = offset !== undefined || length !== undefined;
+      const isPart = (offset ?? length ?? options.framing) !== undefined;
       const wanted = isPart ? await binaryPart(chunks, dispatcher) : chunks;
       const [format, head] = await readHead(wanted, dispatcher, source.isLive);
       isEmpty = head.length === 0;
@@ -53,9 +55,14 @@ function formatOf(
   head: Uint8Array,
   isWhole: boolean,
   isLive: boolean,
-  { container, dialect }: InputOptions,
+  { container, dialect, framing }: InputOptions,
 ): Format | undefined {
   const isEnough = isWhole || head.length >= HEAD_SIZE;
+  if (container === undefined && framing === undefined && cdrFileHeader(head, 0, head.length)) return 'records';
+  if (framing !== undefined && (container ?? 'ber') === 'ber' && (isEnough || head.length >= 12)) {
+    const isWrapped = container === undefined && (isCapture(head) || isGzip(head) || isText(head, true));
+    if (!isWrapped) return 'records';
+  }
   if (container === undefined) {
     const format = isCapture(head)
       ? 'pcap'
@@ -89,17 +96,22 @@ async function reporting(dispatcher: Dispatcher, action: () => Promise<void> | v
   }
 }
 
-/** A header in front of the part may look like anything, so the input itself is only asked whether it is packed. */
+/** A header in front of the part may look like anything, so the input itself is only asked whether it is packed, or all text. */
 async function binaryPart(chunks: Chunks, { options }: Dispatcher): Promise<Chunks> {
+  const { container, limits, offset = 0, length } = options;
   const head = new WriteBuffer();
-  for (let isWhole = false; !isWhole && head.count < 3; ) {
+  const mayBePasted = container === undefined || container === 'hex' || container === 'base64';
+  let [isWhole, isPasted] = [false, mayBePasted];
+  while (!isWhole && (head.count < 3 || (isPasted && head.count <= limits.maxText))) {
     const { value, done = false } = await chunks.next();
     isWhole = done;
-    if (value instanceof Uint8Array) head.write(value);
+    if (!(value instanceof Uint8Array)) continue;
+    head.write(value);
+    if (head.count - value.length < HEAD_SIZE) isPasted &&= isText(head.buffer.subarray(0, head.count), true);
   }
-  const all = prepend<Chunk>(head.toBytes(), chunks);
-  const isPacked = isGzip(head.buffer) && options.container !== 'ber';
-  return partOf(isPacked ? gunzip(all, options.limits) : all, options.offset ?? 0, options.length);
+  const pasted = isPasted && isWhole ? (await import('./text/pasted.js')).bytesIn(head.toBytes(), options) : undefined;
+  const all = prepend<Chunk>(pasted ?? head.toBytes(), chunks);
+  return partOf(isGzip(head.buffer) && container !== 'ber' ? gunzip(all, limits) : all, offset, length);
 }
 
 async function readChunks(
@@ -130,6 +142,8 @@ async function readChunks(
 /** Loaded on demand: a plain BER file needs none of the others. */
 async function stageFor(format: Format, head: Uint8Array, dispatcher: Dispatcher): Promise<Stage<Uint8Array>> {
   if (format === 'ber') return new BareStage(dispatcher, { offset: dispatcher.options.offset });
+  if (format === 'records')
+    return (await import('./records/record-file.js')).recordStage(dispatcher.options.framing ?? '32.297', dispatcher);
   if (format === 'text') return (await import('./text/text-stage.js')).textStage(dispatcher);
   const { captureStage, s101Stage } = await import('./stages.js');
   return format === 'pcap' ? captureStage(head, dispatcher) : s101Stage(dispatcher);

@@ -14,7 +14,7 @@ export interface ReportedProblem extends Problem {
   readonly sender: Role | undefined;
 }
 
-export interface CallOptions extends Pick<Options, 'input' | 'as' | 'offset' | 'length' | keyof Limits> {
+export interface CallOptions extends Pick<Options, 'input' | 'as' | 'framing' | 'offset' | 'length' | keyof Limits> {
   /** Aborting it releases the source, and the call throws the reason. */
   readonly signal?: AbortSignal;
   /** Takes errors and warnings, in order with the results. Without it, the first error is thrown after the last result. */

@@ -51,10 +51,11 @@ class Call implements Frontend {
   ) {
     const emit = (result: unknown): void => this.add({ result });
     this.interrupt.listen(() => this.wakeJob());
+    const printing = printingOutlet(this.out, makeStyle(undefined, false), options, command);
     this.outlet =
       options.format === 'json'
         ? {
-            bytes: this.out,
+            ...printing,
             results: async () =>
               new (await import('../results/record-output.js')).RecordOutput(
                 (record) => emit(plain(record)),
@@ -62,7 +63,7 @@ class Call implements Frontend {
               ),
             items: async () => new (await import('../formats/json/dump-objects.js')).ObjectDump(emit),
           }
-        : printingOutlet(this.out, makeStyle(undefined, false), options, command);
+        : printing;
   }
 
   problem(problem: Problem, { input, number, sender }: Place): void {

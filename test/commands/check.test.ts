@@ -304,7 +304,13 @@ test.each(CASES)('%s %s', async (rule, flags, broken, nearMiss) => {
 
 test('every rule has a case here, or with the files and live devices that it needs, and is in the docs', () => {
   const covered = new Set([...CASES.map(([rule]) => rule), 'ber/fill', 'input/unreadable', 'live/no-answer']);
-  const withModules = ['codec/asn1/type-states', 'codec/asn1/known-formats', 'model/behaviour/judge', 'commands/probe']
+  const withModules = [
+    'codec/asn1/type-states',
+    'codec/asn1/known-formats',
+    'model/behaviour/judge',
+    'commands/probe',
+    'commands/records',
+  ]
     .map((name) => readFileSync(`test/${name}.test.ts`))
     .join();
   expect(Object.keys(RULES).filter((rule) => !covered.has(rule) && !withModules.includes(`'${rule}`))).toEqual([]);

@@ -26,6 +26,7 @@ function resultOf(status, out: Buffer[], err: Buffer[]) {
     stdout: bytes.toString(),
     stderr: Buffer.concat(err).toString(),
     get json() {
+      if (/internal error/.test(this.stderr)) throw new Error(this.stderr);
       return (bytes[0] === 0x7b ? this.stdout : '')
         .split('\n')
         .filter(Boolean)

@@ -31,6 +31,8 @@ export interface AsnType {
   readonly containing?: () => AsnType;
   /** Of an open type: the type that the object with this key gives it (X.682 10). */
   readonly typeFor?: (key: AsnType, contents: Uint8Array) => AsnType | undefined;
+  /** A REAL that is constrained to base 10. */
+  readonly isDecimal?: boolean;
   /** How people read its values. */
   readonly form?: DisplayForm;
   /** The user's module does not say that the string holds an encoding, and the known formats do. */

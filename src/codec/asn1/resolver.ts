@@ -238,6 +238,8 @@ export class Resolver {
       const inner = this.scopes.nested(scope, () => this.constrained(innerOf(type), constraint, scope));
       return { ...tagged(inner, type.tag as Tag, true), name: type.name };
     }
+    if (constraint.kind === 'unchecked' && constraint.isDecimal)
+      return { ...type, isDecimal: true, unchecked: [constraint.what] };
     if (constraint.kind !== 'containing')
       return withBounds(this.scopes, type, constraint, scope, (part) => untagged(this.resolve(part, scope)));
     const isString = type.base === Universal.OctetString || type.base === Universal.BitString;

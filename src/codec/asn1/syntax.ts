@@ -148,7 +148,7 @@ export interface RangeEnd {
 /** What is `other` allows every value. So does an extensible constraint, since a later version may. */
 export type Constraint =
   | Other
-  | { readonly kind: 'unchecked'; readonly what: string; readonly objects?: Block }
+  | { readonly kind: 'unchecked'; readonly what: string; readonly objects?: Block; readonly isDecimal?: boolean }
   | { readonly kind: 'value'; readonly value: ValueSyntax }
   | { readonly kind: 'range'; readonly low: RangeEnd; readonly high: RangeEnd }
   | { readonly kind: 'size' | 'alphabet'; readonly of: Constraint }

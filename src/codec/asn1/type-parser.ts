@@ -309,6 +309,8 @@ export class TypeParser {
       if (tokens.peek() !== ':') return { kind: 'subtype', type };
     }
     const what = UNCHECKED.get(tokens.peek()) ?? 'single values';
+    if (tokens.accept('WITH') && tokens.accept('COMPONENTS') && tokens.peek() === '{')
+      return { kind: 'unchecked', what, isDecimal: / base \( 10 \)/.test(` ${tokens.block().words.join(' ')}`) };
     tokens.skipTo(')', ',', '!', '|', '^', 'UNION', 'INTERSECTION', 'EXCEPT');
     return token === '...' ? OTHER : { kind: 'unchecked', what };
   }

@@ -3,7 +3,7 @@ import { byteSize } from '../../base/words.js';
 import { WriteBuffer } from '../io/write-buffer.js';
 import { contentsFault, type Fault, fault } from './contents.js';
 import type { Cursor } from './cursor.js';
-import { describeTag, Universal } from './tag.js';
+import { describeTag, isStringType, Universal } from './tag.js';
 
 /** Joins the pieces of a constructed string (X.690 8.6.4, 8.7.3, 8.23.6) into the contents of its primitive form. */
 export class SegmentJoiner {
@@ -47,5 +47,30 @@ export class SegmentJoiner {
 
   get contents(): Uint8Array {
     return this.joined.toBytes();
+  }
+}
+
+/** For a reader that wants each string in one piece. */
+export class WholeStrings {
+  private open: { readonly joiner: SegmentJoiner; readonly depth: number } | undefined = undefined;
+
+  constructor(
+    private readonly onFault: (fault: Fault, cursor: Cursor) => void = (fault, cursor) => cursor.fail(fault),
+  ) {}
+
+  /** Call at each step. Within a constructed string of `type` it is true, and at the end of one it is the contents. */
+  take(cursor: Cursor, type = cursor.item.shape.base): Uint8Array | boolean {
+    const { open } = this;
+    const { depth, shape } = cursor.item;
+    if (open === undefined) {
+      if (!shape.inner.constructed || cursor.isAtEnd || !isStringType(type)) return false;
+      this.open = { joiner: new SegmentJoiner(type), depth };
+      return true;
+    }
+    const broken = cursor.isAtEnd ? undefined : open.joiner.add(cursor);
+    if (broken !== undefined) this.onFault(broken, cursor);
+    if (depth > open.depth) return true;
+    this.open = undefined;
+    return open.joiner.contents;
   }
 }

@@ -99,6 +99,19 @@ export function encodedTime(type: number, text: string): string {
   return type >= Universal.Date && type <= Universal.DateTime ? text.replace(/[-:T]/g, '') : text;
 }
 
+const TIME_MARKS = new Map<number, readonly [RegExp, string]>([
+  [Universal.Date, [/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3']],
+  [Universal.TimeOfDay, [/^(\d\d)(\d\d)(\d\d)$/, '$1:$2:$3']],
+  [Universal.DateTime, [/^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)$/, '$1-$2-$3T$4:$5:$6']],
+  [Universal.Duration, [/^(?=[\dT])/, 'P']],
+]);
+
+/** The reverse of `encodedTime`, for a type that has such marks. */
+export const spellingOfTime = (type: number): ((text: string) => string) | undefined => {
+  const marks = TIME_MARKS.get(type);
+  return marks && ((text) => text.replace(...marks));
+};
+
 /** The canonical text of X.690 11.7 and 11.8. */
 export function formatTime(type: number, date: Date, twoDigitYearMax = TWO_DIGIT_YEAR_MAX): string {
   const [first, last] = type === Universal.UtcTime ? [twoDigitYearMax - 99, twoDigitYearMax] : [0, 9999];

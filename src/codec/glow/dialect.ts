@@ -12,6 +12,8 @@ export interface Dialect {
   /** Whether the names and rules of Glow apply. */
   readonly isGlow: boolean;
   readonly isGuess: boolean;
+  /** Whether it is the data of a smart card. */
+  readonly isCard?: boolean;
   /** Of plain BER whose type is known. */
   readonly names?: Names | undefined;
   /** If that type is of modules that the user gave: which of theirs, or -1 if none fits. */
@@ -26,6 +28,7 @@ export const EMBER: Dialect = { isEmber: true, isGlow: false, isGuess: false, na
 export const PLAIN_BER: Dialect = { isEmber: false, isGlow: false, isGuess: false, names: undefined };
 export const LIKELY_GLOW: Dialect = { ...GLOW, isGuess: true };
 const LIKELY_BER: Dialect = { ...PLAIN_BER, isGuess: true };
+export const CARD: Dialect = { ...LIKELY_BER, isCard: true };
 
 /** APPLICATION 4,294,946,012, the tag at the root of Studer's and VSM's legacy Ember, after its first byte. */
 const LEGACY_ROOT = [0x8f, 0xff, 0xfe, 0xd9, 0x5c];

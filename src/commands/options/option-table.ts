@@ -5,6 +5,7 @@
 import { DEFAULT_LIMITS } from '../../base/limits.js';
 import { RULE_SETS } from '../../base/rules.js';
 import { CONTAINERS } from '../../input/dispatcher.js';
+import { FRAMINGS } from '../../input/records/record-headers.js';
 import type { CommandName } from '../catalogue.js';
 import {
   ADDRESS,
@@ -46,7 +47,7 @@ const flag = <const On extends CommandName>(on: readonly On[], help: string): Op
 
 /** The formats of each command. The first is the usual one. */
 export const FORMATS: Readonly<Partial<Record<CommandName, readonly string[]>>> = {
-  dump: ['text', 'json', 'jer', 'xml', 'html'],
+  dump: ['text', 'json', 'jer', 'xml', 'csv', 'html'],
   tree: ['text', 'json', 'csv', 'ber', 'html'],
   log: ['text', 'json', 'csv', 'html'],
   stats: ['text', 'json', 'html'],
@@ -85,7 +86,13 @@ export const VIEW_OPTIONS = {
 };
 
 const OWN = {
-  fields: row(NAMES, 'a,b', ['tree', 'log', 'check', 'diff'], 'the columns of --format csv'),
+  fields: row(NAMES, 'a,b', ['dump', 'tree', 'log', 'check', 'diff'], 'the columns of --format csv'),
+  where: row(
+    TEXTS,
+    'condition',
+    ['dump', 'extract'],
+    'keep the records where FIELD =, !=, <, > or ~ (contains) VALUE; repeatable',
+  ),
   depth: row(whole(0, 1e6), 'n', ['dump', 'tree', 'log', 'diff'], 'go at most n levels below the root'),
   frames: flag(['dump'], 'show each S101 packet with its flags and CRC'),
   writable: flag(['tree'], 'only the parameters and matrices that can be set'),
@@ -106,8 +113,8 @@ const OWN = {
   rules: row(
     oneOf(...RULE_SETS),
     'set',
-    ['check'],
-    'the rules to apply, by default glow for Ember+ and ber for the rest',
+    ['check', 'extract', 'encode'],
+    'the rules that check applies (default: glow for Ember+, else ber); extract and encode write der',
   ),
   strict: flag(['check'], 'fail on warnings too'),
   ignore: row(RULE_NAMES, 'rule', ['check'], 'do not apply this rule; repeatable'),
@@ -193,6 +200,7 @@ const LIVE = {
 const INPUT = {
   input: row(oneOf(...CONTAINERS), 'container', READING, 'read the input as this, instead of recognising it'),
   as: row(oneOf('ember', 'ber'), 'dialect', READING, 'read values as Ember+ or as plain BER; names and REALs differ'),
+  framing: row(oneOf(...FRAMINGS), 'header', READING, 'what stands in front of each record, in a file or on TCP'),
   offset: row(whole(0), 'n', READING, 'start at this byte of the input'),
   length: row(whole(1), 'n', READING, 'read only this many bytes of it'),
 };

@@ -1,11 +1,16 @@
 /** Primitive values in the JSON Encoding Rules (X.697 20 to 40), where those differ from the `value` of a JSON dump. */
+
+import { copyOf, latin1Text } from '../../base/bytes.js';
 import { remembered } from '../../base/remember.js';
 import { validUtf8End } from '../../base/utf8.js';
+import type { AsnType } from '../../codec/asn1/asn-type.js';
 import type { Naming } from '../../codec/asn1/value-naming.js';
 import { isDecodable } from '../../codec/ber/contents.js';
 import { decodeInteger, LONGEST_DECIMAL, SHORT_INTEGER } from '../../codec/ber/integer.js';
-import { isReadAsUtf8 } from '../../codec/ber/strings.js';
+import { exactReal } from '../../codec/ber/real.js';
+import { decodeText, isReadAsUtf8, setBits } from '../../codec/ber/strings.js';
 import { Universal, universalType } from '../../codec/ber/tag.js';
+import { spellingOfTime } from '../../codec/ber/time.js';
 import { toJson } from '../escape.js';
 import { JSON_SYNTAX } from '../json/dump-json.js';
 import { LongInteger } from '../long-integer.js';
@@ -51,17 +56,40 @@ function integerWriter(base: number, naming: Naming | undefined): ValueWriter {
   };
 }
 
-/** A type of one size needs no length (X.697 24.2). */
+export function fixedSizeOf(sizes: AsnType['sizes']): number | undefined {
+  const [[least, most] = [], other] = sizes ?? [];
+  return typeof least === 'number' && least === most && other === undefined ? least : undefined;
+}
+
+/** A type of one size needs no length (X.697 24.2). Named bits have that size whatever zeros BER has at their end (X.680 22.7). */
 function bitsWriter(naming: Naming | undefined): ValueWriter {
-  const [[least, most] = [], other] = naming?.type.sizes ?? [];
+  const size = fixedSizeOf(naming?.type.sizes);
   return (out, bytes, start, end) => {
     if (!isDecodable(Universal.BitString, bytes, start, end)) return writeMalformed(out, bytes, start, end);
     const length = start === end ? 0 : (end - start - 1) * 8 - bytes[start];
-    const isFixed = length === least && least === most && other === undefined;
+    const value = copyOf(bytes, Math.min(start + 1, end), end);
+    value[value.length - 1] &= 0xff << bytes[start];
+    const isPadded =
+      size !== undefined &&
+      size <= LONGEST_NUMBER &&
+      naming?.symbols !== undefined &&
+      setBits({ bytes: value, unusedBits: 0 }).every((bit) => bit < size);
+    const shown = isPadded ? Uint8Array.from({ length: Math.ceil(size / 8) }, (_, at) => value[at] ?? 0) : value;
+    const isFixed = isPadded || length === size;
     if (!isFixed) out.writeUtf8('{"value":');
-    writeHex(out, bytes, start + 1, end);
+    writeHex(out, shown, 0, shown.length);
     if (!isFixed) out.writeUtf8(`,"length":${length}}`);
   };
+}
+
+/** A decimal value is given with all its digits, and says that it is one unless its type does (X.697 23.4). */
+function decimalText(bytes: Uint8Array, start: number, end: number, naming: Naming | undefined): string | undefined {
+  const [, sign, whole, fraction, exponent] =
+    /^ *\+?(-?)0*(\d*)[.,]?(\d*)(.*)$/.exec(latin1Text(bytes, start + 1, end)) ?? [];
+  const number = `${sign}${whole || 0}${fraction && `.${fraction}`}${exponent}`;
+  if (start === end || bytes[start] > 3 || !/[1-9]/.test(whole + fraction)) return undefined;
+  const shortest = exactReal(bytes, start, end) === undefined ? String(Number(number)) : number;
+  return naming?.type.isDecimal ? shortest : `{"base10Value":${shortest}}`;
 }
 
 /** `base` is the number of a universal type, or -1. */
@@ -70,12 +98,17 @@ export function valueWriter(base: number, naming: Naming | undefined): ValueWrit
   if (layout === 'octets') return writeHex;
   if (layout === 'integer') return integerWriter(base, naming);
   if (layout === 'bits') return bitsWriter(naming);
+  const spell = spellingOfTime(base);
   return (out, bytes, start, end) => {
     // Which code page other bytes are in cannot be told, and U+FFFD in their place would lose them.
     const isForeign =
       layout === 'text' && validUtf8End(bytes, start, end) < end && isReadAsUtf8(base, bytes, start, end);
-    if (isDecodable(base, bytes, start, end) && !isForeign)
-      writeScalar(out, JER_SYNTAX, base, bytes, start, end, false);
-    else writeMalformed(out, bytes, start, end);
+    if (!isDecodable(base, bytes, start, end) || isForeign) return writeMalformed(out, bytes, start, end);
+    const text =
+      layout === 'real'
+        ? decimalText(bytes, start, end, naming)
+        : spell && toJson(spell(decodeText(base, bytes, start, end)));
+    if (text === undefined) writeScalar(out, JER_SYNTAX, base, bytes, start, end, false);
+    else out.writeUtf8(text);
   };
 }

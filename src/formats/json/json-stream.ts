@@ -40,7 +40,7 @@ export class JsonSplitter {
   private line = 1;
 
   constructor(
-    private readonly onValue: (value: unknown, line: number) => void,
+    private readonly onValue: (value: unknown, line: number, text: string) => void,
     private readonly maxSize: number,
   ) {}
 
@@ -55,7 +55,11 @@ export class JsonSplitter {
         this.isInString = true;
       } else if (character === '{' || character === '[') {
         this.depth++;
-      } else if ((character === '}' || character === ']') && --this.depth <= 0) {
+      } else if (
+        character === '\n'
+          ? this.depth <= 0 && /\S/.test(this.pending + text.slice(start, at))
+          : (character === '}' || character === ']') && --this.depth <= 0
+      ) {
         this.emit(this.pending + text.slice(start, at + 1));
         start = at + 1;
       }
@@ -72,6 +76,6 @@ export class JsonSplitter {
     const { line } = this;
     this.pending = '';
     this.line += countLines(text, text.length);
-    this.onValue(parseJson(text, line), line + countLines(text, text.search(/\S/)));
+    this.onValue(parseJson(text, line), line + countLines(text, text.search(/\S/)), text);
   }
 }

@@ -25,7 +25,8 @@ function namedText({ inner, base, universal }: Shape, { names, definedType, type
 export function shapeText(shape: Shape, style: Style): string {
   const { outer, sharesOuter, field } = shape;
   if (field instanceof Naming) return namedText(shape, field, style);
-  if (outer === undefined || sharesOuter) return typeText(shape, style);
+  if (sharesOuter) return typeText(shape, style);
+  if (outer === undefined) return `${fieldText(shape, style)} ${typeText(shape, style)}`.trimStart();
   const name = fieldText(shape, style);
   return `${bracketTag(outer)} ${name && `${name}: `}${typeText(shape, style)}`;
 }

@@ -174,7 +174,15 @@ export class BareStage implements Stage<Uint8Array> {
     const { input } = this.dispatcher;
     const isOnly = this.isFirst && this.isOnly;
     this.isFirst = false;
-    return { input, number: 0, kind: isEmber ? 'ember' : 'ber', payload, s101: undefined, isOnly };
+    return {
+      input,
+      number: 0,
+      kind: isEmber ? 'ember' : 'ber',
+      payload,
+      s101: undefined,
+      isOnly,
+      isRebuilt: this.options.origin !== undefined,
+    };
   }
 }
 

@@ -1,10 +1,13 @@
 /** What files hold between and behind their top-level values: fill, a card's status word, and a line ending. */
+import { spacedHex } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
 import { TagClass } from '../../codec/ber/tag.js';
 import type { Dialect } from '../../codec/glow/dialect.js';
 import type { ReadBuffer } from '../../codec/io/read-buffer.js';
 
 const STATUS_OK = 0x90;
+/** ISO/IEC 7816-4 5.6. */
+const isStatusByte = (byte: number): boolean => (byte > 0x60 && byte <= 0x6f) || byte >> 4 === 9;
 
 export class Filler {
   /** The fill that has been passed over. */
@@ -18,12 +21,14 @@ export class Filler {
   private first = 0;
   private second = 0;
   private isEmber = false;
+  private isCard = false;
 
   /** Notes the value at `start` as the last one. */
-  follow(bytes: Uint8Array, start: number, { isEmber }: Dialect): void {
+  follow(bytes: Uint8Array, start: number, { isEmber, isCard = false }: Dialect): void {
     this.first = bytes[start];
     this.second = bytes[start + 1];
     this.isEmber = isEmber;
+    this.isCard = isCard;
   }
 
   /** Moves past fill. Returns true if a value is next, false if that is not known yet, or else what ends the input. */
@@ -58,10 +63,12 @@ export class Filler {
       return { rule: 'ber/trailing-newline', message: 'a line ending follows the last value', offset };
     // ISO/IEC 7816-4 has no data objects of the universal class at the top of a response.
     const mayBeCard = !this.isEmber && this.first >> 6 !== TagClass.Universal && this.first !== STATUS_OK;
-    if (!mayBeCard || rest[0] !== STATUS_OK || rest[1] !== 0) return undefined;
+    // Behind other values, any status but success is more likely a record that was cut off.
+    const isStatus = this.isCard ? isStatusByte(rest[0]) : mayBeCard && rest[0] === STATUS_OK && rest[1] === 0;
+    if (!isStatus || rest.length !== 2) return undefined;
     return {
       rule: 'ber/status-word',
-      message: "the final 90 00 is taken as a card's status word, not as a value",
+      message: `the final ${spacedHex(rest)} is taken as a card's status word, not as a value`,
       offset,
     };
   }

@@ -1,11 +1,14 @@
-/** A connection of the port that `--as ber --port` names: BER with no framing, unless it proves to be S101. */
-import { pooledCopy } from '../../base/bytes.js';
+/** A connection of the port that `--as ber --port` names: BER, bare or behind headers, unless it proves to be S101. */
+
+import { NO_BYTES, pooledCopy } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
-import { tryMeasureValue } from '../../codec/ber/extent.js';
+import { statedEnd, tryMeasureValue } from '../../codec/ber/extent.js';
 import type { Ending, Place, Side } from '../../codec/message.js';
 import { HeldPayload } from '../../codec/payload.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Conversation } from '../link/conversation.js';
+import { RecordCutter } from '../records/record-cutter.js';
+import { headerReaderOf, type RecordFraming } from '../records/record-headers.js';
 import { BerStream } from './ber-stream.js';
 import type { ConnectionHandler, Verdict } from './connections.js';
 import type { StreamHandler } from './flow.js';
@@ -14,11 +17,23 @@ import type { Segment } from './segment.js';
 
 /** Problems kept until it is clear that the connection is not S101. */
 const MAX_EARLY_PROBLEMS = 8;
+/** Kerberos has four bytes of length in front of each message (RFC 4120 7.2.2). */
+const KERBEROS_PORT = 88;
+
+/** The framing whose first header states the length of the BER behind it. */
+const framingOf = (first: Uint8Array): RecordFraming | undefined =>
+  (['length:4', 'length:2', 'tpkt'] as const).find((framing) => {
+    const header = first[0] <= 3 ? headerReaderOf(framing)(first, 0, first.length) : 'invalid';
+    return typeof header !== 'string' && statedEnd(first, header.start, first.length) === header.end;
+  });
 
 export class BerConversation implements ConnectionHandler {
   readonly streams: readonly [StreamHandler, StreamHandler];
   private readonly dispatcher: Dispatcher;
-  private readonly cutters: readonly BerStream[];
+  /** Of TCP. Each is made when its first bytes have shown whether headers stand in front of the values. */
+  private readonly cutters: (BerStream | RecordCutter | undefined)[] = [undefined, undefined];
+  private readonly isLate = [false, false];
+  private framing: RecordFraming | undefined;
   private readonly early: [Problem, Place][] = [];
   private isBer = false;
   private time: number | undefined = undefined;
@@ -27,18 +42,12 @@ export class BerConversation implements ConnectionHandler {
   constructor(
     private readonly s101: Conversation,
     private readonly server: Side,
-    isTcp: boolean,
-    shapes: Set<number>,
+    private readonly isTcp: boolean,
+    private readonly shapes: Set<number>,
   ) {
     this.dispatcher = s101.dispatcher;
-    this.cutters = (isTcp ? ([0, 1] as const) : []).map(
-      (side) =>
-        new BerStream(
-          { value: (bytes) => this.deliver(bytes, side), problem: (problem) => this.report(problem, side) },
-          this.dispatcher.options.limits,
-          shapes,
-        ),
-    );
+    const { framing, port } = this.dispatcher.options;
+    this.framing = framing ?? (port === KERBEROS_PORT ? 'length:4' : undefined);
     this.streams = [this.streamOf(0), this.streamOf(1)];
   }
 
@@ -47,7 +56,7 @@ export class BerConversation implements ConnectionHandler {
   }
 
   get isBusy(): boolean {
-    return this.s101.isBusy || this.cutters.some(({ isMidMessage }) => isMidMessage);
+    return this.s101.isBusy || this.cutters.some((cutter) => cutter?.isMidMessage);
   }
 
   continues(side: Side, datagram: Segment): boolean {
@@ -63,7 +72,7 @@ export class BerConversation implements ConnectionHandler {
       this.s101.end(ending, time, by);
       return;
     }
-    for (const cutter of this.cutters) cutter.end();
+    for (const cutter of this.cutters) cutter?.end();
     this.reportEarly();
     if (this.isBer) this.dispatcher.link(ending, this.place(undefined, time ?? this.time));
   }
@@ -74,27 +83,43 @@ export class BerConversation implements ConnectionHandler {
 
   private streamOf(side: Side): StreamHandler {
     const framed = this.s101.streams[side];
-    const cutter = this.cutters.at(side);
     return {
       data: (bytes, time, start = 0, end = bytes.length, isCut = false) => {
         this.time = time;
         if (!this.isBer && this.s101.verdict !== 'foreign') framed.data(bytes, time, start, end);
         if (this.isS101) return;
-        if (cutter === undefined) this.readDatagram(bytes, start, end, isCut, side);
-        else cutter.push(bytes, start, end);
+        if (this.isTcp) this.cutterOf(side, bytes.subarray(start, end)).push(bytes, start, end);
+        else this.readDatagram(bytes, start, end, isCut, side);
       },
       gap: (missing, cause, time) => {
         this.time = time ?? this.time;
         if (!this.isBer) framed.gap(missing, cause, time);
         if (this.isS101) return;
-        cutter?.lose(missing);
+        if (this.isTcp) this.cutterOf(side, NO_BYTES).lose(missing);
         this.report(gapProblem(missing, cause, 'message'), side);
       },
       startLate: () => {
         framed.startLate();
-        cutter?.startLate();
+        this.isLate[side] = true;
       },
     };
+  }
+
+  private cutterOf(side: Side, first: Uint8Array): BerStream | RecordCutter {
+    const { limits } = this.dispatcher.options;
+    const known = this.cutters[side];
+    if (known !== undefined) return known;
+    const problem = (found: Problem): void => this.report(found, side);
+    const record = (bytes: Uint8Array, _: number, damage?: Problem): void =>
+      this.deliver(pooledCopy(bytes, 0, bytes.length), side, damage);
+    this.framing ??= framingOf(first);
+    const cutter =
+      this.framing === undefined
+        ? new BerStream({ value: (bytes) => this.deliver(bytes, side), problem }, limits, this.shapes)
+        : new RecordCutter(headerReaderOf(this.framing), { record, problem }, limits);
+    if (this.isLate[side]) cutter.startLate();
+    this.cutters[side] = cutter;
+    return cutter;
   }
 
   /** What is left behind the whole values is a damaged message, unless it is the capture that cut it. */
@@ -114,7 +139,7 @@ export class BerConversation implements ConnectionHandler {
     return this.s101.place(side, time);
   }
 
-  private deliver(bytes: Uint8Array, side: Side): void {
+  private deliver(bytes: Uint8Array, side: Side, damage?: Problem): void {
     const { dispatcher } = this;
     if (!this.isBer) {
       this.isBer = true;
@@ -123,7 +148,7 @@ export class BerConversation implements ConnectionHandler {
       this.reportEarly();
     }
     const payload = new HeldPayload(bytes, dispatcher.dialectOf(bytes, 'ber'), dispatcher.options.limits);
-    dispatcher.message({ ...this.place(side, this.time), number: 0, kind: 'ber', payload, s101: undefined });
+    dispatcher.message({ ...this.place(side, this.time), number: 0, kind: 'ber', payload, s101: undefined, damage });
   }
 
   report(problem: Problem, side: Side): void {

@@ -13,7 +13,7 @@ import { isPcapng } from '../capture/pcapng.js';
 import { isText } from '../text/encoding.js';
 import { isSoundBer } from './resemblance.js';
 
-export type Format = 'gzip' | 'pcap' | 's101' | 'ber' | 'text' | 'textOrBer';
+export type Format = 'gzip' | 'pcap' | 's101' | 'ber' | 'records' | 'text' | 'textOrBer';
 
 /** No more than this is looked at, so that the answer does not depend on how the input was chunked. */
 export const HEAD_SIZE = 65_536;

@@ -1,9 +1,13 @@
 /** Text that holds bytes: cuts it into lines for the reader, whose runs go to the player. */
+
+import { concat } from '../../base/bytes.js';
 import { textSizeError } from '../../base/limits.js';
-import { dataError } from '../../base/problem.js';
-import type { Dispatcher } from '../dispatcher.js';
+import { DataError, dataError } from '../../base/problem.js';
+import type { Dispatcher, InputOptions } from '../dispatcher.js';
 import type { Stage } from '../stages.js';
+import { TextReader } from './encoding.js';
 import { MessageReader } from './messages/messages.js';
+import { lastLineOf, onLine } from './runs/byte-run.js';
 import { RunReader } from './runs/run-reader.js';
 
 const TCPDUMP_SUMMARY =
@@ -64,4 +68,22 @@ export function pastedStage(dispatcher: Dispatcher, sample: string): Stage<strin
         throw dataError('input/format', refusal(sample, container));
     },
   };
+}
+
+/** All the bytes that a text spells, in one piece, for the options that count them. `undefined` if it spells none, or packets. */
+export function bytesIn(text: Uint8Array, options: InputOptions): Uint8Array | undefined {
+  const runs: Uint8Array[] = [];
+  let isCapture = false;
+  const reader = new RunReader((run) => {
+    isCapture ||= run.form === 'packet';
+    if (run.cut !== undefined)
+      throw new DataError(onLine(lastLineOf(run), { rule: 'input/format', message: run.cut.message }));
+    if (run.form !== 'comment' && (!run.isDoubtful || run.origin.label === '')) runs.push(run.bytes);
+  }, options);
+  const decoded = new TextReader().decode(text, true);
+  if (/^\s*[<{]/.test(decoded)) return undefined;
+  reader.preview(decoded.slice(0, 65_536));
+  for (const line of decoded.split(/\r\n?|\n/)) reader.read(line);
+  reader.end();
+  return runs.length > 0 && !isCapture ? concat(runs) : undefined;
 }

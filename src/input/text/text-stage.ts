@@ -4,6 +4,7 @@ import { attempt } from '../../base/problem.js';
 import { typeTag } from '../../codec/glow/type-names.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { Stage } from '../stages.js';
+import { jerStage } from '../stored/jer-stage.js';
 import { glowXmlStage, jsonStage, upToFence, xmlStage } from '../stored/stored-dumps.js';
 import { TextReader } from './encoding.js';
 import { pastedStage } from './pasted.js';
@@ -46,11 +47,21 @@ function findDump(sample: string, container: string | undefined): ['json' | 'xml
   return isDump ? [format, start] : undefined;
 }
 
+/** A dump gives the tag or the type of each item in its `values`. */
+const isJer = (sample: string, takesScalars: boolean): boolean =>
+  (/^\s*[[{]/.test(sample) ||
+    (takesScalars &&
+      /^\s*(".*"|-?(0|[1-9]\d*)[.\de+-]*|true|false|null)\s*$/.test(sample.trimStart().split('\n', 1)[0]))) &&
+  !/"(values|children)"\s*:\s*\[\s*\{\s*"(offset|tag|type)"|"tag"\s*:\s*"[UACP]-\d|"payloadSize"\s*:/.test(sample);
+
 const isStoredDump = (text: string): boolean => DUMP_KEYS.test(text) || /<(Root|S101Log|Values)[\s>]/.test(text);
 
 /** The reader for text that starts so, and the text for it: a title above JSON or XML is blanked out. */
 function choose(text: string, dispatcher: Dispatcher): [Stage<string>, string] {
   const sample = text.slice(0, SAMPLE_SIZE);
+  const { jer, container = 'json' } = dispatcher.options;
+  if (jer !== undefined && container === 'json' && isJer(sample, jer.takesScalars))
+    return [jerStage(dispatcher, jer), text];
   const [format, start] = findDump(sample, dispatcher.options.container) ?? [];
   if (format === undefined) return [pastedStage(dispatcher, sample), text];
   const body = text.slice(start).replace(/^\s*<\?xml[^>]*>/i, '');

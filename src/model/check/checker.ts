@@ -5,6 +5,7 @@ import { remembered } from '../../base/remember.js';
 import type { RuleSet } from '../../base/rules.js';
 import { namingOf, placeOfValue } from '../../codec/asn1/value-naming.js';
 import { berSchema } from '../../codec/ber/ber-schema.js';
+import { CARD_SCHEMA } from '../../codec/ber/card.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import type { Item } from '../../codec/ber/item.js';
 import { readAll } from '../../codec/ber/nested.js';
@@ -163,7 +164,13 @@ export class Checker implements InputSink {
       const text = 'bytes follow the value, and DER has one value and no more';
       this.findings.add({ rule: 'canonical/trailing-bytes', message: text, offset: payload.offset }, message);
     }
-    const schema = walk?.schema ?? (rules === 'ember' || rules === 'glow' ? EMBER_SCHEMA : (names ?? berSchema)(rules));
+    const schema =
+      walk?.schema ??
+      (rules === 'ember' || rules === 'glow'
+        ? EMBER_SCHEMA
+        : rules === 'ber' && payload.dialect.isCard
+          ? CARD_SCHEMA
+          : (names ?? berSchema)(rules));
     this.latest = new MessageCheck(schema, message, isWanted ? this.findings : undefined, walk);
     payload.read(this.latest);
   }

@@ -5,9 +5,9 @@ import { namingOf, stepOf } from '../../codec/asn1/value-naming.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import { nestedValueStart } from '../../codec/ber/nested.js';
 import { type Shape, UNCHECKED } from '../../codec/ber/schema.js';
-import { SegmentJoiner } from '../../codec/ber/segments.js';
+import { WholeStrings } from '../../codec/ber/segments.js';
 import { decodeText } from '../../codec/ber/strings.js';
-import { formatTag, isStringType, Universal, universalType } from '../../codec/ber/tag.js';
+import { formatTag, Universal, universalType } from '../../codec/ber/tag.js';
 import { type Payload, schemaOf } from '../../codec/payload.js';
 import { readReal, toScalar } from '../../codec/scalar.js';
 import type { Difference } from './device-diff.js';
@@ -34,26 +34,17 @@ export class ValueReader {
   /** Adds the top-level values of a payload to `values`. */
   read(payload: Payload, values: ValueNode[]): void {
     const open = [values];
-    /** Of the constructed string that is being read. */
-    let joined: { readonly joiner: SegmentJoiner; readonly depth: number } | undefined;
+    const strings = new WholeStrings();
     const take = (reader: Cursor): ValueNode | undefined => {
-      const { shape, depth, isContainer, start, end } = reader.item;
+      const { shape, isContainer, start, end } = reader.item;
       const isEmber = reader.schema.pairsTags;
-      if (joined !== undefined) {
-        const { joiner } = joined;
-        const broken = reader.isAtEnd ? undefined : joiner.add(reader);
-        if (broken !== undefined) reader.fail(broken);
-        if (depth > joined.depth) return undefined;
-        joined = undefined;
-        return this.leaf(shape, joiner.contents, isEmber);
-      }
+      const joined = strings.take(reader, this.typeOf(shape));
+      if (joined !== false) return joined === true ? undefined : this.leaf(shape, joined, isEmber);
       if (reader.isAtEnd) return this.branch(shape, open.pop() ?? []);
       const prefix = isEmber ? -1 : nestedValueStart(reader);
       if (prefix < 0 && !isContainer) return this.leaf(shape, reader.bytes.subarray(start, end), isEmber);
       if (prefix >= 0) reader.enter(prefix, shape.holdsBer ? shape.inside : UNCHECKED);
-      if (isContainer && isStringType(this.typeOf(shape)))
-        joined = { joiner: new SegmentJoiner(this.typeOf(shape)), depth };
-      else open.push([]);
+      open.push([]);
       return undefined;
     };
     payload.read({
@@ -116,7 +107,9 @@ export class ValueReader {
   }
 }
 
-type Indexed = readonly [node: ValueNode, step: string, namedStep: string];
+export type Indexed = readonly [node: ValueNode, step: string, namedStep: string];
+/** The steps that lead to a container, each with a slash behind it. */
+export type Parent = readonly [byTag: string, byName: string];
 
 /** Each node with its step of a `tag:` selector, by tag and by name. */
 function withSteps(nodes: readonly ValueNode[]): Indexed[] {
@@ -154,11 +147,12 @@ function unshared(before: Indexed[], after: Indexed[], isSet: boolean): [Indexed
 }
 
 export function diffValues(
-  first: readonly ValueNode[],
-  second: readonly ValueNode[],
+  first: Indexed[],
+  second: Indexed[],
   report: (difference: Difference) => void,
+  parent: Parent,
 ): void {
-  const open = [diffLevel(first, second, report, ['', ''], false)];
+  const open = [diffLevel(first, second, report, parent, false)];
   while (open.length > 0) {
     const { value, done } = open[open.length - 1].next();
     if (done) open.pop();
@@ -170,17 +164,17 @@ export function diffValues(
 interface Level extends Generator<Level, void> {}
 
 function* diffLevel(
-  first: readonly ValueNode[],
-  second: readonly ValueNode[],
+  first: Indexed[],
+  second: Indexed[],
   report: (difference: Difference) => void,
-  [parent, namedParent]: readonly [byTag: string, byName: string],
+  [parent, namedParent]: Parent,
   isSet: boolean,
 ): Level {
   const placeOf = (path: string, name: string): Pick<Difference, 'path' | 'name'> => ({
     path,
     name: name === path ? undefined : name,
   });
-  const [before, after] = unshared(withSteps(first), withSteps(second), isSet);
+  const [before, after] = unshared(first, second, isSet);
   const free = new Map<string, Indexed[]>();
   for (const entry of after.toReversed())
     free
@@ -191,7 +185,7 @@ function* diffLevel(
   const order = [...paired.values()].filter((entry) => entry !== undefined);
   const taken = new Set(order);
   if (!isSet && after.filter((entry) => taken.has(entry)).some((entry, index) => entry !== order[index])) {
-    const [was, is] = [first, second].map((nodes) => nodes.map(({ tag }) => tag));
+    const [was, is] = [first, second].map((nodes) => nodes.map(([{ tag }]) => tag));
     report({
       change: 'changed',
       ...placeOf(parent.slice(0, -1), namedParent.slice(0, -1)),
@@ -203,7 +197,7 @@ function* diffLevel(
   for (const [[a, step, namedStep], partner] of paired) {
     const [path, name, b] = [parent + step, namedParent + namedStep, partner?.[0]];
     if (b !== undefined && a.kind === b.kind && a.children && b.children) {
-      yield diffLevel(a.children, b.children, report, [`${path}/`, `${name}/`], a.kind === 'SET');
+      yield diffLevel(withSteps(a.children), withSteps(b.children), report, [`${path}/`, `${name}/`], a.kind === 'SET');
       continue;
     }
     if (a.identity === b?.identity) continue;

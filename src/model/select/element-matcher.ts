@@ -45,7 +45,7 @@ class StatedElement implements Identity {
 /** One level down. An element whose identifier is unknown goes by its number, as it is shown. */
 function advanceTo(element: Identity, above: MatchState): MatchState {
   const { number, identifier } = element;
-  const { steps, copy, skip, isEnd } = advance(above.steps, (step) => {
+  const { steps, copy, skip, ends } = advance(above.steps, (step) => {
     const { form, isMatched, suggestions, reading } = step.selector;
     const text = (form === 'names' && identifier) || String(number);
     const isTaken = fits(step, text) || (reading?.isByDescription === true && fits(step, element.description ?? text));
@@ -56,7 +56,7 @@ function advanceTo(element: Identity, above: MatchState): MatchState {
     else suggestions.offerText(reach, step.text, text, () => element.name);
     return isTaken;
   });
-  return { steps, copy: copy || above.copy, skip: skip || above.skip, isEnd };
+  return { steps, copy: copy || above.copy, skip: skip || above.skip, ends };
 }
 
 export class ElementMatcher {
@@ -135,8 +135,8 @@ export function matchesOf(selector: Selector, root: DeviceElement): DeviceElemen
   const matcher = new ElementMatcher([selector]);
   const matches: DeviceElement[] = [];
   const judge = (element: DeviceElement): Verdict => {
-    const { isEnd, steps } = matcher.at(element);
-    if (isEnd) matches.push(element);
+    const { ends, steps } = matcher.at(element);
+    if (ends.length > 0) matches.push(element);
     return steps.length > 0 ? 'search' : 'drop';
   };
   branchesOf(root, { judge });

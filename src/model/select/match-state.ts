@@ -8,11 +8,11 @@ export interface MatchState {
   /** Whether a selector of each action ends here. */
   readonly copy: boolean;
   readonly skip: boolean;
-  /** Whether one ends at this very level, and not above it. */
-  readonly isEnd: boolean;
+  /** Those that end at this very level, and not above it. */
+  readonly ends: readonly Selector[];
 }
 
-export const NOWHERE: MatchState = { steps: [], copy: false, skip: false, isEnd: false };
+export const NOWHERE: MatchState = { steps: [], copy: false, skip: false, ends: [] };
 
 export function startOf(selectors: readonly Selector[]): MatchState {
   const steps = selectors.flatMap(({ steps: all }) => all.slice(0, all[0]?.isDeep ? 2 : 1));
@@ -23,12 +23,13 @@ export function startOf(selectors: readonly Selector[]): MatchState {
 export function advance(from: readonly Step[], takes: (step: Step) => boolean): MatchState {
   if (from.length === 0) return NOWHERE;
   const steps = new Set<Step>();
-  let [copy, skip, isEnd] = [false, false, false];
+  const ends: Selector[] = [];
+  let [copy, skip] = [false, false];
   for (const step of from) {
     if (!step.isDeep && !takes(step)) continue;
     const { selector, position } = step;
     const next = selector.steps[position + 1];
-    isEnd ||= next === undefined;
+    if (next === undefined) ends.push(selector);
     if (next === undefined && selector.match()) {
       copy ||= selector.action === 'copy';
       skip ||= selector.action === 'skip';
@@ -38,5 +39,5 @@ export function advance(from: readonly Step[], takes: (step: Step) => boolean): 
     // A last `**` stands for what is below, so that skipping `a/**` keeps `a`.
     if (next?.isDeep && position + 2 < selector.steps.length) steps.add(selector.steps[position + 2]);
   }
-  return steps.size === 0 && !isEnd ? NOWHERE : { steps: [...steps], copy, skip, isEnd };
+  return steps.size === 0 && ends.length === 0 ? NOWHERE : { steps: [...steps], copy, skip, ends };
 }

@@ -52,7 +52,7 @@ function advanceTo(item: Item, steps: readonly Step[], isNth: (step: Step) => bo
   if (twice === NOWHERE) return once;
   return {
     steps: [...new Set([...once.steps, ...twice.steps])],
-    isEnd: once.isEnd || twice.isEnd,
+    ends: [...new Set([...once.ends, ...twice.ends])],
     copy: once.copy || twice.copy,
     skip: once.skip || twice.skip,
   };
@@ -77,7 +77,7 @@ export class TagScope {
     const shared = remembered((_: string): { scope?: TagScope } => ({}));
     const scopeOf = (state: MatchState): TagScope => {
       const places = state.steps.map(({ selector, position }) => `${selectors.indexOf(selector)}.${position}`);
-      const slot = shared(`${state.copy} ${state.skip} ${places}`);
+      const slot = shared(`${state.copy} ${state.skip} ${places} ${state.ends.map((each) => selectors.indexOf(each))}`);
       if (slot.scope?.known === undefined) slot.scope = new TagScope(state, scopeOf);
       return slot.scope;
     };

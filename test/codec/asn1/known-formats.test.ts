@@ -42,9 +42,16 @@ test.each([
 test.each([
   ['a pair of integers', hex('30 06 02 01 01 02 01 02')],
   ['an OID alone', hex('30 05 06 03 55 04 03')],
-  ['a certificate with a stray field', replaced('02021267', '04021267')],
 ])('%s is not named', async (_, bytes) => {
   expect((await itemsIn(bytes)).filter(({ name, definedType, notes }) => name ?? definedType ?? notes)).toEqual([]);
+});
+
+test('a certificate with a stray field keeps its names, and the misfit is marked', async () => {
+  const { stdout, status } = await run('', replaced('02021267', '04021267'));
+  expect([status, stdout]).toEqual([
+    0,
+    expect.stringMatching(/! .* has OCTET STRING where serialNumber belongs.*subjectPublicKeyInfo/s),
+  ]);
 });
 
 test('the fields of a certificate are those that Node reads', async () => {
