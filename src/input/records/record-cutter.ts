@@ -131,15 +131,21 @@ export class RecordCutter {
     const isCutOff = end > count && statedEnd(buffer, start, count) === end;
     const isSound = holds !== 'ber' || this.pieces.length > 0 || this.agreesAt(index, true) || this.fills(header);
     const isTrusted = isCutOff || (end <= count && (isSound || this.leadsOn(header, isFinal)));
-    if (isTrusted === undefined) return false;
-    if (!isTrusted) return this.giveUp();
-    held.index = Math.min(end, count);
+    // If the header is wrong, the record's own length may be right.
+    const own = isTrusted === false ? statedEnd(buffer, start, count) : end;
+    const isBounded =
+      isTrusted === false
+        ? own > 0 && (own >= count ? isFinal && own === count : this.agreesAt(own, isFinal))
+        : isTrusted;
+    if (isBounded === undefined) return false;
+    if (!isBounded) return this.giveUp();
+    held.index = Math.min(own, count);
     const bytes = buffer.subarray(start, held.index);
     if (holds === 'piece') {
       this.pieces.push(copyOf(bytes));
       this.piecesSize += bytes.length;
     } else if (holds === 'ber') {
-      const damage = isSound ? undefined : disagreement(bytes.length, position);
+      const damage = isSound ? undefined : disagreement(end - start, position);
       this.deliver(bytes, origin + start, damage);
     } else if (holds !== 'control') this.passOver(holds, position);
     return true;
