@@ -150,7 +150,13 @@ export class Prober {
     let left: string[] = ['whatever was being probed, since the device cannot be reached'];
     try {
       try {
-        await this.run(bench, writing.probes);
+        // A matrix brings its labels and parameters into a walk, so new connections leave it out until it is due.
+        const { line } = bench;
+        bench.needed = writing.subjects.filter((element) => !writing.matrices.includes(element));
+        await this.run(bench, writing.parameterProbes);
+        bench.needed = writing.subjects;
+        if (bench.line !== line && writing.matrices.length > 0 && !job.interrupt.isRaised) await this.reopen(bench);
+        await this.run(bench, writing.matrixProbes);
       } finally {
         this.starts.push([this.checker.checked + this.checker.passedOver, 'putting back']);
         if (bench.loss === undefined) left = (await writing.putBack()).map(describe);

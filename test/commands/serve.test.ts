@@ -38,8 +38,10 @@ const answerTo = async (request, source = DESK) => (await consumerOf(await playe
 
 describe('answers are those of the specification, byte for byte', () => {
   test.each([
-    ['the root', getDirectory(), root(node('1', 'A'))],
-    ['a qualified request', getDirectory('1.2'), root(parameter('1.2.3', FIELDS))],
+    ['the root', getDirectory(), root(node(1, 'A'))],
+    ['the root, with the mask All', root(masked(-1)), root(node('1', 'A'))],
+    ['a qualified request', getDirectory('1.2'), root(node('1.2', undefined, [P]))],
+    ['the same with the mask All', root(node('1.2', undefined, [masked(-1)])), root(parameter('1.2.3', FIELDS))],
     [
       'a nested request',
       root(node(1, undefined, [node(2, undefined, [command(32)])])),
@@ -51,11 +53,11 @@ describe('answers are those of the specification, byte for byte', () => {
       root(node('1', undefined, [node(2, undefined, [P])])),
     ],
     ['an empty node', getDirectory('1.4'), root(node('1.4'))],
-    ['a mask', root(node('1.2', undefined, [masked(4)])), root(parameter('1.2.3', { value: 5 }))],
+    ['a mask', root(node('1.2', undefined, [masked(4)])), root(node('1.2', undefined, [parameter(3, { value: 5 })]))],
     [
       'a mask for a field that is lacking',
       root(node('1', undefined, [masked(2)])),
-      root(node('1.2', {}), node('1.4', {})),
+      root(node('1', undefined, [node(2, {}), node(4, {})])),
     ],
     ['a set', valueAt('1.2.3', 6), valueAt('1.2.3', 6)],
   ])('%s', async (_, request, answer) => expect(await answerTo(request, SMALL)).toBe(hexOf(answer)));
@@ -202,7 +204,7 @@ describe('a bad consumer loses only its own connection', () => {
     for await (const { event } of device.events) if (event === 'close') break;
     expect(hints.at(-1)).toContain(reason);
     good.received.length = 0;
-    expect(await good.ask(getDirectory())).toBe(hexOf(root(node('1', 'A'))));
+    expect(await good.ask(getDirectory())).toBe(hexOf(root(node(1, 'A'))));
   });
 });
 

@@ -1,4 +1,5 @@
 /** The connections on which a device is probed, and the requests that only read. */
+
 import type { GlowValue } from '../../codec/glow/record.js';
 import { CommandNumber } from '../../codec/glow/requests.js';
 import { encodeS101 } from '../../codec/s101/s101-message.js';
@@ -7,6 +8,7 @@ import { branchesOf, forEachBranch } from '../device/branch.js';
 import type { DeviceElement } from '../device/element.js';
 import { commandOn, type Form, QUALIFIED, rootOf } from '../device/envelope.js';
 import type { Connect, Line } from '../live/line.js';
+import { selectorsNaming } from '../plan/assignment.js';
 
 /** Of each kind of element, so many are probed. */
 export const SAMPLE_SIZE = 4;
@@ -46,6 +48,8 @@ export class Bench {
   elements: DeviceElement[] = [];
   /** Whether a request has gone unanswered. It might take a later one's answer, so a new connection is due. */
   hasOpenRequest = false;
+  /** If set, a new connection is walked only as far as these. A whole walk of a large device may take a minute. */
+  needed: readonly DeviceElement[] | undefined = undefined;
   private walked: Line | undefined = undefined;
   private others: Line[] = [];
 
@@ -54,7 +58,7 @@ export class Bench {
     readonly options: BenchOptions,
   ) {}
 
-  /** The connection on which the whole device has been walked. */
+  /** The connection on which the device has been walked. */
   get line(): Line {
     return this.walked as Line;
   }
@@ -63,7 +67,7 @@ export class Bench {
   async open(isUrgent = false): Promise<void> {
     await this.closeOthers();
     await this.walked?.close();
-    const line = await this.connect();
+    const line = await this.connect(this.needed && { selectors: selectorsNaming(this.needed) });
     this.walked = line;
     this.hasOpenRequest = false;
     await line.until(() => line.isWalked || (!isUrgent && this.options.isInterrupted()));

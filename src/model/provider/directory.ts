@@ -22,6 +22,7 @@ import type { Faults } from './faults.js';
 
 /** By the number of a `dirFieldMask`: the one field that it asks for. Any other mask means all. */
 const MASKS: Readonly<Record<number, string>> = { 1: 'identifier', 2: 'description', 4: 'value', 5: 'connections' };
+const MASK_ALL = -1;
 const MAX_TARGETS = 1_000_000;
 
 export interface Inquiry {
@@ -92,8 +93,8 @@ const qualified = (entry: GlowRecord, path: readonly number[]): GlowRecord => {
 };
 
 /**
- * The items of the answer. Where the request had nothing nested, the children of a node are listed by their paths,
- * which is the only form in which node-emberplus's client can expand a tree.
+ * The items of the answer. node-emberplus's client can expand a tree only if the children of a node are listed by their
+ * paths, and Sofie's client cannot take that form twice. The first asks with the mask All, and the second with none.
  */
 export function directoryOf(element: DeviceElement, inquiry: Inquiry, form: Form): readonly GlowValue[] {
   const answer = (fields: Fields): readonly GlowValue[] => enveloped(element, fields, form);
@@ -108,7 +109,7 @@ export function directoryOf(element: DeviceElement, inquiry: Inquiry, form: Form
   if (element.kind === 'matrix') return answer({ contents, children, ...routingOf(element, inquiry) });
   if (plainKindOf(element) !== 'node' || element.lineage().some(isInline)) return answer({ contents, children });
   if (children === undefined) return answer(inquiry.faults.breaks('provider/empty-node', element) ? { contents } : {});
-  return form < element.depth || unknown.length > 0
+  return form < element.depth || inquiry.mask !== MASK_ALL || unknown.length > 0
     ? answer({ children })
     : entries.map((entry, index) => qualified(entry, listed[index].numbers));
 }

@@ -11,7 +11,6 @@ import type { Message, S101Details } from '../../codec/message.js';
 import { encodeS101, type S101Kind } from '../../codec/s101/s101-message.js';
 import { isNotified } from '../behaviour/change-watch.js';
 import { tupleFault, valueFault } from '../check/value-rules.js';
-import { fieldMaskOf } from '../conversation/event.js';
 import { type Device, subtreeOf } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import {
@@ -182,7 +181,7 @@ export class Provider {
     if (event === 'keepAliveRequest') guest.send(undefined, 'keepAliveResponse');
     else if (event === 'invoke') this.invoke(guest, element, request.record);
     else if (element === undefined || element.isInTemplate) return;
-    else if (event === 'getDirectory') this.list(guest, element, fieldMaskOf(request), form);
+    else if (event === 'getDirectory') this.list(guest, element, asInteger(request.record.get('dirFieldMask')), form);
     else if (element.isOffline) return;
     else if (event === 'set' && element.kind === 'parameter') this.set(guest, { element, wanted: request.value }, form);
     else if (event === 'connect' && element.kind === 'matrix') {

@@ -70,7 +70,7 @@ export class WritingProbes {
   private readonly originals = new Map<string, Change>();
   private readonly writable: DeviceElement[];
   private readonly readOnly: DeviceElement[];
-  private readonly matrices: DeviceElement[];
+  readonly matrices: readonly DeviceElement[];
 
   constructor(
     private readonly bench: Bench,
@@ -93,7 +93,7 @@ export class WritingProbes {
     lack(this.matrices, 'matrix', 'route-answer', 'absolute-routes');
   }
 
-  get probes(): Probe[] {
+  get parameterProbes(): Probe[] {
     const setting = (
       name: string,
       parameters: readonly DeviceElement[],
@@ -116,10 +116,13 @@ export class WritingProbes {
         typeof value === 'string' ? 1 : 'x',
       ]),
       ...setting('a read-only parameter', this.readOnly, valid),
-      ...this.matrices.map((matrix) =>
-        this.probeOn(matrix, 'each operation on a matrix', (element) => this.routesOn(element)),
-      ),
     ];
+  }
+
+  get matrixProbes(): Probe[] {
+    return this.matrices.map((matrix) =>
+      this.probeOn(matrix, 'each operation on a matrix', (element) => this.routesOn(element)),
+    );
   }
 
   /** Asks for the state of all that was touched, writes what differs, and returns what is still not as it was. */

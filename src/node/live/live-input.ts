@@ -13,6 +13,8 @@ export type Reading = Pick<Frontend, 'interrupt' | 'progress' | 'flush' | 'hint'
 export interface LiveInput {
   readonly dispatcher: Dispatcher;
   readonly reading: Reading;
+  /** What walks of the device have remarked on, which a later one does not repeat. */
+  readonly remarks: Set<string>;
   readonly file: RecordingFile | undefined;
 }
 

@@ -158,7 +158,10 @@ export class Session implements Line {
   remark(...more: string[]): void {
     const { reading } = this.input;
     reading.progress?.clear();
-    for (const remark of [...this.walk.remarks(), ...more]) reading.hint(remark);
+    for (const remark of [...this.walk.remarks(), ...more]) {
+      if (!this.input.remarks.has(remark)) reading.hint(remark);
+      this.input.remarks.add(remark);
+    }
   }
 
   private wake(): void {

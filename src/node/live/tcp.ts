@@ -121,7 +121,12 @@ export async function readDevice(
       sink.message(message);
     },
   });
-  const input = { dispatcher: new Dispatcher(address, throughSessions, options), reading, file };
+  const input = {
+    dispatcher: new Dispatcher(address, throughSessions, options),
+    reading,
+    file,
+    remarks: new Set<string>(),
+  };
   const interruption = new AbortController();
   const stopListening = reading.interrupt.listen(() => interruption.abort());
   try {
