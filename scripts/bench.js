@@ -70,6 +70,10 @@ const GROUPS = {
   call_records: () => besideOpenssl('call_records'),
   asn1: async () => (await import('./lib/bench-asn1.js')).moduleRows(openssl),
   revocation_list: () => besideOpenssl('revocation_list'),
+  snmp_walk: () => besideOpenssl('snmp_walk'),
+  long_strings: () => besideOpenssl('long_strings'),
+  query: async () => (await import('./lib/bench-asn1.js')).queryRows(openssl),
+  worst: async () => (await import('./lib/bench-worst.js')).worstRows(),
   busy_capture: busyCapture,
   media_capture: mediaCapture,
   connections: () => compare(jobsOn('over 100,000 connections', shaped('many_connections', 32), ['dump', 'log']), {}),
@@ -83,6 +87,7 @@ const GROUPS = {
       41,
     ),
   walk,
+  device: async () => (await import('./lib/bench-device.js')).deviceRows(),
   relay: async () => (await import('./lib/bench-relay.js')).relayRows(),
   page: async () => (await import('./lib/bench-page.js')).pageRows(),
 };

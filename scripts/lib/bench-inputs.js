@@ -17,7 +17,7 @@ export function made(name, make) {
   return path;
 }
 
-const file = (name, bytes) => made(name, (path) => writeFileSync(path, bytes()));
+export const file = (name, bytes) => made(name, (path) => writeFileSync(path, bytes()));
 
 /** The path of an input of one of the SHAPES. */
 export const shaped = (shape, megabytes = 20) => file(`${shape}-${megabytes}`, () => SHAPES[shape](megabytes * 1e6));

@@ -11,7 +11,7 @@ export const ours = (...args) => [node, '-r', './scripts/lib/report-memory.cjs',
 const isInstalled = (program) => spawnSync('sh', ['-c', `command -v ${program}`]).status === 0;
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-export function runOnce(command) {
+export function runOnce(command, statuses = [0]) {
   const start = performance.now();
   const { status, output, stderr } = spawnSync(
     'bash',
@@ -21,8 +21,7 @@ export function runOnce(command) {
       stdio: ['ignore', 'ignore', command[0] === node ? 'pipe' : 'ignore', 'pipe'],
     },
   );
-  // dumpasn1 counts errors in valid Ember+, and exits with their number.
-  if (status !== 0 && command[0] !== 'dumpasn1') throw new Error(`${command.join(' ')} failed: ${stderr}`);
+  if (!statuses.includes(status ?? -1)) throw new Error(`${command.join(' ')} failed: ${stderr}`);
   return { seconds: (performance.now() - start) / 1000, megabytes: (Number(output[3]) * 1024) / 1e6 };
 }
 
@@ -33,11 +32,11 @@ const ratioText = (ratio) =>
  * Returns a table row for each of `jobs`. A round runs every job and peer once, so that a slow spell of the machine
  * falls on all of them, and a ratio is the median of those of the rounds.
  */
-export function compare(jobs, peers, rounds = ROUNDS) {
+export function compare(jobs, peers, rounds = ROUNDS, statuses = [0]) {
   const installed = Object.keys(peers).filter((peer) => isInstalled(peers[peer][0]));
   const commands = [...Object.entries(jobs), ...installed.map((peer) => [peer, peers[peer]])];
   const runs = Array.from({ length: rounds }, () =>
-    Object.fromEntries(commands.map(([name, command]) => [name, runOnce(command)])),
+    Object.fromEntries(commands.map(([name, command]) => [name, runOnce(command, statuses)])),
   );
   const secondsOf = (name) => median(runs.map((run) => run[name].seconds)).toFixed(3);
   return Object.keys(jobs).map((job) => {

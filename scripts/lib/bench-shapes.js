@@ -18,7 +18,7 @@ function unsigned(value) {
   return Buffer.from(digits.length % 2 === 1 ? `0${digits}` : digits, 'hex');
 }
 
-function tlv(tag, ...parts) {
+export function tlv(tag, ...parts) {
   const contents = Buffer.concat(parts);
   const length = unsigned(contents.length);
   return Buffer.concat([Buffer.from(contents.length < 128 ? [tag] : [tag, 0x80 + length.length]), length, contents]);
@@ -75,6 +75,21 @@ function revokedCertificate(number) {
   const time = new Date(START / 1000 + number * 4321e3).toISOString().replace(/^..|[-:T]|\.000/g, '');
   const reason = tlv(0x30, tlv(6, Buffer.from([0x55, 29, 21])), tlv(4, integer(10, 1 + (number % 5))));
   return tlv(0x30, tlv(2, Buffer.from([1 + random(127)]), noise(15)), tlv(23, Buffer.from(time)), tlv(0x30, reason));
+}
+
+/** The answers to a walk of an interface table. */
+function snmpResponse(number) {
+  const column = (index) => {
+    const name = tlv(6, Buffer.from([43, 6, 1, 2, 1, 31, 1, 1, 1, 1 + index, 0x80 + (number >> 7) + 1, number & 127]));
+    return tlv(0x30, name, integer([0x41, 0x43, 0x46][index % 3], random(2 ** 32) * (index % 3 === 2 ? 1000 : 1)));
+  };
+  const bindings = tlv(0x30, ...Array.from({ length: 10 }, (_, index) => column(index)));
+  return tlv(
+    0x30,
+    integer(2, 1),
+    tlv(4, Buffer.from('public')),
+    tlv(0xa2, integer(2, number), integer(2, 0), integer(2, 0), bindings),
+  );
 }
 
 /** The tree of 64 channels, then a fader move, its echo and 256 bytes of meters, over and over. */
@@ -143,6 +158,9 @@ export const SHAPES = {
     ),
   call_records: (size) => repeated(size, 2000, callRecord),
   revocation_list: (size) => tlv(0x30, tlv(0x30, repeated(size, 2000, revokedCertificate))),
+  snmp_walk: (size) => repeated(size, 2000, snmpResponse),
+  long_strings: (size) =>
+    repeated(size, 2000, (index) => valueAt([1, index], `Gr\u00fc\u00dfe ${noise(random(150)).toString('hex')}`)),
   busy_capture: (size) => session(size),
   media_capture: mediaCapture,
   many_connections: manyConnections,

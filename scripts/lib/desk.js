@@ -167,3 +167,26 @@ export function meters(levels) {
   for (const [index, level] of levels.entries()) octets.writeFloatLE(level, index * 4);
   return documentOf(Type.Streams, [of(Type.StreamEntry, { 0: 1, 1: octets })]);
 }
+
+/** An N:N matrix, and then a report for each source that it is connected to the first target too. */
+export function connects(count) {
+  const matrix = (fields) => root(of(Type.QualifiedMatrix, { 0: [1], ...fields }));
+  const report = (_, source) => matrix({ 5: sequence([of(Type.Connection, { 0: 0, 1: [source], 2: 1 })]) });
+  return Buffer.concat([
+    matrix({ 1: set({ 0: 'Matrix', 2: 2, 4: 1, 5: count }) }),
+    ...Array.from({ length: count }, report),
+  ]);
+}
+
+/** Nodes that each take the next as a template twice, so that the tree doubles with each. */
+export function doublingTemplates(count) {
+  const twice = (number) => [1, 2].map((child) => node(child, { 0: `c${child}`, 5: [number + 1] }));
+  return root(...Array.from({ length: count }, (_, index) => node(index + 1, { 0: `n${index}` }, twice(index + 1))));
+}
+
+/** Writable integers at the top of a tree, all with one value. */
+export const numbers = (count, value) =>
+  documentOf(
+    Type.Root,
+    Array.from({ length: count }, (_, index) => parameter(index + 1, { 0: `p${index}`, 2: value, 5: 3 })),
+  );

@@ -4,9 +4,11 @@ import { EventLog } from './event-log.js';
 import { endResults } from './job/ending.js';
 import type { Job } from './job/job.js';
 import { Exit } from './job/outcome.js';
+import { reachOf } from './reach.js';
 
 export async function log(job: Job): Promise<void> {
   const events = new EventLog(job, await job.outlet.results());
+  events.devices.reaches = await reachOf(job);
   await job.reader.readAll(events);
   events.finish();
   const { streams, keepAlives } = events.hidden;

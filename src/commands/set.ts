@@ -4,10 +4,10 @@ import { counted, grouped, listed } from '../base/words.js';
 import { type Branch, branchesOf } from '../model/device/branch.js';
 import type { DeviceElement } from '../model/device/element.js';
 import type { Line } from '../model/live/line.js';
-import { Assignment, NoMatch, selectorsNaming } from '../model/plan/assignment.js';
+import { Assignment, NoMatch } from '../model/plan/assignment.js';
 import { type Change, isThere, objectionTo, rehearse, stateOf, type Written } from '../model/plan/change.js';
 import { Restoration } from '../model/plan/restore.js';
-import type { Selector } from '../model/select/selector.js';
+import { Selector } from '../model/select/selector.js';
 import { writeAll } from '../model/write/writer.js';
 import { afterWalk, deviceOf } from './device-job.js';
 import { DeviceReader } from './device-reader.js';
@@ -76,7 +76,18 @@ async function readSaved(job: Job, path: string): Promise<readonly Branch[] | un
 function selectorsFor(saved: readonly Branch[]): Selector[] {
   const tops = [...saved];
   for (const { isAncestor, children } of tops) if (isAncestor) tops.push(...children);
-  return selectorsNaming(tops.flatMap(({ isAncestor, element }) => (isAncestor ? [] : element)));
+  const names = tops
+    .filter(({ isAncestor }) => !isAncestor)
+    .map(({ element }) =>
+      element
+        .lineage()
+        .map(({ identifier }) => (identifier && /^[^/@:.]+$/.test(identifier) ? identifier : '*'))
+        .join('/'),
+    );
+  // Each selector is followed at each element, so many of them cost more than a whole walk.
+  return names.length > 100
+    ? []
+    : names.map((name) => new Selector('copy', name)).flatMap((each) => [each, ...each.readings]);
 }
 
 function restorationOf(saved: readonly Branch[], root: DeviceElement, job: Job): Change[] {

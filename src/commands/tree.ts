@@ -9,6 +9,7 @@ import { checkSelectors, endBytes, endResults } from './job/ending.js';
 import { forwardingTo } from './job/forwarding.js';
 import type { Job } from './job/job.js';
 import { Exit } from './job/outcome.js';
+import { reachOf } from './reach.js';
 
 function save(job: Job, trees: Trees, isApplied: boolean): void {
   if (trees.length > 1) {
@@ -53,6 +54,7 @@ export async function tree(job: Job): Promise<void> {
   const isBinary = job.options.format === 'ber';
   const output = isBinary ? undefined : await job.outlet.results();
   const reader = new DeviceReader(job);
+  reader.devices.reaches = await reachOf(job);
   await job.reader.readAll(reader);
   reader.endInput();
   const isApplied = !isBinary || reader.cutsTemplates();

@@ -5,7 +5,7 @@ import type { Place } from '../codec/message.js';
 import type { Output } from '../results/output.js';
 import type { ViewOptions } from './dump-formats.js';
 import type { DumpWriter } from './dump-writer.js';
-import { toJson } from './escape.js';
+import { writeJsonLine } from './json-line.js';
 import type { Printer } from './printer.js';
 import type { Style } from './text/style.js';
 
@@ -30,7 +30,7 @@ export function printingOutlet(out: Printer, style: Style, options: ViewOptions,
         return (await import('./csv-results.js')).csvOutput(out, options.listRules ? 'rules' : command, options);
       if (options.format !== 'json') return new (await import('./text/text-output.js')).TextOutput(out, style, options);
       return new (await import('../results/record-output.js')).RecordOutput(
-        (record) => out.line(toJson(record)),
+        (record) => writeJsonLine(out, record),
         options.writable,
       );
     },

@@ -35,7 +35,7 @@ function routeOf({
     sourceLabels: sourceLabels.some((label) => label) ? sourceLabels : undefined,
     operation: symbolIn(record, 'operation'),
     disposition: symbolIn(record, 'disposition'),
-    previous: sourcesBefore && [...sourcesBefore],
+    previous: sourcesBefore && [...sourcesBefore.list],
   };
 }
 

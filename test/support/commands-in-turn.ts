@@ -1,6 +1,24 @@
-/** A program that runs several commands in one process. For each it prints a line of JSON that sums up the outcome. */
+/**
+ * A program that runs several commands in one process. For each it prints a line of JSON that sums up the outcome.
+ * With `count` as its second argument, that has the work: the blocks of code that ran, and the words that were allocated.
+ */
 import { createHash } from 'node:crypto';
-import { main } from '../../src/cli/main.js';
+import { Session } from 'node:inspector/promises';
+
+const session = process.argv[3] === 'count' ? new Session() : undefined;
+
+/** Allocation stands for the work of built-in functions, such as copying a list, which have no blocks. */
+async function workOf(action) {
+  const all = { includeObjectsCollectedByMajorGC: true, includeObjectsCollectedByMinorGC: true };
+  await session.post('Profiler.takePreciseCoverage');
+  await session.post('HeapProfiler.startSampling', { samplingInterval: 16_384, ...all });
+  const status = await action();
+  const { profile } = await session.post('HeapProfiler.stopSampling');
+  const { result } = await session.post('Profiler.takePreciseCoverage');
+  const allocated = ({ selfSize, children }) => children.reduce((sum, child) => sum + allocated(child), selfSize);
+  const ranges = result.flatMap(({ functions }) => functions.flatMap((each) => each.ranges));
+  return { status, work: ranges.reduce((sum, { count }) => sum + count, allocated(profile.head) / 8) };
+}
 
 async function run(args: string[]) {
   const hash = createHash('sha1');
@@ -18,10 +36,16 @@ async function run(args: string[]) {
   const stderr = channel((bytes) => {
     outcome.stderr += bytes;
   });
-  const status = await main(args, { stdout, stderr, env: {}, platform: 'linux', isStdinTerminal: async () => false });
-  console.log(JSON.stringify({ ...outcome, status, sha1: hash.digest('hex') }));
+  // Loaded only now, since code that was compiled before the counting began has no counters.
+  const { main } = await import('../../src/cli/main.js');
+  const action = () => main(args, { stdout, stderr, env: {}, platform: 'linux', isStdinTerminal: async () => false });
+  const result = session ? await workOf(action) : { status: await action() };
+  console.log(JSON.stringify({ ...outcome, ...result, sha1: hash.digest('hex') }));
 }
 
 void (async () => {
+  session?.connect();
+  await session?.post('Profiler.enable');
+  await session?.post('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
   for (const args of JSON.parse(process.argv[2])) await run(args);
 })();

@@ -253,7 +253,8 @@ export class EventWording {
   private route(event: DeviceEvent): string {
     const { wording } = this;
     const { style } = wording;
-    const { element, record, sources = [], sourcesBefore, request } = event;
+    const { element, record, request } = event;
+    const [sourcesBefore, sources = []] = [event.sourcesBefore?.list, event.sources?.list];
     if (element === undefined || record === undefined) return '';
     const labeller = labellerOf(element);
     const spell = (connection: GlowRecord): string => {

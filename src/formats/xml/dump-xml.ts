@@ -1,5 +1,5 @@
 /** The dump in the XML of Lawo's EmberConverter, and of Glow Analyzer Proxy's logs. */
-import { hexByte, spacedHex, toHex } from '../../base/bytes.js';
+import { hexByte, spacedHex } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
 import { wellFormed } from '../../base/utf8.js';
 import { isDecodable } from '../../codec/ber/contents.js';
@@ -19,7 +19,7 @@ import { Escaping, Label, type Printer, Repeated, UPPER_HEX } from '../printer.j
 import { type Syntax, writeScalar } from '../scalar-writer.js';
 import { packetHeading } from '../text/headings.js';
 import { makeStyle } from '../text/style.js';
-import { CONSTRUCTED, LAWO_COMMANDS, LAWO_DIRECTIONS, PRIMITIVE, VALUES, xmlText } from './lawo.js';
+import { CONSTRUCTED, isXmlText, LAWO_COMMANDS, LAWO_DIRECTIONS, PRIMITIVE, VALUES, xmlText } from './lawo.js';
 
 interface Tags {
   /** The start tag without its `>`. */
@@ -62,7 +62,7 @@ function fitsText(type: number, bytes: Uint8Array, start: number, end: number, i
   if (isReadAsUtf8(type, bytes, start, end)) while (at < end && bytes[at] >= 0x20 && bytes[at] < 0xef) at++;
   if (!restores(type, bytes, start, end, isEmber)) return false;
   const rest = at === end ? '' : decodeText(type, bytes, at, end);
-  return rest === '' || xmlText(type, true, rest) === rest;
+  return isXmlText(rest);
 }
 
 function attributesOf(attributes: Readonly<Record<string, string | number | undefined>>): string {
@@ -222,8 +222,11 @@ export class XmlDump implements DumpWriter {
     const hasValue = universalType(type) === undefined || isDecodable(type, bytes, start, end);
     if (hasValue && type === Universal.BitString && end > start && bytes[start] > 0)
       out.writeUtf8(` unusedBits="${bytes[start]}"`);
-    if (!hasValue || !fitsText(type, bytes, start, end, isEmber))
-      out.writeUtf8(` hex="${toHex(bytes, start, end).toUpperCase()}"`);
+    if (!hasValue || !fitsText(type, bytes, start, end, isEmber)) {
+      out.writeUtf8(' hex="');
+      out.hex(bytes, start, end, UPPER_HEX);
+      out.writeUtf8('"');
+    }
     out.writeByte(GREATER);
     if (hasValue) writeScalar(out, XML_SYNTAX, type, bytes, start, end, isEmber);
   }

@@ -21,6 +21,8 @@ export const VALUES = 'Values';
 /** What XML 1.0 cannot hold even as a character reference. */
 const NOT_XML = /[^\t\n\r -\ufffd\u{10000}-\u{10ffff}]/gu;
 
+export const isXmlText = (text: string): boolean => text.search(NOT_XML) < 0;
+
 /** The text of an element, before any escaping. What XML cannot hold becomes U+FFFD. */
 export function xmlText(type: number, isText: boolean, value: Scalar): string {
   if (value === null) return '';

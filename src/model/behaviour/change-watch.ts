@@ -87,7 +87,7 @@ export class ChangeWatch {
     const { element, previous, value } = event;
     if (event.event === 'connection' && event.record.get(Key.disposition) !== Disposition.Pending) {
       const target = asInteger(event.record.get(Key.target)) ?? -1;
-      this.begin(event, event.element, target, inOrder(event.sourcesBefore), inOrder(event.sources));
+      this.begin(event, event.element, target, inOrder(event.sourcesBefore?.list), inOrder(event.sources.list));
     } else if (event.event === 'update') {
       this.begin(event, event.element, 'identifier', previous, event.element.identifier);
     } else if (event.event === 'value' && element !== undefined && isNotified(element)) {

@@ -18,15 +18,21 @@ export function connectionFault(matrix: DeviceElement, connection: GlowRecord, i
   if (target === undefined || target < 0) return undefined;
   if (lacksSignal(matrix, 'targets', target)) return fault('glow/matrix-signal', `the matrix has no target ${target}`);
   const isAdded = !isRequest && connection.get(Key.operation) === Operation.Connect;
-  const sources = (isAdded && matrix.routing?.sourcesOf(target)) || sourcesOf(connection);
-  const lacking = sources.find((source) => lacksSignal(matrix, 'sources', source));
-  if (lacking !== undefined) return fault('glow/matrix-signal', `the matrix has no source ${lacking}`);
   const stated = sourcesOf(connection);
+  const lacking = stated.find((source) => lacksSignal(matrix, 'sources', source));
+  if (lacking !== undefined) return fault('glow/matrix-signal', `the matrix has no source ${lacking}`);
   const repeated = stated.length > 1 ? repeatIn(stated) : undefined;
   if (repeated !== undefined) return fault('glow/matrix-signal', `target ${target} lists source ${repeated} twice`);
   const most = sourcesPerTarget(matrix);
-  if (most === undefined || sources.length <= most || connection.get(Key.operation) === Operation.Disconnect)
+  const state = isAdded ? matrix.routing?.stateOf(target) : undefined;
+  if (
+    most === undefined ||
+    (state?.most ?? stated.length) <= most ||
+    connection.get(Key.operation) === Operation.Disconnect
+  )
     return undefined;
+  const sources = state?.list ?? stated;
+  if (sources.length <= most) return undefined;
   return fault(
     'glow/matrix-routes',
     `target ${target} has ${counted(sources.length, 'source')}, and the matrix allows ${most}`,

@@ -1,4 +1,5 @@
 /** One thing that happened in a conversation. */
+
 import type { Problem } from '../../base/problem.js';
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
 import { type ElementKind, Key } from '../../codec/glow/dtd.js';
@@ -6,6 +7,7 @@ import { asPrimitive, asRecord, type GlowRecord, type GlowValue } from '../../co
 import { CommandNumber } from '../../codec/glow/requests.js';
 import type { LinkChange, Place, Role } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
+import type { Sources } from '../device/routing.js';
 import { fulfils } from '../device/routing.js';
 import { type Stream, unpack } from '../device/stream.js';
 
@@ -20,8 +22,8 @@ interface Details {
   /** The Connection, Invocation, InvocationResult or Command. */
   record: GlowRecord;
   /** Of a route: the sources that the target had, and those that it has or is asked to have. */
-  sourcesBefore: readonly number[];
-  sources: readonly number[];
+  sourcesBefore: Sources;
+  sources: Sources;
   /** The fields that changed. */
   fields: readonly (readonly [name: string, value: GlowValue])[];
   /** How many of each kind of thing a directory held, by the singular of its name. */
@@ -116,11 +118,11 @@ export function answerTime({ place, request, event }: DeviceEvent): number | und
 }
 
 /** Whether the provider has answered with something other than what was asked for. */
-export function isOverruled({ event, request, value, sources = [] }: DeviceEvent): boolean {
+export function isOverruled({ event, request, value, sources }: DeviceEvent): boolean {
   if (request === undefined) return false;
   return event === 'value'
     ? !sameValue(request.value, value)
-    : event === 'connection' && !fulfils(sources, request.record);
+    : event === 'connection' && !fulfils(sources?.list ?? [], request.record);
 }
 
 /** Whether the provider has answered with something else, or says that a call has failed. */

@@ -14,7 +14,7 @@ import type { Place } from '../../codec/message.js';
 import { type Device, subtreeOf } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import { DESCRIPTION_TAG, hasMoreThanState } from '../device/properties.js';
-import { Disposition, listsSignals, SIGNAL_SIDES, sameSignals, sourcesAfter } from '../device/routing.js';
+import { Disposition, listsSignals, SIGNAL_SIDES, Sources, sameSignals } from '../device/routing.js';
 import type { Stream } from '../device/stream.js';
 import type { GlowVisitor } from '../device/visitor.js';
 import { Directories } from './directories.js';
@@ -132,7 +132,7 @@ export class Exchange implements GlowVisitor {
       if (route === undefined) continue;
       const { sources, sourcesBefore } = route;
       // Some consumers repeat the routes that they know around a command.
-      if (hasCommand && sourcesBefore !== undefined && sameSignals(sources, sourcesBefore)) continue;
+      if (hasCommand && sourcesBefore !== undefined && sameSignals(sources.list, sourcesBefore.list)) continue;
       this.ask({
         event: 'connect',
         place,
@@ -319,7 +319,7 @@ export class Exchange implements GlowVisitor {
       const isInDirectory = isPlain && (isAnswer || matrix === this.listing);
       const request = isInDirectory ? undefined : this.pending.takeConnect(this.place, matrix, connection, sources);
       const isRelative = Boolean(connection.get(Key.operation));
-      const isNews = request !== undefined || isRelative || !sameSignals(sourcesBefore ?? sources, sources);
+      const isNews = request !== undefined || isRelative || !sameSignals((sourcesBefore ?? sources).list, sources.list);
       if (isTally && !isNews) directories.count(matrix, 'connection');
       else
         this.events.push({
@@ -338,8 +338,8 @@ export class Exchange implements GlowVisitor {
   private route(element: DeviceElement, record: GlowRecord): Route | undefined {
     const target = asInteger(record.get(Key.target));
     if (target === undefined) return undefined;
-    const sourcesBefore = element.routing?.sourcesOf(target);
-    const sources = sourcesAfter(record, sourcesBefore);
+    const sourcesBefore = element.routing?.stateOf(target);
+    const sources = Sources.after(record, sourcesBefore);
     return { sourcesBefore, sources };
   }
 

@@ -6,7 +6,7 @@ import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
 import type { Place } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
-import { fulfils, sameSignals } from '../device/routing.js';
+import { fulfils, type Sources, sameSignals } from '../device/routing.js';
 import { type Coverage, otherSide, timeBetween } from './coverage.js';
 import type { DeviceEvent, RequestEvent } from './event.js';
 
@@ -43,7 +43,7 @@ function isRetry(request: RequestEvent, earlier: RequestEvent): boolean {
   return (
     ageAt(request.place, earlier) > RETRY_MICROSECONDS &&
     sameValue(request.value, earlier.value) &&
-    sameSignals(request.sources ?? [], earlier.sources ?? [])
+    sameSignals(request.sources?.list ?? [], earlier.sources?.list ?? [])
   );
 }
 
@@ -102,14 +102,9 @@ export class PendingRequests {
   }
 
   /** `sources` are those that the target has once `connection` is carried out. */
-  takeConnect(
-    place: Place,
-    matrix: DeviceElement,
-    connection: GlowRecord,
-    sources: readonly number[],
-  ): RequestEvent | undefined {
+  takeConnect(place: Place, matrix: DeviceElement, connection: GlowRecord, sources: Sources): RequestEvent | undefined {
     if (this.size === 0) return undefined;
-    const fits = ({ record }: RequestEvent): boolean => fulfils(sources, record);
+    const fits = ({ record }: RequestEvent): boolean => fulfils(sources.list, record);
     return this.take(Asked.Route + (place.slot ?? 0), routeOf(matrix, connection), place, fits);
   }
 

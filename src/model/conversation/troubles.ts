@@ -23,7 +23,7 @@ interface Repeats {
 const isSame = (a: RequestEvent, b: RequestEvent): boolean =>
   a.event === b.event &&
   sameValue(a.value, b.value) &&
-  sameSignals(a.sources ?? [], b.sources ?? []) &&
+  sameSignals(a.sources?.list ?? [], b.sources?.list ?? []) &&
   a.record?.get(Key.target) === b.record?.get(Key.target);
 
 export class Troubles {

@@ -40,6 +40,27 @@ export function childrenOf(element: DeviceElement, bases = element.bases()): Dev
   return isSorted ? children : children.sort((a, b) => a.number - b.number);
 }
 
+/** At least so many elements lie below this one once templates are applied. A circle, and what lies very deep, count as none. */
+function leastSize(element: DeviceElement, sizes: Map<DeviceElement, number>, level = 0): number {
+  if (sizes.has(element) || level > 200) return sizes.get(element) ?? 0;
+  sizes.set(element, 0);
+  const children = new Map<number, DeviceElement>();
+  for (const source of [element, ...element.bases()])
+    for (const child of source.children?.values() ?? NONE)
+      if (!children.has(child.number) && (source === element || child.template === undefined))
+        children.set(child.number, child);
+  let size = 0;
+  for (const child of children.values())
+    size += 1 + (child.children || child.mayInherit ? leastSize(child, sizes, level + 1) : 0);
+  sizes.set(element, size);
+  return size;
+}
+
+function limitTemplates(added: number): void {
+  if (added > MAX_TEMPLATE_ELEMENTS)
+    throw limitError(`templates add more than the limit of ${grouped(MAX_TEMPLATE_ELEMENTS)} elements`);
+}
+
 /** An element whose children are being made into branches. */
 interface Level {
   readonly element: DeviceElement;
@@ -58,6 +79,8 @@ export function branchesOf(
   /** The elements being expanded. A template that holds an instance of itself is applied once. */
   const expanding = new Set<DeviceElement>();
   let made = 0;
+  if (root.state.hasTemplates && !ownOnly && judge === undefined)
+    limitTemplates(leastSize(root, new Map()) - root.state.size);
 
   function open(element: DeviceElement, verdict: Verdict): Level | undefined {
     if (element.depth >= MAX_PATH_LENGTH) return undefined;
@@ -68,8 +91,7 @@ export function branchesOf(
     for (const base of entered) expanding.add(base);
     const children = childrenOf(element, bases);
     made += children.length - (element.children?.size ?? 0);
-    if (made > MAX_TEMPLATE_ELEMENTS)
-      throw limitError(`templates add more than the limit of ${grouped(MAX_TEMPLATE_ELEMENTS)} elements`);
+    limitTemplates(made);
     return { element, verdict, children, next: 0, branches: [], entered };
   }
 

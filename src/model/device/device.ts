@@ -48,6 +48,7 @@ export class Device {
     /** The provider's address, where the input has one. */
     readonly address: string | undefined,
     readonly slot: number,
+    readonly reaches: Devices['reaches'] = undefined,
   ) {}
 
   beginMessage(): void {
@@ -251,6 +252,8 @@ function deviceKey({ link, s101 }: Message): string {
 }
 
 export class Devices {
+  /** If set, the children of a node for which it is false are passed over. */
+  reaches: ((node: DeviceElement) => boolean) | undefined = undefined;
   private readonly known = new Map<string, Device>();
   private last: { readonly link: Link | undefined; readonly device: Device } | undefined = undefined;
 
@@ -273,7 +276,7 @@ export class Devices {
     const key = deviceKey(message);
     let device = this.known.get(key);
     if (device === undefined) {
-      device = new Device(message.link?.labelOf('provider'), message.s101?.slot ?? 0);
+      device = new Device(message.link?.labelOf('provider'), message.s101?.slot ?? 0, this.reaches);
       this.known.set(key, device);
     }
     this.last = { link, device };

@@ -151,6 +151,7 @@ export class GlowWalk implements Consumer {
     else if (!field?.containers.includes(type)) this.startRaw(reader);
     else if (role !== Role.Element || type !== Glow.ElementCollection || !this.startChildren(frame, reader.item.parent))
       this.push(Role.Record, frame.parent, new GlowRecord(type, offset));
+    else if (this.device.reaches?.(this.frame.parent) === false) reader.skipContents();
   }
 
   /** Returns false if the element is not known yet, so that its children must be held. */

@@ -3,7 +3,7 @@ import { counted } from '../../base/words.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, asPath, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import type { DeviceElement } from './element.js';
-import { Operation, type SignalSide, sourcesAfter, sourcesOf } from './routing.js';
+import { Operation, type SignalSide, Sources, sourcesOf } from './routing.js';
 
 export const MatrixType = { OneToN: 0, OneToOne: 1, NToN: 2 } as const;
 const NON_LINEAR = 1;
@@ -35,7 +35,7 @@ export function sourcesOnRequest(matrix: DeviceElement, target: number, request:
   const isSwitch = matrixType(matrix) !== MatrixType.NToN && request.get(Key.operation) === Operation.Connect;
   const sources = sourcesOf(request);
   return [
-    ...new Set(isSwitch && sources.length > 0 ? sources : sourcesAfter(request, matrix.routing?.sourcesOf(target))),
+    ...new Set(isSwitch && sources.length > 0 ? sources : Sources.after(request, matrix.routing?.stateOf(target)).list),
   ];
 }
 

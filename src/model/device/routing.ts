@@ -27,14 +27,54 @@ export function sameSignals(a: readonly number[], b: readonly number[]): boolean
   return first.size === second.size && b.every((signal) => first.has(signal));
 }
 
-/** The sources that a target has once `connection` is carried out. */
-export function sourcesAfter(connection: GlowRecord, before: readonly number[] = []): readonly number[] {
-  const sources = sourcesOf(connection);
+function isRelative(connection: GlowRecord): boolean {
   const operation = connection.get(Key.operation);
-  if (operation === Operation.Connect) return [...new Set([...before, ...sources])];
-  if (operation !== Operation.Disconnect) return sources;
-  const removed = new Set(sources);
-  return before.filter((source) => !removed.has(source));
+  return operation === Operation.Connect || operation === Operation.Disconnect;
+}
+
+/** The sources that a target has once these connects and disconnects are carried out. */
+function sourcesAfter(connections: readonly GlowRecord[], before: readonly number[] = []): readonly number[] {
+  const sources = new Set(before);
+  for (const connection of connections)
+    for (const source of sourcesOf(connection))
+      sources[connection.get(Key.operation) === Operation.Connect ? 'add' : 'delete'](source);
+  return [...sources];
+}
+
+/**
+ * The sources of a target at one moment. Connects and disconnects are only noted, and are carried out when the list is
+ * asked for, so that each of a long series costs the same.
+ */
+export class Sources {
+  private constructor(
+    private known: readonly number[] | undefined,
+    private change: { readonly before: Sources; readonly connection: GlowRecord } | undefined,
+    /** The list is no longer than this. */
+    public most: number,
+    /** How many more changes may be noted, which keeps their memory in proportion to the list. */
+    private credit: number,
+  ) {}
+
+  static of(list: readonly number[]): Sources {
+    return new Sources(list, undefined, list.length, list.length);
+  }
+
+  get list(): readonly number[] {
+    if (this.known !== undefined) return this.known;
+    const connections: GlowRecord[] = [];
+    let first: Sources = this;
+    for (; first.change !== undefined; first = first.change.before) connections.push(first.change.connection);
+    const list = sourcesAfter(connections.reverse(), first.known);
+    [this.known, this.change, this.most, this.credit] = [list, undefined, list.length, list.length];
+    return list;
+  }
+
+  static after(connection: GlowRecord, before = Sources.of([])): Sources {
+    const stated = sourcesOf(connection);
+    if (!isRelative(connection)) return Sources.of(stated);
+    const base = before.credit > 0 ? before : Sources.of(before.list);
+    return new Sources(undefined, { before: base, connection }, base.most + stated.length, base.credit - 1);
+  }
 }
 
 function withSignals(known: Signals | undefined, listed: GlowValue | undefined): Signals | undefined {
@@ -51,14 +91,28 @@ export class Routing {
   /** By number; absent until the provider has listed some. They may arrive one a message. */
   targets: Signals | undefined = undefined;
   sources: Signals | undefined = undefined;
-  /** By target, each with all its sources. */
-  readonly connections = new Map<number, GlowRecord>();
   /** By target: routes that the provider has announced and not yet made. */
   readonly pending = new Map<number, GlowRecord>();
+  private readonly records = new Map<number, GlowRecord>();
+  /** By target, the sources that its record does not have yet. */
+  private readonly changed = new Map<number, Sources>();
+
+  /** By target, each with all its sources. */
+  get connections(): Map<number, GlowRecord> {
+    if (this.changed.size === 0) return this.records;
+    for (const [target, { list }] of this.changed)
+      this.records.get(target)?.set('sources', list.length > 0 ? list : undefined);
+    this.changed.clear();
+    return this.records;
+  }
+
+  stateOf(target: number): Sources | undefined {
+    const record = this.records.get(target);
+    return this.changed.get(target) ?? (record && Sources.of(sourcesOf(record)));
+  }
 
   sourcesOf(target: number): readonly number[] | undefined {
-    const connection = this.connections.get(target);
-    return connection && sourcesOf(connection);
+    return this.stateOf(target)?.list;
   }
 
   merge(matrix: GlowRecord): void {
@@ -70,8 +124,9 @@ export class Routing {
   private connect(connection: GlowRecord): void {
     const target = asInteger(connection.get(Key.target));
     if (target === undefined) return;
-    const known = this.connections.get(target);
+    const known = this.records.get(target);
     const before = known && sourcesOf(known);
+    const after = connection.get(Key.operation) ? Sources.after(connection, this.stateOf(target)) : undefined;
     const isPending = connection.get(Key.disposition) === Disposition.Pending;
     // A record that stays in use, rather than one for each change, keeps the heap small through millions of changes.
     const whole = known === undefined || isPending ? new GlowRecord(Glow.Connection) : known;
@@ -79,20 +134,20 @@ export class Routing {
     for (let tag = 0; tag < values.length; tag++) whole.values[tag] = values[tag];
     whole.unknown = connection.unknown;
     if (before?.length && sameValue(before, sourcesOf(connection))) whole.set('sources', before);
-    if (connection.get(Key.operation)) {
-      const sources = sourcesAfter(connection, before);
-      whole.set('sources', sources.length > 0 ? sources : undefined);
-      whole.set('operation', undefined);
-    }
+    if (after !== undefined) whole.set('operation', undefined);
+    if (isPending) {
+      if (after !== undefined) whole.set('sources', after.list.length > 0 ? after.list : undefined);
+    } else if (after !== undefined) this.changed.set(target, after);
+    else if (this.changed.size > 0) this.changed.delete(target);
     if (this.pending.size > 0) this.pending.delete(target);
-    if (whole !== known) (isPending ? this.pending : this.connections).set(target, whole);
+    if (whole !== known) (isPending ? this.pending : this.records).set(target, whole);
   }
 }
 
 /** Whether a target with these sources is as the consumer's `request` wanted it. */
 export function fulfils(sources: readonly number[], request: GlowRecord | undefined): boolean {
   if (request === undefined) return true;
-  return sameSignals(sourcesAfter(request, sources), sources);
+  return sameSignals(Sources.after(request, Sources.of(sources)).list, sources);
 }
 
 export const routesOf = (connections: ReadonlyMap<number, GlowRecord>): Record<number, readonly number[]> =>

@@ -3,11 +3,11 @@
  * hands out the frames to send. Those are built in `frameOf` alone, from requests that cannot change a device.
  */
 
-import { type Limits, MAX_PATH_LENGTH } from '../../base/limits.js';
+import type { Limits } from '../../base/limits.js';
 import { optionName } from '../../base/naming.js';
 import { attempt, type Problem } from '../../base/problem.js';
 import { duration } from '../../base/words.js';
-import { asInteger, asPath, recordsIn } from '../../codec/glow/record.js';
+import { asInteger } from '../../codec/glow/record.js';
 import { getDirectoryRequest, subscribeRequest, unsubscribeRequest } from '../../codec/glow/requests.js';
 import type { Message } from '../../codec/message.js';
 import { encodeS101 } from '../../codec/s101/s101-message.js';
@@ -15,6 +15,7 @@ import { hasDirectory, mayBeStatic } from '../behaviour/answers.js';
 import type { DeviceEvent, RequestEvent } from '../conversation/event.js';
 import { Timeline } from '../conversation/timeline.js';
 import { DeviceElement, TreeState } from '../device/element.js';
+import { referencesOf } from '../device/references.js';
 import { streamIdentifierOf } from '../device/stream.js';
 import { Selection } from '../select/selection.js';
 import type { Selector } from '../select/selector.js';
@@ -295,14 +296,8 @@ export class DeviceWalk {
   }
 
   private needReferences(element: DeviceElement): void {
-    const labels = recordsIn(element.field('labels')).map((label) => asPath(label.get('basePath')));
-    const below = (base: DeviceElement | undefined, path: readonly number[] | undefined): number[] | undefined =>
-      path && [...(base?.numbers ?? []), ...path];
-    const reference = asPath(element.field('templateReference'));
-    const nearestRoot = reference && element.parent?.lineage().findLast((step) => step.field('isRoot') === true);
-    const relative = [...labels.map((path) => below(element.parent, path)), below(nearestRoot, reference)];
-    for (const path of [...labels, reference, ...relative]) {
-      if (!path?.length || path.length > MAX_PATH_LENGTH || this.needed.has(path.join('.'))) continue;
+    for (const path of referencesOf(element)) {
+      if (this.needed.has(path.join('.'))) continue;
       this.needed.add(path.join('.'));
       for (const step of element.root.descend(path).lineage()) if (step.kind !== undefined) this.consider(step);
     }

@@ -156,15 +156,3 @@ export class Assignment {
     return routeChange(matrix, signalNamed(matrix, 'targets', target, isRaw), sources, this.operation);
   }
 }
-
-/** Selectors with which another walk finds these elements, whose numbers may have changed. None stands for the whole device. */
-export function selectorsNaming(elements: readonly DeviceElement[]): Selector[] {
-  const stepOf = ({ identifier }: DeviceElement): string =>
-    identifier && /^[^/@:.]+$/.test(identifier) ? identifier : '*';
-  // Each selector is followed at each element, so many of them cost more than a whole walk.
-  return elements.length > 100
-    ? []
-    : elements
-        .map((element) => new Selector('copy', element.lineage().map(stepOf).join('/')))
-        .flatMap((each) => [each, ...each.readings]);
-}

@@ -8,7 +8,7 @@ import { branchesOf, forEachBranch } from '../device/branch.js';
 import type { DeviceElement } from '../device/element.js';
 import { commandOn, type Form, QUALIFIED, rootOf } from '../device/envelope.js';
 import type { Connect, Line } from '../live/line.js';
-import { selectorsNaming } from '../plan/assignment.js';
+import { Selector } from '../select/selector.js';
 
 /** Of each kind of element, so many are probed. */
 export const SAMPLE_SIZE = 4;
@@ -48,8 +48,8 @@ export class Bench {
   elements: DeviceElement[] = [];
   /** Whether a request has gone unanswered. It might take a later one's answer, so a new connection is due. */
   hasOpenRequest = false;
-  /** If set, a new connection is walked only as far as these. A whole walk of a large device may take a minute. */
-  needed: readonly DeviceElement[] | undefined = undefined;
+  /** If there are any, a new connection is walked only where these were. A whole walk of a large device may take a minute. */
+  needed: readonly DeviceElement[] = [];
   private walked: Line | undefined = undefined;
   private others: Line[] = [];
 
@@ -64,10 +64,12 @@ export class Bench {
   }
 
   /** Connects, and walks the device anew: its numbers hold for one connection only. */
-  async open(isUrgent = false): Promise<void> {
+  async open(isUrgent = false, needed = this.needed): Promise<void> {
     await this.closeOthers();
     await this.walked?.close();
-    const line = await this.connect(this.needed && { selectors: selectorsNaming(this.needed) });
+    const line = await this.connect(
+      needed.length > 0 ? { selectors: needed.map(({ path }) => new Selector('copy', path)) } : {},
+    );
     this.walked = line;
     this.hasOpenRequest = false;
     await line.until(() => line.isWalked || (!isUrgent && this.options.isInterrupted()));
@@ -75,6 +77,8 @@ export class Bench {
     forEachBranch(branchesOf(line.walk.root, { ownOnly: true }), ({ element }) => {
       if (!element.isInTemplate && !element.isOffline && element.identifier !== undefined) this.elements.push(element);
     });
+    const isRenumbered = needed.some(({ name }) => !this.elements.some((element) => element.name === name));
+    if (isRenumbered && line.loss === undefined) await this.open(isUrgent, []);
   }
 
   /** Another consumer, which has asked for the root and nothing else. */
