@@ -9,7 +9,7 @@ import { compare, ours, runOnce } from './bench-rounds.js';
 import { desk, numbers, valueAt } from './desk.js';
 
 const node = process.execPath;
-const [CONSUMERS, PAUSE, SETS] = [50, 50, 100];
+const [CONSUMERS, PAUSE, SETS] = [50, 50, 200];
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 async function served(source, action) {
@@ -58,9 +58,13 @@ async function setRow(port) {
     socket.destroy();
     return times;
   };
-  const times = (await Promise.all(Array.from({ length: CONSUMERS }, consume))).flat().sort((a, b) => a - b);
-  const [median, tail] = [0.5, 0.99].map((share) => times[Math.floor(times.length * share)].toFixed(1));
-  return `| a set to \`serve\`, with ${CONSUMERS} consumers and 1,000 changes a second | ${median} ms | | 99th percentile ${tail} ms |`;
+  const all = await Promise.all(Array.from({ length: CONSUMERS }, consume));
+  const share = (part, from, to) => {
+    const times = all.flatMap((each) => each.slice(from, to)).sort((a, b) => a - b);
+    return times[Math.floor(times.length * part)].toFixed(1);
+  };
+  const tail = `99th percentile ${share(0.99, 0, 40)} ms in the first 2 s, and ${share(0.99, 40)} ms in the next 8 s`;
+  return `| a set to \`serve\`, with ${CONSUMERS} consumers and 1,000 changes a second | ${share(0.5)} ms | | ${tail} |`;
 }
 
 export async function deviceRows() {

@@ -43,6 +43,8 @@ class Listener {
   private end: (failure?: unknown) => void = () => undefined;
   private readonly connections = new Map<Link | undefined, Connection>();
   private readonly dispatcher: Dispatcher;
+  /** When the provider wants to be polled again. */
+  private due = 0;
   private timer: NodeJS.Timeout | undefined = undefined;
 
   constructor(
@@ -90,13 +92,20 @@ class Listener {
     }
   }
 
-  readonly tick = (): void =>
+  /** Requests are taken between the reports to one consumer and the next, and so do not wait for all of them. */
+  readonly tick = (begun?: Iterator<Connection>): void =>
     this.guard(() => {
-      const next = this.provider.poll(performance.now());
-      for (const connection of this.connections.values()) this.flush(connection);
+      if (!this.server.listening) return;
+      if (begun === undefined) this.due = this.provider.poll(performance.now());
+      const rest = begun ?? this.connections.values();
+      for (let step = rest.next(); !step.done; step = rest.next()) {
+        const isBusy = step.value.guest.outbox.length > 0;
+        this.flush(step.value);
+        if (isBusy) return void setImmediate(this.tick, rest);
+      }
       this.dispatcher.idle();
       this.job.frontend.flush?.();
-      this.timer = setTimeout(this.tick, Math.min(next - performance.now(), REPORT_INTERVAL));
+      this.timer = setTimeout(this.tick, Math.min(this.due - performance.now(), REPORT_INTERVAL));
     });
 
   private guard(action: () => void): void {
