@@ -1,7 +1,7 @@
 // Joins the chunks of a split bundle into one script, in which each chunk is a function that runs when it is first needed.
 //
 // esbuild can make such a script too, but it declares every constant and class outside that function and assigns it
-// inside. V8 must then take each for a variable, and large inputs take about 8% longer.
+// inside. V8 must then take each for a variable, and large inputs take 18 to 28% longer.
 import { isBuiltin } from 'node:module';
 import { basename } from 'node:path';
 

@@ -37,11 +37,18 @@ export function schemasOf(documents: readonly Document[]): Schema[] {
 }
 
 /** An input that was not checked never passes, whatever is ignored. */
-export function findingsFor({ ignore, rules }: Pick<Options, 'ignore' | 'rules'>, name: string): Findings {
-  return new Findings(name, (rule) =>
-    ignore?.includes(rule) && !(rule.startsWith('input/') && RULES[rule].severity === 'error')
-      ? undefined
-      : severityUnder(rule, rules === 'der' || rules === 'cer'),
+export function findingsFor(
+  { ignore, rules }: Pick<Options, 'ignore' | 'rules'>,
+  name: string,
+  placesKept?: number,
+): Findings {
+  return new Findings(
+    name,
+    (rule) =>
+      ignore?.includes(rule) && !(rule.startsWith('input/') && RULES[rule].severity === 'error')
+        ? undefined
+        : severityUnder(rule, rules === 'der' || rules === 'cer'),
+    placesKept,
   );
 }
 

@@ -3,9 +3,9 @@
 import { commandName } from '../base/naming.js';
 import type { Problem } from '../base/problem.js';
 import { attempt } from '../base/problem.js';
-import { quoted } from '../base/words.js';
 import type { Message, Place } from '../codec/message.js';
 import { LoneRequests } from '../model/compare/lone-requests.js';
+import { MergedInputs } from '../model/compare/merged-inputs.js';
 import { type Branch, branchesOf, childrenOf, someBranch, type Verdict } from '../model/device/branch.js';
 import { type Device, Devices } from '../model/device/device.js';
 import type { DeviceElement } from '../model/device/element.js';
@@ -21,12 +21,6 @@ const usesTemplates = ({ element }: Branch): boolean => element.bases().length >
 const cutsInstance = ({ element, children, isAncestor, omitted }: Branch): boolean =>
   element.bases().length > 0 && (isAncestor || children.length + omitted < childrenOf(element).length);
 
-/** The first two levels tell one device from another, also where both call their top node `Device`. */
-const describedTops = (root: DeviceElement): DeviceElement[] =>
-  childrenOf(root)
-    .flatMap((top) => [top, ...(top.children?.values() ?? [])])
-    .filter(({ identifier }) => identifier !== undefined);
-
 export class DeviceReader implements FilteredSink {
   readonly selection: Selection;
   readonly holds: number | undefined;
@@ -35,9 +29,7 @@ export class DeviceReader implements FilteredSink {
   /** Watches messages whose sender is unknown. */
   readonly requests = new LoneRequests();
 
-  /** The input that is being read, and the described elements near the top of each device before it. */
-  private input = '';
-  private earlier: { readonly input: string; readonly tops: DeviceElement[][] } | undefined = undefined;
+  private readonly inputs: MergedInputs;
 
   constructor(
     private readonly job: Job,
@@ -46,6 +38,7 @@ export class DeviceReader implements FilteredSink {
       message.sender === undefined ? this.requests : undefined,
   ) {
     this.selection = new Selection(job.selectors, job.limits);
+    this.inputs = new MergedInputs(devices, job.hint);
     this.holds = this.selection.holdsToPrepare;
   }
 
@@ -78,18 +71,7 @@ export class DeviceReader implements FilteredSink {
 
   /** Says if the input that has just been read describes another device than those that it was merged into. */
   endInput(): void {
-    const { earlier, input } = this;
-    for (const tops of earlier?.tops ?? []) {
-      const replaced = tops.find((element) => element.root.stated(element.numbers) !== element);
-      const added = describedTops(tops[0].root).find((element) => element.depth === 1 && !tops.includes(element));
-      const now = replaced?.root.stated(replaced.numbers);
-      const clash = replaced && `${quoted(now?.label ?? '')} takes the place of ${quoted(replaced.name)}`;
-      const how = clash ?? (added && `${quoted(added.label)} is put beside ${quoted(tops[0].label)}`);
-      if (how !== undefined)
-        this.job.hint(
-          `${input} seems to describe another device than ${earlier?.input}, and is merged into it: ${how}; ${commandName('diff')} compares two inputs`,
-        );
-    }
+    this.inputs.end();
   }
 
   private deviceOf(message: Message): Device | undefined {
@@ -99,15 +81,8 @@ export class DeviceReader implements FilteredSink {
     }
     this.hasGlow = true;
     const device = this.devices.of(message);
-    if (message.input !== this.input) this.beginInput(message.input);
+    this.inputs.next(message.input);
     return device;
-  }
-
-  private beginInput(input: string): void {
-    this.endInput();
-    const tops = this.devices.all().map(({ root }) => describedTops(root));
-    this.earlier = { input: this.input, tops: tops.filter(({ length }) => length > 0) };
-    this.input = input;
   }
 
   /** Each device of which something is selected. `ownOnly` leaves templates unapplied, and so keeps them. */

@@ -21,11 +21,18 @@ import { numberOf } from './options/options.js';
 const OVERDUE = 3000;
 const LOOK_INTERVAL = 250;
 
-function isTrouble(happened: DeviceEvent, slow: number): boolean {
+export function isTrouble(happened: DeviceEvent, slow: number): boolean {
   const { event, problem, ending } = happened;
   if (event === 'close') return ending !== 'closed' || closerOf(happened) === 'provider';
   const isOpen = event === 'unanswered' || event === 'uncertain';
   return isOpen || problem !== undefined || isRefusal(happened) || (answerTime(happened) ?? 0) > slow;
+}
+
+/** A broken duty as an event. That a request got no answer is an event of its own. */
+export function noteOf(breach: Breach): DeviceEvent | undefined {
+  const [problem, place] = blameFor(breach);
+  const { element, offset } = breach;
+  return problem.rule === 'provider/no-answer' ? undefined : { event: 'note', place, element, offset, problem };
 }
 
 export class EventLog implements InputSink {
@@ -148,12 +155,9 @@ export class EventLog implements InputSink {
     if (contents.get(Key.value) !== undefined) this.take({ event: 'value', place, element, offset, value });
   };
 
-  /** That a request got no answer is an event of its own. */
   private showBreach(breach: Breach, judged: readonly Role[]): void {
-    const [problem, place] = blameFor(breach);
-    const { element, offset } = breach;
-    if (problem.rule !== 'provider/no-answer' && judged.includes(place.sender))
-      this.take({ event: 'note', place, element, offset, problem });
+    const note = noteOf(breach);
+    if (note !== undefined && judged.some((role) => role === note.place.sender)) this.take(note);
   }
 
   private readonly take = (event: DeviceEvent): void => {

@@ -1,4 +1,4 @@
-/** Prints an INTEGER of any size from its bytes. A revocation list is mostly these, and a bigint is five times slower. */
+/** Prints an INTEGER of any size from its bytes. A revocation list is mostly these, and its dump takes 66% longer through bigints. */
 import { pooledBytes } from '../base/bytes.js';
 import { LONGEST_DECIMAL } from '../codec/ber/integer.js';
 import { Label, LOWER_HEX, type Printer, storeEightDigits } from './printer.js';

@@ -57,6 +57,10 @@ export interface Summary {
   readonly bytes: number;
   readonly elements: number;
   readonly connections: number;
+  /** The first connections, in the order of their list, for the filter. */
+  readonly links: readonly { readonly title: string; readonly device: string }[];
+  /** How many events `log --problems` would list. */
+  readonly troubles: number;
   readonly events: Readonly<Record<string, number>>;
   /** Absent until the check is done. */
   readonly findings?: Readonly<Record<Severity, number>> | undefined;
@@ -72,6 +76,8 @@ export interface Axis {
   readonly to: number;
   /** From the first moment to the last, without the margins that `from` and `to` have. */
   readonly span: number;
+  /** The local dates of the first and the last moment, if the input has dates. */
+  readonly days?: readonly [string, string] | undefined;
 }
 
 export interface Remark {
@@ -99,8 +105,14 @@ export interface EventQuery {
   readonly shows?: string | undefined;
   readonly from?: number | undefined;
   readonly to?: number | undefined;
-  /** Only what happened to this element. */
+  /** Only what went wrong. */
+  readonly problems?: string | undefined;
+  /** The position of a connection, and the address of a provider. */
+  readonly link?: number | undefined;
+  readonly device?: string | undefined;
+  /** Only what happened to this element, and to this target of it. */
   readonly path?: string | undefined;
+  readonly target?: number | undefined;
 }
 
 export interface EventRow extends Row {
@@ -204,8 +216,10 @@ export interface ItemRow extends Row {
 
 export interface ItemDetails extends ItemRow {
   readonly trail: readonly { readonly offset: number; readonly label: string }[];
-  /** For `--copy`. Absent, like a file of its own, for what is no whole value. */
-  readonly selector: string | undefined;
+  /** Whether it is a whole value, which can be saved. */
+  readonly isWhole: boolean;
+  /** The command that saves it from the input. */
+  readonly command: string | undefined;
   readonly element: { readonly path: string; readonly name: string } | undefined;
 }
 
@@ -214,7 +228,16 @@ export interface FindingRow extends Row, Remark {
   readonly severity: Severity;
   readonly count: number;
   readonly facts: readonly Fact[];
-  readonly places: readonly { readonly target: Target; readonly name: string; readonly text: string }[];
+  readonly places: readonly FindingPlace[];
+}
+
+export interface FindingPlace {
+  readonly target: Target;
+  readonly name: string;
+  readonly text: string;
+  /** Of a broken duty. */
+  readonly request: Target | undefined;
+  readonly answer: Target | undefined;
 }
 
 export interface Figure {
@@ -235,7 +258,8 @@ export interface Lists {
   elements: { query: { readonly text?: string | undefined }; row: ElementRow };
   messages: { query: object; row: MessageRow };
   items: { query: { readonly message: string }; row: ItemRow };
-  findings: { query: object; row: FindingRow };
+  /** A row has its first place, or if `isWhole` all that were kept. */
+  findings: { query: { readonly isWhole?: boolean }; row: FindingRow };
   connections: { query: object; row: ConnectionRow };
 }
 
@@ -268,6 +292,8 @@ export interface Questions {
   item(message: string, offset: number): ItemDetails | undefined;
   /** That value, as BER of its own. */
   subtree(message: string, offset: number): Uint8Array<ArrayBuffer>;
+  /** The rows of the events or the elements, as the commands write them in CSV. */
+  table(list: ListRef): Uint8Array<ArrayBuffer>;
 }
 
 export type ToWorker =

@@ -2,7 +2,7 @@ import { generateKeyPairSync } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { cat, field, hex, hexOf, indefinite, int, real, s101, tlv, valueAt } from '../support/bytes.js';
-import { folder, run } from '../support/cli.js';
+import { folder, shell } from '../support/cli.js';
 import { currentView, listOf, lit, pageOf, press, rowsOf, SESSION, selectedIn, text, texts, visit } from './visit.js';
 
 const FADER = valueAt('1.2.3', real(-6.5));
@@ -42,18 +42,17 @@ test('the end-of-contents octets are lit as the length', async () => {
   await lit(page, 'contents').toBe('02 01 05');
 });
 
-test('a subtree is saved as BER, and its selector picks it', async () => {
+test('a subtree is saved as BER, and its command saves the same bytes', async () => {
   const page = await visit(await pageOf('dump', FADER), 'offset=19', {
     permissions: ['clipboard-read', 'clipboard-write'],
   });
   const [download] = await Promise.all([page.waitForEvent('download'), press(page, 'Save as BER')]);
   expect(readFileSync(await download.path())).toEqual(field(2, real(-6.5)));
-  await press(page, 'Copy selector');
+  await press(page, 'Copy command');
   await page.getByRole('button', { name: 'Copied' }).waitFor();
-  const selector = await page.evaluate(() => navigator.clipboard.readText());
-  const { stdout } = await run(['dump', '--copy', selector], FADER);
-  expect(stdout).toContain('-6.5');
-  expect(stdout).not.toContain('1.2.3');
+  const at = folder({ input: FADER });
+  shell(`${await page.evaluate(() => navigator.clipboard.readText())}; cat *.ber > saved`, at());
+  expect(readFileSync(at('saved'))).toEqual(field(2, real(-6.5)));
 });
 
 test('damage is marked where it is, after what could be read', async () => {

@@ -65,14 +65,14 @@ test('a stream entry lists the meters that it packs', async () => {
 });
 
 test('unanswered requests and damage are one click away', async () => {
-  const page = await visit(await pageOf('log', SESSION), 'text=fader');
-  await press(page, 'Unanswered 1');
+  const page = await visit(await pageOf('log', SESSION), 'text=mute');
+  await press(page, /^Problems/);
   await texts(rowsOf(page, 'Events').locator('.c-element')).toEqual(['Console/Channels/Ch 2/Mute']);
   const broken = s101(valueAt('1.1', 'two'));
   broken[broken.indexOf('two')] ^= 0x20;
   const steps = [valueAt('1.1', 'one'), broken, valueAt('1.1', 'three')].map((bytes) => [PROVIDER, bytes]);
   const damaged = await visit(await pageOf('log', captureOf(steps)));
-  await press(damaged, 'Damage 1');
+  await press(damaged, 'Problems 1');
   await texts(rowsOf(damaged, 'Events')).toEqual([expect.stringContaining('CRC')]);
 });
 

@@ -4,7 +4,10 @@ import { run } from '../support/cli.js';
 import { currentView, pageOf, press, rowsOf, SESSION, selectedIn, text, texts, visit } from './visit.js';
 
 const FAULTY = root(
-  node(1, 'Desk', [parameter(1, { identifier: 'Gain', value: 99, minimum: 0, maximum: 10 }), parameter(2, 'a/b')]),
+  node(1, 'Desk', [
+    parameter(1, { identifier: 'Gain', value: 99, minimum: 0, maximum: 10 }),
+    parameter(2, { identifier: 'a/b', value: 1 }),
+  ]),
 );
 const rulesIn = (page) => texts(rowsOf(page, 'Findings').locator('.c-rule'));
 
@@ -19,7 +22,7 @@ test('check opens on its findings, each of which leads to its bytes and its elem
   await text(selectedIn(page, 'Device')).toContain('Gain 99');
   await page.goBack();
   await rowsOf(page, 'Findings').filter({ hasText: 'a/b' }).getByRole('link').click();
-  await text(selectedIn(page, 'Values')).toBe('74 9 [1] contents: SET');
+  await text(selectedIn(page, 'Values')).toBe('74 14 [1] contents: SET');
   await rulesIn(await visit(await pageOf('check', FAULTY, '--ignore', rules[0]))).toEqual([rules[1]]);
 });
 

@@ -29,6 +29,10 @@ test('a file that is dropped, or text that is pasted, takes the place of the inp
   await text(rowsOf(page, 'Values')).toContain('INTEGER 4711');
   await page.evaluate((hex) => navigator.clipboard.writeText(hex), readFileSync('samples/fader.hex', 'utf8'));
   await page.keyboard.press('ControlOrMeta+V');
+  await press(page, 'Keep');
+  await text(rowsOf(page, 'Values')).toContain('INTEGER 4711');
+  await page.keyboard.press('ControlOrMeta+V');
+  await press(page, 'Replace');
   await text(rowsOf(page, 'Values')).toContain('REAL -6.5');
 });
 

@@ -77,6 +77,10 @@ const PART_OVERHEAD = 16;
 export const formatCrc = (crc: number): string => `${hexByte(crc & 0xff)} ${hexByte(crc >> 8)}`;
 
 /** Turns one direction of an S101 stream into messages. Does no I/O. Payloads are copies, and stay valid. */
+/** By its problem, the start of a frame whose CRC is wrong, without its escapes. */
+export const damagedFrames = new WeakMap<Problem, Uint8Array>();
+const LONGEST_SHOWN = 1100;
+
 export class S101Decoder {
   /** @internal With `frame`, `broken` and `stray`, this is what the deframer calls. */
   readonly tail: ((frame: Frame) => void) | undefined;
@@ -170,7 +174,11 @@ export class S101Decoder {
       const message = `bad CRC: expected ${formatCrc(expectedCrc)}, found ${formatCrc(crc)}`;
       if (this.salvages && flags !== undefined && payloadSize > 0)
         this.readEmberPacket(frame, payloadStart, flags, { rule: 's101/crc', message, offset });
-      else this.damaged({ rule: 's101/crc', message: `${message}; the frame is dropped`, offset });
+      else {
+        const problem: Problem = { rule: 's101/crc', message: `${message}; the frame is dropped`, offset };
+        damagedFrames.set(problem, Uint8Array.from(bytes.subarray(0, Math.min(size, LONGEST_SHOWN))));
+        this.damaged(problem);
+      }
     } else if (size < 3 || (kind === 'ember' && size < payloadStart && !isBareEmptyPacket(frame))) {
       this.damaged({
         rule: 's101/frame',

@@ -19,6 +19,8 @@ export interface ByteInput extends Source {
 
 /** An input that makes its messages itself, as a live device does. */
 export interface MessageInput {
+  /** The captures that it joins, if it does. */
+  readonly files?: readonly Input[];
   readonly name: string;
   readonly isLive: boolean;
   /** Known only where it may be read again. */

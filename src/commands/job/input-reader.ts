@@ -42,7 +42,7 @@ export class InputReader {
       const sources = ring.map((file) => this.sourceOf(file));
       const size = ring.reduce((sum, file) => sum + (file.size ?? 0), 0);
       const read = (sink: InputSink): Promise<void> => readRing(sources, sink, this.options);
-      const input = { name: ringName(ring), isLive: false, size, read };
+      const input = { name: ringName(ring.map(({ name }) => name)), isLive: false, size, read, files: ring };
       for (const file of ring) joined.set(file, input);
     }
     if (joined.size > 0) this.inputs = [...new Set(this.inputs.map((input) => joined.get(input) ?? input))];

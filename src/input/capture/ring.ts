@@ -39,13 +39,13 @@ export async function findRings<Input extends Source>(sources: readonly Input[],
   return ringsOf(files).map((ring) => ring.files.map(({ index }) => sources[index]));
 }
 
-export function ringName(files: readonly Source[]): string {
-  return `${files[0].name} ${files.length > 2 ? 'to' : 'and'} ${files[files.length - 1].name}`;
+export function ringName(files: readonly string[]): string {
+  return `${files[0]} ${files.length > 2 ? 'to' : 'and'} ${files[files.length - 1]}`;
 }
 
 /** Damage to one file is reported under its name, and the next is read. */
 export async function readRing(files: readonly Source[], sink: InputSink, options: InputOptions): Promise<void> {
-  const dispatcher = new Dispatcher(ringName(files), sink, options);
+  const dispatcher = new Dispatcher(ringName(files.map(({ name }) => name)), sink, options);
   const traffic = new Traffic(dispatcher);
   for (const file of files) {
     try {

@@ -53,6 +53,7 @@ export class Findings {
   constructor(
     readonly file: string,
     private readonly severityOf: (rule: RuleName) => Severity | undefined,
+    private readonly placesKept = PLACES_KEPT,
   ) {}
 
   /** Those of a single document by offset; others as they were found, since some rules are judged late. */
@@ -72,7 +73,7 @@ export class Findings {
     const isRepeat = last?.message === message && last.finding.rule === rule && last.finding.sender === place.sender;
     const finding = isRepeat ? last.finding : this.findingFor(found, severity, place.sender);
     if (!isRepeat) this.last = { message, finding };
-    if (finding.count++ >= PLACES_KEPT) return;
+    if (finding.count++ >= this.placesKept) return;
     const messageNumber = place.link !== undefined || place.number !== 1 ? place.number : undefined;
     finding.places.push({ messageNumber, offset, message, element: nameElement?.(), requestMessage, answerMessage });
   }

@@ -1,9 +1,11 @@
 /** Records what selectors and filters let through. People send pages to others, so the rest must not be in one at all. */
-import { attempt, type Problem } from '../../base/problem.js';
+import { NO_BYTES } from '../../base/bytes.js';
+import { attempt, isError, type Problem } from '../../base/problem.js';
 import { RULES } from '../../base/rules.js';
 import { BerBuilder } from '../../codec/ber/builder.js';
+import { PLAIN_BER } from '../../codec/glow/dialect.js';
 import { WriteBuffer } from '../../codec/io/write-buffer.js';
-import type { LinkChange, Message, Place } from '../../codec/message.js';
+import type { Link, LinkChange, Message, Place } from '../../codec/message.js';
 import { HeldPayload, type Payload } from '../../codec/payload.js';
 import type { Job } from '../../commands/job/job.js';
 import type { DeviceEvent } from '../../model/conversation/event.js';
@@ -16,6 +18,7 @@ import { Selector } from '../../model/select/selector.js';
 import { MAX_RECORDING } from '../recording/page-parts.js';
 import { requestKey } from '../recording/recording-layout.js';
 import type { RecordingWriter } from '../recording/recording-writer.js';
+import { fieldNames } from './field-names.js';
 import { Glossary } from './glossary.js';
 import { blankOthers } from './packed-meters.js';
 import { Recorder } from './recorder.js';
@@ -49,6 +52,11 @@ export class NarrowRecorder extends Recorder {
   /** The stream entries and results of the current message. They name no element, but belong to one. */
   private strays: DeviceEvent[] = [];
   private isInRange = false;
+  /** The message that is being read, as long as nothing of it has been kept. */
+  private dropped: Message | undefined = undefined;
+  /** What has happened on connections of which no message is kept so far. Their addresses are not to be in the page. */
+  private readonly waiting = new Map<Link, (() => void)[]>();
+  private readonly providers = new Set<string | undefined>();
 
   constructor(
     writer: RecordingWriter,
@@ -61,6 +69,7 @@ export class NarrowRecorder extends Recorder {
   protected override message(message: Message): void {
     const { job, selection, timeline } = this;
     this.strays = [];
+    this.dropped = message;
     // A tree of this size names its own elements, and its device would take gigabytes.
     if (message.payload.size <= MAX_RECORDING)
       attempt(() => selection.prepare(message, (kept) => timeline.message(kept)));
@@ -78,17 +87,44 @@ export class NarrowRecorder extends Recorder {
     this.timeline.problem(problem, place);
     if (!this.job.filter.passes(place) || (isOfStream && !this.isInRange)) return;
     // The words may quote what was cut, and the offset is no longer right.
-    super.problem(this.job.selectors.length > 0 ? { rule, message: RULES[rule].summary } : problem, place);
+    const told = this.job.selectors.length > 0 ? { rule, message: RULES[rule].summary } : problem;
+    const { dropped } = this;
+    if (place.number === undefined || dropped?.number !== place.number)
+      this.onceKept(place, () => super.problem(told, place));
+    else if (this.isOfKeptDevice(place)) {
+      // What a malformed message was about cannot be told, so it keeps its place and number, without its bytes.
+      this.keep({
+        ...dropped,
+        payload: new HeldPayload(NO_BYTES, dropped.payload.dialect, this.limits),
+        damage: isError(told) ? told : undefined,
+      });
+      super.problem(told, place);
+    }
   }
 
   protected override link(change: LinkChange, place: Place): void {
     const { message, sender } = this.job.options;
     this.timeline.link(change, place);
     if (message === undefined && sender === undefined) {
-      if (this.job.filter.passes(place)) super.link(change, place);
+      if (this.job.filter.passes(place)) this.onceKept(place, () => super.link(change, place));
+      if (change !== 'open' && place.link !== undefined) this.waiting.delete(place.link);
     } else if (change !== 'open' && this.writer.knows(place.link)) {
       super.link('endOfInput', { input: place.input, link: place.link });
     }
+  }
+
+  private isOfKeptDevice({ link }: Place): boolean {
+    return link?.endpoints === undefined || !this.selection.hasCopy || this.providers.has(link.labelOf('provider'));
+  }
+
+  private onceKept(place: Place, note: () => void): void {
+    const { link } = place;
+    if (link === undefined || this.isOfKeptDevice(place)) note();
+    else
+      this.waiting
+        .set(link, this.waiting.get(link) ?? [])
+        .get(link)
+        ?.push(note);
   }
 
   private take(event: DeviceEvent): void {
@@ -107,7 +143,11 @@ export class NarrowRecorder extends Recorder {
     const keepPart = (part: Message): void => {
       const { kind, payload } = part;
       const bytes = kind === 'ember' || kind === 'ber' ? intactBytes(payload) : payload.bytes;
-      if (bytes !== undefined) this.keep({ ...part, payload: new HeldPayload(bytes, payload.dialect, this.limits) });
+      if (bytes === undefined) return;
+      const isNamed = payload.dialect.names !== undefined && bytes.length < message.payload.size;
+      const kept = new HeldPayload(bytes, isNamed ? PLAIN_BER : payload.dialect, this.limits);
+      if (isNamed) this.writer.note({ fields: fieldNames(message, payload, kept) }, { input: message.input });
+      this.keep({ ...part, payload: kept });
     };
     if (this.strays.length === 0 || !selectors.some(({ picksElements }) => picksElements)) {
       this.selection.cut(message, ROOTED, keepPart);
@@ -131,6 +171,12 @@ export class NarrowRecorder extends Recorder {
 
   private keep(message: Message): void {
     const { input, link, s101 } = message;
+    this.dropped = undefined;
+    if (link !== undefined) {
+      this.providers.add(link.labelOf('provider'));
+      for (const note of this.waiting.get(link) ?? []) note();
+      this.waiting.delete(link);
+    }
     const names = isGlowMessage(message) ? this.glossary.for(message, this.timeline.devices.of(message)) : undefined;
     if (names !== undefined) this.writer.note({ names }, { input, link, slot: s101?.slot });
     super.message(message);

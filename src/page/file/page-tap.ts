@@ -1,4 +1,5 @@
 /** Makes a page of what a job reads. The command runs as always, and so has its usual status and complaints. */
+
 import { UsageError } from '../../base/problem.js';
 import type { WriteBuffer } from '../../codec/io/write-buffer.js';
 import type { InputSink } from '../../codec/message.js';
@@ -6,6 +7,7 @@ import type { CommandName } from '../../commands/catalogue.js';
 import type { Input } from '../../commands/job/frontend.js';
 import type { Tap } from '../../commands/job/input-reader.js';
 import type { Job } from '../../commands/job/job.js';
+import { ringName } from '../../input/capture/ring.js';
 import { TextReader } from '../../input/text/encoding.js';
 import { RecordingWriter } from '../recording/recording-writer.js';
 import emptyPage from './empty-page.part.js';
@@ -18,6 +20,13 @@ const QUIET = ['streams', 'keepAlives'] as const;
 
 /** The folders of a file say something about its owner, and nothing about the fault. */
 const nameOf = ({ name, isLive }: Input): string => (isLive ? name : name.replace(/^.*[/\\]/, ''));
+
+/** Those that decide what the messages are. */
+function readingFlags({ input, as, framing, offset, length, port, asn1 }: Job['options']): string[] {
+  const dialect = asn1 === undefined ? as : 'ber';
+  const flags = { input, as: dialect, framing, offset, length, port: dialect === 'ber' ? port : undefined };
+  return Object.entries(flags).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, String(value)]));
+}
 
 export class PageTap implements Tap {
   private readonly writer = new RecordingWriter();
@@ -40,7 +49,8 @@ export class PageTap implements Tap {
   before(input: Input, sink: InputSink): InputSink {
     if (this.recorded.has(input)) return sink;
     this.recorded.add(input);
-    this.writer.begin(nameOf(input));
+    const files = input.isLive ? [] : (('files' in input && input.files) || [input]).map(nameOf);
+    this.writer.begin(files.length > 1 ? ringName(files) : nameOf(input), files);
     return this.recorder.before(sink);
   }
 
@@ -59,6 +69,7 @@ export class PageTap implements Tap {
       command,
       limits,
       shows: QUIET.filter((name) => options[name]),
+      reading: this.job.selectors.length > 0 ? undefined : readingFlags(options),
       rules: options.rules,
       ignore: options.ignore,
       schemas: textsOf(options.schema, 'the schema'),

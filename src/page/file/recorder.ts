@@ -1,7 +1,9 @@
 /** Stands in front of a sink, and records for a page all that passes. */
+import { spacedHex } from '../../base/bytes.js';
 import type { Limits } from '../../base/limits.js';
 import type { Problem } from '../../base/problem.js';
 import type { InputSink, LinkChange, Message, Place } from '../../codec/message.js';
+import { damagedFrames } from '../../codec/s101/decoder.js';
 import { MAX_RECORDING } from '../recording/page-parts.js';
 import { type RecordingWriter, TooLargeError } from '../recording/recording-writer.js';
 
@@ -42,8 +44,10 @@ export class Recorder {
   }
 
   /** The bytes near a fault stay out, since they may be those of any message. */
-  protected problem({ rule, message, offset }: Problem, place: Place): void {
-    this.writer.note({ problem: { rule, message, offset } }, place);
+  protected problem(problem: Problem, place: Place): void {
+    const { rule, message, offset } = problem;
+    const frame = damagedFrames.get(problem);
+    this.writer.note({ problem: { rule, message, offset }, frame: frame && spacedHex(frame) }, place);
   }
 
   protected link(change: LinkChange, place: Place): void {

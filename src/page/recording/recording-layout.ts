@@ -17,6 +17,8 @@ export interface PageSettings {
   readonly limits: Limits;
   /** The options that ask for events which are usually hidden. */
   readonly shows?: readonly string[];
+  /** The flags with which the inputs were read, unless selectors have changed the offsets. */
+  readonly reading?: readonly string[] | undefined;
   readonly rules?: RuleSet | undefined;
   readonly ignore?: readonly RuleName[] | undefined;
   /** The texts of the files of `--schema`. */
@@ -44,6 +46,10 @@ export interface Happening {
   readonly change?: LinkChange | undefined;
   /** A Glow Root with what messages that were left out said about the elements of the next message. */
   readonly names?: Uint8Array | undefined;
+  /** Of the problem: the frame that was dropped, in hex. */
+  readonly frame?: string | undefined;
+  /** By offset, the wording of the items of the next message, whose type cannot be told from what is left of it. */
+  readonly fields?: Readonly<Record<number, string>> | undefined;
 }
 
 /** It came after the first `after` messages. */
@@ -53,6 +59,8 @@ export interface Contents {
   readonly settings: PageSettings;
   readonly count: number;
   readonly inputs: readonly string[];
+  /** By input, the files that it was read from. */
+  readonly files: readonly (readonly string[])[];
   readonly links: readonly Link[];
   readonly sources: readonly Source[];
   readonly incidents: readonly Incident[];

@@ -32,6 +32,7 @@ function numberIn<Key>(numbers: Map<Key, number>, key: Key): number {
 
 export class RecordingWriter {
   private readonly inputs: string[] = [];
+  private readonly files: (readonly string[])[] = [];
   private readonly links = new Map<Link, number>();
   private readonly sources = new Map<string, number>();
   private readonly incidents: Incident[] = [];
@@ -43,7 +44,8 @@ export class RecordingWriter {
   constructor(private readonly limit = MAX_RECORDING) {}
 
   /** Starts the next input. */
-  begin(name: string): void {
+  begin(name: string, files = [name]): void {
+    this.files.push(files);
     this.inputs.push(this.inputs.includes(name) ? `${name} (${this.inputs.length + 1})` : name);
   }
 
@@ -58,12 +60,12 @@ export class RecordingWriter {
     const { columns } = this;
     this.grow(bytes.length);
     const details = s101 && { slot: s101.slot, glowVersion: s101.glowVersion, framing: s101.framing };
-    const { isEmber, isGlow, isGuess, typeIndex } = payload.dialect;
+    const { isEmber, isGlow, isGuess, isCard, typeIndex } = payload.dialect;
     const source: Source = {
       ...this.partyOf(message),
       kind,
       s101: details,
-      dialect: { isEmber, isGlow, isGuess, typeIndex },
+      dialect: { isEmber, isGlow, isGuess, isCard, typeIndex },
     };
     if (message.damage !== undefined) this.salvaged.push(columns.source.length);
     columns.source.push(numberIn(this.sources, JSON.stringify(source)));
@@ -77,14 +79,23 @@ export class RecordingWriter {
 
   note(what: Happening, place: Place): void {
     const { time, number, slot } = place;
-    this.grow(what.problem?.message.length ?? what.names?.length ?? 0);
+    this.grow(what.frame?.length ?? what.problem?.message.length ?? what.names?.length ?? 0);
     this.incidents.push({ ...this.partyOf(place), time, number, slot, after: this.columns.source.length, ...what });
   }
 
   toBytes(settings: PageSettings): Uint8Array {
-    const { inputs, incidents, salvaged, columns, payloads } = this;
+    const { inputs, files, incidents, salvaged, columns, payloads } = this;
     const [links, sources] = [[...this.links.keys()], [...this.sources.keys()].map((text) => JSON.parse(text))];
-    const contents: Contents = { settings, count: columns.source.length, inputs, links, sources, incidents, salvaged };
+    const contents: Contents = {
+      settings,
+      count: columns.source.length,
+      inputs,
+      files,
+      links,
+      sources,
+      incidents,
+      salvaged,
+    };
     const json = new TextEncoder().encode(
       JSON.stringify(contents, (key, value) => (key === 'names' ? toHex(value) : value)),
     );

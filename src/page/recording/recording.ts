@@ -31,6 +31,7 @@ export class Recording {
   readonly settings: PageSettings;
   readonly count: number;
   readonly inputs: readonly string[];
+  readonly files: Contents['files'];
   readonly columns: Readonly<Columns<Float64Array>>;
   readonly payloads: Uint8Array;
   readonly incidents: readonly (Happening & { readonly after: number; readonly place: Place })[];
@@ -58,18 +59,19 @@ export class Recording {
     this.settings = contents.settings;
     this.count = count;
     this.inputs = inputs;
+    this.files = contents.files;
     this.columns = columnsOf((index) => new Float64Array(bytes.slice(columnAt(index), columnAt(index + 1)).buffer));
     this.payloads = bytes.subarray(columnAt(COLUMNS.length));
     this.sources = contents.sources.map(placed);
     this.salvaged = new Set(contents.salvaged);
     this.starts = new Uint32Array(count + 1);
     for (let index = 0; index < count; index++) this.starts[index + 1] = this.starts[index] + this.columns.size[index];
-    this.incidents = contents.incidents.flatMap(({ after, problem, change, names, ...party }) => {
+    this.incidents = contents.incidents.flatMap(({ after, problem, change, names, frame, fields, ...party }) => {
       const [last, place] = [after - 1, placed(party)];
       const isOfLast =
         after > 0 && place.number === this.columns.number[last] && place.input === this.sourceOf(last).input;
       if (!isOfLast || !problem || !isError(problem) || this.faults.has(last))
-        return { after, problem, change, names, place };
+        return { after, problem, change, names, frame, fields, place };
       this.faults.set(last, problem);
       return [];
     });

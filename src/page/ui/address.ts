@@ -10,12 +10,26 @@ export interface Address extends Target, EventQuery {
   readonly view?: View | undefined;
   /** The search of the device, as `text` is that of the events. */
   readonly find?: string | undefined;
+  /** The name of the file that was opened by hand, and that the rest is about. */
+  readonly file?: string | undefined;
   readonly finding?: number | undefined;
   readonly connection?: number | undefined;
 }
 
-const TEXTS = ['view', 'message', 'path', 'text', 'sender', 'kind', 'shows', 'find'] as const;
-const NUMBERS = ['offset', 'event', 'from', 'to', 'finding', 'connection'] as const;
+const TEXTS = [
+  'view',
+  'message',
+  'path',
+  'text',
+  'sender',
+  'kind',
+  'shows',
+  'problems',
+  'device',
+  'find',
+  'file',
+] as const;
+const NUMBERS = ['offset', 'event', 'from', 'to', 'link', 'target', 'finding', 'connection'] as const;
 /** Browsers refuse a page that changes its address many times a second, as a held arrow key would. */
 const WRITE_INTERVAL = 350;
 
@@ -26,6 +40,9 @@ export const NO_FILTER: Address = {
   kind: undefined,
   from: undefined,
   to: undefined,
+  problems: undefined,
+  link: undefined,
+  device: undefined,
 };
 
 function parse(fragment: string): Address {
@@ -55,7 +72,8 @@ export interface Navigation {
   change(part: Address): void;
   /** The same, as a step that Back undoes. */
   go(part: Address): void;
-  clear(): void;
+  /** Starts afresh, for another input. */
+  reset(address: Address): void;
 }
 
 export const Navigated = createContext<Navigation>(undefined as never);
@@ -91,8 +109,8 @@ export function useNavigation(): Navigation {
         show({ ...state.address, ...part });
         history.pushState(null, '', fragmentOf(state.address));
       },
-      clear() {
-        show({});
+      reset(fresh) {
+        show(fresh);
         write();
       },
     }),

@@ -27,10 +27,15 @@ const isTyping = ({ target }: Event): boolean =>
   target instanceof Element && target.matches('[type=search], textarea, select');
 
 function overview({ messages, bytes, axis }: Summary): string {
-  const start = new Date(axis.from / 1000);
-  const day =
-    axis.unit === 'date' &&
-    start.toLocaleDateString('en-GB', { day: 'numeric', month: 'short', year: 'numeric', timeZoneName: 'shortOffset' });
+  const dayOf = (date: string, timeZoneName?: 'shortOffset'): string =>
+    new Date(`${date}T12:00`).toLocaleDateString('en-GB', {
+      day: 'numeric',
+      month: 'short',
+      year: 'numeric',
+      timeZoneName,
+    });
+  const [first, last] = axis.days ?? [];
+  const day = first && last && `${first === last ? '' : `${dayOf(first)} to `}${dayOf(last, 'shortOffset')}`;
   const span = axis.unit !== 'message' && messages > 1 && duration(axis.span / 1000);
   return [counted(messages, 'message'), byteSize(bytes), span, day].filter((part) => part).join(' · ');
 }
@@ -66,14 +71,14 @@ function Tabs({ view, summary, show }: { view: View; summary: Summary; show(view
 }
 
 /** Files come by drop and text by paste, anywhere on the page. */
-function useIntake(open: (files: File[]) => void): boolean {
+function useIntake(open: (files: File[], isPaste: boolean) => void): boolean {
   const [isDragging, setDragging] = useState(false);
   const take = (event: Event, data: DataTransfer | null): void => {
     const text = data?.getData('text/plain') ?? '';
     const files = data?.files.length ? [...data.files] : text.trim() && !isTyping(event) ? pasted(text) : [];
     if (files.length === 0) return;
     event.preventDefault();
-    open(files);
+    open(files, event.type === 'paste');
   };
   document.onpaste = (event) => take(event, event.clipboardData);
   document.ondragover = (event) => {
@@ -89,13 +94,33 @@ function useIntake(open: (files: File[]) => void): boolean {
   return isDragging;
 }
 
+/** When the control that had the focus goes away, the first list takes it. */
+function useKeptFocus(): void {
+  useEffect(() => {
+    let last: Element | null = null;
+    const observer = new MutationObserver(() => {
+      if (last?.isConnected === false && document.activeElement === document.body)
+        document.querySelector<HTMLElement>('main .scroll')?.focus();
+    });
+    addEventListener('focusin', () => {
+      last = document.activeElement;
+    });
+    observer.observe(document.body, { childList: true, subtree: true });
+  }, []);
+}
+
 function App(): VNode {
   const navigation = useNavigation();
   const [status, setStatus] = useState<Status>({ revision: 0 });
   const [opened, setOpened] = useState(() => {
     const embedded = document.getElementById(RECORDING_ID)?.textContent;
-    return { count: 0, client: embedded ? new Client(embedded, setStatus) : undefined };
+    return {
+      count: 0,
+      client: embedded && navigation.address.file === undefined ? new Client(embedded, setStatus) : undefined,
+    };
   });
+  /** What was pasted over an open input, and waits for a yes. */
+  const [offered, setOffered] = useState<File[]>();
   const [picker, help] = [useRef<HTMLInputElement>(null), useRef<HTMLDialogElement>(null)];
   const { client } = opened;
   const { summary, task, failure } = status;
@@ -109,12 +134,16 @@ function App(): VNode {
     if (files.length === 0) return;
     client?.close();
     // A link to the empty page keeps its selection for the first file.
-    if (client !== undefined) navigation.clear();
+    const file = files.map(({ name }) => name).join(', ');
+    const { address } = navigation;
+    navigation.reset(client === undefined && (address.file ?? file) === file ? { ...address, file } : { file });
+    setOffered(undefined);
     setStatus({ revision: 0 });
     setOpened({ count: opened.count + 1, client: new Client(files, setStatus) });
   }
 
-  const isDragging = useIntake(open);
+  const isDragging = useIntake((files, isPaste) => (isPaste && summary?.messages ? setOffered(files) : open(files)));
+  useKeptFocus();
   useEffect(() => {
     document.title = summary === undefined ? 'ember-dump' : `${titleOf(summary)} · ember-dump`;
   }, [summary]);
@@ -172,8 +201,23 @@ function App(): VNode {
           {failure}
         </p>
       )}
+      {offered && summary && (
+        <div class="bar remark has-warning">
+          <span class="grow clipped">Read what was pasted in place of {titleOf(summary)}?</span>
+          <button type="button" onClick={() => open(offered)}>
+            Replace
+          </button>
+          <button type="button" onClick={() => setOffered(undefined)}>
+            Keep
+          </button>
+        </div>
+      )}
       <Remarks remarks={summary?.problems ?? []} />
-      <main key={opened.count} class="pane" aria-busy={isBusy}>
+      <main
+        key={opened.count}
+        class={summary?.axis.days?.[0] === summary?.axis.days?.[1] ? 'pane' : 'pane dated'}
+        aria-busy={isBusy}
+      >
         {worked && summary ? (
           <div class="pane" role="tabpanel" aria-labelledby={`tab-${view}`}>
             <Worked.Provider value={worked}>

@@ -4,10 +4,10 @@ import { useContext, useRef, useState } from 'preact/hooks';
 import { grouped } from '../../base/words.js';
 import type { ItemDetails, ItemRow, MessageDetails, MessageRow, Remark, Summary } from '../protocol.js';
 import { Navigated, NO_TARGET } from './address.js';
-import { useAnswer, Worked } from './client.js';
+import { useAnswer } from './client.js';
 import { Hex } from './hex.js';
 import { type Column, List } from './list.js';
-import { CopyButton, Link, paint, Remarks, Split } from './parts.js';
+import { CopyButton, Link, paint, Remarks, SaveButton, Split } from './parts.js';
 import { useSize } from './scroller.js';
 
 /** Below this many pixels, sixteen bytes a row would leave the tree too little. */
@@ -35,15 +35,8 @@ const ITEM_COLUMNS: Column<ItemRow>[] = [
 ];
 
 function ItemBar({ message, item }: { message: string; item: ItemDetails | undefined }): VNode {
-  const { client } = useContext(Worked);
   const { change } = useContext(Navigated);
   if (item === undefined) return <div class="bar foot faint">Point at a value or a byte. Click to select it.</div>;
-  async function save(offset: number): Promise<void> {
-    const href = URL.createObjectURL(new Blob([await client.ask('subtree', message, offset)]));
-    const download = `message-${message.replace(':', '-')}-at-${offset}.ber`;
-    Object.assign(document.createElement('a'), { href, download }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  }
   return (
     <div class="bar foot">
       <nav class="trail" aria-label="Enclosing values">
@@ -59,11 +52,13 @@ function ItemBar({ message, item }: { message: string; item: ItemDetails | undef
           Show element
         </Link>
       )}
-      {item.selector && <CopyButton label="Copy selector" text={item.selector} />}
-      {item.selector && (
-        <button type="button" onClick={() => save(item.id)}>
-          Save as BER
-        </button>
+      {item.command && <CopyButton label="Copy command" text={item.command} />}
+      {item.isWhole && (
+        <SaveButton
+          label="Save as BER"
+          name={`message-${message.replace(':', '-')}-at-${item.id}.ber`}
+          bytes={(client) => client.ask('subtree', message, item.id)}
+        />
       )}
     </div>
   );
@@ -81,7 +76,7 @@ export function MessageBytes({ message, offset }: { message: MessageDetails; off
   const select = (at: number): void => change({ message: id, offset: at });
   const isNew = ({ text }: Remark): boolean => message.remarks.every((other) => other.text !== text);
   return (
-    <div ref={ref} class="pane">
+    <div ref={ref} class="pane message">
       <Remarks remarks={message.remarks} show={select} />
       <div class="beside">
         <List

@@ -9,7 +9,7 @@ import { eventColumns } from './events-view.js';
 import { HistoryPlot } from './history-plot.js';
 import { type Column, List } from './list.js';
 import { MatrixGrid } from './matrix-grid.js';
-import { CopyButton, Facts, isLong, Link, leadTo, paint, Search, Split } from './parts.js';
+import { CopyButton, Facts, isLong, Link, leadTo, paint, SaveButton, Search, Split } from './parts.js';
 
 const COLUMNS: Column<ElementRow>[] = [
   {
@@ -66,12 +66,18 @@ function ElementSheet({ element, summary }: { element: ElementDetails; summary: 
           <div class="sheet fields">
             <Facts facts={element.fields.toSorted(([, a], [, b]) => Number(isLong(a)) - Number(isLong(b)))} />
           </div>
-          {matrix && <MatrixGrid matrix={matrix} />}
+          {matrix && (
+            <MatrixGrid
+              matrix={matrix}
+              only={address.target}
+              onOnly={summary.messages > 1 ? (target) => change({ target }) : undefined}
+            />
+          )}
           {element.kind === 'parameter' && summary.messages > 1 && <HistoryPlot path={path} axis={summary.axis} />}
         </div>
         {summary.messages > 1 && (
           <List
-            list={['events', { path }]}
+            list={['events', { path, target: address.target }]}
             label="Events of this element"
             columns={[...eventColumns(summary, false), BYTES_COLUMN]}
             selected={address.event}
@@ -95,9 +101,14 @@ export function DeviceView({ summary }: { summary: Summary }): VNode {
   return (
     <Split name="the tree" share={45}>
       <div class="pane">
-        <div class="bar">
+        <div class="bar filters">
           <Search label="Search by name, number or value" value={find} onChange={(text) => change({ find: text })} />
-          <span class="faint">{counted(summary.elements, 'element')}</span>
+          <span class="grow faint">{counted(summary.elements, 'element')}</span>
+          <SaveButton
+            label="Save as CSV"
+            name="tree.csv"
+            bytes={(client) => client.ask('table', ['elements', { text: find }])}
+          />
         </div>
         <List
           list={['elements', { text: find }]}
@@ -105,7 +116,7 @@ export function DeviceView({ summary }: { summary: Summary }): VNode {
           columns={[...COLUMNS, summary.messages > 1 && CHANGES_COLUMN]}
           selected={path}
           empty={summary.elements > 0 ? 'No element matches.' : none}
-          onSelect={({ id }) => change({ ...NO_TARGET, path: id })}
+          onSelect={({ id }) => change({ ...NO_TARGET, path: id, target: undefined })}
         />
       </div>
       {element ? (

@@ -2,12 +2,19 @@
 import type { VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import { counted, grouped } from '../../base/words.js';
-import { type EventDetails, type EventQuery, type EventRow, QUIET_EVENTS, type Summary } from '../protocol.js';
+import {
+  type EventDetails,
+  type EventQuery,
+  type EventRow,
+  QUIET_EVENTS,
+  type Summary,
+  type Target,
+} from '../protocol.js';
 import { Navigated, NO_FILTER, NO_TARGET } from './address.js';
 import { MessageBytes } from './bytes-view.js';
-import { useAnswer } from './client.js';
+import { useAnswer, Worked } from './client.js';
 import { type Column, List } from './list.js';
-import { Facts, Link, leadTo, paint, Search, Split } from './parts.js';
+import { Facts, Link, leadTo, paint, SaveButton, Search, Split } from './parts.js';
 import { Traffic } from './traffic.js';
 
 const CHANGES = 'set,value,update,connect,connection,invoke,result,online,offline';
@@ -32,14 +39,19 @@ export function eventColumns({ axis }: Summary, hasElement: boolean): (Column<Ev
 
 function Filters({ summary, query }: { summary: Summary; query: EventQuery }): VNode {
   const { change } = useContext(Navigated);
-  const { events } = summary;
+  const { events, links, troubles } = summary;
+  const devices = [...new Set(links.map(({ device }) => device))].filter((device) => device);
   const total = useAnswer('rows', [['events', query], 0, 0])?.total;
   const shows = query.shows?.split(',').filter((name) => name) ?? [];
   const toggle = (name: string): string =>
     (shows.includes(name) ? shows.filter((other) => other !== name) : [...shows, name]).join();
   return (
-    <div class="bar">
-      <Search label="Filter by name, number or value" value={query.text} onChange={(text) => change({ text })} />
+    <div class="bar filters">
+      <Search
+        label="Filter by words, #message, time or selector"
+        value={query.text}
+        onChange={(text) => change({ text })}
+      />
       <select
         aria-label="Sender"
         value={query.sender ?? ''}
@@ -49,6 +61,35 @@ function Filters({ summary, query }: { summary: Summary; query: EventQuery }): V
         <option value="consumer">Consumer</option>
         <option value="provider">Provider</option>
       </select>
+      {devices.length > 1 && (
+        <select
+          aria-label="Provider"
+          value={query.device ?? ''}
+          onChange={({ currentTarget }) => change({ device: currentTarget.value || undefined, link: undefined })}
+        >
+          <option value="">All devices</option>
+          {devices.map((device) => (
+            <option key={device}>{device}</option>
+          ))}
+        </select>
+      )}
+      {links.length > 1 && (
+        <select
+          aria-label="Connection"
+          value={query.link ?? ''}
+          onChange={({ currentTarget: { value } }) => change({ link: value ? Number(value) : undefined })}
+        >
+          <option value="">All connections</option>
+          {links.map(
+            ({ title, device }, link) =>
+              (query.device ?? device) === device && (
+                <option key={title} value={link}>
+                  {title}
+                </option>
+              ),
+          )}
+        </select>
+      )}
       <select
         aria-label="Kind"
         value={query.kind ?? ''}
@@ -74,27 +115,29 @@ function Filters({ summary, query }: { summary: Summary; query: EventQuery }): V
       <span class="grow faint" role="status">
         {total !== undefined && counted(total, 'event')}
       </span>
-      {[
-        ['unanswered', 'Unanswered'],
-        ['damage', 'Damage'],
-      ].map(([kind, title]) => (
-        <button
-          key={kind}
-          type="button"
-          disabled={!(kind in events)}
-          aria-pressed={query.kind === kind}
-          onClick={() => change({ ...NO_FILTER, kind: query.kind === kind ? undefined : kind })}
-        >
-          {title} <span class={kind in events ? 'count alarm' : 'count'}>{grouped(events[kind] ?? 0)}</span>
-        </button>
-      ))}
+      <button
+        type="button"
+        disabled={troubles === 0}
+        aria-pressed={query.problems !== undefined}
+        onClick={() => change({ problems: query.problems ? undefined : 'only' })}
+      >
+        Problems <span class={troubles > 0 ? 'count alarm' : 'count'}>{grouped(troubles)}</span>
+      </button>
+      <SaveButton label="Save as CSV" name="events.csv" bytes={(client) => client.ask('table', ['events', query])} />
     </div>
   );
 }
 
-function Inspector({ event }: { event: EventDetails }): VNode {
-  const { address, change } = useContext(Navigated);
+function Inspector({ event, query }: { event: EventDetails; query: EventQuery }): VNode {
+  const { address, go } = useContext(Navigated);
+  const { client } = useContext(Worked);
   const { target } = event;
+  /** The filters stay, unless they hide it. */
+  async function show(other: Target): Promise<void> {
+    const isListed = (await client.ask('reveal', ['events', query], other.event ?? -1)) >= 0;
+    const shows = event.event.startsWith('keepAlive') ? `${query.shows},keepAlives` : query.shows;
+    go(isListed ? { ...NO_TARGET, ...other } : { ...leadTo(other), shows });
+  }
   const message = useAnswer('message', target.message === undefined ? undefined : [target.message]);
   return (
     <Split name="the event" share={25}>
@@ -118,7 +161,7 @@ function Inspector({ event }: { event: EventDetails }): VNode {
           {(['request', 'answer'] as const).map(
             (part) =>
               event[part] && (
-                <button key={part} type="button" onClick={() => change({ ...NO_TARGET, ...event[part] })}>
+                <button key={part} type="button" onClick={() => show(event[part] as Target)}>
                   Show {part}
                 </button>
               ),
@@ -133,9 +176,9 @@ function Inspector({ event }: { event: EventDetails }): VNode {
 
 export function EventsView({ summary }: { summary: Summary }): VNode {
   const { address, change, go } = useContext(Navigated);
-  const { text, sender, kind, from, to, shows = summary.shows.join() } = address;
+  const { text, sender, kind, from, to, problems, link, device, shows = summary.shows.join() } = address;
   const event = useAnswer('event', [{ event: address.event, message: address.message }]);
-  const query = { text, sender, kind, from, to, shows };
+  const query = { text, sender, kind, from, to, problems, link, device, shows };
   const empty =
     Object.keys(summary.events).length > 0 ? (
       <>
@@ -163,7 +206,7 @@ export function EventsView({ summary }: { summary: Summary }): VNode {
           onSelect={({ target }) => change({ ...NO_TARGET, ...target })}
           onOpen={({ target }) => target.message !== undefined && go(leadTo(target, 'bytes'))}
         />
-        {event && <Inspector event={event} />}
+        {event && <Inspector event={event} query={query} />}
       </Split>
     </>
   );

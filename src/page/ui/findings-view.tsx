@@ -12,8 +12,8 @@ const placeText = ({ message, offset }: Target): string =>
   [message !== undefined && `#${message}`, offset !== undefined && `@${offset}`].filter((part) => part).join(' ');
 
 const bytesLink = (target: Target, tabIndex?: number): VNode => (
-  <Link to={target} view="bytes" tabIndex={tabIndex}>
-    {placeText(target)}
+  <Link to={target} tabIndex={tabIndex}>
+    {target.event === undefined ? placeText(target) : `near ${placeText(target)}`}
   </Link>
 );
 
@@ -42,7 +42,7 @@ function FindingSheet({ finding }: { finding: FindingRow }): VNode {
         {count > places.length ? `The first ${places.length} of ${grouped(count)} places` : counted(count, 'place')}
       </h3>
       <div class="places">
-        {places.map(({ target, name, text }) => (
+        {places.map(({ target, name, text, ...duty }) => (
           <>
             <span>{bytesLink(target)}</span>
             <span>
@@ -52,7 +52,13 @@ function FindingSheet({ finding }: { finding: FindingRow }): VNode {
                 </Link>
               )}
             </span>
-            <span>{text}</span>
+            <span>
+              {text}
+              {(['request', 'answer'] as const).map(
+                (part) =>
+                  duty[part] && <Link key={part} class="part" to={duty[part]}>{`${part} #${duty[part].message}`}</Link>,
+              )}
+            </span>
           </>
         ))}
       </div>
@@ -63,7 +69,7 @@ function FindingSheet({ finding }: { finding: FindingRow }): VNode {
 function Findings({ summary }: { summary: Summary }): VNode {
   const { address, change, go } = useContext(Navigated);
   const { finding: id = 0 } = address;
-  const finding = useAnswer('rows', [['findings', {}], id, 1])?.rows[0] as FindingRow | undefined;
+  const finding = useAnswer('rows', [['findings', { isWhole: true }], id, 1])?.rows[0] as FindingRow | undefined;
   const { findings, isNarrowed } = summary;
   return (
     <>
@@ -82,7 +88,7 @@ function Findings({ summary }: { summary: Summary }): VNode {
           selected={id}
           empty={<span class="good">No rule is broken.</span>}
           onSelect={(row) => change({ finding: row.id })}
-          onOpen={({ places: [{ target }] }) => target.message !== undefined && go(leadTo(target, 'bytes'))}
+          onOpen={({ places: [{ target }] }) => target.message !== undefined && go(leadTo(target))}
         />
         {finding && <FindingSheet finding={finding} />}
       </Split>

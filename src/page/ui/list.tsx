@@ -78,6 +78,11 @@ export function List<Name extends ListName>(props: Props<Name>): VNode {
     });
   }, [props.pointed]);
 
+  // A pane that opens below must not cover the row that opened it.
+  useEffect(() => {
+    if (cursor.position >= 0) scroller.reveal(cursor.position);
+  }, [scroller.page]);
+
   function pick(row: Of, position: number): void {
     Object.assign(cursor, { position, id: row.id });
     onSelect(row);

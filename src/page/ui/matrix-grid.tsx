@@ -23,7 +23,14 @@ function inSight(scrolled: number, size: number, total: number): number[] {
   return Array.from({ length: Math.max(end - first, 0) }, (_, index) => first + index);
 }
 
-export function MatrixGrid({ matrix }: { matrix: Crosspoints }): VNode {
+interface Props {
+  readonly matrix: Crosspoints;
+  /** The target to which the events below are narrowed. */
+  readonly only: number | undefined;
+  readonly onOnly: ((target: number | undefined) => void) | undefined;
+}
+
+export function MatrixGrid({ matrix, only, onOnly }: Props): VNode {
   const { targets, sources, connected, pending, locked } = matrix;
   const [ref, id] = [useRef<HTMLDivElement>(null), useId()];
   const { width, height } = useSize(ref);
@@ -80,7 +87,9 @@ export function MatrixGrid({ matrix }: { matrix: Crosspoints }): VNode {
       >
         <div role="rowheader" class="side" title={nameOf(target)} onClick={() => seek(down)}>
           {signalText(target)}
-          <span class="routes clipped">{routes.length > 0 && `← ${routes.slice(0, 8).join(', ')}`}</span>
+          <span class="routes clipped">
+            {routes.length > 0 ? `← ${routes.slice(0, 8).join(', ')}` : !connected.has(target.number) && 'unknown'}
+          </span>
         </div>
         {columns.map((across) => {
           const state = stateOf(target, sources[across]);
@@ -114,8 +123,15 @@ export function MatrixGrid({ matrix }: { matrix: Crosspoints }): VNode {
         </span>
         <span class="grow" />
         <span role="status">
-          {target && source && `${nameOf(target)} ← ${nameOf(source)}: ${stateOf(target, source) || 'not connected'}`}
+          {target &&
+            source &&
+            `${nameOf(target)} ← ${nameOf(source)}: ${stateOf(target, source) || (connected.has(target.number) ? 'not connected' : 'not shown by the input')}`}
         </span>
+        {onOnly && (
+          <button type="button" onClick={() => onOnly(only === undefined ? target.number : undefined)}>
+            {only === undefined ? `Events of target ${target.number}` : 'Events of all targets'}
+          </button>
+        )}
       </div>
       <div
         ref={ref}

@@ -1,8 +1,10 @@
 /** The small pieces that the views share. */
+
 import type { ComponentChildren, VNode } from 'preact';
 import { useContext, useRef, useState } from 'preact/hooks';
 import { END_OF_PAINT, type Fact, LINE_BREAK, PAINTS, type Painted, type Remark, type Target } from '../protocol.js';
 import { type Address, fragmentOf, Navigated, NO_FILTER, NO_TARGET, type View, viewOf } from './address.js';
+import { type Client, Worked } from './client.js';
 import { clamp } from './scroller.js';
 
 export function paint(text: Painted): ComponentChildren {
@@ -18,7 +20,7 @@ export function paint(text: Painted): ComponentChildren {
 
 /** The part of the address that shows a target. No filter may hide the event that it leads to. */
 export function leadTo(target: Target, view = viewOf(target)): Address {
-  const filter = view === 'events' ? NO_FILTER : view === 'device' ? { find: undefined } : {};
+  const filter = view === 'events' ? NO_FILTER : view === 'device' ? { find: undefined, target: undefined } : {};
   return { ...NO_TARGET, ...filter, ...target, view };
 }
 
@@ -93,6 +95,24 @@ export function CopyButton({ text, label }: { text: string; label: string }): VN
   return (
     <button type="button" title={text} onClick={copy}>
       {outcome ?? label}
+    </button>
+  );
+}
+
+export function SaveButton(props: {
+  label: string;
+  name: string;
+  bytes(client: Client): Promise<Uint8Array<ArrayBuffer>>;
+}): VNode {
+  const { client } = useContext(Worked);
+  async function save(): Promise<void> {
+    const href = URL.createObjectURL(new Blob([await props.bytes(client)]));
+    Object.assign(document.createElement('a'), { href, download: props.name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  }
+  return (
+    <button type="button" onClick={save}>
+      {props.label}
     </button>
   );
 }

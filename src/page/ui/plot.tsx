@@ -40,10 +40,11 @@ const KEY_ZOOMS: Readonly<Record<string, readonly [factor: number, shift: number
 export const colour = (name: string): string => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 
 /** A capture's times are on the local clock, as in the lists. */
-export function momentText({ unit }: Axis, moment: number, step = 1000): string {
+export function momentText({ unit, days }: Axis, moment: number, step = 1000): string {
   if (unit === 'message') return `#${grouped(Math.round(moment))}`;
   const local = unit === 'date' ? moment - new Date(moment / 1000).getTimezoneOffset() * 60e6 : moment;
-  return formatClock(Math.round(local), step >= 1e6 ? 0 : step >= 1000 ? 3 : 6).replace(/\.$/, '');
+  const day = days?.[0] === days?.[1] ? '' : `${new Date(local / 1000).toISOString().slice(5, 10)} `;
+  return day + formatClock(Math.round(local), step >= 1e6 ? 0 : step >= 1000 ? 3 : 6).replace(/\.$/, '');
 }
 
 export function Plot(props: Props): VNode {

@@ -1,7 +1,10 @@
 /** What the page shows without an input, and its help. */
+
 import type { RefObject, VNode } from 'preact';
+import { useContext } from 'preact/hooks';
 import { byteSize } from '../../base/words.js';
-import { MAX_RECORDING } from '../recording/page-parts.js';
+import { MAX_RECORDING, RECORDING_ID } from '../recording/page-parts.js';
+import { Navigated } from './address.js';
 import { Facts } from './parts.js';
 
 const KEYS = [
@@ -17,6 +20,7 @@ const KEYS = [
 export const pasted = (text: string): File[] => [new File([text], 'pasted text')];
 
 export function Welcome({ choose, open }: { choose(): void; open(files: File[]): void }): VNode {
+  const { address, reset } = useContext(Navigated);
   const onSubmit = (event: SubmitEvent): void => {
     event.preventDefault();
     open(pasted(String(new FormData(event.target as HTMLFormElement).get('text'))));
@@ -24,6 +28,22 @@ export function Welcome({ choose, open }: { choose(): void; open(files: File[]):
   return (
     <form class="welcome" onSubmit={onSubmit}>
       <h2>See what is inside Ember+ and any other BER</h2>
+      {address.file !== undefined && (
+        <p class="remark has-warning">
+          This address is about {address.file}, which a page cannot keep. Open it again to get back to the same place.{' '}
+          {document.getElementById(RECORDING_ID) && (
+            <button
+              type="button"
+              onClick={() => {
+                reset({});
+                location.reload();
+              }}
+            >
+              Show the input of this page
+            </button>
+          )}
+        </p>
+      )}
       <div class="drop">
         <button type="button" class="primary" onClick={choose}>
           Open a file…

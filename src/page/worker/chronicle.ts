@@ -4,8 +4,12 @@ import type { Problem } from '../../base/problem.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
 import type { GlowRecord } from '../../codec/glow/record.js';
 import type { Link, LinkChange, Message, Place } from '../../codec/message.js';
+import { isTrouble, noteOf } from '../../commands/event-log.js';
 import { numberOf } from '../../commands/options/options.js';
 import { EventWording } from '../../formats/text/log-text.js';
+import { Judge } from '../../model/behaviour/judge.js';
+import { Verdicts } from '../../model/behaviour/verdicts.js';
+import { MergedInputs } from '../../model/compare/merged-inputs.js';
 import { answerTime, type DeviceEvent } from '../../model/conversation/event.js';
 import { ConnectionStats } from '../../model/conversation/statistics.js';
 import { Timeline } from '../../model/conversation/timeline.js';
@@ -16,7 +20,8 @@ import type { Target } from '../protocol.js';
 import type { RecordingSink } from '../recording/recording.js';
 import { requestKey } from '../recording/recording-layout.js';
 import { idAmong, type MessageIndex, parseId } from './message-index.js';
-import { wording } from './painting.js';
+import { remarkOf, wording } from './painting.js';
+import { Snapshots, type StreamSnapshot } from './snapshots.js';
 
 export interface Entry {
   readonly event: DeviceEvent;
@@ -25,6 +30,12 @@ export interface Entry {
   readonly moment: number;
   /** Worded when it happened, since labels and formats change. Meters are too many for that. */
   readonly detail: string;
+  /** Its element or its meters, as they were described then. */
+  readonly subject: DeviceElement | undefined;
+  readonly meters: StreamSnapshot['meters'] | undefined;
+  /** Whether `log --problems` lists it, and whether only that does. */
+  readonly isTrouble: boolean;
+  readonly isBreach: boolean;
 }
 
 /** Where an element was first described, and the value that it had then. */
@@ -42,6 +53,7 @@ export interface Connection {
   silence?: ConnectionStats['silence'];
 }
 
+const SLOW = numberOf({}, 'slow');
 const CHANGES = new Set(['value', 'update', 'online', 'offline', 'connection']);
 
 export class Chronicle implements RecordingSink {
@@ -51,6 +63,8 @@ export class Chronicle implements RecordingSink {
   readonly faults: number[] = [];
   /** By the index of a message: its first event, and the worst of them. */
   readonly firstEvents: Int32Array;
+  /** The ids of the events of the faults that have no message. */
+  readonly eventsOfFaults = new Map<Problem, number>();
   readonly damaged = new Set<number>();
   readonly devices: Device[] = [];
   readonly descriptions = new Map<DeviceElement, Description>();
@@ -60,20 +74,40 @@ export class Chronicle implements RecordingSink {
   readonly words = new EventWording(wording);
   /** The index of the message that is being read. */
   current = 0;
+  troubles = 0;
+  /** An excerpt cannot show whether duties were done. */
+  private readonly judge: Judge | undefined;
+  private readonly snapshots = new Snapshots();
+  private readonly inputs: MergedInputs;
   private readonly timeline = new Timeline(
     (event) => this.take(event),
     (problem, place) => this.problem(problem, place),
-    { reported: (element, record) => this.mention(element, record) },
+    {
+      reported: (element, record, ...rest) => {
+        this.mention(element, record);
+        this.judge?.reported(element, record, ...rest);
+      },
+      event: (event, coverage) => this.judge?.event(event, coverage),
+      ended: (coverage) => this.judge?.ended(coverage),
+    },
   );
   private readonly deviceIndexes = new Map<DeviceElement, number>();
 
   constructor(readonly index: MessageIndex) {
     this.firstEvents = new Int32Array(index.recording.count).fill(-1);
+    const verdicts = new Verdicts((breach) => this.take(noteOf(breach), true));
+    this.judge = index.recording.settings.unanswered === undefined ? new Judge(verdicts) : undefined;
+    this.inputs = new MergedInputs(this.timeline.devices, (message) =>
+      index.problems.push(remarkOf({ rule: 'input/ambiguous', message })),
+    );
   }
 
   message(message: Message): void {
     const size = this.index.recording.columns.size[this.current];
-    if (isGlowMessage(message)) this.deviceOf(message);
+    if (isGlowMessage(message)) {
+      this.deviceOf(message);
+      this.inputs.next(message.input);
+    }
     this.connectionOf(message).stats.addMessage(message, message.s101?.wireSize ?? size);
     this.timeline.message(message);
   }
@@ -90,8 +124,10 @@ export class Chronicle implements RecordingSink {
     this.timeline.link(change, place);
   }
 
-  idle(): void {
+  finish(): void {
+    this.judge?.finish();
     this.timeline.idle();
+    this.inputs.end();
   }
 
   pathOf(element: DeviceElement): string {
@@ -113,9 +149,11 @@ export class Chronicle implements RecordingSink {
   targetOf(id: number, element = this.entries[id].event.element): Target {
     const { event, message } = this.entries[id];
     const isOwn = event.place.number !== undefined;
+    // In an excerpt, the message beside a fault is not the one that the input has there.
+    const isBeside = event.problem !== undefined && this.index.recording.settings.unanswered === undefined;
     return {
       event: id,
-      message: message >= 0 && (isOwn || event.problem !== undefined) ? this.index.idOf(message) : undefined,
+      message: message >= 0 && (isOwn || isBeside) ? this.index.idOf(message) : undefined,
       offset: isOwn && !event.problem?.rule.startsWith('s101/') ? event.offset : undefined,
       path: element?.depth ? this.pathOf(element) : undefined,
     };
@@ -149,7 +187,7 @@ export class Chronicle implements RecordingSink {
 
   private connectionOf({ input, link }: Place): Connection {
     const connection = this.connections.get(link ?? input) ?? {
-      stats: new ConnectionStats(input, link, numberOf({}, 'slow')),
+      stats: new ConnectionStats(input, link, SLOW),
       leads: {},
     };
     this.connections.set(link ?? input, connection);
@@ -173,8 +211,8 @@ export class Chronicle implements RecordingSink {
       this.descriptions.set(element, { message: this.current, offset, value: element.value, isNamed });
   }
 
-  private take(found: DeviceEvent): void {
-    const event = this.asInWholeInput(found);
+  private take(found: DeviceEvent | undefined, isBreach = false): void {
+    const event = found && this.asInWholeInput(found);
     if (event === undefined) return;
     const { index, current, entries } = this;
     const { event: name, place, problem, element } = event;
@@ -182,12 +220,27 @@ export class Chronicle implements RecordingSink {
     const message =
       own >= 0 ? own : ((problem && index.neighbours.get(problem)) ?? Math.min(current, index.recording.count - 1));
     const moment = index.momentOf(message, place.time);
-    if (own >= 0 && this.firstEvents[own] < 0) this.firstEvents[own] = entries.length;
+    if (own >= 0 && this.firstEvents[own] < 0 && !isBreach) this.firstEvents[own] = entries.length;
+    if (own < 0 && problem !== undefined) this.eventsOfFaults.set(problem, entries.length);
     if (name === 'damage') this.damaged.add(message);
     if (name === 'damage' || name === 'unanswered') this.faults.push(moment);
     for (let above = CHANGES.has(name) ? element : undefined; above !== undefined; above = above.parent)
       this.changes.set(above, (this.changes.get(above) ?? 0) + 1);
-    this.count(event, entries.length);
-    entries.push({ event, message, moment, detail: name === 'stream' ? '' : this.words.describe(event) });
+    if (!isBreach) this.count(event, entries.length);
+    const { stream, meters } = event.stream
+      ? this.snapshots.ofStream(event.stream)
+      : { stream: undefined, meters: undefined };
+    const isWrong = isTrouble(event, SLOW);
+    if (isWrong) this.troubles++;
+    entries.push({
+      event: stream && event.event === 'stream' ? { ...event, stream } : event,
+      message,
+      moment,
+      detail: name === 'stream' ? '' : this.words.describe(event),
+      subject: element && this.snapshots.ofElement(element),
+      meters,
+      isTrouble: isWrong,
+      isBreach,
+    });
   }
 }

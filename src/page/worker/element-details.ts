@@ -87,6 +87,8 @@ export function crosspointsOf(matrix: DeviceElement): Crosspoints | undefined {
 interface Point {
   readonly moment: number;
   readonly raw: Primitive;
+  /** The parameter as it was described then. */
+  readonly shown: DeviceElement;
   readonly height: number;
   readonly isRequest: boolean;
   /** The id of its event; absent for the value in the description. */
@@ -114,22 +116,30 @@ export function historyOf(
   const { index } = chronicle;
   const choices = enumerationOf(parameter);
   const all: Point[] = [];
-  const add = (raw: Primitive | undefined, moment: number, isRequest: boolean, id?: number): void => {
+  const add = (
+    raw: Primitive | undefined,
+    moment: number,
+    isRequest: boolean,
+    id?: number,
+    shown = parameter,
+  ): void => {
     const number = typeof raw === 'boolean' ? Number(raw) : numeric(raw);
-    const height = Number(number === undefined || choices ? number : (scaled(parameter, number) ?? number));
-    if (raw !== undefined && Number.isFinite(height)) all.push({ moment, raw, height, isRequest, id });
+    const height = Number(number === undefined || choices ? number : (scaled(shown, number) ?? number));
+    if (raw !== undefined && Number.isFinite(height)) all.push({ moment, raw, shown, height, isRequest, id });
   };
   const description = chronicle.descriptions.get(parameter);
   if (description?.isNamed) add(description.value, index.momentOf(description.message), false);
-  for (const [id, { event, moment }] of chronicle.entries.entries()) {
-    if (event.value === undefined || !isAbout(event, parameter)) continue;
-    add(event.event === 'stream' ? unpack(parameter, event.value) : event.value, moment, event.event === 'set', id);
+  for (const [id, entry] of chronicle.entries.entries()) {
+    const { event, moment, meters, subject = parameter } = entry;
+    if (event.value === undefined || !isAbout(entry, parameter)) continue;
+    const shown = meters?.get(parameter) ?? subject;
+    add(event.event === 'stream' ? unpack(shown, event.value) : event.value, moment, event.event === 'set', id, shown);
   }
   if (all.every(({ id }) => id === undefined)) return undefined;
   all.sort((a, b) => a.moment - b.moment);
   const [first, end] = [from, to].map((limit) => firstIndex(all.length, (at) => all[at].moment >= limit));
-  const before = all.findLast(({ isRequest }, at) => at < first && !isRequest) ?? [];
-  const points = [before, thinned(all.slice(first, end), from, to)].flat();
+  const before = all.findLast(({ isRequest }, at) => at < first && !isRequest);
+  const points = [before ? { ...before, moment: from } : [], thinned(all.slice(first, end), from, to)].flat();
   const isSwitch = all.every(({ raw }) => typeof raw === 'boolean');
   const names =
     choices && new Map(Array.from(choices, ([number, name]) => [number, forTerminal(name.replace(/^~/, ''))]));
@@ -138,7 +148,8 @@ export function historyOf(
     reports: points.map(({ height, isRequest }) => (isRequest ? null : height)),
     requests: points.map(({ height, isRequest }) => (isRequest ? height : null)),
     texts: points.map(
-      ({ raw, isRequest }) => `${isRequest ? 'requested' : 'reported'} ${wording.value(parameter, raw)}`,
+      ({ raw, shown, isRequest }, at) =>
+        `${isRequest ? 'requested' : before && at === 0 ? 'still' : 'reported'} ${wording.value(shown, raw)}`,
     ),
     targets: points.map(({ id }) => (id === undefined ? {} : chronicle.targetOf(id))),
     names: isSwitch ? new Map(['false', 'true'].entries()) : names,

@@ -64,7 +64,7 @@ export class ElementTree {
 
 export class ElementList implements Listing<ElementRow> {
   readonly start: number;
-  private readonly elements: DeviceElement[] = [];
+  readonly elements: DeviceElement[] = [];
   private readonly outline: Outline;
 
   constructor(

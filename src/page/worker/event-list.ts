@@ -1,15 +1,15 @@
 /** The events that pass a filter, and all that the page says about one of them. */
+
 import { remembered } from '../../base/remember.js';
 import { counted, duration } from '../../base/words.js';
-import { receiverLabel, senderLabel } from '../../codec/message.js';
-import { clockOf } from '../../formats/clock.js';
+import { type Link, receiverLabel, senderLabel } from '../../codec/message.js';
 import { forTerminal } from '../../formats/escape.js';
 import { answerTime, type DeviceEvent, type EventName, unpackEvent } from '../../model/conversation/event.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import type { Stream } from '../../model/device/stream.js';
-import { timestampOf } from '../../results/moments.js';
 import { type EventDetails, type EventQuery, type EventRow, type Fact, QUIET_EVENTS, type Row } from '../protocol.js';
 import type { Chronicle, Entry } from './chronicle.js';
+import type { EventFilter } from './event-filter.js';
 import { type Listing, positionIn } from './listing.js';
 import { style, wording } from './painting.js';
 import type { Search } from './search.js';
@@ -49,7 +49,7 @@ function rowOf(chronicle: Chronicle, id: number, isWanted?: (meter: DeviceElemen
     id,
     target: chronicle.targetOf(id, element),
     severity: SEVERITIES[event.event],
-    clock: clockOf(place, 3) ?? '',
+    clock: chronicle.index.clockOf(place, 3),
     sender: place.sender,
     address: forTerminal((place.sender && senderLabel(place)) ?? ''),
     event: event.event,
@@ -75,7 +75,7 @@ export function eventDetails(chronicle: Chronicle, id: number): EventDetails {
   const facts: [string, string | undefined | false][] = [
     ['From', place.sender && `${style[place.sender](place.sender)} ${row.address}`],
     ['To', place.sender && forTerminal(receiverLabel(place) ?? '')],
-    ['Time', timestampOf(place)],
+    ['Time', chronicle.index.clockOf(place, 6, true)],
     [
       'Message',
       place.number !== undefined &&
@@ -83,6 +83,7 @@ export function eventDetails(chronicle: Chronicle, id: number): EventDetails {
     ],
     ['Slot', Boolean(place.slot) && String(place.slot)],
     ['Rule', problem?.rule],
+    ['Frame', chronicle.index.frames.get(problem)],
     ['Answers', row.took && `${request?.event} of ${row.took} before`],
     [
       'Answer',
@@ -103,9 +104,9 @@ export function eventDetails(chronicle: Chronicle, id: number): EventDetails {
 }
 
 /** Whether an event is about the element, which may be one of the meters of a stream entry. */
-export function isAbout({ element, stream }: DeviceEvent, subject: DeviceElement): boolean {
+export function isAbout({ event: { element }, meters }: Entry, subject: DeviceElement): boolean {
   return element === undefined
-    ? stream?.parameters.has(subject) === true
+    ? meters?.has(subject) === true
     : element.root === subject.root && element.path === subject.path;
 }
 
@@ -126,7 +127,9 @@ export class EventList implements Listing<EventRow> {
   constructor(
     private readonly chronicle: Chronicle,
     private readonly query: EventQuery,
+    private readonly filter: EventFilter,
     private readonly search: Search | undefined,
+    private readonly link: Link | undefined,
   ) {
     const { kind, shows = '', path } = query;
     const quiet = Object.entries(QUIET_EVENTS).filter(([name]) => !shows.includes(name) && path === undefined);
@@ -143,9 +146,9 @@ export class EventList implements Listing<EventRow> {
   }
 
   row(position: number): EventRow {
-    const { subject, search } = this;
+    const { subject } = this;
     return rowOf(this.chronicle, this.ids[position], (meter) =>
-      subject ? meter === subject : search?.isMet(this.inName(meter)) === true,
+      subject ? meter.path === subject.path : this.isWanted(meter),
     );
   }
 
@@ -153,17 +156,41 @@ export class EventList implements Listing<EventRow> {
     return this.size > 0 ? positionIn(this.ids, Number(id)) : -1;
   }
 
-  private passes({ event, moment, detail }: Entry): boolean {
-    const { query, kinds, search, subject, inWord } = this;
+  /** The listed events, with one for each meter that the filter asks for. */
+  *events(): Generator<DeviceEvent> {
+    for (let position = 0; position < this.size; position++) {
+      const { event, subject } = this.chronicle.entries[this.ids[position]];
+      const parts = unpackEvent(Object.assign({ ...event }, subject && { element: subject }));
+      const wanted = parts.filter(({ element }) => element && this.isWanted(element));
+      yield* wanted.length > 0 ? wanted : parts;
+    }
+  }
+
+  private isWanted(meter: DeviceElement): boolean {
+    return this.filter.selects([meter]) && this.search?.isMet(this.inName(meter)) !== false;
+  }
+
+  private passes(entry: Entry): boolean {
+    const { query, kinds, filter, search, subject, inWord } = this;
+    const { event, moment, detail } = entry;
     const { event: name, place, element, stream } = event;
-    if (kinds === undefined ? this.hidden.has(name) : !kinds.has(name)) return false;
+    if (query.problems ? !entry.isTrouble : entry.isBreach) return false;
+    if (kinds === undefined ? this.hidden.has(name) && !query.problems : !kinds.has(name)) return false;
+    if (query.link !== undefined && place.link !== this.link) return false;
+    if (query.device !== undefined && place.link?.labelOf('provider') !== query.device) return false;
+    if (query.target !== undefined && (event.record ?? event.request?.record)?.get('target') !== query.target)
+      return false;
+    if (!filter.isAt(place) || !filter.selects(element ? [element] : (stream?.parameters ?? []))) return false;
     if (query.sender !== undefined && place.sender !== query.sender) return false;
     if (moment < (query.from ?? moment) || moment > (query.to ?? moment)) return false;
-    if (query.path !== undefined && !(subject && isAbout(event, subject))) return false;
+    if (query.path !== undefined && !(subject && isAbout(entry, subject))) return false;
     if (search === undefined) return true;
     const inSubject = element ? this.inName(element) : stream ? this.inStream(stream) : 0;
     return search.isMet(
-      search.find(detail, inSubject | inWord(name) | inWord(place.sender) | inWord(senderLabel(place))),
+      search.find(
+        detail,
+        inSubject | inWord(name) | inWord(place.sender) | inWord(senderLabel(place)) | inWord(receiverLabel(place)),
+      ),
     );
   }
 }

@@ -1,8 +1,9 @@
 /** Answers the page's questions about one recording, from as much of it as has been read. */
 
 import { copyOf } from '../../base/bytes.js';
-import { clockOf } from '../../formats/clock.js';
+import { csvOutput } from '../../formats/csv-results.js';
 import { forTerminal } from '../../formats/escape.js';
+import { Printer } from '../../formats/printer.js';
 import { type FigureLine, figuresOf, titleOf } from '../../formats/text/stats-text.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import { summaryRecord } from '../../results/summary-record.js';
@@ -11,6 +12,7 @@ import type { Recording } from '../recording/recording.js';
 import { Chronicle, type Connection } from './chronicle.js';
 import { crosspointsOf, elementDetails, historyOf } from './element-details.js';
 import { ElementList, ElementTree } from './element-list.js';
+import { EventFilter } from './event-filter.js';
 import { EventList, eventDetails } from './event-list.js';
 import { ItemList } from './item-list.js';
 import { type Listing, numbered, Recent } from './listing.js';
@@ -20,6 +22,7 @@ import { Search } from './search.js';
 import { Verdict } from './verdict.js';
 
 const SHOWN_PROBLEMS = 100;
+const LISTED_LINKS = 500;
 
 export interface Progress {
   readonly name: string;
@@ -51,7 +54,7 @@ export class Exploration {
       yield { name: 'Reading', done: index / recording.count };
       chronicle.current = index;
     }
-    chronicle.idle();
+    chronicle.finish();
     this.isRead = true;
     this.treeLastsUntil = 0;
     this.currentTree();
@@ -68,6 +71,7 @@ export class Exploration {
       chronicle.devices.length > 0 ||
       recording.sourceOf(0).link !== undefined ||
       recording.message(0).payload.dialect.isGlow;
+    const connections = this.connections();
     const errors = found?.filter(({ severity }) => severity === 'error').length ?? 0;
     return {
       command:
@@ -79,7 +83,14 @@ export class Exploration {
       messages: count,
       bytes: recording.payloads.length,
       elements: this.tree?.count ?? 0,
-      connections: this.connections().length,
+      connections: connections.length,
+      links: connections.slice(0, LISTED_LINKS).map(({ stats: { link, input } }) => ({
+        title: forTerminal(
+          link?.labels ? `${link.labelOf('consumer')} ${style.to} ${link.labelOf('provider')}` : input,
+        ),
+        device: link?.labelOf('provider') ?? '',
+      })),
+      troubles: chronicle.troubles,
       events: chronicle.counts,
       findings: found && { error: errors, warning: found.length - errors },
       axis: index.axis,
@@ -135,6 +146,23 @@ export class Exploration {
     },
     item: (message, offset) => this.items(message).details(offset),
     subtree: (message, offset) => this.items(message).subtree(offset),
+    table: (list) => {
+      const [listing, out] = [this.listing(list), new Printer()];
+      const output = csvOutput(out, listing instanceof EventList ? 'log' : 'tree', {});
+      if (listing instanceof EventList) for (const event of listing.events()) output.event(event);
+      if (listing instanceof ElementList)
+        output.trees(
+          this.chronicle.devices.map((device) => [
+            device,
+            listing.elements.flatMap((element) =>
+              element.root === device.root && element.depth > 0
+                ? { element, children: [], isAncestor: false, omitted: 0 }
+                : [],
+            ),
+          ]),
+        );
+      return copyOf(out.toBytes());
+    },
   };
 
   private about<Answer>(path: string, answer: (element: DeviceElement) => Answer): Answer | undefined {
@@ -148,7 +176,14 @@ export class Exploration {
     switch (name) {
       case 'events':
         // What a search takes for a name depends on the names that are known.
-        return this.eventLists.of(`${this.isRead} ${key}`, () => new EventList(chronicle, query, this.search(query)));
+        return this.eventLists.of(`${this.isRead} ${key}`, () => {
+          const filter = new EventFilter(
+            query.text ?? '',
+            chronicle.devices.map(({ root }) => root),
+          );
+          const link = query.link === undefined ? undefined : this.connections()[query.link]?.stats.link;
+          return new EventList(chronicle, query, filter, this.search({ text: filter.words }), link);
+        });
       case 'elements': {
         const tree = this.currentTree();
         return this.elementLists.of(key, () => new ElementList(chronicle, tree, this.search(query)));
@@ -158,7 +193,7 @@ export class Exploration {
       case 'items':
         return this.items(query.message);
       case 'findings':
-        return numbered(verdict.found?.length ?? 0, (id) => verdict.row(id));
+        return numbered(verdict.found?.length ?? 0, (id) => verdict.row(id, query.isWhole));
       case 'connections': {
         const connections = this.connections();
         return numbered(connections.length, (id) => this.connectionRow(id, connections[id]));
@@ -199,7 +234,7 @@ export class Exploration {
     return {
       id: index.idOf(at),
       severity: chronicle.damaged.has(at) ? 'error' : index.remarksOf(at)[0]?.severity,
-      clock: clockOf(message, 3) ?? '',
+      clock: index.clockOf(message, 3),
       sender: message.sender,
       size: recording.columns.size[at],
       about: forTerminal(recording.inputs.length > 1 && message.link === undefined ? message.input : about),

@@ -1,4 +1,5 @@
 /** The tagged tree of one message, as rows. */
+
 import { MAX_PATH_LENGTH } from '../../base/limits.js';
 import { isError, type Problem } from '../../base/problem.js';
 import { namingOf } from '../../codec/asn1/value-naming.js';
@@ -9,6 +10,7 @@ import { fieldText, shapeText, typeText } from '../../formats/text/shape-text.js
 import { ValueText } from '../../formats/text/value-text.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import type { ItemDetails, ItemRow, Row, Span } from '../protocol.js';
+import type { Happening } from '../recording/recording-layout.js';
 import type { Chronicle } from './chronicle.js';
 import { END_OF_CONTENTS_SIZE, type HeldItem, Items } from './items.js';
 import { firstIndex, type Listing } from './listing.js';
@@ -43,16 +45,18 @@ export class ItemList implements Listing<ItemRow> {
   private readonly message: Message;
   private readonly bytes: Uint8Array;
   private readonly origin: number;
+  private readonly fields: Happening['fields'];
   /** What broke off the reading, if it has a place in these bytes. */
   private readonly damage: (Problem & { readonly offset: number }) | undefined;
 
   constructor(
     private readonly chronicle: Chronicle,
-    index: number,
+    private readonly index: number,
   ) {
     const { recording } = chronicle.index;
     this.message = recording.message(index, true);
     const { all, depths, notes, failure } = new Items(this.message);
+    this.fields = recording.incidents.find(({ after, fields }) => after === index && fields)?.fields;
     this.items = all;
     this.notes = notes;
     this.bytes = recording.bytesOf(index);
@@ -95,7 +99,8 @@ export class ItemList implements Listing<ItemRow> {
     return {
       ...this.rowOf(node),
       trail: steps.map((step) => ({ offset: this.items[step].offset, label: this.labelOf(step) })),
-      selector: isWhole ? (item.isElement && element?.path) || `@${item.offset}` : undefined,
+      isWhole,
+      command: isWhole ? this.chronicle.index.commandFor(this.index, item.offset) : undefined,
       element: element?.depth ? { path: this.chronicle.pathOf(element), name: forTerminal(element.name) } : undefined,
     };
   }
@@ -172,12 +177,13 @@ export class ItemList implements Listing<ItemRow> {
   }
 
   private textOf(node: number): string {
-    const { shape, contentOffset, innerEnd, isOpened } = this.items[node];
-    const text = shapeText(shape, style);
+    const { shape, offset, contentOffset, innerEnd, isOpened } = this.items[node];
+    const text = this.fields?.[offset] ?? shapeText(shape, style);
     if (isOpened) return shape.inner.constructed ? text : text + style.faint(' (holds BER)');
     const contents = this.bytes.subarray(contentOffset - this.origin, innerEnd - this.origin);
     const value = values.of(shape.base, contents, this.message.payload.dialect, shape.field?.symbols);
-    return `${text} ${value}${values.remark(this.nameFor(node))}`;
+    const display = namingOf(shape)?.displayOf(contents, 0, contents.length);
+    return `${text} ${value}${values.remark(this.nameFor(node) ?? (display && style.name(forTerminal(display))))}`;
   }
 
   private rowOf(node: number): ItemRow {

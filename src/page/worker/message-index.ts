@@ -2,7 +2,7 @@
 import type { Problem } from '../../base/problem.js';
 import { counted } from '../../base/words.js';
 import { type Place, receiverLabel, senderLabel } from '../../codec/message.js';
-import { clockOf } from '../../formats/clock.js';
+import { clockOf, dateOf } from '../../formats/clock.js';
 import { forTerminal } from '../../formats/escape.js';
 import type { Axis, Remark, Traffic } from '../protocol.js';
 import type { Recording } from '../recording/recording.js';
@@ -26,26 +26,60 @@ export class MessageIndex {
   readonly problems: Remark[] = [];
   /** The message that each fault of a stream is shown with. */
   readonly neighbours = new Map<Problem, number>();
+  /** By the fault of a frame, that frame in hex. */
+  readonly frames = new Map<Problem | undefined, string | undefined>();
   private readonly remarks = new Map<number, Remark[]>();
   private readonly inputs: ReadonlyMap<string, number>;
 
   constructor(readonly recording: Recording) {
     const { inputs, count, columns, incidents } = recording;
     this.inputs = new Map(inputs.map((name, index) => [name, index]));
-    for (const { problem, place, after } of incidents) if (problem !== undefined) this.attach(problem, place, after);
+    for (const { problem, place, after, frame } of incidents) {
+      if (problem !== undefined) this.attach(problem, place, after);
+      if (frame !== undefined) this.frames.set(problem, frame);
+    }
+    // An input without times, or without dates beside one that has them, has no place on the axis.
+    const timed = [
+      ...Array.from(columns.time, (time, at) => ({ time, link: recording.sourceOf(at).link })),
+      ...incidents.map(({ place }) => place),
+    ].filter(({ time = Number.NaN }) => !Number.isNaN(time));
+    const dated = timed.filter(({ link }) => link?.hasDates);
     let [from, to] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-    for (const times of [columns.time, incidents.flatMap(({ place }) => place.time ?? [])])
-      for (const time of times) [from, to] = [Math.min(from, time), Math.max(to, time)];
+    for (const { time = 0 } of dated.length > 0 ? dated : timed)
+      [from, to] = [Math.min(from, time), Math.max(to, time)];
     const margin = Math.ceil((to - from) / 200) + 1;
+    const [first, last] = [from, to].map((time) => dated[0] && dateOf({ time, link: dated[0].link }));
     this.axis =
-      count > 0 && !Number.isNaN(from)
+      count > 0 && timed.length > 0
         ? {
-            unit: recording.sourceOf(0).link?.hasDates ? 'date' : 'clock',
+            unit: first ? 'date' : 'clock',
             from: from - margin,
             to: to + margin,
             span: to - from,
+            days: first && last ? [first, last] : undefined,
           }
         : { unit: 'message', from: 0.5, to: count + 0.5, span: count };
+  }
+
+  /** The local time, with its date if the input has several. */
+  clockOf(place: Place, digits: 3 | 6, isDated = this.axis.days?.[0] !== this.axis.days?.[1]): string {
+    return [isDated && dateOf(place), clockOf(place, digits)].filter((part) => part).join(' ');
+  }
+
+  /** The words with which a shell saves the value at `offset`. */
+  commandFor(index: number, offset: number): string | undefined {
+    const { settings, files, columns } = this.recording;
+    const [names, number] = [files[this.inputAt(index)], columns.number[index]];
+    if (settings.reading === undefined || names.length === 0) return undefined;
+    const quoted = names
+      .map((name) => forTerminal(name).replace(/^-/, './-'))
+      .map((name) => (/^[\w./+-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`));
+    return [
+      'ember-dump extract',
+      ...quoted,
+      ...settings.reading,
+      `--message ${number} --copy @${offset} --bare -o message-${number}-at-${offset}.ber`,
+    ].join(' ');
   }
 
   idOf(index: number): string {
@@ -63,7 +97,8 @@ export class MessageIndex {
   }
 
   momentOf(index: number, time = this.recording.columns.time[index]): number {
-    return this.axis.unit === 'message' ? index + 1 : time;
+    const { unit, from, to } = this.axis;
+    return unit === 'message' ? index + 1 : time >= from && time <= to ? time : from;
   }
 
   remarksOf(index: number): Remark[] {
@@ -79,7 +114,7 @@ export class MessageIndex {
     const { sender, s101, input, link } = message;
     const parts = [
       recording.inputs.length > 1 && forTerminal(input),
-      clockOf(message, 6),
+      this.clockOf(message, 6),
       link?.labels && forTerminal(`${senderLabel(message)} ${style.to} ${receiverLabel(message)}`),
       s101?.slot && `slot ${s101.slot}`,
       s101?.glowVersion && `Glow ${forTerminal(s101.glowVersion)}`,
@@ -99,6 +134,7 @@ export class MessageIndex {
     };
     for (let index = 0; index < recording.count; index++) {
       const { sender = 'provider' } = recording.sourceOf(index);
+      if (this.axis.unit !== 'message' && Number.isNaN(recording.columns.time[index])) continue;
       add(traffic.messages[sender], this.momentOf(index), 1);
       add(traffic.bytes[sender], this.momentOf(index), recording.columns.size[index]);
     }
@@ -120,7 +156,15 @@ export class MessageIndex {
   private attach(problem: Problem, place: Place, after: number): void {
     const { recording } = this;
     if (place.link === undefined || recording.count === 0) {
-      this.problems.push(remarkOf(problem, recording.inputs.length > 1 ? `${forTerminal(place.input)}: ` : ''));
+      const cure = / --[a-z]/.test(problem.message)
+        ? '. This page has no such flags: run the ember-dump command with them and with --format html'
+        : '';
+      this.problems.push(
+        remarkOf(
+          { ...problem, message: problem.message + cure },
+          recording.inputs.length > 1 ? `${forTerminal(place.input)}: ` : '',
+        ),
+      );
       return;
     }
     const isBeside = (index: number): boolean => {

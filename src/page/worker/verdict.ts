@@ -7,9 +7,11 @@ import { findingsFor, schemasOf } from '../../commands/check.js';
 import { forTerminal } from '../../formats/escape.js';
 import { Checker } from '../../model/check/checker.js';
 import type { Finding, Findings } from '../../model/check/finding.js';
-import type { FindingRow } from '../protocol.js';
+import type { FindingRow, Target } from '../protocol.js';
 import type { RecordingSink } from '../recording/recording.js';
 import type { Chronicle } from './chronicle.js';
+
+const PLACES_KEPT = 1000;
 
 export class Verdict implements RecordingSink {
   private readonly checks = new Map<string, [Checker, Findings]>();
@@ -40,7 +42,7 @@ export class Verdict implements RecordingSink {
     });
   }
 
-  row(id: number): FindingRow {
+  row(id: number, isWhole = false): FindingRow {
     const { chronicle } = this;
     const { index } = chronicle;
     const { file, rule, severity, sender, count, places, clause } = (this.found ?? [])[id];
@@ -62,25 +64,37 @@ export class Verdict implements RecordingSink {
       count,
       text: forTerminal(places[0].message),
       facts: facts.filter(([, text]) => text),
-      places: places.map(({ messageNumber, offset, message: text, element }) => {
-        const near = beside.findIndex((problem) => problem.message === text && problem.offset === offset);
-        const isOwn = near < 0 && !rule.startsWith('s101/');
-        const at =
-          near < 0
-            ? index.indexOf({ input: file, number: messageNumber ?? 1 })
-            : (index.neighbours.get(beside.splice(near, 1)[0]) ?? -1);
-        const root = at < 0 ? undefined : chronicle.rootFor(index.recording.message(at));
-        const path =
-          root && element && /^[\d.]+$/.test(element.path)
-            ? chronicle.pathOf(root.descend(element.path.split('.').map(Number)))
-            : undefined;
-        const target = {
-          message: at < 0 ? undefined : index.idOf(at),
-          offset: isOwn && at >= 0 ? offset : undefined,
-          path,
-        };
-        return { target, name: forTerminal((path && element?.name) ?? ''), text: forTerminal(text) };
-      }),
+      places: places
+        .slice(0, isWhole ? undefined : 1)
+        .map(({ messageNumber, offset, message: text, element, requestMessage, answerMessage }) => {
+          const near = beside.findIndex((problem) => problem.message === text && problem.offset === offset);
+          const isOwn = near < 0 && !rule.startsWith('s101/');
+          const [fault] = near < 0 ? [] : beside.splice(near, 1);
+          const at =
+            near < 0 ? index.indexOf({ input: file, number: messageNumber ?? 1 }) : (index.neighbours.get(fault) ?? -1);
+          const root = at < 0 ? undefined : chronicle.rootFor(index.recording.message(at));
+          const path =
+            root && element && /^[\d.]+$/.test(element.path)
+              ? chronicle.pathOf(root.descend(element.path.split('.').map(Number)))
+              : undefined;
+          const eventOf = (number: number | undefined): Target | undefined => {
+            const event = chronicle.firstEvents[index.indexOf({ input: file, number })];
+            return event >= 0 ? chronicle.targetOf(event) : undefined;
+          };
+          const target = {
+            event: fault && chronicle.eventsOfFaults.get(fault),
+            message: at < 0 ? undefined : index.idOf(at),
+            offset: isOwn && at >= 0 ? offset : undefined,
+            path,
+          };
+          return {
+            target,
+            name: forTerminal((path && element?.name) ?? ''),
+            text: forTerminal(text),
+            request: eventOf(requestMessage),
+            answer: eventOf(answerMessage),
+          };
+        }),
     };
   }
 
@@ -88,7 +102,7 @@ export class Verdict implements RecordingSink {
     const known = this.checks.get(input);
     if (known !== undefined) return known[0];
     const { settings } = this.chronicle.index.recording;
-    const findings = findingsFor(settings, input);
+    const findings = findingsFor(settings, input, PLACES_KEPT);
     const schemas = schemasOf((settings.schemas ?? []).map((text) => ({ name: 'text', bytes: encodeUtf8(text) })));
     const checker = new Checker(
       findings,

@@ -1,7 +1,10 @@
 /** The worker: reads one input, and between slices of that work answers the page. */
+
 import { DEFAULT_LIMITS } from '../../base/limits.js';
+import { nameAsOnCommandLine } from '../../base/naming.js';
 import { DataError } from '../../base/problem.js';
 import { forTerminal } from '../../formats/escape.js';
+import { findRings, readRing, ringName } from '../../input/capture/ring.js';
 import type { Chunks } from '../../input/chunks.js';
 import { readInput } from '../../input/read.js';
 import { unpackStream } from '../embedded.js';
@@ -16,6 +19,9 @@ const SLICE = 25;
 const REPORT_INTERVAL = 200;
 const CHUNK_SIZE = 1024 * 1024;
 
+// A reader of the page may have the command, and has no use for the names of the library.
+nameAsOnCommandLine(true);
+
 let exploration: Exploration | undefined;
 let revision = 0;
 
@@ -27,7 +33,11 @@ const pause = (): Promise<void> => new Promise((resolve) => setTimeout(resolve))
 function describe(error: unknown): string {
   if (error instanceof TooLargeError)
     return `This is too large. The ember-dump command can cut it down with --format html: ${error.message}.`;
-  const isOfInput = error instanceof DataError || error instanceof DOMException || error instanceof RangeError;
+  if (error instanceof DOMException)
+    return 'The browser cannot read this. Open a file and not a folder, and if the file is still being written, open a copy of it.';
+  if (error instanceof RangeError)
+    return 'The browser has too little memory for this. Cut it down with the ember-dump command, as with --since or --host, and --format html.';
+  const isOfInput = error instanceof DataError;
   return `${isOfInput ? 'The input cannot be shown' : 'This is a bug in ember-dump'}: ${forTerminal((error as Error).message)}`;
 }
 
@@ -45,11 +55,20 @@ async function record(files: readonly File[]): Promise<Uint8Array> {
       yield chunk;
     }
   }
-  for (const file of files) {
-    writer.begin(file.name);
-    await readInput({ name: file.name, isLive: false, chunks: () => chunksOf(file) }, sink, { limits });
+  const sources = files.map((file) => ({
+    name: file.name,
+    isLive: false,
+    chunks: () => chunksOf(file),
+    reread: () => chunksOf(file),
+  }));
+  const rings = sources.length > 1 ? await findRings(sources, limits) : [];
+  read = 0;
+  for (const source of new Set(sources.map((each) => rings.find((ring) => ring.includes(each)) ?? each))) {
+    const names = [source].flat().map(({ name }) => name);
+    writer.begin(names.length > 1 ? ringName(names) : names[0], names);
+    await (Array.isArray(source) ? readRing(source, sink, { limits }) : readInput(source, sink, { limits }));
   }
-  return writer.toBytes({ limits });
+  return writer.toBytes({ limits, reading: [] });
 }
 
 async function open(input: string | readonly File[]): Promise<void> {
