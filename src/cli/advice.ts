@@ -6,17 +6,17 @@ import type { CommandName } from '../commands/catalogue.js';
 import type { Options } from '../commands/options/options.js';
 import { COMMAND_NAMES, firstWords, flagsOf } from './program.js';
 
-/** Throws if `word` names no file, and is a slip of the finger away from a command or the start of one. */
+/** Throws if `word` names no file, and is a typo away from a command or the start of one. */
 export async function refuseMistyped(word: string | undefined): Promise<void> {
   if (word === undefined || !/^[a-z]{2,}$/i.test(word) || existsSync(word)) return;
   const { distance } = await import('fastest-levenshtein');
   const typed = word.toLowerCase();
   const sorted = (text: string): string => [...text].sort().join('');
-  const slipsFrom = (name: string): number =>
+  const typosFrom = (name: string): number =>
     name.startsWith(typed) || sorted(name) === sorted(typed) ? 1 : distance(typed, name);
   const [meant] = firstWords()
     .map(([name]) => name)
-    .filter((name) => slipsFrom(name) <= (name.length > 5 ? 2 : 1))
+    .filter((name) => typosFrom(name) <= (name.length > 5 ? 2 : 1))
     .sort((a, b) => distance(typed, a) - distance(typed, b));
   if (meant !== undefined && meant !== word)
     throw new UsageError(`there is no command or file named ${word}; did you mean ${meant}?`);

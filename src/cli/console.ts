@@ -171,7 +171,7 @@ export class Console implements Frontend {
     } catch {
       // The next write, or the end of the run, throws it again.
     }
-    this.say(this.errorStyle.faint(`ember-dump: ${forTerminal(text)}`));
+    this.say(this.errorStyle.dim(`ember-dump: ${forTerminal(text)}`));
   }
 
   fail(cause: InputError | string): void {

@@ -19,6 +19,7 @@ export const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
       '--hex --depth 3 certificate.pem',
       '--format json capture.pcap | jq .values',
       'calls.ber --asn1 calls.asn --format jer',
+      'calls.cdr --asn1 calls.asn --where cause=busy --format csv --fields imsi,seconds',
     ],
   },
   tree: {
@@ -42,7 +43,7 @@ export const COMMANDS: Readonly<Record<CommandName, CommandSpec>> = {
     ],
   },
   encode: {
-    summary: 'turn a JSON or XML dump, edited or not, back into bytes',
+    summary: 'turn a JSON or XML dump, edited or not, or JER into bytes',
     examples: ['edited.json -o edited.ember', 'request.xml --s101 -o request.s101'],
   },
   check: {
@@ -131,6 +132,18 @@ export function flagsOf(name: CommandName): Option[] {
 const columns = (rows: readonly (readonly [string | number, string])[]): string =>
   rows.map(([term, text]) => `  ${String(term).padEnd(12)}${text}`).join('\n');
 
+const COMMAND_GROUPS: Readonly<Record<string, readonly string[]>> = {
+  'Commands that read files, captures and devices': ['dump', 'tree', 'log', 'stats', 'diff', 'check'],
+  'Commands that write BER': ['extract', 'encode'],
+  'Commands that change a device, or play one': ['set', 'call', 'serve'],
+  'Commands about the tool': Object.keys(ABOUT),
+};
+
+const groupedCommands = (): string =>
+  Object.entries(COMMAND_GROUPS)
+    .map(([heading, names]) => `${heading}:\n${columns(firstWords().filter(([word]) => names.includes(word)))}`)
+    .join('\n\n');
+
 /** The parser of one command. Without a name it is `dump`, with the overview as its help. */
 export function parserFor(name: CommandName | undefined): Command {
   const { summary, examples, operands = '[input...]' } = COMMANDS[name ?? 'dump'];
@@ -149,6 +162,6 @@ export function parserFor(name: CommandName | undefined): Command {
       .addHelpText('before', `Examples:\n${lines.join('')}`);
   }
   return command
-    .description(`${PURPOSE}.\n\nCommands (ember-dump COMMAND --help tells more):\n${columns(firstWords())}`)
+    .description(`${PURPOSE}.\n\nember-dump COMMAND --help tells more about each command.\n\n${groupedCommands()}`)
     .addHelpText('before', `Examples:\n${OVERVIEW}`);
 }

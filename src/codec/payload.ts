@@ -14,7 +14,7 @@ import { fragmentSchema, GLOW_MESSAGE, GLOW_VALUES } from './glow/glow-schema.js
 import { ReadBuffer } from './io/read-buffer.js';
 
 /** Its reader is an EmberReader if the schema pairs tags, and otherwise a BerReader. */
-export interface Consumer {
+export interface ItemHandler {
   readonly schema: Schema;
   begin?(reader: Cursor): void;
   /** Takes items for as long as `next` gives them. It is called again whenever more bytes have come. */
@@ -35,11 +35,11 @@ export interface Payload {
   /** Whether values may have been left out of it, so that its lengths are those of the input and not its own. */
   readonly hasGaps: boolean;
   /**
-   * If the payload is in memory, it is read before this returns, and damage is thrown after the consumer's `end`.
+   * If the payload is in memory, it is read before this returns, and damage is thrown after the handler's `end`.
    * If not, it is read later, and damage is reported as a problem of the message.
    */
-  read(consumer: Consumer): void;
-  /** Runs `action` when all consumers so far have ended. */
+  read(handler: ItemHandler): void;
+  /** Runs `action` when all handlers so far have ended. */
   whenRead(action: () => void): void;
 }
 
@@ -52,7 +52,7 @@ export function schemaOf({ dialect, cutFrom }: Payload, isMessage = false): Sche
 }
 
 /** Passes over all values, which finds damage to their structure. */
-export const SKIPPER: Consumer = {
+export const SKIPPER: ItemHandler = {
   schema: NO_SCHEMA,
   read(reader) {
     while (reader.next()) if (reader.item.isContainer && !reader.isAtEnd) reader.skipContents();
@@ -82,7 +82,7 @@ const [borrowing, appending] = [new IdleReaders(), new IdleReaders()];
 export class HeldPayload implements Payload {
   readonly hasGaps = false;
   cutFrom: Shape | undefined = undefined;
-  /** Whether a consumer has come to its end, so that any damage in it has been reported. */
+  /** Whether a handler has come to its end, so that any damage in it has been reported. */
   isRead = false;
 
   /** `origin` is the offset of `source[0]`. With `count`, it is one value, and the bytes up to there follow it. */
@@ -108,8 +108,8 @@ export class HeldPayload implements Payload {
     return this.end - this.start;
   }
 
-  read(consumer: Consumer): void {
-    const { schema } = consumer;
+  read(handler: ItemHandler): void {
+    const { schema } = handler;
     const reader = borrowing.take(schema);
     const { buffer } = reader;
     const isSingle = this.count >= 0;
@@ -117,16 +117,16 @@ export class HeldPayload implements Payload {
     reader.begin(buffer, schema, this.limits, isSingle);
     let failure: DataError | undefined;
     try {
-      consumer.begin?.(reader);
-      consumer.read(reader);
+      handler.begin?.(reader);
+      handler.read(reader);
     } catch (error) {
       if (!(error instanceof DataError)) throw error;
       failure = error;
     }
     this.isRead ||= reader.isFinished;
-    // Where a damaged value of indefinite length ends is known only once a consumer has read past the damage.
+    // Where a damaged value of indefinite length ends is known only once a handler has read past the damage.
     if (isSingle && reader.isFinished) this.end = reader.position - this.origin;
-    consumer.end?.(failure?.problem, reader);
+    handler.end?.(failure?.problem, reader);
     borrowing.giveBack(reader);
     if (failure !== undefined) throw failure;
   }
@@ -137,17 +137,17 @@ export class HeldPayload implements Payload {
 }
 
 interface Reading {
-  readonly consumer: Consumer;
+  readonly handler: ItemHandler;
   readonly reader: Cursor;
 }
 
-/** A payload whose bytes are appended after its consumers are known. Each of them reads at its own pace. */
+/** A payload whose bytes are appended after its handlers are known. Each of them reads at its own pace. */
 export class StreamedPayload implements Payload {
   readonly bytes = undefined;
   cutFrom: Shape | undefined = undefined;
-  /** The first damage that a consumer has met. */
+  /** The first damage that a handler has met. */
   failure: Problem | undefined = undefined;
-  /** The offset behind the last byte that was appended, or once a consumer has come to the end, that end. */
+  /** The offset behind the last byte that was appended, or once a handler has come to the end, that end. */
   position: number;
   private readings: Reading[] = [];
   private readonly actions: (() => void)[] = [];
@@ -166,17 +166,17 @@ export class StreamedPayload implements Payload {
     return this.position - this.offset;
   }
 
-  /** Whether a consumer is waiting for bytes. */
+  /** Whether a handler is waiting for bytes. */
   get isWanted(): boolean {
     return this.readings.length > 0;
   }
 
-  read(consumer: Consumer): void {
-    const reader = appending.take(consumer.schema);
+  read(handler: ItemHandler): void {
+    const reader = appending.take(handler.schema);
     reader.buffer.restart(this.offset);
-    reader.begin(reader.buffer, consumer.schema, this.limits, !this.hasGaps);
-    consumer.begin?.(reader);
-    this.readings.push({ consumer, reader });
+    reader.begin(reader.buffer, handler.schema, this.limits, !this.hasGaps);
+    handler.begin?.(reader);
+    this.readings.push({ handler, reader });
   }
 
   whenRead(action: () => void): void {
@@ -201,9 +201,9 @@ export class StreamedPayload implements Payload {
   flush(margin = 0): void {
     let hasEnded = false;
     for (const reading of this.readings) {
-      const { consumer, reader } = reading;
+      const { handler, reader } = reading;
       reader.buffer.margin = margin;
-      const failure = attempt(() => consumer.read(reader));
+      const failure = attempt(() => handler.read(reader));
       if (failure === undefined && !reader.isFinished) continue;
       if (failure === undefined) this.position = reader.position;
       this.readings = this.readings.filter((other) => other !== reading);
@@ -226,8 +226,8 @@ export class StreamedPayload implements Payload {
     for (const action of this.actions.splice(0)) action();
   }
 
-  private finish({ consumer, reader }: Reading, failure: Problem | undefined): void {
-    const late = attempt(() => consumer.end?.(failure, reader));
+  private finish({ handler, reader }: Reading, failure: Problem | undefined): void {
+    const late = attempt(() => handler.end?.(failure, reader));
     appending.giveBack(reader);
     this.failure ??= failure ?? late;
   }

@@ -10,7 +10,7 @@ import { InnerNumber } from '../codec/ember/ember-id.js';
 import { decodePrimitive } from '../codec/ember/primitive.js';
 import { isElement, numbersOf } from '../codec/glow/identity.js';
 import type { Message } from '../codec/message.js';
-import { type Consumer, schemaOf } from '../codec/payload.js';
+import { type ItemHandler, schemaOf } from '../codec/payload.js';
 import type { DeviceElement } from '../model/device/element.js';
 import type { DumpWriter } from './dump-writer.js';
 
@@ -63,7 +63,7 @@ function elementNameAt({ item, bytes }: Cursor, root: DeviceElement): string | u
 }
 
 /** Dumps one message after another. */
-export class Dumper implements Consumer {
+export class Dumper implements ItemHandler {
   schema = NO_SCHEMA;
   private message: Message | undefined = undefined;
   private root: DeviceElement | undefined = undefined;

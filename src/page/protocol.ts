@@ -5,7 +5,7 @@ import type { Role } from '../codec/message.js';
 /** Text in which the character with code `n + 1` starts `PAINTS[n]`, and `END_OF_PAINT` ends it. */
 export type Painted = string;
 export const PAINTS = [
-  'faint',
+  'dim',
   'strong',
   'name',
   'type',

@@ -130,6 +130,8 @@ export async function consumerOf({ port }) {
     while (received.length === 0) await once(socket, 'data');
     return received.shift();
   };
-  const ask = (payload) => socket.write(s101(payload)) && next();
+  // On a slow machine, the device's own keep-alive may come first.
+  const answer = async () => (await next().then((first) => first !== 'keepAliveRequest' && first)) || answer();
+  const ask = (payload) => socket.write(s101(payload)) && answer();
   return { socket, received, next, ask };
 }

@@ -40,7 +40,9 @@ export function glowVersionBytes(version = '2.50'): [number, number] {
 }
 
 /** The frames of one message, ready to send. */
-export const encodeS101 = (message: S101Message): Uint8Array => framesOf(message, MAX_PACKET_PAYLOAD);
+export function encodeS101(message: S101Message): Uint8Array {
+  return framesOf(message, MAX_PACKET_PAYLOAD);
+}
 
 /** The same, with so many bytes of the payload in each packet. */
 export function framesOf(

@@ -54,7 +54,7 @@ export const oneOf = <const Choice extends string>(...choices: readonly Choice[]
   choices,
 });
 
-/** Only a command line is held to `most`, which catches a slip of the finger. */
+/** Only a command line is held to `most`, which catches a typo. */
 export const whole = (least: number, most = Number.MAX_SAFE_INTEGER): Kind<number> => ({
   expected: `a whole number from ${least}`,
   accepts: (value): value is number => Number.isSafeInteger(value) && Number(value) >= least,

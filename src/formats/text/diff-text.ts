@@ -34,5 +34,5 @@ export function differenceLine(difference: Difference, wording: Wording): string
   const detail = [what, sides]
     .filter((part) => part !== undefined)
     .join(field === undefined && change !== 'changed' ? ' = ' : ': ');
-  return `${sign} ${[name === undefined ? path : style.faint(path), name && style.name(forTerminal(name)), detail].filter((part) => part).join('  ')}`;
+  return `${sign} ${[name === undefined ? path : style.dim(path), name && style.name(forTerminal(name)), detail].filter((part) => part).join('  ')}`;
 }

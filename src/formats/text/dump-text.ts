@@ -59,9 +59,9 @@ export class TextDump implements DumpWriter {
     this.values = new ValueText(style, options.full);
     this.headings = new Headings(out, style);
     this.names = remembered((name) => new Label(this.values.remark(style.name(forTerminal(name)))));
-    this.omitted = new Label(` ${style.faint(style.ellipsis)}\n`);
-    this.holdsBer = new Label(`${style.faint(' (holds BER)')}\n`);
-    this.endOfContents = new Label(`${this.gutter.colourEnd}${style.faint('end of contents')}\n`);
+    this.omitted = new Label(` ${style.dim(style.ellipsis)}\n`);
+    this.holdsBer = new Label(`${style.dim(' (holds BER)')}\n`);
+    this.endOfContents = new Label(`${this.gutter.colourEnd}${style.dim('end of contents')}\n`);
   }
 
   file(name: string): void {

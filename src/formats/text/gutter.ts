@@ -33,7 +33,7 @@ export class Gutter {
     private readonly showsHex: boolean,
     private readonly isFull: boolean,
   ) {
-    const [start, end] = style.faint('\0').split('\0');
+    const [start, end] = style.dim('\0').split('\0');
     this.colour = new Label(start);
     this.colourEnd = end;
     this.lineEnd = new Label(`${end}\n`);

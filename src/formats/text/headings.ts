@@ -75,6 +75,6 @@ export function packetHeading(packet: S101Packet, place: Place, style: Style): s
       : [`flags ${hexByte(flags)} (${flagNames(flags).join(', ') || 'middle'})`, counted(payloadSize, 'byte')]),
   ];
   const verdict = crc === expectedCrc ? style.good('ok') : style.error(`bad, expected ${formatCrc(expectedCrc ?? 0)}`);
-  const check = crc === undefined ? style.faint('no CRC') : `${style.faint(`CRC ${formatCrc(crc)}`)} ${verdict}`;
-  return `${style.faint(`frame at ${offset}`)}${clockPart(place)}${partiesOf(place, style)}  ${style.faint(parts.join('  '))}  ${check}`;
+  const check = crc === undefined ? style.dim('no CRC') : `${style.dim(`CRC ${formatCrc(crc)}`)} ${verdict}`;
+  return `${style.dim(`frame at ${offset}`)}${clockPart(place)}${partiesOf(place, style)}  ${style.dim(parts.join('  '))}  ${check}`;
 }

@@ -59,11 +59,11 @@ export class LogText {
   private readonly plainHead = this.headsOf(undefined);
   /** By the element's path. */
   private readonly subjects = remembered((path: string) => ({
-    path: new Label(this.wording.style.faint(path)),
+    path: new Label(this.wording.style.dim(path)),
     name: PADDING,
     nameText: undefined as string | undefined,
   }));
-  private readonly aroundClock = labelsAround(`${this.wording.style.faint('\0')}  `);
+  private readonly aroundClock = labelsAround(`${this.wording.style.dim('\0')}  `);
   private pathWidth = 7;
   private lastLink: Link | undefined = undefined;
   private hasSeveralLinks = false;
@@ -146,9 +146,9 @@ export class LogText {
     if (took !== undefined && event.request?.isOverdue) out.writeUtf8(`  ${style.warning('late')}`);
     if (count > 1) {
       const until = last.place.time === undefined ? '' : `, until ${clockOf(last.place, 3)}`;
-      out.writeUtf8(`  ${style.strong(`${style.times} ${grouped(count)}`)}${style.faint(until)}`);
+      out.writeUtf8(`  ${style.strong(`${style.times} ${grouped(count)}`)}${style.dim(until)}`);
     }
-    out.line(style.faint((took === undefined ? '' : `  (${duration(took)})`) + whose));
+    out.line(style.dim((took === undefined ? '' : `  (${duration(took)})`) + whose));
   }
 
   private headsOf(sender: Role | undefined): (event: EventName) => Label {
@@ -200,14 +200,14 @@ export class EventWording {
       case 'getDirectory':
       case 'subscribe':
       case 'unsubscribe':
-        return event.value === undefined ? '' : style.faint(`with the value ${wording.value(element, event.value)}`);
+        return event.value === undefined ? '' : style.dim(`with the value ${wording.value(element, event.value)}`);
       case 'command':
         return `number ${symbolIn(record, 'number') ?? 'missing'}`;
       case 'unanswered':
       case 'uncertain':
         return spaced(
           `${event.request.event} ${this.describe(event.request)}`.trimEnd(),
-          style.faint(event.reason ?? ''),
+          style.dim(event.reason ?? ''),
         );
       case 'providerState':
         return stateWord(event.value);
@@ -221,7 +221,7 @@ export class EventWording {
       }
       default:
         // A broken duty has an element, and is known by its rule.
-        return spaced(forTerminal(event.problem?.message ?? ''), element && style.faint(event.problem?.rule ?? ''));
+        return spaced(forTerminal(event.problem?.message ?? ''), element && style.dim(event.problem?.rule ?? ''));
     }
   }
 
@@ -268,9 +268,9 @@ export class EventWording {
       event.event === 'connection' && sourcesBefore !== undefined && !sameSignals(sourcesBefore, sources);
     const parts = [
       `${target} ${style.from} ${style.value(isAdded ? wording.sources(labeller, sourcesOf(record)) : spell(record))}`,
-      isAdded && style.faint('(add)'),
+      isAdded && style.dim('(add)'),
       symbolIn(record, 'disposition'),
-      isChange && style.faint(`was ${wording.sources(labeller, sourcesBefore)}`),
+      isChange && style.dim(`was ${wording.sources(labeller, sourcesBefore)}`),
       isOverruled(event) &&
         request?.record &&
         style.warning(`asked ${request.record.get(Key.operation) ? 'to' : 'for'} ${spell(request.record)}`),

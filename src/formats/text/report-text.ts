@@ -58,12 +58,12 @@ export class ReportText {
       if (format === 'github') out.line(annotation(finding));
       if (format === 'text')
         out.line(
-          `${forTerminal(placeOf(finding))}  ${style[severity](severity)}  ${style.faint(rule)}  ${forTerminal(explain(finding))}`,
+          `${forTerminal(placeOf(finding))}  ${style[severity](severity)}  ${style.dim(rule)}  ${forTerminal(explain(finding))}`,
         );
     }
     for (const { duty, verdict, detail } of format === 'junit' ? [] : duties) {
-      const paint = verdict === 'met' ? style.good : verdict === 'broken' ? style.error : style.faint;
-      out.line(`${paint(verdict.padEnd(12))}${duty.padEnd(21)}${style.faint(detail)}`);
+      const paint = verdict === 'met' ? style.good : verdict === 'broken' ? style.error : style.dim;
+      out.line(`${paint(verdict.padEnd(12))}${duty.padEnd(21)}${style.dim(detail)}`);
     }
     if (format !== 'junit') return;
     const ofDuties = duties.map((duty) => [duty, all.filter((finding) => finding.duty === duty.duty)] as const);

@@ -26,7 +26,7 @@ export function routeLines(matrix: DeviceElement, wording: Wording): string[] {
         `${wording.signal(labeller, 'targets', target)} ${style.from} ${style.value(wording.sources(labeller, sources))}${state && `  ${style.warning(state)}`}`,
       );
   }
-  return unconnected > 0 ? [...lines, style.faint(`${counted(unconnected, 'target')} with no source`)] : lines;
+  return unconnected > 0 ? [...lines, style.dim(`${counted(unconnected, 'target')} with no source`)] : lines;
 }
 
 /** A row for each target, a column for each source. */
@@ -46,14 +46,14 @@ export function gridLines(matrix: DeviceElement, wording: Wording): string[] {
     const cells = sources.map((source, column) => {
       const mark =
         connected === undefined
-          ? style.faint('?')
+          ? style.dim('?')
           : connected.includes(source)
             ? style.value(style.connected)
-            : style.faint(style.unconnected);
+            : style.dim(style.unconnected);
       const room = heads[column].length - 1;
       return ' '.repeat(room >> 1) + mark + ' '.repeat(room - (room >> 1));
     });
     return `${row.padEnd(width)}  ${cells.join('  ')}`.trimEnd();
   });
-  return [style.faint(`${' '.repeat(width)}  ${heads.join('  ')}`), ...lines];
+  return [style.dim(`${' '.repeat(width)}  ${heads.join('  ')}`), ...lines];
 }

@@ -31,7 +31,7 @@ function sideLine({ messages, bytes, kinds, glowVersions, framings }: SideSummar
 function sparkline(sums: readonly number[], spanMs: number, style: Style): string {
   const peak = Math.max(...sums);
   const bars = sums.map((sum) => (sum === 0 ? ' ' : style.sparks[Math.ceil((sum / peak) * style.sparks.length) - 1]));
-  return `${style.value(bars.join(''))}  ${style.faint(`at most ${byteSize(peak)} in ${duration(spanMs)}`)}`;
+  return `${style.value(bars.join(''))}  ${style.dim(`at most ${byteSize(peak)} in ${duration(spanMs)}`)}`;
 }
 
 /** A line of a figure, with the message and the element that it is about. */
@@ -56,7 +56,7 @@ export const titleOf = ({ consumer, provider, file }: ConnectionSummary, style: 
 export function statsLines(summary: ConnectionSummary, style: Style, isFull: boolean): string[] {
   const { file, otherPackets } = summary;
   const figures = Array.from(figuresOf(summary, style, isFull), ([label, lines]) =>
-    lines.map(({ text }, index) => `  ${style.faint((index === 0 ? label : '').padEnd(16))}${text}`),
+    lines.map(({ text }, index) => `  ${style.dim((index === 0 ? label : '').padEnd(16))}${text}`),
   );
   const others =
     otherPackets && `\n${style.strong(forTerminal(file))}: passed over ${packetsText(Object.entries(otherPackets))}`;
@@ -76,7 +76,7 @@ export function figuresOf(summary: ConnectionSummary, style: Style, isFull: bool
   };
   const subject = (path: string, name = ''): string => (path ? `${path}  ${style.name(forTerminal(name))}` : '(root)');
   const lineOf = ({ time, event, path, name, message }: Happening, remark = ''): FigureLine => {
-    const parts = [clockAt(time), event, path !== undefined && subject(path, name), style.faint(forTerminal(remark))];
+    const parts = [clockAt(time), event, path !== undefined && subject(path, name), style.dim(forTerminal(remark))];
     return { text: parts.filter((part) => part).join('  '), message, path };
   };
   const addRequests = (label: string, count: number, paint: Paint, lines: readonly FigureLine[]): void => {

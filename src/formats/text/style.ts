@@ -4,7 +4,7 @@ import type { ChalkInstance } from 'chalk';
 export type Paint = (text: string) => string;
 
 export interface Colours {
-  readonly faint: Paint;
+  readonly dim: Paint;
   readonly strong: Paint;
   readonly name: Paint;
   readonly type: Paint;
@@ -58,7 +58,7 @@ export function makeStyle(chalk: ChalkInstance | undefined, isAscii: boolean): S
     return chalk === undefined ? (text) => text : (text) => text && open + text + close;
   };
   return {
-    faint: paint('dim'),
+    dim: paint('dim'),
     strong: paint('bold'),
     name: paint('cyan'),
     type: paint('blue'),

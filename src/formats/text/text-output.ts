@@ -48,7 +48,7 @@ export class TextOutput implements Output {
 
   difference(difference: Difference, provider: string | undefined): void {
     this.out.line(
-      differenceLine(difference, this.wording) + (provider ? this.style.faint(`  [${forTerminal(provider)}]`) : ''),
+      differenceLine(difference, this.wording) + (provider ? this.style.dim(`  [${forTerminal(provider)}]`) : ''),
     );
   }
 
@@ -67,7 +67,7 @@ export class TextOutput implements Output {
 
   rule({ rule, severity, summary, clause }: RuleDescription): void {
     const { out, style } = this;
-    out.line(`${rule.padEnd(27)} ${style[severity](severity.padEnd(8))} ${summary} ${style.faint(`(${clause})`)}`);
+    out.line(`${rule.padEnd(27)} ${style[severity](severity.padEnd(8))} ${summary} ${style.dim(`(${clause})`)}`);
   }
 
   idle(): void {

@@ -49,7 +49,7 @@ export class TreeText {
   ) {
     const { style } = wording;
     this.elements = new ElementWording(wording);
-    this.aroundLead = labelsAround(style.faint('\0'));
+    this.aroundLead = labelsAround(style.dim('\0'));
     this.leads = [new Label(style.branch), new Label(style.lastBranch)];
   }
 
@@ -81,7 +81,7 @@ export class TreeText {
     out.put(this.aroundLead[1]);
     out.writeUtf8(painted);
     this.elements.writeDetails(element, out);
-    out.line(omitted > 0 ? style.faint(`  ${style.ellipsis} ${counted(omitted, 'child', 'children')}`) : '');
+    out.line(omitted > 0 ? style.dim(`  ${style.ellipsis} ${counted(omitted, 'child', 'children')}`) : '');
 
     const hasRoutes = element.routing !== undefined && !isAncestor;
     if (children.length === 0 && !hasRoutes) return;
@@ -90,8 +90,8 @@ export class TreeText {
     if (!hasRoutes) return;
     const path = `${element.path.padEnd(this.pathWidth)}  `;
     const lead = isFlat
-      ? `${style.faint(path)}${painted}  `
-      : style.faint(`${' '.repeat(path.length)}${trunk}${children.length > 0 ? style.trunk : '   '}`);
+      ? `${style.dim(path)}${painted}  `
+      : style.dim(`${' '.repeat(path.length)}${trunk}${children.length > 0 ? style.trunk : '   '}`);
     for (const line of [...(isFlat ? [] : gridLines(element, wording)), ...routeLines(element, wording)])
       out.line(lead + line);
   }
@@ -122,7 +122,7 @@ export class ElementWording {
     const description = asText(element.field(Key.description) ?? template?.get(Key.description));
     if (description && description !== element.identifier) out.writeUtf8(`  ${wording.text(description)}`);
     if (template !== undefined) out.writeUtf8(`  ${style.type('template')}`);
-    if (templatePath !== undefined) out.writeUtf8(`  ${style.faint(`from template ${templatePath.join('.')}`)}`);
+    if (templatePath !== undefined) out.writeUtf8(`  ${style.dim(`from template ${templatePath.join('.')}`)}`);
     if (element.isOffline) out.writeUtf8(`  ${style.warning('offline')}`);
   }
 
@@ -155,7 +155,7 @@ export class ElementWording {
     const access = accessOf(parameter);
     const choices = [...(parameter.traits.entries?.values() ?? [])].filter((entry) => entry && !entry.startsWith('~'));
     const entries = choices.length > 0 ? `  {${wording.text(choices.join(' | '), forTerminal)}}` : '';
-    return wording.style.faint(
+    return wording.style.dim(
       `${access ? `  ${ACCESS[access]}` : ''}${range}${entries}${stream < 0 ? '' : `  stream ${stream}`}`,
     );
   }

@@ -54,8 +54,8 @@ export class ValueText {
     private readonly isFull: boolean,
   ) {
     [this.open, this.close] = labelsAround(` ${style.value('\0')}`);
-    this.empty = new Label(` ${style.faint('(empty)')}`);
-    this.rest = remembered((size) => new Label(style.faint(`${style.ellipsis} (${counted(size, 'byte')})`)));
+    this.empty = new Label(` ${style.dim('(empty)')}`);
+    this.rest = remembered((size) => new Label(style.dim(`${style.ellipsis} (${counted(size, 'byte')})`)));
   }
 
   /** `type` is a universal number, or -1. Contents that cannot be decoded are shown in hex. */

@@ -8,7 +8,7 @@ import type { Wording } from './wording.js';
 
 const PAINTS = {
   planned: 'strong',
-  unchanged: 'faint',
+  unchanged: 'dim',
   done: 'good',
   adjusted: 'warning',
   refused: 'error',
@@ -24,13 +24,13 @@ export function writtenLine(written: Written, wording: Wording): string {
   const isStill = before === undefined || outcome === 'unchanged' || outcome === 'refused';
   const parts = [
     style[PAINTS[outcome]](outcome.padEnd(10)),
-    style.faint(element.path),
+    style.dim(element.path),
     style.name(forTerminal(element.name)),
     route && `target ${wording.signal(labeller, 'targets', route.target)}:`,
     (isStill ? '' : `${shown(before)} ${style.to} `) + style.value(shown(value)),
     (outcome === 'refused' || outcome === 'adjusted') && style.warning(`asked for ${shown(wanted)}`),
     ...[remark, reason].map((text) => text && style.warning(forTerminal(text))),
-    answerMs !== undefined && style.faint(`(${duration(answerMs)})`),
+    answerMs !== undefined && style.dim(`(${duration(answerMs)})`),
   ];
   return parts.filter((part) => part).join('  ');
 }

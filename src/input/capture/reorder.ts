@@ -9,7 +9,7 @@ interface Page {
   readonly times: (number | undefined)[];
 }
 
-export interface Run {
+export interface HeldBytes {
   readonly bytes: Uint8Array;
   readonly time: number | undefined;
 }
@@ -42,7 +42,7 @@ export class ReorderBuffer {
   }
 
   /** The bytes from `offset` on that came in one packet, if the byte at `offset` is here. */
-  runAt(offset: number): Run | undefined {
+  runAt(offset: number): HeldBytes | undefined {
     const page = this.pages.get(Math.floor(offset / PAGE_SIZE));
     const start = offset % PAGE_SIZE;
     if (page === undefined || page.arrival[start] === 0) return undefined;

@@ -101,7 +101,8 @@ export class ChangeWatch {
       for (const [aspect, change] of changes) {
         if (now !== undefined && timeBetween(change.last, now) <= wait) continue;
         changes.delete(aspect);
-        for (const watcher of change.due) this.judge(change, watcher);
+        const best = [...change.told.values()].reduce((most, each) => (each.count > most.count ? each : most));
+        for (const watcher of change.due) this.judge(change, best, watcher);
       }
       if (changes.size === 0) this.changes.delete(element);
     }
@@ -131,12 +132,16 @@ export class ChangeWatch {
     change.last = place;
   }
 
-  private judge({ first, element, aspect, before, told, last }: Change, { coverage, streams }: Watcher): void {
+  /** `best` is what the consumer that was told most often has heard. */
+  private judge(
+    { first, element, aspect, before, told, last }: Change,
+    best: Told,
+    { coverage, streams }: Watcher,
+  ): void {
     const { verdicts } = this;
     const { place, offset, request } = first;
     const { link, end } = coverage;
     const own = told.get(link) ?? { count: 0, state: before };
-    const best = [...told.values()].reduce((most, each) => (each.count > most.count ? each : most));
     const isBehind = own.count < best.count && !sameValue(own.state, best.state);
     if (!isBehind && !(own.count === 0 && request !== undefined)) {
       if (aspect !== 'identifier' && link !== place.link && own.count > 0) verdicts.meet('notification');

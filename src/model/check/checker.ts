@@ -14,7 +14,7 @@ import { EMBER_SCHEMA } from '../../codec/ember/ember-schema.js';
 import { GLOW_MESSAGE, GLOW_VALUES } from '../../codec/glow/glow-schema.js';
 import { elementOf, nameOf, numbersOf, pathOf } from '../../codec/glow/identity.js';
 import type { InputSink, LinkChange, Message, Place } from '../../codec/message.js';
-import type { Consumer } from '../../codec/payload.js';
+import type { ItemHandler } from '../../codec/payload.js';
 import { Judge } from '../behaviour/judge.js';
 import { type Breach, blameFor, Verdicts } from '../behaviour/verdicts.js';
 import type { Exchange } from '../conversation/exchange.js';
@@ -67,7 +67,7 @@ function nameElement(item: Item, walk: GlowWalk): ElementName | undefined {
 }
 
 /** Reads one message under its rules. Of Glow, `walk` reads the elements into their device. */
-class MessageCheck implements Consumer {
+class MessageCheck implements ItemHandler {
   /** The element that the reader was in when the structure broke. */
   broken: ElementName | undefined = undefined;
   /** The offset at which the reading ended. */
@@ -75,7 +75,7 @@ class MessageCheck implements Consumer {
 
   /** Without `findings`, the message only teaches the device. */
   constructor(
-    readonly schema: Consumer['schema'],
+    readonly schema: ItemHandler['schema'],
     private readonly message: Message,
     private readonly findings: Findings | undefined,
     private readonly walk: GlowWalk | undefined,

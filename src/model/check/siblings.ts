@@ -11,7 +11,7 @@ const MAX_STEMS = 64;
 const NUMBERED = /^(.*?)([1-9]\d{0,8}|0)(\D*)$/s;
 
 /** Identifiers such as `Ch 1` to `Ch 9000`, of siblings whose numbers count up with them. */
-interface Run {
+interface NumberRange {
   readonly first: number;
   last: number;
   /** A sibling's number, less that in its identifier. */
@@ -42,7 +42,7 @@ export class NumberList {
 /** The identifiers of the children of one element, those that have been released included. */
 export class ChildIndex {
   private readonly owners = new Map<string, number>();
-  private runs: Map<string, Run> | undefined = undefined;
+  private runs: Map<string, NumberRange> | undefined = undefined;
   private lowestReleased = Number.POSITIVE_INFINITY;
   private highestReleased = Number.NEGATIVE_INFINITY;
 

@@ -24,7 +24,7 @@ import {
   Raw,
   recordsIn,
 } from '../../codec/glow/record.js';
-import type { Consumer } from '../../codec/payload.js';
+import type { ItemHandler } from '../../codec/payload.js';
 import { type Device, replaces } from './device.js';
 import type { DeviceElement } from './element.js';
 import type { GlowVisitor } from './visitor.js';
@@ -81,7 +81,7 @@ function splitOff(record: GlowRecord, tag: number): GlowRecord | undefined {
   return later;
 }
 
-export class GlowWalk implements Consumer {
+export class GlowWalk implements ItemHandler {
   private frame: Frame;
   /** Rebuilds the container that Glow has no reading for, which lies at `rawDepth`. */
   private raw: BerBuilder | undefined = undefined;

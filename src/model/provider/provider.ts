@@ -47,7 +47,7 @@ const DEFAULTS: Readonly<Record<string, Primitive>> = {
 };
 
 /** One connected consumer. */
-export class Guest {
+export class ServedConsumer {
   /** The frames that wait to be sent. */
   readonly outbox: Uint8Array[] = [];
   /** The requests that wait for the delay to pass. */
@@ -69,7 +69,7 @@ export class Guest {
 }
 
 export class Provider {
-  readonly guests = new Set<Guest>();
+  readonly consumers = new Set<ServedConsumer>();
   private readonly meters: Meters;
   private connections = 0;
   private streamedAt = 0;
@@ -84,18 +84,18 @@ export class Provider {
     faults.locateIn(device.root);
   }
 
-  connect(now: number): Guest {
-    const guest = new Guest(++this.connections, now);
-    this.guests.add(guest);
-    return guest;
+  connect(now: number): ServedConsumer {
+    const consumer = new ServedConsumer(++this.connections, now);
+    this.consumers.add(consumer);
+    return consumer;
   }
 
-  message(guest: Guest, message: Message, now: number): void {
-    guest.lastHeard = now;
-    guest.framing = { slot: message.s101?.slot ?? 0, framing: message.s101?.framing };
+  message(consumer: ServedConsumer, message: Message, now: number): void {
+    consumer.lastHeard = now;
+    consumer.framing = { slot: message.s101?.slot ?? 0, framing: message.s101?.framing };
     for (const request of requestsIn(message, this.device)) {
-      if (this.delay > 0) guest.waiting.push([now + this.delay, ...request]);
-      else this.answer(guest, request);
+      if (this.delay > 0) consumer.waiting.push([now + this.delay, ...request]);
+      else this.answer(consumer, request);
     }
   }
 
@@ -104,21 +104,22 @@ export class Provider {
     const isStreamDue = now - this.streamedAt >= STREAM_INTERVAL;
     if (isStreamDue) this.streamedAt = now;
     let next = this.streamedAt + STREAM_INTERVAL;
-    for (const guest of this.guests) {
-      const { waiting } = guest;
+    for (const consumer of this.consumers) {
+      const { waiting } = consumer;
       const early = waiting.findIndex(([due]) => due > now);
-      for (const [, ...request] of waiting.splice(0, early < 0 ? waiting.length : early)) this.answer(guest, request);
+      for (const [, ...request] of waiting.splice(0, early < 0 ? waiting.length : early))
+        this.answer(consumer, request);
       next = Math.min(next, waiting[0]?.[0] ?? next);
-      if (isStreamDue) this.stream(guest, now);
-      if (now - guest.lastHeard < KEEP_ALIVE_INTERVAL) continue;
-      guest.lastHeard = now;
-      guest.send(undefined, 'keepAliveRequest');
+      if (isStreamDue) this.stream(consumer, now);
+      if (now - consumer.lastHeard < KEEP_ALIVE_INTERVAL) continue;
+      consumer.lastHeard = now;
+      consumer.send(undefined, 'keepAliveRequest');
     }
     return next;
   }
 
   /** Makes a change, and tells each consumer that is due. Without `asker`, it was made at the front panel. */
-  apply(change: Change, asker?: readonly [Guest, Form]): void {
+  apply(change: Change, asker?: readonly [ServedConsumer, Form]): void {
     const { element, route, wanted } = change;
     const isNews = !isThere(change);
     const fields =
@@ -142,15 +143,16 @@ export class Provider {
     )
       return;
     const frames = new Map<string, Uint8Array>();
-    for (const guest of this.guests) {
-      const form = guest.browsed.get(element) ?? (route === undefined ? guest.browsed.get(element.parent) : undefined);
-      if (form === undefined || guest === asker?.[0]) continue;
-      const key = `${form} ${guest.framing.slot} ${guest.framing.framing}`;
+    for (const consumer of this.consumers) {
+      const form =
+        consumer.browsed.get(element) ?? (route === undefined ? consumer.browsed.get(element.parent) : undefined);
+      if (form === undefined || consumer === asker?.[0]) continue;
+      const key = `${form} ${consumer.framing.slot} ${consumer.framing.framing}`;
       const frame =
         frames.get(key) ??
-        encodeS101({ kind: 'ember', payload: rootOf(enveloped(element, fields, form)), ...guest.framing });
+        encodeS101({ kind: 'ember', payload: rootOf(enveloped(element, fields, form)), ...consumer.framing });
       frames.set(key, frame);
-      guest.outbox.push(frame);
+      consumer.outbox.push(frame);
     }
   }
 
@@ -164,26 +166,28 @@ export class Provider {
     return { connections: connectionList([...steps, connectionOf(target, after, Operation.Connect, disposition)]) };
   }
 
-  private report(guest: Guest, element: DeviceElement, fields: Fields, form: Form): void {
-    guest.send(rootOf(enveloped(element, fields, form)));
+  private report(consumer: ServedConsumer, element: DeviceElement, fields: Fields, form: Form): void {
+    consumer.send(rootOf(enveloped(element, fields, form)));
   }
 
-  private answer(guest: Guest, [request, form]: Request): void {
+  private answer(consumer: ServedConsumer, [request, form]: Request): void {
     const { event } = request;
     const element = request.element && this.device.root.stated(request.element.numbers);
     if (event === 'subscribe' || event === 'unsubscribe') {
       const parameters =
         element === undefined ? [] : subtreeOf(element).filter((each) => streamIdentifierOf(each) !== undefined);
-      for (const parameter of parameters) guest.subscribed[event === 'subscribe' ? 'add' : 'delete'](parameter);
+      for (const parameter of parameters) consumer.subscribed[event === 'subscribe' ? 'add' : 'delete'](parameter);
       return;
     }
     if (this.faults.breaks('provider/no-answer', element)) return;
-    if (event === 'keepAliveRequest') guest.send(undefined, 'keepAliveResponse');
-    else if (event === 'invoke') this.invoke(guest, element, request.record);
+    if (event === 'keepAliveRequest') consumer.send(undefined, 'keepAliveResponse');
+    else if (event === 'invoke') this.invoke(consumer, element, request.record);
     else if (element === undefined || element.isInTemplate) return;
-    else if (event === 'getDirectory') this.list(guest, element, asInteger(request.record.get('dirFieldMask')), form);
+    else if (event === 'getDirectory')
+      this.list(consumer, element, asInteger(request.record.get('dirFieldMask')), form);
     else if (element.isOffline) return;
-    else if (event === 'set' && element.kind === 'parameter') this.set(guest, { element, wanted: request.value }, form);
+    else if (event === 'set' && element.kind === 'parameter')
+      this.set(consumer, { element, wanted: request.value }, form);
     else if (event === 'connect' && element.kind === 'matrix') {
       const target = asInteger(request.record.get(Key.target)) ?? -1;
       const change = {
@@ -191,15 +195,15 @@ export class Provider {
         wanted: sourcesOnRequest(element, target, request.record),
         route: { target, request: request.record },
       };
-      if (objectionTo(change) === undefined) this.apply(change, [guest, form]);
+      if (objectionTo(change) === undefined) this.apply(change, [consumer, form]);
       else if (!lacksSignal(element, 'targets', target))
-        this.report(guest, element, { connections: connectionList([tallyOf(element, target)]) }, form);
+        this.report(consumer, element, { connections: connectionList([tallyOf(element, target)]) }, form);
     }
   }
 
-  private list(guest: Guest, element: DeviceElement, mask: number | undefined, form: Form): void {
+  private list(consumer: ServedConsumer, element: DeviceElement, mask: number | undefined, form: Form): void {
     const { faults } = this;
-    guest.browsed.set(element, form === NESTED && element.depth > 0 ? NESTED : QUALIFIED);
+    consumer.browsed.set(element, form === NESTED && element.depth > 0 ? NESTED : QUALIFIED);
     const children = element.isOffline ? [] : (element.children?.values() ?? []);
     // Values that the source never named would be taken for changes, unless their numbers have been listed.
     if (
@@ -207,26 +211,30 @@ export class Provider {
       children.every(({ kind, identifier }) => kind === 'parameter' && identifier === undefined)
     )
       this.report(
-        guest,
+        consumer,
         element,
         { children: childList(children.map(({ number }) => GlowRecord.of(ELEMENT_TYPES.parameter[0], { number }))) },
         form,
       );
-    guest.send(rootOf(directoryOf(element, { mask, faults, connection: guest.number }, form)));
+    consumer.send(rootOf(directoryOf(element, { mask, faults, connection: consumer.number }, form)));
     if (faults.breaks('provider/command', element))
-      guest.send(rootOf(commandOn(element, { number: CommandNumber.GetDirectory }, form)));
+      consumer.send(rootOf(commandOn(element, { number: CommandNumber.GetDirectory }, form)));
   }
 
-  private set(guest: Guest, change: Change, form: Form): void {
+  private set(consumer: ServedConsumer, change: Change, form: Form): void {
     const { element, wanted } = change;
     const isLax =
       this.faults.breaks('provider/invalid-accepted', element) &&
       valueFault(element, wanted, element.value)?.rule !== 'glow/value-type';
-    if (isLax || objectionTo(change) === undefined) this.apply(change, [guest, form]);
-    else this.report(guest, element, { contents: contentsWith(element, { value: element.value }) }, form);
+    if (isLax || objectionTo(change) === undefined) this.apply(change, [consumer, form]);
+    else this.report(consumer, element, { contents: contentsWith(element, { value: element.value }) }, form);
   }
 
-  private invoke(guest: Guest, callee: DeviceElement | undefined, invocation: GlowRecord | undefined): void {
+  private invoke(
+    consumer: ServedConsumer,
+    callee: DeviceElement | undefined,
+    invocation: GlowRecord | undefined,
+  ): void {
     const invocationId = invocation?.get('invocationId');
     if (invocationId === undefined) return;
     const isSound =
@@ -241,17 +249,17 @@ export class Provider {
     if (recorded !== undefined) result.merge(recorded);
     else if (defaults.length > 0) result.set('result', listFor(Glow.InvocationResult, 'result', defaults));
     result.set('invocationId', invocationId);
-    guest.send(encodeRoot(result));
+    consumer.send(encodeRoot(result));
   }
 
-  private stream(guest: Guest, now: number): void {
+  private stream(consumer: ServedConsumer, now: number): void {
     const isDue = (parameter: DeviceElement): boolean =>
-      guest.subscribed.has(parameter) ||
-      (guest.browsed.has(parameter.parent) && this.faults.breaks('provider/stream', parameter));
-    if (guest.subscribed.size === 0 && !this.faults.has('provider/stream')) return;
+      consumer.subscribed.has(parameter) ||
+      (consumer.browsed.has(parameter.parent) && this.faults.breaks('provider/stream', parameter));
+    if (consumer.subscribed.size === 0 && !this.faults.has('provider/stream')) return;
     const due = [...this.meters.streams].flatMap(([identifier, parameters]) =>
       parameters.some(isDue) ? identifier : [],
     );
-    if (due.length > 0) guest.send(this.meters.collectionOf(due, now));
+    if (due.length > 0) consumer.send(this.meters.collectionOf(due, now));
   }
 }

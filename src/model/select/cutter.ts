@@ -10,7 +10,7 @@ import { type Schema, type Shape, UNCHECKED } from '../../codec/ber/schema.js';
 import { Glow } from '../../codec/glow/dtd.js';
 import type { GlowShape } from '../../codec/glow/glow-schema.js';
 import { isElement } from '../../codec/glow/identity.js';
-import type { Consumer } from '../../codec/payload.js';
+import type { ItemHandler } from '../../codec/payload.js';
 import type { Collector, Form } from './collector.js';
 import type { Identity } from './element-matcher.js';
 import type { ElementScope } from './element-scope.js';
@@ -71,7 +71,7 @@ class Frame {
   ) {}
 }
 
-export class Cutter implements Consumer {
+export class Cutter implements ItemHandler {
   private readonly hasCopy: boolean;
   private readonly offsets: readonly Selector[];
   private frame: Frame;

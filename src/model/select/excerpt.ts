@@ -4,7 +4,7 @@ import type { Limits } from '../../base/limits.js';
 import { DataError, type Problem } from '../../base/problem.js';
 import type { Shape } from '../../codec/ber/schema.js';
 import type { Dialect } from '../../codec/glow/dialect.js';
-import { type Consumer, type Payload, StreamedPayload } from '../../codec/payload.js';
+import { type ItemHandler, type Payload, StreamedPayload } from '../../codec/payload.js';
 import type { Span } from './span-recorder.js';
 
 export interface Cut {
@@ -56,9 +56,9 @@ export class Excerpt implements Payload {
     return this.cut.spans.reduce((size, { bytes }) => size + bytes.length, 0);
   }
 
-  read(consumer: Consumer): void {
+  read(handler: ItemHandler): void {
     const payload = new StreamedPayload(this.dialect, this.limits, this.offset, true);
-    payload.read(consumer);
+    payload.read(handler);
     finishCut(payload, this.cut);
   }
 

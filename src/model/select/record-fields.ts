@@ -9,7 +9,7 @@ import { NO_SCHEMA, type Shape } from '../../codec/ber/schema.js';
 import { WholeStrings } from '../../codec/ber/segments.js';
 import { decodeText, looksLikeText } from '../../codec/ber/strings.js';
 import { isStringType, Universal } from '../../codec/ber/tag.js';
-import { type Consumer, type Payload, schemaOf } from '../../codec/payload.js';
+import { type ItemHandler, type Payload, schemaOf } from '../../codec/payload.js';
 import { type Scalar, toScalar } from '../../codec/scalar.js';
 import type { Selector } from './selector.js';
 import { TagScope } from './tag-scope.js';
@@ -40,7 +40,7 @@ function spellingsOf(shape: Shape, bytes: Uint8Array, start: number, end: number
 }
 
 /** Reads one record after another. A field that is a container stands for the values in it. */
-export class RecordFields implements Consumer {
+export class RecordFields implements ItemHandler {
   schema = NO_SCHEMA;
   /** By selector, of the last record. */
   values: FieldValue[][] = [];

@@ -6,7 +6,7 @@ import { INDEFINITE } from '../../codec/ber/header.js';
 import { NO_SCHEMA } from '../../codec/ber/schema.js';
 import { makeTag, TagClass } from '../../codec/ber/tag.js';
 import { type GlowRecord, writeRecord } from '../../codec/glow/record.js';
-import { type Consumer, type Payload, schemaOf } from '../../codec/payload.js';
+import { type ItemHandler, type Payload, schemaOf } from '../../codec/payload.js';
 
 export type Lengths = 'definite' | 'indefinite';
 
@@ -21,7 +21,7 @@ export interface RewriteOptions {
 /** The first byte of a RootElementCollection. */
 const ROOT_ELEMENTS = 0x6b;
 
-export class Rewriter implements Consumer {
+export class Rewriter implements ItemHandler {
   readonly schema = NO_SCHEMA;
   hasFailed = false;
   /** For each open container, whether it is the outer tag of an Ember+ value. */

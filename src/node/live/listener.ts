@@ -13,7 +13,7 @@ import type { Job } from '../../commands/job/job.js';
 import { Exit } from '../../commands/job/outcome.js';
 import { Dispatcher } from '../../input/dispatcher.js';
 import type { Conversation } from '../../input/link/conversation.js';
-import type { Guest, Provider } from '../../model/provider/provider.js';
+import type { Provider, ServedConsumer } from '../../model/provider/provider.js';
 import { codeOf, InputError, reasonOf } from '../failure.js';
 import { CONSUMER, endpointOf, microseconds, PROVIDER, parseListener } from './addresses.js';
 import { openConversation } from './live-input.js';
@@ -28,7 +28,7 @@ const REPORT_INTERVAL = 10;
 
 interface Connection {
   readonly socket: Socket;
-  readonly guest: Guest;
+  readonly consumer: ServedConsumer;
   readonly conversation: Conversation;
   readonly recorded: RecordedConnection | undefined;
   /** The bytes since its last message, and the errors in all that it has sent. */
@@ -58,7 +58,7 @@ class Listener {
         const connection = message.side === CONSUMER ? this.connections.get(message.link) : undefined;
         if (connection !== undefined) {
           connection.unfinished = 0;
-          provider.message(connection.guest, message, performance.now());
+          provider.message(connection.consumer, message, performance.now());
         }
         sink.message(message);
       },
@@ -99,7 +99,7 @@ class Listener {
       if (begun === undefined) this.due = this.provider.poll(performance.now());
       const rest = begun ?? this.connections.values();
       for (let step = rest.next(); !step.done; step = rest.next()) {
-        const isBusy = step.value.guest.outbox.length > 0;
+        const isBusy = step.value.consumer.outbox.length > 0;
         this.flush(step.value);
         if (isBusy) return void setImmediate(this.tick, rest);
       }
@@ -132,7 +132,7 @@ class Listener {
     const conversation = openConversation(this.dispatcher, ends, time);
     const connection = {
       socket,
-      guest: this.provider.connect(performance.now()),
+      consumer: this.provider.connect(performance.now()),
       conversation,
       recorded,
       unfinished: 0,
@@ -154,18 +154,18 @@ class Listener {
   }
 
   private flush(connection: Connection): void {
-    const { socket, guest, unfinished, errors, conversation } = connection;
+    const { socket, consumer, unfinished, errors, conversation } = connection;
     const limit = [
       socket.writableLength > Most.Unread && `has left ${byteSize(Most.Unread)} unread`,
       unfinished > Most.Request && `has sent ${byteSize(Most.Request)} without ending a message`,
-      guest.waiting.length > Most.Delayed && `has ${grouped(Most.Delayed)} requests open`,
+      consumer.waiting.length > Most.Delayed && `has ${grouped(Most.Delayed)} requests open`,
       errors >= Most.Errors && `has sent ${Most.Errors} broken messages`,
     ].find((text) => text);
     if (limit) {
       this.job.hint(`hanging up on ${conversation.link.labelOf('consumer')}, which ${limit}`);
       this.hangUp(connection, PROVIDER);
-    } else if (guest.outbox.length > 0 && socket.writable) {
-      const bytes = Buffer.concat(guest.outbox.splice(0));
+    } else if (consumer.outbox.length > 0 && socket.writable) {
+      const bytes = Buffer.concat(consumer.outbox.splice(0));
       socket.write(bytes);
       this.pass(connection, PROVIDER, bytes);
     }
@@ -177,10 +177,10 @@ class Listener {
     conversation.streams[side].data(bytes, time);
   }
 
-  private hangUp({ socket, guest, conversation, recorded }: Connection, by: Side): void {
+  private hangUp({ socket, consumer, conversation, recorded }: Connection, by: Side): void {
     if (!this.connections.delete(conversation.link)) return;
     const time = microseconds();
-    this.provider.guests.delete(guest);
+    this.provider.consumers.delete(consumer);
     socket.destroy();
     if (socket.errored) recorded?.reset(by, time);
     for (const side of by === CONSUMER ? [CONSUMER, PROVIDER] : [PROVIDER, CONSUMER]) recorded?.end(side, time);

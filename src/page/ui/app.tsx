@@ -176,7 +176,7 @@ function App(): VNode {
               excerpt
             </span>
           )}
-          <span class="faint clipped">{isBusy ? `${task?.name ?? 'Opening'}…` : summary && overview(summary)}</span>
+          <span class="dim clipped">{isBusy ? `${task?.name ?? 'Opening'}…` : summary && overview(summary)}</span>
         </div>
         <input
           ref={picker}

@@ -36,11 +36,11 @@ const ITEM_COLUMNS: Column<ItemRow>[] = [
 
 function ItemBar({ message, item }: { message: string; item: ItemDetails | undefined }): VNode {
   const { change } = useContext(Navigated);
-  if (item === undefined) return <div class="bar foot faint">Point at a value or a byte. Click to select it.</div>;
+  if (item === undefined) return <div class="bar foot dim">Point at a value or a byte. Click to select it.</div>;
   return (
     <div class="bar foot">
       <nav class="trail" aria-label="Enclosing values">
-        {item.trail.length > SHOWN_STEPS && <span class="faint">…</span>}
+        {item.trail.length > SHOWN_STEPS && <span class="dim">…</span>}
         {item.trail.slice(-SHOWN_STEPS).map(({ offset, label }) => (
           <button key={offset} type="button" onClick={() => change({ offset })}>
             {label}

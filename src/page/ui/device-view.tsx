@@ -52,7 +52,7 @@ function ElementSheet({ element, summary }: { element: ElementDetails; summary: 
       <div class="bar">
         <span class={`icon icon-${element.kind}`} title={element.kind} />
         <h2 class="clipped">{element.name}</h2>
-        <span class="grow faint">{element.path}</span>
+        <span class="grow dim">{element.path}</span>
         {described && (
           <Link class="button" to={{ ...described, path }} view="bytes">
             Show bytes
@@ -103,7 +103,7 @@ export function DeviceView({ summary }: { summary: Summary }): VNode {
       <div class="pane">
         <div class="bar filters">
           <Search label="Search by name, number or value" value={find} onChange={(text) => change({ find: text })} />
-          <span class="grow faint">{counted(summary.elements, 'element')}</span>
+          <span class="grow dim">{counted(summary.elements, 'element')}</span>
           <SaveButton
             label="Save as CSV"
             name="tree.csv"

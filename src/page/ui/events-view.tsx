@@ -22,7 +22,7 @@ const CHANGES = 'set,value,update,connect,connection,invoke,result,online,offlin
 export function eventColumns({ axis }: Summary, hasElement: boolean): (Column<EventRow> | false)[] {
   const sender = ({ sender, address }: EventRow): VNode => (
     <>
-      <span class={sender}>{sender}</span> <span class="faint">{address}</span>
+      <span class={sender}>{sender}</span> <span class="dim">{address}</span>
     </>
   );
   return [
@@ -112,7 +112,7 @@ function Filters({ summary, query }: { summary: Summary; query: EventQuery }): V
             </label>
           ),
       )}
-      <span class="grow faint" role="status">
+      <span class="grow dim" role="status">
         {total !== undefined && counted(total, 'event')}
       </span>
       <button

@@ -75,7 +75,7 @@ function Findings({ summary }: { summary: Summary }): VNode {
     <>
       <div class="bar">
         <h2>Findings</h2>
-        <span class="faint">
+        <span class="dim">
           {findings && `${counted(findings.error, 'error')}, ${counted(findings.warning, 'warning')}`}
           {isNarrowed && ', in the part of the input that this page holds'}
         </span>
@@ -104,7 +104,7 @@ function Figures({ summary }: { summary: Summary }): VNode {
     <>
       <div class="bar">
         <h2>Figures</h2>
-        <span class="faint clipped">{connection?.title}</span>
+        <span class="dim clipped">{connection?.title}</span>
       </div>
       <Split name="the connections" share={22} isStacked>
         {summary.connections > 1 && (

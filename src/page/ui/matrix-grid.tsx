@@ -154,7 +154,7 @@ export function MatrixGrid({ matrix, only, onOnly }: Props): VNode {
           }}
         >
           <div role="row" class="head" aria-rowindex={1} style={{ height: `${headHeight}px` }}>
-            <div role="columnheader" class="side faint">
+            <div role="columnheader" class="side dim">
               <span>Targets ↓</span>
               <span>Sources →</span>
             </div>

@@ -80,7 +80,7 @@ export function Plot(props: Props): VNode {
     const { series, scales, axis: upright } = props.look();
     const common: uPlot.Axis = {
       font: `11px ${getComputedStyle(document.body).fontFamily}`,
-      stroke: () => colour('faint'),
+      stroke: () => colour('dim'),
       grid: { stroke: () => colour('rule'), width: 1 },
       ticks: { show: false },
       gap: 4,

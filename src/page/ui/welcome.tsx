@@ -49,7 +49,7 @@ export function Welcome({ choose, open }: { choose(): void; open(files: File[]):
           Open a file…
         </button>
         <p>or drop it anywhere on this page</p>
-        <p class="faint">pcap, pcapng, S101, BER, PEM, XML or JSON, with up to {byteSize(MAX_RECORDING)} of messages</p>
+        <p class="dim">pcap, pcapng, S101, BER, PEM, XML or JSON, with up to {byteSize(MAX_RECORDING)} of messages</p>
       </div>
       <textarea
         name="text"
@@ -60,7 +60,7 @@ export function Welcome({ choose, open }: { choose(): void; open(files: File[]):
         placeholder="Or paste hex, base64 or a log: 60 0b 6b 09 a0 07 62 05 a0 03 02 01 20"
       />
       <div class="actions">
-        <span class="grow faint">The input stays on this computer. This page cannot make any request.</span>
+        <span class="grow dim">The input stays on this computer. This page cannot make any request.</span>
         <button type="submit">Read the text</button>
       </div>
     </form>

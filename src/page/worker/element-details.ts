@@ -11,8 +11,8 @@ import { type SignalSide, sourcesOf, statesOf } from '../../model/device/routing
 import { unpack } from '../../model/device/stream.js';
 import { enumerationOf, scaled } from '../../model/display/display.js';
 import { type Crosspoints, type ElementDetails, type History, LINE_BREAK, type Signal } from '../protocol.js';
-import type { Chronicle } from './chronicle.js';
 import { elementRow } from './element-list.js';
+import type { EventIndex } from './event-index.js';
 import { isAbout } from './event-list.js';
 import { firstIndex } from './listing.js';
 import { style, wording } from './painting.js';
@@ -27,17 +27,17 @@ const PLOTTED_SPANS = 600;
 /** A field as it was sent. Each item of a collection has a line, and so has each line of a text. */
 function rawText(field: GlowValue, symbols?: ReadonlyMap<number, string>): string {
   const symbol = symbols?.get(asInteger(field) ?? -1);
-  if (symbol !== undefined) return `${symbol} ${style.faint(`(${field})`)}`;
+  if (symbol !== undefined) return `${symbol} ${style.dim(`(${field})`)}`;
   if (!(field instanceof GlowRecord))
     return typeof field === 'string' ? lines(field.split(/(?<=\n)/), inQuotes) : wording.raw(field);
   if (field.type.isCollection) return lines(itemsIn(field), (item) => rawText(item));
   return entriesOf(field)
-    .map(([name, part]) => `${style.faint(name)} ${rawText(part, field.type.byName.get(name)?.symbols)}`)
+    .map(([name, part]) => `${style.dim(name)} ${rawText(part, field.type.byName.get(name)?.symbols)}`)
     .join('  ');
 }
 
 function lines<Item>(items: readonly Item[], textOf: (item: Item) => string): string {
-  const rest = items.length > MAX_LINES ? [style.faint(`and ${grouped(items.length - MAX_LINES)} more`)] : [];
+  const rest = items.length > MAX_LINES ? [style.dim(`and ${grouped(items.length - MAX_LINES)} more`)] : [];
   return [...items.slice(0, MAX_LINES).map(textOf), ...rest].join(LINE_BREAK);
 }
 
@@ -47,9 +47,9 @@ function fieldText(element: DeviceElement, name: string, field: GlowValue): stri
   return style.value(value === undefined || typeof value === 'string' ? rawText(field) : wording.value(element, value));
 }
 
-export function elementDetails(chronicle: Chronicle, element: DeviceElement): ElementDetails {
-  const row = elementRow(chronicle, element);
-  const description = chronicle.descriptions.get(element) ?? chronicle.descriptions.get(element.bases()[0]);
+export function elementDetails(eventIndex: EventIndex, element: DeviceElement): ElementDetails {
+  const row = elementRow(eventIndex, element);
+  const description = eventIndex.descriptions.get(element) ?? eventIndex.descriptions.get(element.bases()[0]);
   const fields = Array.from(fieldsOf(element), ([name, field]) => [name, fieldText(element, name, field)] as const);
   return {
     ...row,
@@ -57,8 +57,8 @@ export function elementDetails(chronicle: Chronicle, element: DeviceElement): El
     fields:
       fields.length > 0 || element.depth === 0
         ? fields
-        : [['', style.faint('The input does not describe this element.')]],
-    described: description && { message: chronicle.index.idOf(description.message), offset: description.offset },
+        : [['', style.dim('The input does not describe this element.')]],
+    described: description && { message: eventIndex.index.idOf(description.message), offset: description.offset },
   };
 }
 
@@ -108,12 +108,12 @@ function thinned(points: readonly Point[], from: number, to: number): readonly P
 }
 
 export function historyOf(
-  chronicle: Chronicle,
+  eventIndex: EventIndex,
   parameter: DeviceElement,
   from: number,
   to: number,
 ): History | undefined {
-  const { index } = chronicle;
+  const { index } = eventIndex;
   const choices = enumerationOf(parameter);
   const all: Point[] = [];
   const add = (
@@ -127,9 +127,9 @@ export function historyOf(
     const height = Number(number === undefined || choices ? number : (scaled(shown, number) ?? number));
     if (raw !== undefined && Number.isFinite(height)) all.push({ moment, raw, shown, height, isRequest, id });
   };
-  const description = chronicle.descriptions.get(parameter);
+  const description = eventIndex.descriptions.get(parameter);
   if (description?.isNamed) add(description.value, index.momentOf(description.message), false);
-  for (const [id, entry] of chronicle.entries.entries()) {
+  for (const [id, entry] of eventIndex.entries.entries()) {
     const { event, moment, meters, subject = parameter } = entry;
     if (event.value === undefined || !isAbout(entry, parameter)) continue;
     const shown = meters?.get(parameter) ?? subject;
@@ -151,7 +151,7 @@ export function historyOf(
       ({ raw, shown, isRequest }, at) =>
         `${isRequest ? 'requested' : before && at === 0 ? 'still' : 'reported'} ${wording.value(shown, raw)}`,
     ),
-    targets: points.map(({ id }) => (id === undefined ? {} : chronicle.targetOf(id))),
+    targets: points.map(({ id }) => (id === undefined ? {} : eventIndex.targetOf(id))),
     names: isSwitch ? new Map(['false', 'true'].entries()) : names,
   };
 }

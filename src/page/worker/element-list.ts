@@ -5,7 +5,7 @@ import { ElementWording } from '../../formats/text/tree-text.js';
 import { type Branch, branchesOf } from '../../model/device/branch.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import type { ElementRow, Row } from '../protocol.js';
-import type { Chronicle } from './chronicle.js';
+import type { EventIndex } from './event-index.js';
 import type { Listing } from './listing.js';
 import { Outline } from './outline.js';
 import { wording } from './painting.js';
@@ -16,10 +16,10 @@ const FIRST_ROWS = 150;
 
 const words = new ElementWording(wording);
 
-export function elementRow(chronicle: Chronicle, element: DeviceElement): ElementRow {
-  const device = element.depth === 0 ? chronicle.devices.find(({ root }) => root === element) : undefined;
+export function elementRow(eventIndex: EventIndex, element: DeviceElement): ElementRow {
+  const device = element.depth === 0 ? eventIndex.devices.find(({ root }) => root === element) : undefined;
   return {
-    id: chronicle.pathOf(element),
+    id: eventIndex.pathOf(element),
     kind: device ? 'device' : (element.kind ?? 'node'),
     label: wording.text(
       device ? `${device.address ?? 'provider'}${device.slot ? ` slot ${device.slot}` : ''}` : element.label,
@@ -27,7 +27,7 @@ export function elementRow(chronicle: Chronicle, element: DeviceElement): Elemen
     ),
     path: element.path,
     value: device ? '' : words.details(element).replace(/^( =|:)? */, ''),
-    changes: chronicle.changes.get(element) ?? 0,
+    changes: eventIndex.changes.get(element) ?? 0,
   };
 }
 
@@ -38,7 +38,7 @@ export class ElementTree {
   readonly count: number;
   private readonly texts: string[] = [];
 
-  constructor({ devices }: Chronicle) {
+  constructor({ devices }: EventIndex) {
     for (const device of devices) device.settle();
     const trees = devices
       .map(({ root }) => ({ element: root, children: branchesOf(root) }))
@@ -68,7 +68,7 @@ export class ElementList implements Listing<ElementRow> {
   private readonly outline: Outline;
 
   constructor(
-    private readonly chronicle: Chronicle,
+    private readonly eventIndex: EventIndex,
     tree: ElementTree,
     search: Search | undefined,
   ) {
@@ -101,11 +101,11 @@ export class ElementList implements Listing<ElementRow> {
 
   row(position: number): ElementRow {
     const node = this.outline.nodeAt(position);
-    return { ...elementRow(this.chronicle, this.elements[node]), place: this.outline.placeOf(node) };
+    return { ...elementRow(this.eventIndex, this.elements[node]), place: this.outline.placeOf(node) };
   }
 
   reveal(id: Row['id']): number {
-    const wanted = this.chronicle.elementAt(String(id));
+    const wanted = this.eventIndex.elementAt(String(id));
     // An element that only a template describes is made anew each time, so it is known by its path.
     const node = this.elements.findIndex(
       ({ root, number }, at) =>

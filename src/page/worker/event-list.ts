@@ -8,8 +8,8 @@ import { answerTime, type DeviceEvent, type EventName, unpackEvent } from '../..
 import type { DeviceElement } from '../../model/device/element.js';
 import type { Stream } from '../../model/device/stream.js';
 import { type EventDetails, type EventQuery, type EventRow, type Fact, QUIET_EVENTS, type Row } from '../protocol.js';
-import type { Chronicle, Entry } from './chronicle.js';
 import type { EventFilter } from './event-filter.js';
+import type { Entry, EventIndex } from './event-index.js';
 import { type Listing, positionIn } from './listing.js';
 import { style, wording } from './painting.js';
 import type { Search } from './search.js';
@@ -32,8 +32,8 @@ const meterOf = ({ element, value = null }: DeviceEvent): Fact => [
 ];
 
 /** One row stands for a stream entry, however many meters it holds. `isWanted` picks among those. */
-function rowOf(chronicle: Chronicle, id: number, isWanted?: (meter: DeviceElement) => boolean): EventRow {
-  const { event: whole, detail } = chronicle.entries[id];
+function rowOf(eventIndex: EventIndex, id: number, isWanted?: (meter: DeviceElement) => boolean): EventRow {
+  const { event: whole, detail } = eventIndex.entries[id];
   const all = unpackEvent(whole);
   const wanted = all.filter(({ element }) => element !== undefined && isWanted?.(element));
   const parts = wanted.length > 0 ? wanted : all;
@@ -47,9 +47,9 @@ function rowOf(chronicle: Chronicle, id: number, isWanted?: (meter: DeviceElemen
       .join('   ') + (parts.length > METERS_SHOWN ? `   ${style.ellipsis}` : '');
   return {
     id,
-    target: chronicle.targetOf(id, element),
+    target: eventIndex.targetOf(id, element),
     severity: SEVERITIES[event.event],
-    clock: chronicle.index.clockOf(place, 3),
+    clock: eventIndex.index.clockOf(place, 3),
     sender: place.sender,
     address: forTerminal((place.sender && senderLabel(place)) ?? ''),
     event: event.event,
@@ -58,24 +58,24 @@ function rowOf(chronicle: Chronicle, id: number, isWanted?: (meter: DeviceElemen
       : parts.length > 1
         ? `${counted(parts.length, 'meter')} of stream ${event.streamIdentifier}`
         : '',
-    detail: parts.length > 1 ? meters() : detail || chronicle.words.describe(event),
+    detail: parts.length > 1 ? meters() : detail || eventIndex.words.describe(event),
     took: took === undefined ? '' : duration(took),
   };
 }
 
-export function eventDetails(chronicle: Chronicle, id: number): EventDetails {
-  const { event, moment } = chronicle.entries[id];
+export function eventDetails(eventIndex: EventIndex, id: number): EventDetails {
+  const { event, moment } = eventIndex.entries[id];
   const { place, request, problem } = event;
-  const row = rowOf(chronicle, id);
-  const asked = request && chronicle.seek(request.place, (other) => other === request);
+  const row = rowOf(eventIndex, id);
+  const asked = request && eventIndex.seek(request.place, (other) => other === request);
   const isAsking = place.sender === 'consumer' || event.event === 'keepAliveRequest';
-  const answered = isAsking && !request ? chronicle.seek(place, (other) => other.request === event) : undefined;
-  const answer = answered === undefined ? undefined : rowOf(chronicle, answered);
+  const answered = isAsking && !request ? eventIndex.seek(place, (other) => other.request === event) : undefined;
+  const answer = answered === undefined ? undefined : rowOf(eventIndex, answered);
   const parts = unpackEvent(event);
   const facts: [string, string | undefined | false][] = [
     ['From', place.sender && `${style[place.sender](place.sender)} ${row.address}`],
     ['To', place.sender && forTerminal(receiverLabel(place) ?? '')],
-    ['Time', chronicle.index.clockOf(place, 6, true)],
+    ['Time', eventIndex.index.clockOf(place, 6, true)],
     [
       'Message',
       place.number !== undefined &&
@@ -83,14 +83,14 @@ export function eventDetails(chronicle: Chronicle, id: number): EventDetails {
     ],
     ['Slot', Boolean(place.slot) && String(place.slot)],
     ['Rule', problem?.rule],
-    ['Frame', chronicle.index.frames.get(problem)],
+    ['Frame', eventIndex.index.frames.get(problem)],
     ['Answers', row.took && `${request?.event} of ${row.took} before`],
     [
       'Answer',
       answer &&
         (answer.severity
           ? style[answer.severity](answer.event)
-          : `${answer.detail || answer.event}${answer.took && style.faint(` after ${answer.took}`)}`),
+          : `${answer.detail || answer.event}${answer.took && style.dim(` after ${answer.took}`)}`),
     ],
   ];
   return {
@@ -98,7 +98,7 @@ export function eventDetails(chronicle: Chronicle, id: number): EventDetails {
     moment,
     facts: facts.filter((fact): fact is [string, string] => Boolean(fact[1])) satisfies Fact[],
     meters: parts.length > 1 ? parts.map(meterOf) : [],
-    request: asked === undefined ? undefined : chronicle.targetOf(asked),
+    request: asked === undefined ? undefined : eventIndex.targetOf(asked),
     answer: answer?.severity ? undefined : answer?.target,
   };
 }
@@ -125,7 +125,7 @@ export class EventList implements Listing<EventRow> {
   private readonly inWord = remembered((word: string | undefined) => this.search?.find(word ?? '') ?? 0);
 
   constructor(
-    private readonly chronicle: Chronicle,
+    private readonly eventIndex: EventIndex,
     private readonly query: EventQuery,
     private readonly filter: EventFilter,
     private readonly search: Search | undefined,
@@ -135,19 +135,19 @@ export class EventList implements Listing<EventRow> {
     const quiet = Object.entries(QUIET_EVENTS).filter(([name]) => !shows.includes(name) && path === undefined);
     this.kinds = kind === undefined ? undefined : new Set(kind.split(','));
     this.hidden = new Set(quiet.flatMap(([, { kinds }]) => kinds));
-    this.subject = path === undefined ? undefined : chronicle.elementAt(path);
+    this.subject = path === undefined ? undefined : eventIndex.elementAt(path);
   }
 
   /** Takes in the events that have come since it was last asked. */
   get size(): number {
-    const { entries } = this.chronicle;
+    const { entries } = this.eventIndex;
     for (; this.seen < entries.length; this.seen++) if (this.passes(entries[this.seen])) this.ids.push(this.seen);
     return this.ids.length;
   }
 
   row(position: number): EventRow {
     const { subject } = this;
-    return rowOf(this.chronicle, this.ids[position], (meter) =>
+    return rowOf(this.eventIndex, this.ids[position], (meter) =>
       subject ? meter.path === subject.path : this.isWanted(meter),
     );
   }
@@ -159,7 +159,7 @@ export class EventList implements Listing<EventRow> {
   /** The listed events, with one for each meter that the filter asks for. */
   *events(): Generator<DeviceEvent> {
     for (let position = 0; position < this.size; position++) {
-      const { event, subject } = this.chronicle.entries[this.ids[position]];
+      const { event, subject } = this.eventIndex.entries[this.ids[position]];
       const parts = unpackEvent(Object.assign({ ...event }, subject && { element: subject }));
       const wanted = parts.filter(({ element }) => element && this.isWanted(element));
       yield* wanted.length > 0 ? wanted : parts;

@@ -9,10 +9,10 @@ import type { DeviceElement } from '../../model/device/element.js';
 import { summaryRecord } from '../../results/summary-record.js';
 import type { ConnectionRow, EventQuery, ListRef, MessageRow, Questions, Summary, Target } from '../protocol.js';
 import type { Recording } from '../recording/recording.js';
-import { Chronicle, type Connection } from './chronicle.js';
 import { crosspointsOf, elementDetails, historyOf } from './element-details.js';
 import { ElementList, ElementTree } from './element-list.js';
 import { EventFilter } from './event-filter.js';
+import { type Connection, EventIndex } from './event-index.js';
 import { EventList, eventDetails } from './event-list.js';
 import { ItemList } from './item-list.js';
 import { type Listing, numbered, Recent } from './listing.js';
@@ -31,7 +31,7 @@ export interface Progress {
 
 export class Exploration {
   private readonly index: MessageIndex;
-  private readonly chronicle: Chronicle;
+  private readonly eventIndex: EventIndex;
   private readonly verdict: Verdict;
   private readonly eventLists = new Recent<EventList>(4);
   private readonly itemLists = new Recent<ItemList>(2);
@@ -43,18 +43,18 @@ export class Exploration {
 
   constructor(private readonly recording: Recording) {
     this.index = new MessageIndex(recording);
-    this.chronicle = new Chronicle(this.index);
-    this.verdict = new Verdict(this.chronicle);
+    this.eventIndex = new EventIndex(this.index);
+    this.verdict = new Verdict(this.eventIndex);
   }
 
   /** The work that is left, in steps of one message. */
   *work(): Generator<Progress, void> {
-    const { recording, chronicle, verdict } = this;
-    for (const index of recording.play(chronicle)) {
+    const { recording, eventIndex, verdict } = this;
+    for (const index of recording.play(eventIndex)) {
       yield { name: 'Reading', done: index / recording.count };
-      chronicle.current = index;
+      eventIndex.current = index;
     }
-    chronicle.finish();
+    eventIndex.finish();
     this.isRead = true;
     this.treeLastsUntil = 0;
     this.currentTree();
@@ -63,12 +63,12 @@ export class Exploration {
   }
 
   summary(): Summary {
-    const { recording, chronicle, index } = this;
+    const { recording, eventIndex, index } = this;
     const { settings, count } = recording;
     const { found } = this.verdict;
     const isEmber =
       count === 0 ||
-      chronicle.devices.length > 0 ||
+      eventIndex.devices.length > 0 ||
       recording.sourceOf(0).link !== undefined ||
       recording.message(0).payload.dialect.isGlow;
     const connections = this.connections();
@@ -90,8 +90,8 @@ export class Exploration {
         ),
         device: link?.labelOf('provider') ?? '',
       })),
-      troubles: chronicle.troubles,
-      events: chronicle.counts,
+      troubles: eventIndex.troubles,
+      events: eventIndex.counts,
       findings: found && { error: errors, warning: found.length - errors },
       axis: index.axis,
       problems: index.problems.slice(0, SHOWN_PROBLEMS),
@@ -113,19 +113,19 @@ export class Exploration {
     reveal: (list, id) => this.listing(list).reveal(id),
     fold: (list, ...how) => this.listing(list).fold?.(...how) ?? -1,
     event: ({ event, message }) => {
-      const { chronicle } = this;
-      const id = event ?? chronicle.firstEvents[message === undefined ? -1 : this.index.find(message)];
-      return id in chronicle.entries ? eventDetails(chronicle, id) : undefined;
+      const { eventIndex } = this;
+      const id = event ?? eventIndex.firstEvents[message === undefined ? -1 : this.index.find(message)];
+      return id in eventIndex.entries ? eventDetails(eventIndex, id) : undefined;
     },
-    traffic: (from, to, parts) => this.index.traffic(from, to, parts, this.chronicle.faults),
-    element: (path) => this.about(path, (element) => elementDetails(this.chronicle, element)),
+    traffic: (from, to, parts) => this.index.traffic(from, to, parts, this.eventIndex.faults),
+    element: (path) => this.about(path, (element) => elementDetails(this.eventIndex, element)),
     crosspoints: (path) => this.about(path, crosspointsOf),
-    history: (path, from, to) => this.about(path, (element) => historyOf(this.chronicle, element, from, to)),
+    history: (path, from, to) => this.about(path, (element) => historyOf(this.eventIndex, element, from, to)),
     message: (id) => {
       const { index, recording } = this;
       const at = id === undefined ? Math.min(recording.count - 1, 0) : index.find(id);
       if (at < 0) return undefined;
-      const event = this.chronicle.firstEvents[at];
+      const event = this.eventIndex.firstEvents[at];
       const [heading, remarks] = [index.headingOf(at), index.remarksOf(at).slice(0, SHOWN_PROBLEMS)];
       return {
         ...this.messageRow(at),
@@ -152,7 +152,7 @@ export class Exploration {
       if (listing instanceof EventList) for (const event of listing.events()) output.event(event);
       if (listing instanceof ElementList)
         output.trees(
-          this.chronicle.devices.map((device) => [
+          this.eventIndex.devices.map((device) => [
             device,
             listing.elements.flatMap((element) =>
               element.root === device.root && element.depth > 0
@@ -166,12 +166,12 @@ export class Exploration {
   };
 
   private about<Answer>(path: string, answer: (element: DeviceElement) => Answer): Answer | undefined {
-    const element = this.chronicle.elementAt(path);
+    const element = this.eventIndex.elementAt(path);
     return element && answer(element);
   }
 
   private listing([name, query]: ListRef): Listing {
-    const { chronicle, index, verdict } = this;
+    const { eventIndex, index, verdict } = this;
     const key = JSON.stringify(query);
     switch (name) {
       case 'events':
@@ -179,14 +179,14 @@ export class Exploration {
         return this.eventLists.of(`${this.isRead} ${key}`, () => {
           const filter = new EventFilter(
             query.text ?? '',
-            chronicle.devices.map(({ root }) => root),
+            eventIndex.devices.map(({ root }) => root),
           );
           const link = query.link === undefined ? undefined : this.connections()[query.link]?.stats.link;
-          return new EventList(chronicle, query, filter, this.search({ text: filter.words }), link);
+          return new EventList(eventIndex, query, filter, this.search({ text: filter.words }), link);
         });
       case 'elements': {
         const tree = this.currentTree();
-        return this.elementLists.of(key, () => new ElementList(chronicle, tree, this.search(query)));
+        return this.elementLists.of(key, () => new ElementList(eventIndex, tree, this.search(query)));
       }
       case 'messages':
         return { size: this.recording.count, row: (at) => this.messageRow(at), reveal: (id) => index.find(String(id)) };
@@ -203,7 +203,7 @@ export class Exploration {
 
   private search({ text = '' }: EventQuery): Search | undefined {
     const isInName = (pattern: RegExp): boolean => {
-      for (const { label } of this.chronicle.descriptions.keys()) if (pattern.test(label)) return true;
+      for (const { label } of this.eventIndex.descriptions.keys()) if (pattern.test(label)) return true;
       return false;
     };
     return text.trim() ? new Search(text, isInName) : undefined;
@@ -212,7 +212,7 @@ export class Exploration {
   private currentTree(): ElementTree {
     const start = performance.now();
     if (this.tree !== undefined && start < this.treeLastsUntil) return this.tree;
-    const [earlier, tree] = [this.tree, new ElementTree(this.chronicle)];
+    const [earlier, tree] = [this.tree, new ElementTree(this.eventIndex)];
     this.treeLastsUntil = this.isRead ? Number.POSITIVE_INFINITY : start + 5 * (performance.now() - start);
     // What the user has opened stays open while only values change.
     if (tree.count !== earlier?.count) this.elementLists = new Recent(3);
@@ -222,18 +222,18 @@ export class Exploration {
 
   private items(id: string): ItemList {
     const at = this.index.find(id);
-    return this.itemLists.of(at, () => new ItemList(this.chronicle, at));
+    return this.itemLists.of(at, () => new ItemList(this.eventIndex, at));
   }
 
   private messageRow(at: number): MessageRow {
-    const { recording, chronicle, index } = this;
+    const { recording, eventIndex, index } = this;
     const message = recording.message(at);
-    const event = chronicle.entries[chronicle.firstEvents[at]]?.event;
+    const event = eventIndex.entries[eventIndex.firstEvents[at]]?.event;
     const { identifier, path = '' } = event?.element ?? {};
     const about = event ? `${event.event} ${identifier ?? path}` : message.kind === 'ber' ? 'BER' : message.kind;
     return {
       id: index.idOf(at),
-      severity: chronicle.damaged.has(at) ? 'error' : index.remarksOf(at)[0]?.severity,
+      severity: eventIndex.damaged.has(at) ? 'error' : index.remarksOf(at)[0]?.severity,
       clock: index.clockOf(message, 3),
       sender: message.sender,
       size: recording.columns.size[at],
@@ -242,26 +242,26 @@ export class Exploration {
   }
 
   private connections(): Connection[] {
-    return [...this.chronicle.connections.values()].filter(
+    return [...this.eventIndex.connections.values()].filter(
       ({ stats: { sides, damage } }) => sides.consumer.messages + sides.provider.messages + damage.size > 0,
     );
   }
 
   private connectionRow(id: number, { stats, leads }: Connection): ConnectionRow {
-    const { chronicle } = this;
+    const { eventIndex } = this;
     const summary = summaryRecord(stats);
     const targetOf = ({ message, path }: FigureLine): Target | undefined => {
       const place = { input: stats.input, number: message };
       const found =
-        message && chronicle.seek(place, (event) => event.place.number === message && event.element?.path === path);
+        message && eventIndex.seek(place, (event) => event.place.number === message && event.element?.path === path);
       const [element] = stats.busiest(summary.busiest.length).find(([each]) => each.path === path) ?? [];
-      return found === undefined ? element && { path: chronicle.pathOf(element) } : chronicle.targetOf(found);
+      return found === undefined ? element && { path: eventIndex.pathOf(element) } : eventIndex.targetOf(found);
     };
     const figures = Array.from(figuresOf(summary, style, false), ([label, lines]) => ({
       label,
       lines: lines.map((line) => ({
         text: line.text,
-        target: label in leads ? chronicle.targetOf(leads[label]) : targetOf(line),
+        target: label in leads ? eventIndex.targetOf(leads[label]) : targetOf(line),
       })),
     }));
     return {

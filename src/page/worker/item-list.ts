@@ -11,7 +11,7 @@ import { ValueText } from '../../formats/text/value-text.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import type { ItemDetails, ItemRow, Row, Span } from '../protocol.js';
 import type { Happening } from '../recording/recording-layout.js';
-import type { Chronicle } from './chronicle.js';
+import type { EventIndex } from './event-index.js';
 import { END_OF_CONTENTS_SIZE, type HeldItem, Items } from './items.js';
 import { firstIndex, type Listing } from './listing.js';
 import { Outline } from './outline.js';
@@ -50,10 +50,10 @@ export class ItemList implements Listing<ItemRow> {
   private readonly damage: (Problem & { readonly offset: number }) | undefined;
 
   constructor(
-    private readonly chronicle: Chronicle,
+    private readonly eventIndex: EventIndex,
     private readonly index: number,
   ) {
-    const { recording } = chronicle.index;
+    const { recording } = eventIndex.index;
     this.message = recording.message(index, true);
     const { all, depths, notes, failure } = new Items(this.message);
     this.fields = recording.incidents.find(({ after, fields }) => after === index && fields)?.fields;
@@ -100,8 +100,8 @@ export class ItemList implements Listing<ItemRow> {
       ...this.rowOf(node),
       trail: steps.map((step) => ({ offset: this.items[step].offset, label: this.labelOf(step) })),
       isWhole,
-      command: isWhole ? this.chronicle.index.commandFor(this.index, item.offset) : undefined,
-      element: element?.depth ? { path: this.chronicle.pathOf(element), name: forTerminal(element.name) } : undefined,
+      command: isWhole ? this.eventIndex.index.commandFor(this.index, item.offset) : undefined,
+      element: element?.depth ? { path: this.eventIndex.pathOf(element), name: forTerminal(element.name) } : undefined,
     };
   }
 
@@ -149,7 +149,7 @@ export class ItemList implements Listing<ItemRow> {
 
   /** The Glow element that the item is, or lies in. */
   private elementOf(node: number): DeviceElement | undefined {
-    const root = this.chronicle.rootFor(this.message);
+    const root = this.eventIndex.rootFor(this.message);
     let element = root;
     for (const step of this.outline.lineage(node)) {
       const { isElement, key } = this.items[step];
@@ -179,7 +179,7 @@ export class ItemList implements Listing<ItemRow> {
   private textOf(node: number): string {
     const { shape, offset, contentOffset, innerEnd, isOpened } = this.items[node];
     const text = this.fields?.[offset] ?? shapeText(shape, style);
-    if (isOpened) return shape.inner.constructed ? text : text + style.faint(' (holds BER)');
+    if (isOpened) return shape.inner.constructed ? text : text + style.dim(' (holds BER)');
     const contents = this.bytes.subarray(contentOffset - this.origin, innerEnd - this.origin);
     const value = values.of(shape.base, contents, this.message.payload.dialect, shape.field?.symbols);
     const display = namingOf(shape)?.displayOf(contents, 0, contents.length);

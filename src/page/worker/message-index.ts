@@ -120,7 +120,7 @@ export class MessageIndex {
       s101?.glowVersion && `Glow ${forTerminal(s101.glowVersion)}`,
       counted(recording.columns.size[index], 'byte'),
     ];
-    return `Message ${message.number}   ${sender ? `${style[sender](sender)}   ` : ''}${style.faint(parts.filter((part) => part).join('   '))}`;
+    return `Message ${message.number}   ${sender ? `${style[sender](sender)}   ` : ''}${style.dim(parts.filter((part) => part).join('   '))}`;
   }
 
   traffic(from: number, to: number, parts: number, faults: readonly number[]): Traffic {

@@ -9,7 +9,7 @@ import { Checker } from '../../model/check/checker.js';
 import type { Finding, Findings } from '../../model/check/finding.js';
 import type { FindingRow, Target } from '../protocol.js';
 import type { RecordingSink } from '../recording/recording.js';
-import type { Chronicle } from './chronicle.js';
+import type { EventIndex } from './event-index.js';
 
 const PLACES_KEPT = 1000;
 
@@ -17,7 +17,7 @@ export class Verdict implements RecordingSink {
   private readonly checks = new Map<string, [Checker, Findings]>();
   found: Finding[] | undefined = undefined;
 
-  constructor(private readonly chronicle: Chronicle) {}
+  constructor(private readonly eventIndex: EventIndex) {}
 
   message(message: Message): void {
     this.checkerOf(message).message(message);
@@ -43,8 +43,8 @@ export class Verdict implements RecordingSink {
   }
 
   row(id: number, isWhole = false): FindingRow {
-    const { chronicle } = this;
-    const { index } = chronicle;
+    const { eventIndex } = this;
+    const { index } = eventIndex;
     const { file, rule, severity, sender, count, places, clause } = (this.found ?? [])[id];
     const { summary } = RULES[rule];
     // The fault of a stream has no message, and is shown with the one next to it.
@@ -72,17 +72,17 @@ export class Verdict implements RecordingSink {
           const [fault] = near < 0 ? [] : beside.splice(near, 1);
           const at =
             near < 0 ? index.indexOf({ input: file, number: messageNumber ?? 1 }) : (index.neighbours.get(fault) ?? -1);
-          const root = at < 0 ? undefined : chronicle.rootFor(index.recording.message(at));
+          const root = at < 0 ? undefined : eventIndex.rootFor(index.recording.message(at));
           const path =
             root && element && /^[\d.]+$/.test(element.path)
-              ? chronicle.pathOf(root.descend(element.path.split('.').map(Number)))
+              ? eventIndex.pathOf(root.descend(element.path.split('.').map(Number)))
               : undefined;
           const eventOf = (number: number | undefined): Target | undefined => {
-            const event = chronicle.firstEvents[index.indexOf({ input: file, number })];
-            return event >= 0 ? chronicle.targetOf(event) : undefined;
+            const event = eventIndex.firstEvents[index.indexOf({ input: file, number })];
+            return event >= 0 ? eventIndex.targetOf(event) : undefined;
           };
           const target = {
-            event: fault && chronicle.eventsOfFaults.get(fault),
+            event: fault && eventIndex.eventsOfFaults.get(fault),
             message: at < 0 ? undefined : index.idOf(at),
             offset: isOwn && at >= 0 ? offset : undefined,
             path,
@@ -101,7 +101,7 @@ export class Verdict implements RecordingSink {
   private checkerOf({ input }: Place): Checker {
     const known = this.checks.get(input);
     if (known !== undefined) return known[0];
-    const { settings } = this.chronicle.index.recording;
+    const { settings } = this.eventIndex.index.recording;
     const findings = findingsFor(settings, input, PLACES_KEPT);
     const schemas = schemasOf((settings.schemas ?? []).map((text) => ({ name: 'text', bytes: encodeUtf8(text) })));
     const checker = new Checker(

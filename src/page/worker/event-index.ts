@@ -56,7 +56,7 @@ export interface Connection {
 const SLOW = numberOf({}, 'slow');
 const CHANGES = new Set(['value', 'update', 'online', 'offline', 'connection']);
 
-export class Chronicle implements RecordingSink {
+export class EventIndex implements RecordingSink {
   readonly entries: Entry[] = [];
   readonly counts: Record<string, number> = {};
   /** The moments of damage and of requests that got no answer. */
