@@ -5,7 +5,7 @@ import { isExactValue, tryMeasureValue } from '../../codec/ber/extent.js';
 import { CONSTRUCTED_BIT, LONG_TAG } from '../../codec/ber/header.js';
 import { Universal } from '../../codec/ber/tag.js';
 import { recogniseDialect } from '../../codec/glow/dialect.js';
-import { BEGIN_FRAME, BEGIN_NON_ESCAPING } from '../../codec/s101/framing.js';
+import { BEGIN_FRAME, BEGIN_NON_ESCAPING, END_FRAME } from '../../codec/s101/framing.js';
 import { MESSAGE_TYPE } from '../../codec/s101/s101-message.js';
 
 const GLOW_ROOT = 0x60;
@@ -116,3 +116,9 @@ export function noiseError(bytes: Uint8Array, isWhole: boolean): DataError | und
   const cure = `to read them as BER all the same, use ${optionName('--as', 'ber')}`;
   return dataError('input/format', `these bytes look random, compressed or encrypted; ${cure}`);
 }
+
+/** Whether the bytes are messages from their start to their end, so that nothing which follows can change how they read. */
+export const areWholeMessages = (bytes: Uint8Array): boolean =>
+  mayStartFrame(bytes)
+    ? bytes[0] === BEGIN_NON_ESCAPING || bytes.at(-1) === END_FRAME
+    : isMessageStart(bytes) && isSoundBer(bytes);

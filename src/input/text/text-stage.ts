@@ -54,6 +54,9 @@ const isJer = (sample: string, takesScalars: boolean): boolean =>
       /^\s*(".*"|-?(0|[1-9]\d*)[.\de+-]*|true|false|null)\s*$/.test(sample.trimStart().split('\n', 1)[0]))) &&
   !/"(values|children)"\s*:\s*\[\s*\{\s*"(offset|tag|type)"|"tag"\s*:\s*"[UACP]-\d|"payloadSize"\s*:/.test(sample);
 
+/** Those of git and of SHA-256, which may stand above a dump. */
+const HASHES = /\b(?!fe00|f8|60|30)([0-9a-f]{40}|[0-9a-f]{64})\b/gi;
+
 const isStoredDump = (text: string): boolean => DUMP_KEYS.test(text) || /<(Root|S101Log|Values)[\s>]/.test(text);
 
 /** The reader for text that starts so, and the text for it: a title above JSON or XML is blanked out. */
@@ -99,7 +102,11 @@ export function textStage(dispatcher: Dispatcher): Stage<Uint8Array> {
   return {
     push: (bytes) => take(reader.decode(bytes)),
     wait: (milliseconds) => {
-      if (stage === undefined && (BYTES.test(head) || isStoredDump(head) || /Flags \[|UDP, /.test(head))) begin();
+      if (
+        stage === undefined &&
+        (BYTES.test(head.replace(HASHES, '')) || isStoredDump(head) || /Flags \[|UDP, /.test(head))
+      )
+        begin();
       stage?.wait?.(milliseconds);
     },
     end: (isBroken) => {

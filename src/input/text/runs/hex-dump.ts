@@ -2,7 +2,7 @@
 import { concat, NO_BYTES } from '../../../base/bytes.js';
 import { textSizeError } from '../../../base/limits.js';
 import { guessPacket } from '../../capture/link-guess.js';
-import { isMessageStart } from '../../recognition/resemblance.js';
+import { areWholeMessages, isMessageStart } from '../../recognition/resemblance.js';
 import { type ByteRun, type Cut, type Origin, runOf } from './byte-run.js';
 import { PEER } from './directions.js';
 import { bytesOf, type Row, rowOf, spellingOf, startsDump } from './dump-rows.js';
@@ -86,10 +86,17 @@ export class HexDump {
     this.rows.push({ label, indent, offset, isAddress, hasColon, rest, origin, isRepeated: false });
   }
 
-  /** A live input has fallen silent. A packet is whole once it is as long as its header says. */
+  /** A live input has fallen silent. A packet is whole once it is as long as its header says, and a dump ends with a short row. */
   pause(): void {
-    const bytes = concat(this.rows.map((row) => bytesOf(row, 'inOrder') ?? NO_BYTES));
-    if (!this.rows[0]?.isAddress || guessPacket(bytes, undefined, false) !== undefined) this.close();
+    const { rows } = this;
+    if (rows.length === 0 || spellingOf(rows) !== 'inOrder') return;
+    const parts = rows.map((row) => bytesOf(row, 'inOrder') ?? NO_BYTES);
+    const bytes = concat(parts);
+    const isShort = parts[parts.length - 1].length < (parts.length > 1 ? parts[0].length : 16);
+    // Whose rows are further in shows only beside those of the other party.
+    const isOwn = rows[0].origin.mark !== undefined || rows[0].origin.stamp !== undefined;
+    if (guessPacket(bytes, undefined, false) !== undefined || (isShort && isOwn && areWholeMessages(bytes)))
+      this.close();
   }
 
   close(): void {

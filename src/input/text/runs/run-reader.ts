@@ -5,7 +5,13 @@
 import { concat } from '../../../base/bytes.js';
 import { END_FRAME } from '../../../codec/s101/framing.js';
 import type { InputOptions } from '../../dispatcher.js';
-import { isMessageStart, isSoundBer, mayStartFrame, startsGlow } from '../../recognition/resemblance.js';
+import {
+  areWholeMessages,
+  isMessageStart,
+  isSoundBer,
+  mayStartFrame,
+  startsGlow,
+} from '../../recognition/resemblance.js';
 import { NoiseFilter } from '../lines/noise.js';
 import { type LogTime, takeStamp } from '../lines/timestamps.js';
 import { type Base64Text, isBase64Span, unescaped } from './base64.js';
@@ -77,10 +83,12 @@ export class RunReader {
     else this.pem.read(this.noise.unquoted(text), this.line);
   }
 
-  /** A live input has fallen silent, so what looks finished is handed on. */
+  /** A live input has fallen silent, so what is certainly finished is handed on. */
   pause(): void {
     this.dump.pause();
-    if (this.open?.base64 === undefined && this.open?.oddDigit === undefined) this.close();
+    const { open } = this;
+    if (open !== undefined && (open.base64 ?? open.oddDigit) === undefined && areWholeMessages(concat(open.parts)))
+      this.close();
   }
 
   end(): void {
