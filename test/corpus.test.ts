@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { EmberLib } from 'node-emberplus';
 import { SaxesParser } from 'saxes';
 import { describe, expect, test } from 'vitest';
+import { on, played } from './support/bench.js';
 import { hexOf } from './support/bytes.js';
 import { itemsOf, run, treeOf } from './support/cli.js';
 import { CORPUS, needsCorpus, needsProgram } from './support/needs.js';
@@ -180,3 +181,11 @@ describe('the corpus', needsCorpus, () => {
     ]);
   });
 });
+
+test.skipIf(!hasCorpus).each([...filesIn('trees'), ...filesIn('captures')])(
+  '%s is the device that it is served as',
+  async (name) => {
+    const { status, stdout } = await on(await played(read(name)), 'diff', join(CORPUS, name), '--settle', '0.1');
+    expect([status, stdout]).toEqual([0, '']);
+  },
+);

@@ -152,8 +152,8 @@ export function startsWith(bytes: Uint8Array, prefix: readonly number[]): boolea
 }
 
 /** FNV-1a in 30 bits, which V8 keeps as a small integer. `seed` is the hash of the bytes in front of these. */
-export function hashOf(bytes: Uint8Array, seed = 0x011c_9dc5): number {
+export function hashOf(bytes: Uint8Array, start = 0, end = bytes.length, seed = 0x011c_9dc5): number {
   let hash = seed;
-  for (let at = 0; at < bytes.length; at++) hash = Math.imul(hash ^ bytes[at], 0x0100_0193);
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ bytes[at], 0x0100_0193);
   return hash & 0x3fff_ffff;
 }

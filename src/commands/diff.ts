@@ -36,7 +36,7 @@ async function readSide(job: Job, input: Input): Promise<Side> {
       hash =
         hash === undefined || message.link || message.isRebuilt || !payload.bytes
           ? undefined
-          : hashOf(payload.bytes, hash);
+          : hashOf(payload.bytes, 0, payload.size, hash);
       if (hasDevice || (kind !== 'ember' && kind !== 'ber')) return;
       hasDevice = payload.dialect.isGlow && (payload.size > LARGEST_LONE_MESSAGE || reader.hasDevice);
       if (hasDevice) return;

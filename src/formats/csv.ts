@@ -14,7 +14,7 @@ const MISREAD_DIGITS = /^(-?\d{12,}|0\d+|\d+[eE]\d+)$/;
 const MISREAD_PATH = /^\d+\.\d*0$/;
 
 function textCell(text: string, isPath: boolean): string {
-  const safe = wellFormed(text).split('\n').map(forTerminal).join('\n');
+  const safe = wellFormed(text).replace(/[^ -~\n]+/g, forTerminal);
   const isMisread = (FORMULA.test(safe) && !MEASURE.test(safe)) || (isPath ? MISREAD_PATH : MISREAD_DIGITS).test(safe);
   const cell = isMisread ? `'${safe}` : safe;
   return /[",;\n]|^ | $/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;

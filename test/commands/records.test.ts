@@ -43,6 +43,11 @@ describe('values as people read them', () => {
     expect(stdout).toMatch(/community: OCTET STRING "public".*Counter32 INTEGER 1094861636/s);
   });
 
+  test('time ticks are days and hundredths of a second', async () => {
+    const flags = under('A ::= TimeTicks TimeTicks ::= [APPLICATION 3] INTEGER');
+    expect((await run(`--input ber ${flags}`, hex('43 04 ff ff ff ff'))).stdout).toContain('(497 d 02:27:52.95)');
+  });
+
   test('the tags of a card are told apart, and any status word is taken', async () => {
     const { stdout, status, stderr } = await run(at('card.hex'));
     expect([stdout.match(/\w+(?= \[2\])/g), status, stderr]).toEqual([

@@ -344,3 +344,29 @@ test.each([
   const at = folder({ a: root(node(1, 'Desk', [node(1, 'Inputs')])), b: second });
   expect((await run(['tree', at('a'), at('b')])).stderr).toMatch(remark);
 });
+
+test('a selection from a very large file has the labels and the template that stand in front of it', async () => {
+  const names = (side: number, label: string) =>
+    node(side, `side${side}`, [parameter(0, { identifier: 's', value: label })]);
+  const tree = (size: number) =>
+    root(
+      node(1, 'Labels', [names(1, 'Air'), names(2, 'Studio')]),
+      node(2, 'Kinds', [node(1, 'Strip', [parameter(1, { identifier: 'Gain', value: 3 })])]),
+      node(3, 'Other', [parameter(1, { identifier: 'Image', value: octets(Buffer.alloc(size)) })]),
+      node(4, 'Rack', [
+        matrix(1, { identifier: 'M', targetCount: 1, sourceCount: 1, labels: labels('1') }, undefined, {
+          5: sequence(connection(0, [0])),
+        }),
+        node(2, { identifier: 'Ch', templateReference: path('2.1') }),
+      ]),
+    );
+  const at = folder({ small: tree(1), large: tree(33e6) });
+  const [small, large] = [await run(`tree ${at('small')} --copy Rack`), await run(`tree ${at('large')} --copy Rack`)];
+  expect(large.stdout).toMatch(/Air.*Studio.*Gain = 3/s);
+  expect(large).toMatchObject({ stdout: small.stdout, stderr: '', status: 0 });
+});
+
+test('a long text is the same JSON wherever its pieces end', async () => {
+  const value = `x${'\u{1f39a}\u0001"'.repeat(40_000)}`;
+  expect((await run('tree --format json', valueAt('1', value))).json[0].value).toBe(value);
+});

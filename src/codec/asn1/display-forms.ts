@@ -5,6 +5,7 @@ import { optionName } from '../../base/naming.js';
 import { UsageError } from '../../base/problem.js';
 import { decodeUtf8, validUtf8End } from '../../base/utf8.js';
 import { listed, quoted } from '../../base/words.js';
+import { decodeInteger } from '../ber/integer.js';
 import { Universal } from '../ber/tag.js';
 import { canonicalHost } from '../endpoint.js';
 import type { AsnType } from './asn-type.js';
@@ -17,6 +18,7 @@ const LONGEST = 256;
 /** 3GPP TS 29.002 17.7.8. The last is the filler. */
 const TBCD_DIGITS = '0123456789*#abcf';
 const TBCD_PAIRS = Array.from({ length: 256 }, (_, byte) => TBCD_DIGITS[byte & 15] + TBCD_DIGITS[byte >> 4]);
+const TWO_DIGITS = Array.from({ length: 100 }, (_, number) => String(number).padStart(2, '0'));
 const INTERNATIONAL_E164 = 0x11;
 
 function withoutFiller(digits: string): string | undefined {
@@ -64,10 +66,10 @@ const READINGS = {
   counter: (bytes, start, end) => (bytes[start] >= 0x80 ? unsigned(bytes, start, end) : undefined),
   // Hundredths of a second (RFC 2578 7.1.8).
   ticks: (bytes, start, end) => {
-    const ticks = Number(unsigned(bytes, start, end));
-    return ticks < 2 ** 32
-      ? `${Math.floor(ticks / 8_640_000)} d ${new Date((ticks % 8_640_000) * 10).toISOString().slice(11, 22)}`
-      : undefined;
+    const ticks = Number(decodeInteger(bytes, start, end)) + (bytes[start] >= 0x80 ? 256 ** (end - start) : 0);
+    const part = (unit: number, count: number): string => TWO_DIGITS[Math.floor(ticks / unit) % count];
+    const clock = `${part(360_000, 24)}:${part(6000, 60)}:${part(100, 60)}.${part(1, 100)}`;
+    return ticks < 2 ** 32 ? `${Math.floor(ticks / 8_640_000)} d ${clock}` : undefined;
   },
 } satisfies Record<string, Reading>;
 

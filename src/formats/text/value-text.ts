@@ -1,6 +1,6 @@
 /** The one place that spells an encoded value for a person. */
 import { remembered } from '../../base/remember.js';
-import { decodeUtf8, prefixEnd } from '../../base/utf8.js';
+import { prefixEnd } from '../../base/utf8.js';
 import { counted } from '../../base/words.js';
 import { isDecodable } from '../../codec/ber/contents.js';
 import { decodeInteger, SHORT_INTEGER } from '../../codec/ber/integer.js';
@@ -208,7 +208,7 @@ export class ValueText {
     }
     const mark = this.startCut(out, (end - start) * 8);
     out.arcs(bytes, start, end, isAbsolute);
-    const name = isAbsolute ? oidName(decodeUtf8(out.buffer, mark, out.count)) : undefined;
+    const name = isAbsolute ? oidName(out.buffer, mark, out.count) : undefined;
     this.endCut(out, mark, end - start);
     this.writeRemark(out, name);
   }

@@ -23,6 +23,7 @@ export class Condition {
   readonly field: string;
   private readonly operator: string;
   private readonly wanted: string;
+  private readonly number: number | undefined;
 
   constructor(text: string) {
     const [, field, operator, wanted] = /^\s*([^=!<>~]*[^=!<>~\s])\s*(!=|[<>]=?|==?|~)\s*(.*?)\s*$/s.exec(text) ?? [];
@@ -33,17 +34,20 @@ export class Condition {
     this.field = field;
     this.operator = operator;
     this.wanted = wanted.replace(/^(["'])(.*)\1$/s, '$2');
+    this.number = NUMBER.test(this.wanted) ? Number(this.wanted) : undefined;
   }
 
   /** Of a field that occurs several times, one value is enough; for `!=`, none may be equal. An absent field meets nothing. */
   holdsFor(values: readonly FieldValue[]): boolean {
-    const { operator, wanted } = this;
+    const { operator, wanted, number } = this;
     if (operator === '!=') return values.length > 0 && !values.some(this.isEqual);
     if (operator[0] === '=') return values.some(this.isEqual);
     if (operator === '~')
       return values.some(({ shown, spellings }) => String(shown).includes(wanted) || spellings[1]?.includes(wanted));
     return values.some(({ shown, spellings, hasNames }) => {
-      const isNamedNumber = hasNames && NUMBER.test(wanted);
+      if (typeof shown === 'number' && number !== undefined)
+        return ORDERS[operator].includes(Math.sign(shown - number));
+      const isNamedNumber = hasNames && number !== undefined;
       return ORDERS[operator].includes(order(isNamedNumber ? spellings[0] : String(shown), wanted));
     });
   }
@@ -51,9 +55,12 @@ export class Condition {
   /** Digits that are text, such as an IMSI, keep their leading zeros. The + of an international number may be left out. */
   private readonly isEqual = ({ shown, spellings }: FieldValue): boolean => {
     const { wanted } = this;
-    if (typeof shown === 'number' && NUMBER.test(wanted)) return shown === Number(wanted);
+    if (typeof shown === 'number' && this.number !== undefined) return shown === this.number;
     return (
-      shown === wanted || shown === `+${wanted}` || spellings.includes(wanted) || spellings[0] === wanted.toLowerCase()
+      shown === wanted ||
+      shown === `+${wanted}` ||
+      spellings.includes(wanted) ||
+      spellings.at(0) === wanted.toLowerCase()
     );
   };
 }

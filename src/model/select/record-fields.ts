@@ -134,7 +134,9 @@ export class RecordFields implements ItemHandler {
     const shown = Array.isArray(value) ? value.join(' ') : (value ?? 'null');
     for (const selector of fields) {
       const index = this.selectors.indexOf(selector);
-      const spellings = index < this.compared ? spellingsOf(shape, bytes, start, end, pairsTags) : NO_SPELLINGS;
+      const isPlainNumber = typeof shown === 'number' && shape.field?.symbols === undefined;
+      const spellings =
+        index < this.compared && !isPlainNumber ? spellingsOf(shape, bytes, start, end, pairsTags) : NO_SPELLINGS;
       this.values[index].push({ shown, hasNames: shape.field?.symbols !== undefined, spellings });
     }
   }

@@ -13,5 +13,5 @@ test.each([
   ['1.3.6.1.2.1.1.3.0', 'sysUpTime.0'],
   ['2.999.1', undefined],
 ])('%s is %s', (oid, name) => {
-  expect(oidName(oid)).toBe(name);
+  expect(oidName(Buffer.from(oid), 0, oid.length)).toBe(name);
 });
