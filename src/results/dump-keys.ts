@@ -25,7 +25,7 @@ export function keysOf({ shape, innerForm, outerForm }: Item, pairsTags: boolean
   const [outerIndefinite, outerLengthSize, outerTagSize] = outer === undefined ? [] : formOf(outer, outerForm);
   return {
     tag: formatTag(outer ?? inner),
-    name: naming === undefined ? outer && field?.name : naming.name || undefined,
+    name: naming === undefined ? (outer || !pairsTags ? field?.name : undefined) : naming.name || undefined,
     alternative: naming?.names.slice(1).join('.') || undefined,
     definedType: naming?.definedType,
     type: universalType(shape.universal)?.name ?? (outer && (glowName ?? formatTag(inner))),

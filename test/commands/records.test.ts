@@ -55,6 +55,9 @@ describe('values as people read them', () => {
       0,
       expect.stringContaining('62 83'),
     ]);
+    const dump = await run(`${at('card.hex')} --format json`);
+    expect(itemsOf(dump.json).map(({ name }) => name)).toEqual(['77', '82', '9F02']);
+    expect(hexOf((await run('encode', dump.stdout)).bytes)).toBe('770d820219809f0206000000001250');
     expect(await rulesOf('', readFileSync(at('card.hex')))).toEqual(['ber/status-word']);
     expect(await rulesOf('--as ber', hex('77 04 9f 02 01 00'))).toEqual(['ber/padded-tag']);
   });

@@ -17,7 +17,6 @@ interface Listener {
   fail(cause: InputError | string, status: number): void;
 }
 
-/** @internal */
 export class Outcome {
   status: number = Exit.Fine;
   /** Whether something that was asked for is missing, so that the output must not replace a file. */

@@ -50,7 +50,7 @@ const ASCII: Glyphs = {
 
 export type Style = Colours & Glyphs;
 
-/** Without `chalk`, nothing is coloured. */
+/** @internal Without `chalk`, nothing is coloured. */
 export function makeStyle(chalk: ChalkInstance | undefined, isAscii: boolean): Style {
   const paint = (name: 'dim' | 'bold' | 'cyan' | 'blue' | 'green' | 'magenta' | 'yellow' | 'red'): Paint => {
     // The codes are taken once: a call into chalk for each piece of each line would double the time of a log.

@@ -41,6 +41,10 @@ export class PageTap implements Tap {
     const { options } = job;
     if (options.depth !== undefined)
       throw new UsageError("--depth does not cut a page; leave out the lower levels with --skip, such as '*.*.*'");
+    if (options.where !== undefined)
+      throw new UsageError(
+        '--where does not cut a page; save the records with extract --where, and make the page of those',
+      );
     if (options.listRules) throw new UsageError('--list-rules has no page; choose another --format');
     const isNarrowed = NARROWING.some((name) => options[name] !== undefined);
     this.recorder = isNarrowed ? new NarrowRecorder(this.writer, job) : new Recorder(this.writer, job.limits);
