@@ -328,8 +328,8 @@ test(
           const { stderr, status, bytes } = await run([...command.split(' '), ...args], input);
           expect(stderr).toMatch(
             status === 0
-              ? /^(.*(hidden|--skip .* may have missed).*\n)*$/
-              : /^(ember-dump: .*(is not a selector|matches nothing|nothing is left|hidden|may have missed).*\n|.*has no usable (number|path).*\n)+$/,
+              ? /^(.*(hidden|was read as|--skip .* may have missed).*\n)*$/
+              : /^(ember-dump: .*(is not a selector|matches nothing|nothing is left|hidden|was read as|may have missed).*\n|.*has no usable (number|path).*\n)+$/,
           );
           if (status === 0 && command.startsWith('extract'))
             expect((await run('check --rules ember --input ber', bytes)).status).toBe(0);
