@@ -1,6 +1,6 @@
 /** Values as people read them, where the module gives only octets or a number. */
 
-import { toHex } from '../../base/bytes.js';
+import { hexByte, toHex } from '../../base/bytes.js';
 import { optionName } from '../../base/naming.js';
 import { UsageError } from '../../base/problem.js';
 import { decodeUtf8, validUtf8End } from '../../base/utf8.js';
@@ -19,6 +19,7 @@ const LONGEST = 256;
 const TBCD_DIGITS = '0123456789*#abcf';
 const TBCD_PAIRS = Array.from({ length: 256 }, (_, byte) => TBCD_DIGITS[byte & 15] + TBCD_DIGITS[byte >> 4]);
 const TWO_DIGITS = Array.from({ length: 100 }, (_, number) => String(number).padStart(2, '0'));
+const TIME_STAMP = /^\d{4}-(0[1-9]|1[0-2])-[0-3]\dT[0-2]\d:[0-5]\d:[0-6]\d.[0-2]\d:[0-5]\d$/;
 const INTERNATIONAL_E164 = 0x11;
 
 function withoutFiller(digits: string): string | undefined {
@@ -44,14 +45,11 @@ const READINGS = {
   },
   // YYMMDDhhmmss in BCD, an ASCII sign, and the zone (3GPP TS 32.298).
   timestamp: (bytes, start, end) => {
-    const [, year, month, day, hours, minutes, seconds, sign, zoneHours, zoneMinutes] =
-      /^(\d\d)(0[1-9]|1[0-2])([0-3]\d)([0-2]\d)([0-5]\d)([0-6]\d)(2[bd])([0-2]\d)([0-5]\d)$/.exec(
-        toHex(bytes, start, end),
-      ) ?? [];
-    return (
-      year &&
-      `20${year}-${month}-${day}T${hours}:${minutes}:${seconds}${sign === '2b' ? '+' : '-'}${zoneHours}:${zoneMinutes}`
-    );
+    const sign = String.fromCharCode(bytes[start + 6]);
+    if (end - start !== 9 || (sign !== '+' && sign !== '-')) return undefined;
+    const pair = (at: number): string => hexByte(bytes[start + at]);
+    const text = `20${pair(0)}-${pair(1)}-${pair(2)}T${pair(3)}:${pair(4)}:${pair(5)}${sign}${pair(7)}:${pair(8)}`;
+    return TIME_STAMP.test(text) ? text : undefined;
   },
   ip: (bytes, start, end) =>
     end - start === 4
