@@ -1,4 +1,4 @@
-import { copyOf } from './bytes.js';
+import { copyOf, hashOf } from './bytes.js';
 
 const MAX_REMEMBERED = 16_384;
 const LONGEST_KEY = 64;
@@ -22,8 +22,7 @@ export function byBytes<Result>(
 ): (bytes: Uint8Array, start: number, end: number) => Result {
   const known = new Map<number, readonly [Uint8Array, Result]>();
   return (bytes, start, end) => {
-    let hash = end - start;
-    for (let at = start; at < end; at++) hash = (hash * 31 + bytes[at]) & 0xfffffff;
+    const hash = hashOf(bytes, start, end);
     const earlier = known.get(hash);
     if (earlier !== undefined && earlier[0].length === end - start) {
       let same = 0;

@@ -58,7 +58,7 @@ function formatOf(
   { container, dialect, framing }: InputOptions,
 ): Format | undefined {
   const isEnough = isWhole || head.length >= HEAD_SIZE;
-  if (container === undefined && framing === undefined && cdrFileHeader(head, 0, head.length)) return 'records';
+  if (container === undefined && framing === undefined && cdrFileHeader(head)) return 'records';
   if (framing !== undefined && (container ?? 'ber') === 'ber' && (isEnough || head.length >= 12)) {
     const isWrapped = container === undefined && (isCapture(head) || isGzip(head) || isText(head, true));
     if (!isWrapped) return 'records';

@@ -339,3 +339,13 @@ describe('diff of records', () => {
     ]);
   });
 });
+
+test('joined 32.297 files are read from a source that reuses its Buffer', async () => {
+  const joined = cat(...many(2000, () => CDR));
+  async function* chunks() {
+    const reused = Buffer.alloc(1000);
+    for (let at = 0; at < joined.length; at += reused.length) yield reused.subarray(0, joined.copy(reused, 0, at));
+  }
+  const { bytes, status } = await run('extract', '', { stdin: { chunks } });
+  expect([status, bytes.equals(cat(...many(2000, () => BARE)))]).toEqual([0, true]);
+});

@@ -7,17 +7,17 @@ import { berSchema } from '../ber/ber-schema.js';
 import { compareTags } from '../ber/canonical.js';
 import { isDecodable } from '../ber/contents.js';
 import type { Cursor } from '../ber/cursor.js';
-import { encodeInteger, integerPadding } from '../ber/integer.js';
+import { integerPadding } from '../ber/integer.js';
 import { nestedValueStart, readAll } from '../ber/nested.js';
 import { decodeRelativeOid, encodeRelativeOid } from '../ber/oid.js';
 import {
   bitLength,
   decimalText,
+  encodeBinaryReal,
   encodeDecimalReal,
   encodeSpecialReal,
   isBinaryReal,
   isSpecialReal,
-  packBinaryReal,
   splitBinaryReal,
 } from '../ber/real.js';
 import type { Shape } from '../ber/schema.js';
@@ -37,8 +37,7 @@ function canonicalReal(contents: Uint8Array): Uint8Array {
   const { negative, mantissa, exponent } = splitBinaryReal(contents, 0, contents.length);
   if (mantissa === 0n) return encodeSpecialReal(negative ? -0 : 0) ?? contents;
   const zeros = BigInt(bitLength(mantissa & -mantissa) - 1);
-  const signed = encodeInteger(mantissa >> zeros);
-  return packBinaryReal(negative, exponent + zeros, signed.subarray(Number(signed[0] === 0)));
+  return encodeBinaryReal({ negative, mantissa: mantissa >> zeros, exponent: exponent + zeros });
 }
 
 function canonicalBits(contents: Uint8Array, areNamed: boolean): Uint8Array {

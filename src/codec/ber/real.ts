@@ -151,13 +151,15 @@ export function packBinaryReal(negative: boolean, exponent: Integer, mantissa: U
   return Uint8Array.of((negative ? 0xc0 : 0x80) + exponentBytes.length - 1, ...exponentBytes, ...mantissa);
 }
 
-/** The canonical encoding, as CER and DER demand it. */
-export function encodeReal(value: number): Uint8Array {
-  const special = encodeSpecialReal(value);
-  if (special !== undefined) return special;
-  const { negative, mantissa, exponent } = splitDouble(value);
+/** In base 2, with the mantissa as it is given. */
+export function encodeBinaryReal({ negative, mantissa, exponent }: BinaryReal): Uint8Array {
   const signed = encodeInteger(mantissa);
   return packBinaryReal(negative, exponent, signed[0] === 0 ? signed.subarray(1) : signed);
+}
+
+/** The canonical encoding, as CER and DER demand it. */
+export function encodeReal(value: number): Uint8Array {
+  return encodeSpecialReal(value) ?? encodeBinaryReal(splitDouble(value));
 }
 
 /** The contents for a number such as `-1.50e3`, in base 10 as CER and DER write it (11.3.2). */

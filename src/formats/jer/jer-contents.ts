@@ -4,7 +4,7 @@ import { UsageError } from '../../base/problem.js';
 import { listed, quoted } from '../../base/words.js';
 import type { AsnType } from '../../codec/asn1/asn-type.js';
 import { encodeInteger } from '../../codec/ber/integer.js';
-import { encodeDecimalReal, packBinaryReal } from '../../codec/ber/real.js';
+import { encodeBinaryReal, encodeDecimalReal } from '../../codec/ber/real.js';
 import { bitStringOf, encodeBitString, setBits } from '../../codec/ber/strings.js';
 import { Universal, universalType } from '../../codec/ber/tag.js';
 import { encodedTime } from '../../codec/ber/time.js';
@@ -62,11 +62,7 @@ function realOf({ isDecimal }: Partial<AsnType>, json: unknown): Uint8Array {
   const text = value instanceof Digits ? value.text : typeof value === 'string' ? value : expected('a number', value);
   const [, sign, mantissa, exponent] = /^(-?)(\d+|0x[\da-f]+)\*2\^(-?\d{1,7})$/.exec(text) ?? [];
   if (mantissa !== undefined)
-    return packBinaryReal(
-      sign === '-',
-      Number(exponent),
-      encodeInteger(BigInt(mantissa)).filter((byte, at) => at > 0 || byte > 0),
-    );
+    return encodeBinaryReal({ negative: sign === '-', mantissa: BigInt(mantissa), exponent: BigInt(exponent) });
   // A number in quotes is one that no double holds.
   const decimal = base10 !== undefined || isDecimal || value === text ? encodeDecimalReal(text) : undefined;
   return decimal ?? fromScalar(Universal.Real, text, 0, false);

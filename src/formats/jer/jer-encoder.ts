@@ -3,7 +3,7 @@ import { concat } from '../../base/bytes.js';
 import { optionName } from '../../base/naming.js';
 import { UsageError } from '../../base/problem.js';
 import { listed } from '../../base/words.js';
-import { type AsnType, type Field, innerOf, NO_MEMBERS, OPEN } from '../../codec/asn1/asn-type.js';
+import { type AsnType, type Field, innerOf, OPEN } from '../../codec/asn1/asn-type.js';
 import { knownModuleSet } from '../../codec/asn1/known-module-set.js';
 import { encodingOf } from '../../codec/asn1/notation.js';
 import { withPicked } from '../../codec/asn1/relations.js';
@@ -163,9 +163,7 @@ class Encoding {
   private tagged(tag: Tag, json: unknown): Uint8Array {
     return encodingOf(
       tag,
-      Array.isArray(json)
-        ? this.elements(OPEN, json)
-        : contentsOf({ base: universalNumber(tag), members: NO_MEMBERS }, json),
+      Array.isArray(json) ? this.elements(OPEN, json) : contentsOf({ base: universalNumber(tag) }, json),
     );
   }
 

@@ -1,13 +1,13 @@
 /** Primitive values in the JSON Encoding Rules (X.697 20 to 40), where those differ from the `value` of a JSON dump. */
 
-import { copyOf, latin1Text } from '../../base/bytes.js';
+import { copyOf } from '../../base/bytes.js';
 import { remembered } from '../../base/remember.js';
 import { validUtf8End } from '../../base/utf8.js';
 import type { AsnType } from '../../codec/asn1/asn-type.js';
 import type { Naming } from '../../codec/asn1/value-naming.js';
 import { isDecodable } from '../../codec/ber/contents.js';
 import { decodeInteger, LONGEST_DECIMAL, SHORT_INTEGER } from '../../codec/ber/integer.js';
-import { exactReal } from '../../codec/ber/real.js';
+import { decimalText, exactReal } from '../../codec/ber/real.js';
 import { decodeText, isReadAsUtf8, setBits } from '../../codec/ber/strings.js';
 import { Universal, universalType } from '../../codec/ber/tag.js';
 import { spellingOfTime } from '../../codec/ber/time.js';
@@ -83,11 +83,12 @@ function bitsWriter(naming: Naming | undefined): ValueWriter {
 }
 
 /** A decimal value is given with all its digits, and says that it is one unless its type does (X.697 23.4). */
-function decimalText(bytes: Uint8Array, start: number, end: number, naming: Naming | undefined): string | undefined {
+function decimalJer(bytes: Uint8Array, start: number, end: number, naming: Naming | undefined): string | undefined {
+  if (start === end || bytes[start] > 3) return undefined;
   const [, sign, whole, fraction, exponent] =
-    /^ *\+?(-?)0*(\d*)[.,]?(\d*)(.*)$/.exec(latin1Text(bytes, start + 1, end)) ?? [];
+    /^ *\+?(-?)0*(\d*)[.,]?(\d*)(.*)$/.exec(decimalText(bytes, start, end)) ?? [];
   const number = `${sign}${whole || 0}${fraction && `.${fraction}`}${exponent}`;
-  if (start === end || bytes[start] > 3 || !/[1-9]/.test(whole + fraction)) return undefined;
+  if (!/[1-9]/.test(whole + fraction)) return undefined;
   const shortest = exactReal(bytes, start, end) === undefined ? String(Number(number)) : number;
   return naming?.type.isDecimal ? shortest : `{"base10Value":${shortest}}`;
 }
@@ -106,7 +107,7 @@ export function valueWriter(base: number, naming: Naming | undefined): ValueWrit
     if (!isDecodable(base, bytes, start, end) || isForeign) return writeMalformed(out, bytes, start, end);
     const text =
       layout === 'real'
-        ? decimalText(bytes, start, end, naming)
+        ? decimalJer(bytes, start, end, naming)
         : spell && toJson(spell(decodeText(base, bytes, start, end)));
     if (text === undefined) writeScalar(out, JER_SYNTAX, base, bytes, start, end, false);
     else out.writeUtf8(text);

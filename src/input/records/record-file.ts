@@ -1,5 +1,5 @@
 /** A file of records with a header in front of each. One of 3GPP TS 32.297 also has a header of its own, and is held to it. */
-import { concat, NO_BYTES } from '../../base/bytes.js';
+import { concat, copyOf, NO_BYTES } from '../../base/bytes.js';
 import { dataError, type Problem } from '../../base/problem.js';
 import { counted, grouped } from '../../base/words.js';
 import { HeldPayload } from '../../codec/payload.js';
@@ -54,7 +54,7 @@ class CdrFiles implements Stage<Uint8Array> {
       const left =
         file === undefined ? 0 : file.offset + (file.header.fileSize ?? Number.POSITIVE_INFINITY) - this.position;
       if (left === 0 && !isLast && bytes.length < LONGEST_FILE_HEADER) break;
-      const header = left === 0 ? cdrFileHeader(bytes, 0, bytes.length) : undefined;
+      const header = left === 0 ? cdrFileHeader(bytes) : undefined;
       const size = Math.min(bytes.length, header?.size ?? (left > 0 ? left : bytes.length));
       if (header !== undefined) this.begin(header);
       else if (file !== undefined) file.cutter.push(bytes, 0, size);
@@ -67,7 +67,7 @@ class CdrFiles implements Stage<Uint8Array> {
       this.position += size;
       bytes = bytes.subarray(size);
     }
-    this.pending = bytes.slice();
+    this.pending = copyOf(bytes);
   }
 
   end(isBroken: boolean): void {

@@ -71,18 +71,18 @@ export interface CdrFileHeader {
 export const CDR_FIXED_HEADER = 50;
 const UNSET = 0xffff_ffff;
 
-/** 3GPP TS 32.297 6.1.1, if the lengths in the bytes at `at` add up to such a header. */
-export function cdrFileHeader(bytes: Uint8Array, at: number, count: number): CdrFileHeader | undefined {
-  if (at + CDR_FIXED_HEADER > count || bytes[at + 4] !== 0) return undefined;
-  const [fileSize, size, records] = [0, 4, 18].map((field) => uint32At(bytes, at + field));
-  const filterEnd = CDR_FIXED_HEADER + uint16At(bytes, at + 48);
-  const extensionEnd = filterEnd + 2 + uint16At(bytes, at + filterEnd);
+/** 3GPP TS 32.297 6.1.1, if the lengths at the start of the bytes add up to such a header. */
+export function cdrFileHeader(bytes: Uint8Array): CdrFileHeader | undefined {
+  if (bytes.length < CDR_FIXED_HEADER || bytes[4] !== 0) return undefined;
+  const [fileSize, size, records] = [0, 4, 18].map((field) => uint32At(bytes, field));
+  const filterEnd = CDR_FIXED_HEADER + uint16At(bytes, 48);
+  const extensionEnd = filterEnd + 2 + uint16At(bytes, filterEnd);
   // Up to two bytes on the releases follow.
   if (![filterEnd, extensionEnd].some((end) => size >= end && size <= end + 2)) return undefined;
   return {
     size,
     fileSize: fileSize === UNSET ? undefined : fileSize,
     records: records === UNSET ? undefined : records,
-    hasLost: bytes[at + 47] !== 0,
+    hasLost: bytes[47] !== 0,
   };
 }

@@ -38,7 +38,7 @@ export class Records {
 
   constructor(
     private readonly limits: Limits,
-    private readonly store: Pick<WriteBuffer, 'buffer'> = new WriteBuffer(),
+    private readonly store = new WriteBuffer(),
   ) {}
 
   get length(): number {
@@ -47,7 +47,7 @@ export class Records {
 
   /** Keeps the top values of a payload. Damage to their structure is thrown. */
   add(given: Payload): void {
-    const store = this.store as WriteBuffer;
+    const { store } = this;
     const { dialect, cutFrom, bytes } = given;
     const start = store.count;
     if (bytes === undefined) given.read(new Rewriter(given, new BerBuilder(store), {}));
@@ -81,14 +81,14 @@ export class Records {
     for (; this.counted < index; this.counted++)
       for (const [way, word] of this.kinds[this.counted].words.entries())
         this.earlier[way].set(word, (this.earlier[way].get(word) ?? 0) + 1);
-    const stepOf = (way: number): string => {
+    const stepBy = (way: number): string => {
       const { words, count } = this.kinds[index];
       const isOnly =
         count === 1 &&
         [...this.byShape.values()].every((kind) => kind === this.kinds[index] || kind.words[way] !== words[way]);
       return isOnly ? words[way] : `${words[way]}[${this.earlier[way].get(words[way]) ?? 0}]`;
     };
-    return [stepOf(0), stepOf(1)];
+    return [stepBy(0), stepBy(1)];
   }
 
   nodes(from: number, to: number, reader: ValueReader): Indexed[] {
