@@ -1,3 +1,4 @@
+import { listUnder } from '../base/lists.js';
 import { optionName } from '../base/naming.js';
 import { UsageError } from '../base/problem.js';
 import { counted, grouped, listed } from '../base/words.js';
@@ -93,11 +94,7 @@ function selectorsFor(saved: readonly Branch[]): Selector[] {
 function restorationOf(saved: readonly Branch[], root: DeviceElement, job: Job): Change[] {
   const { changes, omissions } = new Restoration(saved, branchesOf(root), job.options.force === true);
   const byReason = new Map<string, string[]>();
-  for (const { name, reason } of omissions)
-    byReason
-      .set(reason, byReason.get(reason) ?? [])
-      .get(reason)
-      ?.push(name);
+  for (const { name, reason } of omissions) listUnder(byReason, reason, name);
   for (const [reason, names] of byReason)
     job.hint(`left out, since ${reason}: ${listed(someOf(names, job.options.full), 'and')}`);
   if (omissions.some(({ isSetting }) => isSetting)) job.outcome.raise(Exit.Invalid);

@@ -1,4 +1,5 @@
 /** The fields of one container by their tags. A question takes no longer for a container of thousands of fields. */
+import { listUnder } from '../../base/lists.js';
 import { alternativesOf, type Field } from './asn-type.js';
 
 /** The key under which the fields are listed that are a CHOICE to which a later version may add. */
@@ -26,11 +27,7 @@ export class FieldIndex {
     this.count = fields.length;
     fields.forEach(({ type, isOptional, isRequiredAddition }, index) => {
       const { paths, isExtensible } = alternativesOf(type);
-      for (const key of [...paths.keys(), ...(isExtensible ? [LATER_TAG] : [])])
-        this.byTag
-          .set(key, this.byTag.get(key) ?? [])
-          .get(key)
-          ?.push(index);
+      for (const key of [...paths.keys(), ...(isExtensible ? [LATER_TAG] : [])]) listUnder(this.byTag, key, index);
       if (!isOptional && !isList) this.required.push(index);
       if (!isOptional || isRequiredAddition) this.runEnds.push(index);
     });

@@ -1,4 +1,5 @@
 /** What the names in a module stand for: parameters, its own definitions, and imports (X.680 13, 14; X.683 8). */
+import { listUnder } from '../../base/lists.js';
 import { UsageError } from '../../base/problem.js';
 import { grouped, listed } from '../../base/words.js';
 import { arcsIn } from './arcs.js';
@@ -64,12 +65,7 @@ export class Scopes {
       }
       const imported = new Map(module.imports.flatMap((from) => from.symbols.map((name) => [name, from] as const)));
       this.symbols.set(module, { defined, imported });
-      for (const key of [module.name, oidOf(module)])
-        if (key !== undefined)
-          this.modules
-            .set(key, this.modules.get(key) ?? [])
-            .get(key)
-            ?.push(module);
+      for (const key of [module.name, oidOf(module)]) if (key !== undefined) listUnder(this.modules, key, module);
     }
   }
 

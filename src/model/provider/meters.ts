@@ -1,4 +1,5 @@
 /** The streamed values of a device that is played. */
+import { listUnder } from '../../base/lists.js';
 import { numeric, type Primitive, Real } from '../../codec/ember/primitive.js';
 import { Glow } from '../../codec/glow/dtd.js';
 import { encodeRoot, GlowRecord } from '../../codec/glow/record.js';
@@ -21,11 +22,7 @@ export class Meters {
   constructor(root: DeviceElement) {
     for (const element of subtreeOf(root)) {
       const identifier = element.isInTemplate || element.isOffline ? undefined : streamIdentifierOf(element);
-      if (identifier !== undefined)
-        this.streams
-          .set(identifier, this.streams.get(identifier) ?? [])
-          .get(identifier)
-          ?.push(element);
+      if (identifier !== undefined) listUnder(this.streams, identifier, element);
     }
   }
 

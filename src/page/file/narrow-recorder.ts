@@ -1,5 +1,7 @@
 /** Records what selectors and filters let through. People send pages to others, so the rest must not be in one at all. */
+
 import { NO_BYTES } from '../../base/bytes.js';
+import { listUnder } from '../../base/lists.js';
 import { attempt, isError, type Problem } from '../../base/problem.js';
 import { RULES } from '../../base/rules.js';
 import { BerBuilder } from '../../codec/ber/builder.js';
@@ -120,11 +122,7 @@ export class NarrowRecorder extends Recorder {
   private onceKept(place: Place, note: () => void): void {
     const { link } = place;
     if (link === undefined || this.isOfKeptDevice(place)) note();
-    else
-      this.waiting
-        .set(link, this.waiting.get(link) ?? [])
-        .get(link)
-        ?.push(note);
+    else listUnder(this.waiting, link, note);
   }
 
   private take(event: DeviceEvent): void {

@@ -1,4 +1,5 @@
 /** The items that `dump` gives for one message, in one flat list, and where their bytes lie. */
+import { listUnder } from '../../base/lists.js';
 import { attempt, type Problem } from '../../base/problem.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import { INDEFINITE } from '../../codec/ber/header.js';
@@ -85,7 +86,7 @@ export class Items implements DumpWriter {
 
   note(problem: Problem): void {
     const { last, notes } = this;
-    if (last !== undefined) notes.set(last, [...(notes.get(last) ?? []), problem]);
+    if (last !== undefined) listUnder(notes, last, problem);
   }
 
   damage(problem: Problem): void {
