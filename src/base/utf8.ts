@@ -8,8 +8,6 @@ const DECODER = new TextDecoder('utf-8', { ignoreBOM: true });
 const ENCODER = new TextEncoder();
 const RAW_BYTE_BASE = 0xdc00;
 const RAW_BYTE = /[\udc80-\udcff]/u;
-/** Up to this length a loop beats the call into the decoder. */
-const SHORT_TEXT = 12;
 /** Up to this length, room for the worst case costs less than an ArrayBuffer of the right size. */
 const POOLED_TEXT = 512;
 const RECENT_BITS = 10;
@@ -33,7 +31,8 @@ export function sequenceLength(bytes: Uint8Array, at: number, end: number): numb
 export function validUtf8End(bytes: Uint8Array, start: number, end: number): number {
   let at = start;
   while (at < end) {
-    const length = bytes[at] < 0x80 ? 1 : sequenceLength(bytes, at, end);
+    const isAscii = at + 4 <= end && (bytes[at] | bytes[at + 1] | bytes[at + 2] | bytes[at + 3]) < 0x80;
+    const length = isAscii ? 4 : sequenceLength(bytes, at, end);
     if (length === 0) break;
     at += length;
   }
@@ -51,26 +50,6 @@ export function prefixEnd(bytes: Uint8Array, start: number, end: number, count: 
     at += length;
   }
   return at;
-}
-
-/** An array of each length, to be the arguments of one call. */
-const SHORT_UNITS = Array.from({ length: SHORT_TEXT + 1 }, (_, length) => Array.from({ length }, () => 0));
-
-function decodeValid(bytes: Uint8Array, start: number, end: number): string {
-  if (end - start > SHORT_TEXT) return DECODER.decode(bytes.subarray(start, end));
-  let length = 0;
-  for (let at = start; at < end; at++) {
-    if (bytes[at] >= 0xf0) return DECODER.decode(bytes.subarray(start, end));
-    if ((bytes[at] & 0xc0) !== 0x80) length++;
-  }
-  const units = SHORT_UNITS[length];
-  for (let at = start, index = 0; at < end; at++) {
-    let code = bytes[at];
-    if (code >= 0xe0) code = ((code & 0x0f) << 12) | ((bytes[++at] & 0x3f) << 6) | (bytes[++at] & 0x3f);
-    else if (code >= 0x80) code = ((code & 0x1f) << 6) | (bytes[++at] & 0x3f);
-    units[index++] = code;
-  }
-  return String.fromCharCode.apply(undefined, units);
 }
 
 /** Trees repeat a few identifiers and formats endlessly, and comparing bytes is far cheaper than making a string. */
@@ -105,13 +84,13 @@ export function decodeUtf8(bytes: Uint8Array, start = 0, end = bytes.length): st
 }
 
 function decodeAfresh(bytes: Uint8Array, start: number, end: number): string {
-  let stop = validUtf8End(bytes, start, end);
-  if (stop === end) return decodeValid(bytes, start, end);
+  const text = DECODER.decode(bytes.subarray(start, end));
+  if (!text.includes('\ufffd')) return text;
   const units = new Uint16Array(end - start);
   let size = 0;
-  for (let at = start; at < end; at = stop + 1) {
+  for (let at = start, stop = start; at < end; at = stop + 1) {
     stop = validUtf8End(bytes, at, end);
-    const valid = decodeValid(bytes, at, stop);
+    const valid = stop > at ? DECODER.decode(bytes.subarray(at, stop)) : '';
     for (let index = 0; index < valid.length; index++) units[size++] = valid.charCodeAt(index);
     if (stop < end) units[size++] = RAW_BYTE_BASE + bytes[stop];
   }

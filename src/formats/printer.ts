@@ -60,7 +60,7 @@ export function labelsAround(text: string): [Label, Label] {
   return [new Label(before), new Label(after)];
 }
 
-const LARGEST_SMALL = 99_999_999;
+const LEAST_LARGE = 100_000_000;
 export const SPACES = 0x2020_2020;
 const MINUS = 0x2d;
 const DOT = 0x2e;
@@ -69,8 +69,10 @@ export const LINE_FEED = 0x0a;
 export const QUOTE = 0x22;
 /** Long values are written in blocks, so that the buffer need not grow. */
 const BLOCK_SIZE = 4096;
-/** The two digits of each number below 100, the first in the low byte. */
-const PAIRS = Int32Array.from({ length: 100 }, (_, value) => 0x3030 + Math.floor(value / 10) + ((value % 10) << 8));
+/** The four digits of each number below 10,000, the first in the low byte. */
+const DIGITS = new Int32Array(10_000).fill(0x3030_3030);
+for (let unit = 1, shift = 24; unit < DIGITS.length; unit *= 10, shift -= 8)
+  for (let value = unit; value < unit * 10; value++) DIGITS[value] = DIGITS[value - unit] + (1 << shift);
 /** For each byte: its two hex digits and a space. */
 export const LOWER_HEX = new Int32Array(256);
 export const UPPER_HEX = new Int32Array(256);
@@ -79,12 +81,6 @@ for (let byte = 0; byte < 256; byte++) {
   const low = byte & 15;
   UPPER_HEX[byte] = 0x20_3030 + high + (high > 9 ? 7 : 0) + ((low + (low > 9 ? 7 : 0)) << 8);
   LOWER_HEX[byte] = UPPER_HEX[byte] | 0x2020;
-}
-
-/** As a little-endian word. A branch in here would keep V8 from inlining the `setInt32` that it is the argument of. */
-function fourDigits(value: number): number {
-  const high = ((value | 0) / 100) | 0;
-  return PAIRS[high] | (PAIRS[value - high * 100] << 16);
 }
 
 /** The `store…` functions write at `at`, may spoil eight bytes behind what they write, and return where that ends. */
@@ -96,7 +92,7 @@ export function storeLabel(view: DataView, at: number, { words }: Label, size: n
 
 /** A safe integer from 0 up, with spaces in front of it up to `width`, which is at most 8. */
 export function storeInteger(view: DataView, at: number, value: number, width: number): number {
-  if (value > LARGEST_SMALL) return storeLargeInteger(view, at, value);
+  if (value >= LEAST_LARGE) return storeLargeInteger(view, at, value);
   // V8 divides as integers only what it knows to be an int32.
   const small = value | 0;
   const high = (small / 10_000) | 0;
@@ -109,27 +105,29 @@ export function storeInteger(view: DataView, at: number, value: number, width: n
     view.setInt32(at + 4, SPACES, true);
     start += width - size;
   }
-  view.setInt32(start, fourDigits(lead) >> (32 - leadSize * 8), true);
-  if (high > 0) view.setInt32(start + leadSize, fourDigits(small - high * 10_000), true);
+  view.setInt32(start, DIGITS[lead] >> (32 - leadSize * 8), true);
+  if (high > 0) view.setInt32(start + leadSize, DIGITS[small - high * 10_000], true);
   return start + size;
 }
 
 function storeLargeInteger(view: DataView, at: number, value: number): number {
-  const low = (value % (LARGEST_SMALL + 1)) | 0;
-  return storeEightDigits(view, storeInteger(view, at, ((value - low) / (LARGEST_SMALL + 1)) | 0, 0), low);
+  // Near 2^53 the quotient may be rounded up. `%` would be exact, and takes longer than all the rest.
+  const rounded = (value / LEAST_LARGE) | 0;
+  const high = rounded * LEAST_LARGE > value ? rounded - 1 : rounded;
+  return storeEightDigits(view, storeInteger(view, at, high, 0), value - high * LEAST_LARGE);
 }
 
 /** With zeros in front. */
 export function storeEightDigits(view: DataView, at: number, value: number): number {
   const high = ((value | 0) / 10_000) | 0;
-  view.setInt32(at, fourDigits(high), true);
-  view.setInt32(at + 4, fourDigits((value | 0) - high * 10_000), true);
+  view.setInt32(at, DIGITS[high], true);
+  view.setInt32(at + 4, DIGITS[(value | 0) - high * 10_000], true);
   return at + 8;
 }
 
 /** One character, and then two digits. */
 export function storePair(view: DataView, at: number, character: number, value: number): number {
-  view.setInt32(at, (PAIRS[value] << 8) | character, true);
+  view.setInt32(at, ((DIGITS[value] >> 8) & ~0xff) | character, true);
   return at + 3;
 }
 
@@ -169,7 +167,7 @@ export class Printer extends WriteBuffer {
   /** A number of at most `count` digits, from 1 to 4, with zeros in front. */
   digits(value: number, count: number): void {
     this.reserve(count);
-    this.view.setInt32(this.count, fourDigits(value) >> (32 - count * 8), true);
+    this.view.setInt32(this.count, DIGITS[value] >> (32 - count * 8), true);
     this.count += count;
   }
 
@@ -187,7 +185,7 @@ export class Printer extends WriteBuffer {
     this.count = storeInteger(this.view, this.count, whole, 0);
     if (fraction === 0) return;
     this.buffer[this.count] = DOT;
-    this.view.setInt32(this.count + 1, fourDigits(fraction), true);
+    this.view.setInt32(this.count + 1, DIGITS[fraction], true);
     for (this.count += 5; this.buffer[this.count - 1] === ZERO; ) this.count--;
   }
 
@@ -196,16 +194,15 @@ export class Printer extends WriteBuffer {
     for (let at = start, arcStart = start; at < end; at++) {
       if (bytes[at] >= 0x80) continue;
       let arc = at === arcStart ? bytes[at] : decodeBase128(bytes, arcStart, at + 1);
-      if (arcStart > start) {
-        this.writeByte(DOT);
-      } else if (isAbsolute) {
-        const first = firstArc(arc);
-        this.integer(first);
-        this.writeByte(DOT);
+      this.reserve(24);
+      let { count } = this;
+      if (isAbsolute && arcStart === start) {
+        this.buffer[count++] = ZERO + firstArc(arc);
         arc = secondArc(arc);
       }
-      if (typeof arc === 'number') this.integer(arc);
-      else this.writeUtf8(formatInteger(arc));
+      if (isAbsolute || arcStart > start) this.buffer[count++] = DOT;
+      this.count = typeof arc === 'number' ? storeInteger(this.view, count, arc, 0) : count;
+      if (typeof arc !== 'number') this.writeUtf8(formatInteger(arc));
       arcStart = at + 1;
     }
   }

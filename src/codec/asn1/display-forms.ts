@@ -5,13 +5,13 @@ import { optionName } from '../../base/naming.js';
 import { UsageError } from '../../base/problem.js';
 import { decodeUtf8, validUtf8End } from '../../base/utf8.js';
 import { listed, quoted } from '../../base/words.js';
-import { decodeInteger } from '../ber/integer.js';
+import { decodeUnsigned } from '../ber/integer.js';
 import { Universal } from '../ber/tag.js';
 import { canonicalHost } from '../endpoint.js';
 import type { AsnType } from './asn-type.js';
 
 /** Each gives `undefined` for bytes that are not of its form. */
-type Reading = (bytes: Uint8Array, start: number, end: number) => string | undefined;
+export type Reading = (bytes: Uint8Array, start: number, end: number) => string | undefined;
 
 /** Longer contents are no number, address or time. */
 const LONGEST = 256;
@@ -19,6 +19,7 @@ const LONGEST = 256;
 const TBCD_DIGITS = '0123456789*#abcf';
 const TBCD_PAIRS = Array.from({ length: 256 }, (_, byte) => TBCD_DIGITS[byte & 15] + TBCD_DIGITS[byte >> 4]);
 const TWO_DIGITS = Array.from({ length: 100 }, (_, number) => String(number).padStart(2, '0'));
+const AFTER_COLON = TWO_DIGITS.map((digits) => `:${digits}`);
 const TIME_STAMP = /^\d{4}-(0[1-9]|1[0-2])-[0-3]\dT[0-2]\d:[0-5]\d:[0-6]\d.[0-2]\d:[0-5]\d$/;
 const INTERNATIONAL_E164 = 0x11;
 
@@ -33,7 +34,7 @@ const tbcd: Reading = (bytes, start, end) => {
   return withoutFiller(digits);
 };
 
-const unsigned: Reading = (bytes, start, end) => String(BigInt(`0x${toHex(bytes, start, end)}`));
+const unsigned: Reading = (bytes, start, end) => String(decodeUnsigned(bytes, start, end));
 
 const READINGS = {
   tbcd,
@@ -64,10 +65,14 @@ const READINGS = {
   counter: (bytes, start, end) => (bytes[start] >= 0x80 ? unsigned(bytes, start, end) : undefined),
   // Hundredths of a second (RFC 2578 7.1.8).
   ticks: (bytes, start, end) => {
-    const ticks = Number(decodeInteger(bytes, start, end)) + (bytes[start] >= 0x80 ? 256 ** (end - start) : 0);
-    const part = (unit: number, count: number): string => TWO_DIGITS[Math.floor(ticks / unit) % count];
-    const clock = `${part(360_000, 24)}:${part(6000, 60)}:${part(100, 60)}.${part(1, 100)}`;
-    return ticks < 2 ** 32 ? `${Math.floor(ticks / 8_640_000)} d ${clock}` : undefined;
+    let ticks = 0;
+    for (let at = start; at < end; at++) ticks = ticks * 256 + bytes[at];
+    if (ticks >= 2 ** 32) return undefined;
+    const seconds = (ticks / 100) | 0;
+    const minutes = (seconds / 60) | 0;
+    const hours = (minutes / 60) | 0;
+    const clock = TWO_DIGITS[hours % 24] + AFTER_COLON[minutes % 60] + AFTER_COLON[seconds % 60];
+    return `${(hours / 24) | 0} d ${clock}.${TWO_DIGITS[(ticks - seconds * 100) | 0]}`;
   },
 } satisfies Record<string, Reading>;
 
@@ -104,12 +109,9 @@ const STANDARD_NAMES: readonly (readonly [RegExp, base: number, DisplayForm])[] 
 export const standardForm = (name: string, { base, form }: AsnType): DisplayForm | undefined =>
   form === undefined ? STANDARD_NAMES.find(([names, ofBase]) => base === ofBase && names.test(name))?.[2] : undefined;
 
-export function displayOf(
-  form: DisplayForm | undefined,
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-): string | undefined {
-  const fits = start < end && (end - start <= LONGEST || form === 'text' || form === 'hex');
-  return form !== undefined && fits ? READINGS[form](bytes, start, end) : undefined;
+/** How contents of this form are read. */
+export function readingOf(form: DisplayForm): Reading {
+  const reading: Reading = READINGS[form];
+  const longest = form === 'text' || form === 'hex' ? Number.POSITIVE_INFINITY : LONGEST;
+  return (bytes, start, end) => (start < end && end - start <= longest ? reading(bytes, start, end) : undefined);
 }

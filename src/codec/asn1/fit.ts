@@ -3,7 +3,6 @@ import { attempt, isError } from '../../base/problem.js';
 import type { RuleName } from '../../base/rules.js';
 import { BerReader } from '../ber/ber-reader.js';
 import { isDecodable } from '../ber/contents.js';
-import { decodeOid, formatArcs } from '../ber/oid.js';
 import type { Names } from '../ber/schema.js';
 import { Universal } from '../ber/tag.js';
 import { ReadBuffer } from '../io/read-buffer.js';
@@ -18,7 +17,8 @@ export interface Fit {
   strangers: number;
   /** Whether the bytes ended inside a value, or were no BER. */
   brokenBy: string | undefined;
-  firstOid: string | undefined;
+  /** Where the contents of the first OID start and end. */
+  firstOid: readonly [number, number] | undefined;
 }
 
 export interface Trial {
@@ -53,14 +53,14 @@ export function measureFit(names: Names, sample: Uint8Array, { isSingle, maxValu
     while (fit.values < maxValues && !isHopeless(fit) && reader.next()) {
       if (reader.isAtEnd) continue;
       const { shape, start, end, isContainer } = reader.item;
-      const type = namingOf(shape)?.type;
+      const naming = namingOf(shape);
       if (shape.isPiece) continue;
       fit.values++;
-      if (type === undefined) fit.strangers++;
-      if (type !== undefined && type.tag !== undefined) fit.named++;
+      if (naming === undefined) fit.strangers++;
+      if (naming?.isOpen === false) fit.named++;
       else if (isContainer) reader.skipContents();
-      if (type?.base === Universal.ObjectIdentifier && isDecodable(type.base, reader.bytes, start, end))
-        fit.firstOid ??= formatArcs(decodeOid(reader.bytes, start, end));
+      if (shape.base === Universal.ObjectIdentifier && naming?.isOpen === false)
+        fit.firstOid ??= isDecodable(shape.base, sample, start, end) ? [start, end] : undefined;
     }
   })?.rule;
   return fit;

@@ -1,6 +1,8 @@
 /** The formats that are named without a module, if a value fits one fully or nearly. */
+
 import type { EncodingRules } from '../ber/canonical.js';
 import { statedEnd } from '../ber/extent.js';
+import { decodeOid, formatArcs } from '../ber/oid.js';
 import type { Names } from '../ber/schema.js';
 import type { Dialect, Namer } from '../glow/dialect.js';
 import { measureFit, SAMPLE_SIZE, type Trial } from './fit.js';
@@ -8,9 +10,9 @@ import { knownModuleSet } from './known-module-set.js';
 import { dialectsOf } from './type-states.js';
 
 const ANY_OID = /./;
-const NO_OID = /^/;
+const NO_OID = undefined;
 /** Each type, and what the first OID in it must be, since a few tags alone may fit by chance. */
-const FORMATS: Readonly<Record<string, RegExp>> = {
+const FORMATS: Readonly<Record<string, RegExp | undefined>> = {
   Certificate: ANY_OID,
   CertificateList: ANY_OID,
   CertificationRequest: ANY_OID,
@@ -51,7 +53,7 @@ interface Format {
   readonly dialect: Dialect;
   /** For a value that nearly fits. A dump marks its misfits, and `check` does not hold them against it. */
   readonly near: Dialect;
-  readonly firstOid: RegExp;
+  readonly firstOid: RegExp | undefined;
 }
 
 let formats: readonly Format[] | undefined;
@@ -73,7 +75,9 @@ function misfitsOf({ strict, firstOid }: Format, sample: Uint8Array): number {
   const isSound = fit.brokenBy === undefined || (fit.brokenBy === 'ber/truncated' && sample.length >= SAMPLE_SIZE);
   const count = Math.max(fit.misfits, fit.strangers);
   const isNear = count <= NEAR.misfits && fit.named >= count * NEAR.namedPerMisfit;
-  return isSound && isNear && firstOid.test(fit.firstOid ?? '') ? count : Number.POSITIVE_INFINITY;
+  const hasOid =
+    firstOid === undefined || firstOid.test(fit.firstOid ? formatArcs(decodeOid(sample, ...fit.firstOid)) : '');
+  return isSound && isNear && hasOid ? count : Number.POSITIVE_INFINITY;
 }
 
 /** Chooses for each value of one input. */

@@ -5,7 +5,7 @@ import type { Item } from '../ber/item.js';
 import type { Field, Shape } from '../ber/schema.js';
 import { formatTag, Universal } from '../ber/tag.js';
 import type { Field as AsnField, AsnType } from './asn-type.js';
-import { displayOf } from './display-forms.js';
+import { type Reading, readingOf } from './display-forms.js';
 
 export class Naming implements Field {
   /** The field, and then each alternative of an untagged CHOICE that leads to the value. */
@@ -20,6 +20,10 @@ export class Naming implements Field {
   /** Never a CHOICE. */
   readonly type: AsnType;
   readonly definedType: string | undefined;
+  /** Whether the module leaves the type open, as with ANY. */
+  readonly isOpen: boolean;
+  /** Gives the value as people read it, if its type has a form. */
+  readonly displayOf: Reading | undefined;
 
   /** `path` is the alternatives that lead from the field to the value. */
   constructor(
@@ -37,11 +41,8 @@ export class Naming implements Field {
     this.name = this.names[0] ?? '';
     this.isItem = this.name === '';
     this.symbols = type.names;
-  }
-
-  /** The value as people read it, if its type has a form. */
-  displayOf(bytes: Uint8Array, start: number, end: number): string | undefined {
-    return displayOf(this.type.form, bytes, start, end);
+    this.isOpen = type.tag === undefined;
+    this.displayOf = type.form && readingOf(type.form);
   }
 
   /** The name of a number. */

@@ -17,7 +17,6 @@ import { type DumpWriter, PerSender, PerShape } from '../dump-writer.js';
 import { toJson } from '../escape.js';
 import { Escaping, Label, LOWER_HEX, type Printer, QUOTE } from '../printer.js';
 import { type Syntax, writeScalar } from '../scalar-writer.js';
-import { crcOfJson } from './readings.js';
 
 export const JSON_SYNTAX: Syntax = {
   quote: new Label('"'),
@@ -41,6 +40,10 @@ const UNUSED_BITS = new Label(',"unusedBits":');
 const NESTED_CRC = new Label(',"nestedCrc":');
 const NESTED = new Label(',"nested":[');
 const END_OF_MESSAGE = new Label('}\n');
+const [DECODED, DISPLAY] = ['decoded', 'display'].map((name) => ({
+  key: new Label(`,"${name}":`),
+  crcKey: new Label(`,"${name}Crc":`),
+}));
 const kindLabel = remembered((kind: string) => new Label(`,"kind":"${kind}"`));
 
 /** The keys and values of an object, to go inside another. */
@@ -103,8 +106,8 @@ export class JsonDump implements DumpWriter {
     this.startItem(reader);
     this.writeValue(shape.universal, bytes, start, end, reader.schema.pairsTags);
     if (shape.field instanceof Naming) {
-      this.writeReading('decoded', decodedOf(shape, bytes, start, end));
-      this.writeReading('display', shape.field.displayOf(bytes, start, end));
+      this.writeReading(DECODED, decodedOf(shape, bytes, start, end));
+      this.writeReading(DISPLAY, shape.field.displayOf?.(bytes, start, end));
     }
     if (elementName !== undefined) out.put(this.names(elementName));
     if (!holdsBer) return;
@@ -148,10 +151,19 @@ export class JsonDump implements DumpWriter {
     this.isItemOpen = false;
   }
 
-  private writeReading(key: string, decoded: Decoded | undefined): void {
+  /** The CRC is that of `crcOfJson`, taken from the bytes as they are written. */
+  private writeReading({ key, crcKey }: typeof DECODED, decoded: Decoded | undefined): void {
     if (decoded === undefined) return;
-    const json = toJson(decoded);
-    this.out.writeUtf8(`,"${key}":${json},"${key}Crc":${crcOfJson(json)}`);
+    const { out } = this;
+    const json = Number.isSafeInteger(decoded) ? '' : toJson(decoded);
+    out.put(key);
+    out.reserve(json.length * 3 + 24);
+    const start = out.count;
+    if (json === '') out.integer(decoded as number);
+    else out.writeUtf8(json);
+    const crc = crc16(out.buffer, start, out.count);
+    out.put(crcKey);
+    out.integer(crc);
   }
 
   private writeValue(type: number, bytes: Uint8Array, start: number, end: number, isEmber: boolean): void {

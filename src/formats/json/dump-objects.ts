@@ -74,7 +74,7 @@ export class ObjectDump implements DumpWriter {
     addContents(item, reader);
     const decoded = shape.field instanceof Naming ? decodedOf(shape, reader.bytes, start, end) : undefined;
     if (decoded !== undefined) [item.decoded, item.decodedCrc] = [plain(decoded), crcOfJson(toJson(decoded))];
-    const display = namingOf(shape)?.displayOf(reader.bytes, start, end);
+    const display = namingOf(shape)?.displayOf?.(reader.bytes, start, end);
     if (display !== undefined) [item.display, item.displayCrc] = [display, crcOfJson(toJson(display))];
     if (elementName !== undefined) item.element = wellFormed(elementName);
     if (!holdsBer) return;

@@ -1,4 +1,5 @@
 /** The default dump: one line an item, with offset, length, tags, names and value. */
+
 import { isError, type Problem } from '../../base/problem.js';
 import { remembered } from '../../base/remember.js';
 import { namingOf } from '../../codec/asn1/value-naming.js';
@@ -11,7 +12,7 @@ import type { Message, Place } from '../../codec/message.js';
 import type { S101Packet } from '../../codec/s101/decoder.js';
 import { type DumpWriter, PerShape } from '../dump-writer.js';
 import { forTerminal } from '../escape.js';
-import { Label, LINE_FEED, type Printer, printed } from '../printer.js';
+import { Label, LINE_FEED, labelsAround, type Printer, printed } from '../printer.js';
 import { Gutter } from './gutter.js';
 import { Headings, packetHeading } from './headings.js';
 import { fieldText, shapeText, typeText } from './shape-text.js';
@@ -40,6 +41,7 @@ export class TextDump implements DumpWriter {
   private readonly values: ValueText;
   private readonly headings: Headings;
   private readonly names: (name: string) => Label;
+  private readonly aroundName: readonly [Label, Label];
   private readonly omitted: Label;
   private readonly holdsBer: Label;
   private readonly endOfContents: Label;
@@ -59,6 +61,7 @@ export class TextDump implements DumpWriter {
     this.values = new ValueText(style, options.full);
     this.headings = new Headings(out, style);
     this.names = remembered((name) => new Label(this.values.remark(style.name(forTerminal(name)))));
+    this.aroundName = labelsAround(this.values.remark(style.name('\0')));
     this.omitted = new Label(` ${style.dim(style.ellipsis)}\n`);
     this.holdsBer = new Label(`${style.dim(' (holds BER)')}\n`);
     this.endOfContents = new Label(`${this.gutter.colourEnd}${style.dim('end of contents')}\n`);
@@ -177,8 +180,11 @@ export class TextDump implements DumpWriter {
   private writeValue(out: Printer, { item, bytes }: Cursor): void {
     const { shape, start, end } = item;
     this.values.write(out, shape.base, bytes, start, end, this.dialect, shape.field?.symbols);
-    const display = namingOf(shape)?.displayOf(bytes, start, end);
-    if (display !== undefined) out.writeUtf8(this.values.remark(this.style.name(forTerminal(display))));
+    const display = namingOf(shape)?.displayOf?.(bytes, start, end);
+    if (display === undefined) return;
+    out.put(this.aroundName[0]);
+    out.writeUtf8(forTerminal(display));
+    out.put(this.aroundName[1]);
   }
 
   private addEnding(endings: Line['endings'], reader: Cursor): Label {

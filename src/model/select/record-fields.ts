@@ -121,7 +121,7 @@ export class RecordFields implements ItemHandler {
     const { shape, offset } = reader.item;
     const { pairsTags } = this.schema;
     const naming = namingOf(shape);
-    const named = naming?.displayOf(bytes, start, end) ?? (naming?.symbols && decodedOf(shape, bytes, start, end));
+    const named = naming?.displayOf?.(bytes, start, end) ?? (naming?.symbols && decodedOf(shape, bytes, start, end));
     const value = named ?? toScalar(shape.base, bytes, start, end, pairsTags);
     if (value === undefined)
       this.onDamage(

@@ -182,7 +182,7 @@ export class ItemList implements Listing<ItemRow> {
     if (isOpened) return shape.inner.constructed ? text : text + style.dim(' (holds BER)');
     const contents = this.bytes.subarray(contentOffset - this.origin, innerEnd - this.origin);
     const value = values.of(shape.base, contents, this.message.payload.dialect, shape.field?.symbols);
-    const display = namingOf(shape)?.displayOf(contents, 0, contents.length);
+    const display = namingOf(shape)?.displayOf?.(contents, 0, contents.length);
     return `${text} ${value}${values.remark(this.nameFor(node) ?? (display && style.name(forTerminal(display))))}`;
   }
 
