@@ -1,13 +1,25 @@
 /** Judges the stream entries of one connection against its subscriptions. */
+
 import { duration } from '../../base/words.js';
 import type { Place } from '../../codec/message.js';
 import { type Coverage, timeBetween } from '../conversation/coverage.js';
 import type { DeviceEvent, RequestEvent } from '../conversation/event.js';
 import type { DeviceElement } from '../device/element.js';
+import type { Stream } from '../device/stream.js';
 import { numberOf, type Verdicts } from './verdicts.js';
 
 type Command = RequestEvent & { readonly element: DeviceElement };
 type Entry = Extract<DeviceEvent, { event: 'stream' }>;
+
+/** What the commands so far say about a stream that is not subscribed. */
+interface Standing {
+  /** That of the stream when this was worked out. */
+  readonly version: number;
+  readonly element: DeviceElement | undefined;
+  /** The latest Unsubscribe of any of its parameters, and whether each of them has had one. */
+  readonly request: Place | undefined;
+  readonly isAllEnded: boolean;
+}
 
 export class StreamWatch {
   /** The latest Subscribe or Unsubscribe of each path, with its place in their order. */
@@ -15,6 +27,8 @@ export class StreamWatch {
   private count = 0;
   /** The streams that have been found to be subscribed, since the last Unsubscribe. */
   private readonly wanted = new Set<number>();
+  /** The others, since the last command. One entry may hold thousands of meters, and comes many times a second. */
+  private readonly unwanted = new Map<number, Standing>();
   private hasHadEntries = false;
   private lastUnsubscribe: Place | undefined = undefined;
   private hasUnknownSubscriptions = false;
@@ -28,6 +42,7 @@ export class StreamWatch {
   command(command: Command): void {
     const { event, element, place } = command;
     this.commands.set(element.path, [command, this.count++]);
+    this.unwanted.clear();
     if (event === 'subscribe') {
       this.hasUnknownSubscriptions ||= element.kind !== 'parameter' || !element.hasAllFields;
     } else {
@@ -39,26 +54,20 @@ export class StreamWatch {
   entry({ streamIdentifier, stream, place, offset }: Entry): void {
     if (this.wanted.has(streamIdentifier)) return;
     const { coverage, verdicts } = this;
-    const parameters = [...(stream?.parameters ?? [])];
-    const latest = parameters.map((parameter) => this.latestFor(parameter));
+    const standing = this.standingOf(streamIdentifier, stream);
     this.hasHadEntries = true;
-    if (latest.some((command) => command?.event === 'subscribe')) {
+    if (standing === undefined) {
       this.wanted.add(streamIdentifier);
       verdicts.meet('subscription');
       return;
     }
-    const [element] = parameters;
-    const ended = latest.filter((command) => command !== undefined);
-    const request = ended.reduce<Place | undefined>(
-      (last, { place }) => ((last?.number ?? 0) > (place.number ?? 0) ? last : place),
-      undefined,
-    );
+    const { element, request, isAllEnded } = standing;
     // A packed entry may also hold a parameter that the input has not described.
     const mayHoldOthers = element === undefined || element.traits.hasDescriptor;
     const isCertain = coverage.showsAllOf('consumer')
       ? !(mayHoldOthers && this.hasUnknownSubscriptions)
       : request !== undefined &&
-        ended.length === parameters.length &&
+        isAllEnded &&
         !mayHoldOthers &&
         coverage.lossAfter(request, coverage.sideOf('consumer')) === undefined;
     if (!isCertain) {
@@ -86,6 +95,23 @@ export class StreamWatch {
   hasDeclined(element: DeviceElement, since: Place): boolean {
     const command = this.commands.size > 0 ? this.latestFor(element) : undefined;
     return command?.event === 'unsubscribe' && (command.place.number ?? 0) >= (since.number ?? 0);
+  }
+
+  /** Gives nothing for a stream that is subscribed. */
+  private standingOf(identifier: number, stream: Stream | undefined): Standing | undefined {
+    const version = stream?.version ?? 0;
+    const known = this.unwanted.get(identifier);
+    if (known?.version === version) return known;
+    const parameters = [...(stream?.parameters ?? [])];
+    const ended = parameters.flatMap((parameter) => this.latestFor(parameter) ?? []);
+    if (ended.some(({ event }) => event === 'subscribe')) return undefined;
+    const request = ended.reduce<Place | undefined>(
+      (last, { place }) => ((last?.number ?? 0) > (place.number ?? 0) ? last : place),
+      undefined,
+    );
+    const standing = { version, element: parameters[0], request, isAllEnded: ended.length === parameters.length };
+    this.unwanted.set(identifier, standing);
+    return standing;
   }
 
   /** The latest command on the element or on one above it. */

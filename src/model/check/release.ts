@@ -82,8 +82,8 @@ export class Releaser {
   private drop(element: DeviceElement, isWithParent: boolean): void {
     if (element.children !== undefined) this.siblings.forget(element);
     const stream = this.device.streamOf(element);
-    if (stream?.parameters.delete(element) && stream.parameters.size === 0)
-      this.device.streams.delete(stream.identifier);
+    stream?.leave(element);
+    if (stream?.parameters.size === 0) this.device.streams.delete(stream.identifier);
     const { parent, number } = element;
     if (isWithParent || parent === undefined) return;
     this.siblings.addReleased(parent, number);

@@ -1,5 +1,7 @@
 /** One device, merged from what its provider has said. */
+
 import { toHex } from '../../base/bytes.js';
+import { entryUnder } from '../../base/lists.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
 import { CONTENTS_TAG, Key } from '../../codec/glow/dtd.js';
 import { asInteger, asText, GlowRecord, Raw } from '../../codec/glow/record.js';
@@ -170,7 +172,7 @@ export class Device {
 
   private detach(element: DeviceElement): void {
     for (const gone of subtreeOf(element)) {
-      this.streamOf(gone)?.parameters.delete(gone);
+      this.streamOf(gone)?.leave(gone);
       this.outdated.delete(gone);
     }
     element.state.version++;
@@ -184,7 +186,7 @@ export class Device {
   }
 
   private clearContents(element: DeviceElement): void {
-    this.streamOf(element)?.parameters.delete(element);
+    this.streamOf(element)?.leave(element);
     element.clearContents();
     if (element.extras !== undefined) element.extras.routing = undefined;
   }
@@ -207,19 +209,13 @@ export class Device {
     if (state.hasTemplates) state.version++;
     const streamIdentifier = asInteger(contents.get(Key.streamIdentifier));
     if (streamIdentifier === undefined || streamIdentifier === current?.identifier) return;
-    current?.parameters.delete(element);
+    current?.leave(element);
     if (element.isInTemplate) this.hasStreamedTemplates = true;
     else this.join(element, streamIdentifier);
   }
 
   private join(parameter: DeviceElement, identifier: number): void {
-    let stream = this.streams.get(identifier);
-    if (stream === undefined) {
-      stream = new Stream(identifier);
-      this.streams.set(identifier, stream);
-    }
-    stream.settle();
-    stream.parameters.add(parameter);
+    entryUnder(this.streams, identifier, () => new Stream(identifier)).join(parameter);
   }
 
   /** A parameter that only a template describes becomes an element of its own once it has a value of its own. */
@@ -246,11 +242,7 @@ export class Device {
   }
 }
 
-/** Tells devices apart: one for each provider address and slot. */
-function deviceKey({ link, s101 }: Message): string {
-  return `${link?.labelOf('provider') ?? ''} ${s101?.slot ?? 0}`;
-}
-
+/** One device for each provider address and slot. */
 export class Devices {
   /** If set, the children of a node for which it is false are passed over. */
   reaches: ((node: DeviceElement) => boolean) | undefined = undefined;
@@ -264,21 +256,13 @@ export class Devices {
     return device;
   }
 
-  private find(message: Message): Device {
-    const { link, s101 } = message;
-    if (
-      this.last !== undefined &&
-      this.last.link === link &&
-      this.last.device.slot === (s101?.slot ?? 0) &&
-      link?.isCertain
-    )
-      return this.last.device;
-    const key = deviceKey(message);
-    let device = this.known.get(key);
-    if (device === undefined) {
-      device = new Device(message.link?.labelOf('provider'), message.s101?.slot ?? 0, this.reaches);
-      this.known.set(key, device);
-    }
+  private find({ link, s101 }: Message): Device {
+    const { last } = this;
+    const slot = s101?.slot ?? 0;
+    if (last !== undefined && last.link === link && last.device.slot === slot && link?.isCertain !== false)
+      return last.device;
+    const address = link?.labelOf('provider');
+    const device = entryUnder(this.known, `${address ?? ''} ${slot}`, () => new Device(address, slot, this.reaches));
     this.last = { link, device };
     return device;
   }

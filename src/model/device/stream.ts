@@ -52,11 +52,24 @@ export const streamIdentifierOf = (parameter: DeviceElement): number | undefined
 
 /** The parameters that share a `streamIdentifier`. */
 export class Stream {
-  readonly parameters = new Set<DeviceElement>();
+  private readonly members = new Set<DeviceElement>();
+  readonly parameters: ReadonlySet<DeviceElement> = this.members;
+  /** Goes up whenever a parameter joins or leaves. */
+  version = 0;
   /** Meters come many times a second, so an entry is unpacked only when the values are needed. */
   latest: Primitive | undefined = undefined;
 
   constructor(readonly identifier: number) {}
+
+  join(parameter: DeviceElement): void {
+    this.settle();
+    this.members.add(parameter);
+    this.version++;
+  }
+
+  leave(parameter: DeviceElement): void {
+    if (this.members.delete(parameter)) this.version++;
+  }
 
   settle(): void {
     const { latest } = this;

@@ -28,7 +28,7 @@ export class Snapshots {
     if (known !== undefined && isSame) return known;
     const meters = new Map(Array.from(live.parameters, (meter) => [meter, this.ofElement(meter)]));
     const snapshot = { stream: new Stream(live.identifier), meters };
-    for (const copy of meters.values()) snapshot.stream.parameters.add(copy);
+    for (const copy of meters.values()) snapshot.stream.join(copy);
     this.streams.set(live, snapshot);
     return snapshot;
   }

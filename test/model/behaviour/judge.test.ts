@@ -275,6 +275,16 @@ describe('two consumers', () => {
   });
 });
 
+test('a stream is judged anew when a command comes, or a parameter joins it', async () => {
+  const entry = [PROVIDER, streams([7, 1])];
+  const joins = [PROVIDER, root(parameter('1.2.1', { identifier: 'Twin', value: 0, streamIdentifier: 7 }))];
+  const breachesIn = async (...steps) =>
+    (await findingsOf(after(entry, entry, ...steps, entry))).find(({ rule }) => rule === 'provider/stream').count;
+  expect(await breachesIn()).toBe(3);
+  expect(await breachesIn([CONSUMER, on(parameter, '1.4', 30)])).toBe(2);
+  expect(await breachesIn([CONSUMER, on(node, '1.2', 30)], entry, joins)).toBe(3);
+});
+
 test('a cached value beside a command is one event', async () => {
   const events = await eventsOf(after([CONSUMER, on(parameter, '1.1', 30, { value: 0 })]));
   expect(events.filter(({ path }) => path === '1.1')).toMatchObject([{ event: 'subscribe', value: 0 }]);
