@@ -294,6 +294,10 @@ describe('--rules der', () => {
     ['BIT STRING { a(0), b(1) }', '03 03 00 40 00', '03 02 06 40'],
     ['BIT STRING', '03 02 04 ff', '03 02 04 f0'],
     ['REAL', '09 03 a0 01 02', '09 03 80 05 01'],
+    // An exponent of four bytes or more has its count in front of it (X.690 8.5.7.4 d).
+    ['REAL', '09 09 83 04 04 01 01 01 01 01 01', '09 09 83 04 04 01 01 01 01 01 01'],
+    ['REAL', '09 05 82 7f ff ff 02', '09 07 83 04 00 80 00 00 01'],
+    ['REAL', '09 08 c3 05 01 00 00 00 00 04', '09 08 c3 05 01 00 00 00 02 01'],
     ['GeneralizedTime', text(0x18, '20260101003000.50+0100'), text(0x18, '20251231233000.5Z')],
     ['UTCTime', text(0x17, '2601011230Z'), text(0x17, '260101123000Z')],
   ])('%s', async (type, ber, der) => {

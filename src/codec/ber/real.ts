@@ -1,4 +1,4 @@
-/** REAL as X.690 8.5 has it. Ember+ shares the layout but not the meaning of the exponent: see ember/real.ts. */
+/** REAL as X.690 8.5 has it. Ember+ shares the layout but not the meaning of the exponent: see ember-real.ts. */
 import { latin1Text, NO_BYTES } from '../../base/bytes.js';
 import { encodeUtf8 } from '../../base/utf8.js';
 import { decodeInteger, decodeUnsigned, encodeInteger, formatInteger, type Integer } from './integer.js';
@@ -148,7 +148,9 @@ export function splitDouble(value: number): BinaryReal {
 
 export function packBinaryReal(negative: boolean, exponent: Integer, mantissa: Uint8Array): Uint8Array {
   const exponentBytes = encodeInteger(exponent);
-  return Uint8Array.of((negative ? 0xc0 : 0x80) + exponentBytes.length - 1, ...exponentBytes, ...mantissa);
+  const [first, size] = [negative ? 0xc0 : 0x80, exponentBytes.length];
+  // More than three bytes of exponent have their count in front of them (8.5.7.4 d).
+  return Uint8Array.from([...(size > 3 ? [first + 3, size] : [first + size - 1]), ...exponentBytes, ...mantissa]);
 }
 
 /** In base 2, with the mantissa as it is given. */

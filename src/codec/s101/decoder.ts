@@ -76,11 +76,11 @@ const PART_OVERHEAD = 16;
 /** As it stands in the frame: low byte first. */
 export const formatCrc = (crc: number): string => `${hexByte(crc & 0xff)} ${hexByte(crc >> 8)}`;
 
-/** Turns one direction of an S101 stream into messages. Does no I/O. Payloads are copies, and stay valid. */
 /** By its problem, the start of a frame whose CRC is wrong, without its escapes. */
 export const damagedFrames = new WeakMap<Problem, Uint8Array>();
 const LONGEST_SHOWN = 1100;
 
+/** Turns one direction of an S101 stream into messages. Does no I/O. Payloads are copies, and stay valid. */
 export class S101Decoder {
   /** @internal With `frame`, `broken` and `stray`, this is what the deframer calls. */
   readonly tail: ((frame: Frame) => void) | undefined;
