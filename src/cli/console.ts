@@ -3,6 +3,7 @@
 import { tmpdir } from 'node:os';
 import { type Problem, UsageError } from '../base/problem.js';
 import { byteSize, counted } from '../base/words.js';
+import { recogniseDialect } from '../codec/glow/dialect.js';
 import type { Place } from '../codec/message.js';
 import type { CommandName } from '../commands/catalogue.js';
 import type { ByteInput, Document, Frontend, Input, Serving } from '../commands/job/frontend.js';
@@ -32,6 +33,9 @@ const PROGRESS_AFTER = 65_536;
 const STEADY_AFTER = 512 * 1024;
 
 export const writesFile = ({ output = STDIN, split }: Options): boolean => output !== STDIN || split !== undefined;
+
+const isSavedTree = (head: Uint8Array): boolean =>
+  recognise(head, false) === 'ber' && recogniseDialect(head, 0, head.length).isGlow;
 
 function refuseAsOutput(input: string): never {
   throw new UsageError(`${input} is both an input and the output, and would be harmed; name another output`);
@@ -90,7 +94,7 @@ export class Console implements Frontend {
     const same = inputs.find((input) => input instanceof FileSource && this.isOutput(input.file));
     if (same !== undefined) {
       // A saved device may be saved again, but a capture holds more than its tree.
-      const isRewrite = (): boolean => isRewriter || (format === 'ber' && recognise(headOf(path), false) === 'ber');
+      const isRewrite = (): boolean => isRewriter || (format === 'ber' && isSavedTree(headOf(path)));
       this.isInPlace = path !== STDIN && !isStream(path) && isRewrite();
       if (!this.isInPlace) refuseAsOutput(same.name);
     }

@@ -3,7 +3,8 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { describe, expect, test } from 'vitest';
-import { node, octets, root, valueAt } from '../../support/bytes.js';
+import { cat, node, octets, root, valueAt } from '../../support/bytes.js';
+import { pcapOf } from '../../support/capture.js';
 import { folder, run, shell, start } from '../../support/cli.js';
 import { needsProgram } from '../../support/needs.js';
 
@@ -100,6 +101,22 @@ describe.skipIf(process.platform === 'win32')('on POSIX', () => {
     const { at, status, stderr } = after(`ln desk.pcap twin; ember-dump ${args}`);
     expect([status, fs.readFileSync(at('desk.pcap'))]).toEqual([2, CAPTURE]);
     expect(stderr).toContain('is both an input and the output');
+  });
+
+  test('a capture is not replaced by its tree, however late its Ember+ begins', async () => {
+    const snoop = fs.readFileSync('test/cases/captures/snoop.bin');
+    // A snoop record has two lengths of its packet, its own length, and three more words (RFC 1761).
+    const other = cat('00002000 00002000 00002018', Buffer.alloc(12 + 0x2000));
+    const quiet = pcapOf([Buffer.alloc(0x2000)]);
+    const files = {
+      snoop: cat(snoop.subarray(0, 16), other, snoop.subarray(16)),
+      banner: cat(Buffer.from('Welcome\n'), quiet, CAPTURE),
+    };
+    const at = folder(files);
+    for (const [name, bytes] of Object.entries(files)) {
+      const { status } = await run(['tree', at(name), '--format', 'ber', '-o', at(name)]);
+      expect([name, status, fs.readFileSync(at(name)).equals(bytes)]).toEqual([name, 2, true]);
+    }
   });
 
   test.each(['extract in', 'extract < in', 'tree in --format ber'])('%s rewrites in place, through a link', (args) => {
