@@ -1,14 +1,16 @@
 /** What `set`, `call` and the probes share: one device, and a script that talks to it. */
+
 import { UsageError } from '../base/problem.js';
 import type { Line, Script } from '../model/live/line.js';
 import type { Selector } from '../model/select/selector.js';
 import type { Input } from './job/frontend.js';
+import { isDevice } from './job/frontend.js';
 import type { Job } from './job/job.js';
 import { Exit } from './job/outcome.js';
 
 export function deviceOf({ reader: { inputs } }: Job, what: string): Input {
   const [device] = inputs;
-  if (inputs.length !== 1 || !('read' in device))
+  if (inputs.length !== 1 || !isDevice(device))
     throw new UsageError(`${what} needs one live device, such as tcp://desk`);
   return device;
 }

@@ -34,6 +34,8 @@ export type Input = (ByteInput | MessageInput) & {
   leftOut?: number;
 };
 
+export const isDevice = (input: Input): boolean => 'read' in input && input.isLive;
+
 /** What an option such as `schema` refers to. */
 export interface Document {
   readonly name: string;

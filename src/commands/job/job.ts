@@ -9,6 +9,7 @@ import { Selector } from '../../model/select/selector.js';
 import type { CommandName } from '../catalogue.js';
 import type { Options } from '../options/options.js';
 import type { Frontend, Input, System } from './frontend.js';
+import { isDevice } from './frontend.js';
 import { InputReader } from './input-reader.js';
 import type { Interrupt } from './interrupt.js';
 import { MessageFilter } from './message-filter.js';
@@ -25,7 +26,7 @@ export const selectorsOf = ({ copy = [], skip = [], asn1 = [] }: Options): Selec
 export function checkLiveOptions(command: CommandName, { reader: { inputs }, options }: Job): void {
   if (command === 'serve') return;
   const { follow, listen, record, duration } = options;
-  const devices = inputs.filter((input) => 'read' in input && input.isLive).length;
+  const devices = inputs.filter(isDevice).length;
   const refuse = (flag: string, need: string): never => {
     throw new UsageError(`${optionName(flag)} needs ${need}, such as tcp://desk`);
   };

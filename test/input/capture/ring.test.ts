@@ -97,3 +97,11 @@ test('diff compares two files of a ring', async () => {
   const { json } = await read('diff', cutAt(recordsOf(captureOf(reports(2))), [4]));
   expect(json).toMatchObject([{ change: 'changed', before: 0, after: 1 }]);
 });
+
+test('a ring is no device to probe', async () => {
+  const at = folder({ ...cutAt(SESSION, [10]) });
+  expect(await run(['check', '--probe', at('0'), at('1')])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('needs one live device'),
+  });
+});
