@@ -1,4 +1,5 @@
 /** The formats of `dump`. */
+import { optionName } from '../base/naming.js';
 import { type Problem, UsageError } from '../base/problem.js';
 import type { Place } from '../codec/message.js';
 import type { DumpWriter } from './dump-writer.js';
@@ -26,7 +27,10 @@ export async function dumpWriterFor(
   onMisfit: (problem: Problem, place: Place) => void,
 ): Promise<DumpWriter> {
   if (format === 'jer') {
-    if (depth !== undefined) throw new UsageError('--depth does not cut --format jer; leave fields out with --skip');
+    if (depth !== undefined)
+      throw new UsageError(
+        `${optionName('--depth')} does not cut ${optionName('--format', 'jer')}; leave fields out with ${optionName('--skip')}`,
+      );
     return new (await import('./jer/dump-jer.js')).JerDump(out, onMisfit);
   }
   if (format === 'json') return new (await import('./json/dump-json.js')).JsonDump(out);

@@ -66,12 +66,9 @@ async function play<Source>(
   const refuseDamage = (problem: ReportedProblem): void => {
     if (problem.severity === 'error' && device === undefined) throw new DataError(problem);
   };
-  const given = {
-    listen: 0,
-    onProblem: refuseDamage,
-    ...options,
-    signal: AbortSignal.any([closing.signal, signal ?? closing.signal]),
-  };
+  const given = { listen: 0, onProblem: refuseDamage, ...options, signal: closing.signal };
+  signal?.throwIfAborted();
+  signal?.addEventListener('abort', () => closing.abort(signal.reason), { signal: closing.signal });
   const results = resultsOf<Source, LogEvent | Serving>(platform, 'serve', [source], given);
   let device: Serving | undefined;
   device = (await results.next()).value as Serving | undefined;

@@ -24,6 +24,8 @@ const REASONS: Readonly<Record<string, string>> = {
   EBUSY: 'it is in use',
   EMFILE: 'too many files and connections are open',
   EIO: 'input/output error',
+  EADDRINUSE: 'the port is in use',
+  EADDRNOTAVAIL: 'this computer has no such address',
   ECONNREFUSED: 'connection refused; is a provider listening on that port?',
   ECONNRESET: 'the connection was reset',
   ETIMEDOUT: 'timed out',

@@ -7,7 +7,7 @@ import type { AddressInfo } from 'node:net';
 import { parentPort, workerData } from 'node:worker_threads';
 import { formatEndpoint } from '../../codec/endpoint.js';
 import type { Side } from '../../codec/message.js';
-import { codeOf, reasonOf } from '../failure.js';
+import { reasonOf } from '../failure.js';
 import { CONSUMER, type Ends, endpointOf, microseconds, PROVIDER } from './addresses.js';
 import { BackgroundWriter } from './background-writer.js';
 import { Backlog, type RelayEvent } from './backlog.js';
@@ -24,10 +24,6 @@ export interface ThreadData {
 /** Milliseconds. Waking the main thread for each packet would take the processor from the traffic. */
 const BATCH_INTERVAL = 10;
 const CATCH_UP_INTERVAL = 100;
-const LISTEN_REASONS: Readonly<Record<string, string>> = {
-  EADDRINUSE: 'the port is in use',
-  EADDRNOTAVAIL: 'this computer has no such address',
-};
 
 const { route, waiting, recording } = workerData as ThreadData;
 const batch: RelayEvent[] = [];
@@ -79,7 +75,7 @@ server.on('listening', () => {
   backlog.post({ kind: 'listening', address: formatEndpoint(endpointOf(address, port)) });
 });
 server.on('error', (error) => {
-  const reason = LISTEN_REASONS[codeOf(error) ?? ''] ?? reasonOf(error);
+  const reason = reasonOf(error);
   if (server.listening) refuse(`cannot accept a consumer: ${reason}`);
   else backlog.post({ kind: 'failed', message: `cannot listen on ${formatEndpoint(route.listener)}: ${reason}` });
 });
