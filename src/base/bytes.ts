@@ -1,7 +1,8 @@
 /** Small operations on byte arrays. */
 
 export const NO_BYTES = new Uint8Array(0);
-const HEX_PAIRS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+export const hexByte = (byte: number): string => byte.toString(16).padStart(2, '0');
+const HEX_PAIRS = Array.from({ length: 256 }, (_, byte) => hexByte(byte));
 const HEX_DIGITS = Uint8Array.from('0123456789abcdef', (digit) => digit.charCodeAt(0));
 const ASCII = new TextDecoder();
 /** Up to this many bytes, joining strings beats the call into the decoder. */
@@ -92,10 +93,6 @@ export function toHex(bytes: Uint8Array, start = 0, end = bytes.length): string 
 
 export function spacedHex(bytes: Uint8Array, start = 0, end = bytes.length): string {
   return hexText(bytes, start, end, 3);
-}
-
-export function hexByte(byte: number): string {
-  return byte.toString(16).padStart(2, '0');
 }
 
 const digitValue = (code: number): number => (code & 15) + (code >> 6) * 9;

@@ -50,3 +50,17 @@ export function attempt(action: () => void): Problem | undefined {
     throw error;
   }
 }
+
+export function refuse(why: string): never {
+  throw new UsageError(why);
+}
+
+/** What `action` gives, or what `instead` makes of its UsageError. Any other error is passed on. */
+export function unlessRefused<Result>(action: () => Result, instead: (refusal: UsageError) => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof UsageError) return instead(error);
+    throw error;
+  }
+}

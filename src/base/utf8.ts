@@ -115,8 +115,3 @@ export function encodeUtf8(text: string): Uint8Array {
 export function rawByteOf(code: number): number | undefined {
   return code >= RAW_BYTE_BASE + 0x80 && code <= RAW_BYTE_BASE + 0xff ? code - RAW_BYTE_BASE : undefined;
 }
-
-/** Replaces each lone surrogate with U+FFFD, for formats that cannot hold one. */
-export function wellFormed(text: string): string {
-  return text.replace(/\p{Surrogate}/gu, '\ufffd');
-}

@@ -1,7 +1,7 @@
 /** How a primitive value is spelt in JSON and XML, in both directions. */
 import { fromHex, NO_BYTES, sameBytes, toHex } from '../base/bytes.js';
 import { UsageError } from '../base/problem.js';
-import { validUtf8End, wellFormed } from '../base/utf8.js';
+import { validUtf8End } from '../base/utf8.js';
 import { isCanonicalReal } from './ber/canonical.js';
 import { isDecodable } from './ber/contents.js';
 import {
@@ -80,7 +80,7 @@ export function toScalar(
     case 'real':
       return realValue(...readReal(bytes, start, end, isEmber));
     case 'text':
-      return wellFormed(decodeText(type, bytes, start, end));
+      return decodeText(type, bytes, start, end).toWellFormed();
     case 'null':
       return null;
     case 'oid':
@@ -121,7 +121,7 @@ function parseReal(word: string): number {
 export function fromScalar(type: number, value: Scalar, unusedBits: number, isEmber: boolean): Uint8Array {
   const layout = universalType(type)?.layout ?? 'octets';
   if (layout === 'text') {
-    return typeof value === 'string' && value === wellFormed(value) ? encodeText(type, value) : expected('a string');
+    return typeof value === 'string' && value.isWellFormed() ? encodeText(type, value) : expected('a string');
   }
   const word = typeof value === 'number' ? formatReal(value) : String(value).trim().toLowerCase();
   const arcs = (): Integer[] => parseArcs(word) ?? expected('numbers with dots between them');

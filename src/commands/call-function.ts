@@ -1,5 +1,5 @@
 import { optionName } from '../base/naming.js';
-import { UsageError } from '../base/problem.js';
+import { refuse, UsageError } from '../base/problem.js';
 import { duration, listed, quoted } from '../base/words.js';
 import type { Primitive } from '../codec/ember/primitive.js';
 import { asText, recordsIn } from '../codec/glow/record.js';
@@ -8,7 +8,7 @@ import type { DeviceElement } from '../model/device/element.js';
 import { symbolIn } from '../model/device/traits.js';
 import { rawText, typeOfValue } from '../model/display/display.js';
 import { elementsNamed, NoMatch, noMatch, selectorFor } from '../model/plan/assignment.js';
-import { plainValue, refuse } from '../model/plan/wire-value.js';
+import { plainValue } from '../model/plan/wire-value.js';
 import { invoke } from '../model/write/writer.js';
 import { afterWalk, deviceOf } from './device-job.js';
 import type { Job } from './job/job.js';

@@ -1,8 +1,9 @@
 /** What `tree` and `diff` share: inputs merged into devices, and cut down by the options. */
 
-import { commandName } from '../base/naming.js';
+import { commandName, optionName } from '../base/naming.js';
 import type { Problem } from '../base/problem.js';
-import { attempt } from '../base/problem.js';
+import { attempt, refuse } from '../base/problem.js';
+import { listed } from '../base/words.js';
 import type { Message, Place } from '../codec/message.js';
 import { LoneRequests } from '../model/compare/lone-requests.js';
 import { MergedInputs } from '../model/compare/merged-inputs.js';
@@ -13,6 +14,7 @@ import { isGlowMessage, mergeMessage } from '../model/device/merge.js';
 import type { GlowVisitor } from '../model/device/visitor.js';
 import { isWritable } from '../model/display/display.js';
 import { Selection } from '../model/select/selection.js';
+import { deviceTitle, type Trees } from '../results/output.js';
 import type { Job } from './job/job.js';
 import type { FilteredSink } from './job/message-filter.js';
 
@@ -20,6 +22,14 @@ const usesTemplates = ({ element }: Branch): boolean => element.bases().length >
 
 const cutsInstance = ({ element, children, isAncestor, omitted }: Branch): boolean =>
   element.bases().length > 0 && (isAncestor || children.length + omitted < childrenOf(element).length);
+
+/** `lead` goes in front of their number. */
+export function refuseSeveral(trees: Trees, lead: string): void {
+  if (trees.length <= 1) return;
+  const titles = trees.slice(0, 5).map(([device]) => deviceTitle(device));
+  const options = ['--host', '--port', '--message'].map((flag) => optionName(flag));
+  refuse(`${lead} ${trees.length}: ${listed(titles, 'and')}; pick one with ${listed(options, 'or')}`);
+}
 
 export class DeviceReader implements FilteredSink {
   readonly selection: Selection;
@@ -34,8 +44,8 @@ export class DeviceReader implements FilteredSink {
   constructor(
     private readonly job: Job,
     readonly devices = new Devices(),
-    private readonly visitorFor = (message: Message): GlowVisitor | undefined =>
-      message.sender === undefined ? this.requests : undefined,
+    private readonly visitorsFor = ({ sender }: Message): GlowVisitor[] =>
+      sender === undefined ? [this.requests] : [],
   ) {
     this.selection = new Selection(job.selectors, job.limits);
     this.inputs = new MergedInputs(devices, job.hint);
@@ -52,7 +62,7 @@ export class DeviceReader implements FilteredSink {
     if (device === undefined) return;
     this.selection.prepare(message, (kept) =>
       mergeMessage(kept, device, {
-        visitor: this.visitorFor(message),
+        visitors: this.visitorsFor(message),
         onProblem: (problem) => this.problem(problem, message),
       }),
     );

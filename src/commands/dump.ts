@@ -1,3 +1,4 @@
+import { listUnder } from '../base/lists.js';
 import { attempt } from '../base/problem.js';
 import { type Message, type Place, receiverLabel, senderLabel } from '../codec/message.js';
 import type { S101Packet } from '../codec/s101/decoder.js';
@@ -43,11 +44,7 @@ async function showItems(job: Job, selection: Selection, query: RecordQuery): Pr
   function showPacket(packet: S101Packet, place: Place): void {
     if (!job.filter.passes(place)) return;
     if (options.message === undefined) writer.packet(packet, place);
-    else
-      waiting
-        .set(directionOf(place), waiting.get(directionOf(place)) ?? [])
-        .get(directionOf(place))
-        ?.push([packet, place]);
+    else listUnder(waiting, directionOf(place), [packet, place]);
   }
 
   /** Ends the packets of the message, and returns the root of its device, from which names are taken. */

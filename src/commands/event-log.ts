@@ -6,7 +6,14 @@ import type { GlowRecord } from '../codec/glow/record.js';
 import type { InputSink, LinkChange, Message, Place, Role } from '../codec/message.js';
 import { Judge } from '../model/behaviour/judge.js';
 import { type Breach, blameFor, Verdicts } from '../model/behaviour/verdicts.js';
-import { answerTime, closerOf, type DeviceEvent, isRefusal, unpackEvent } from '../model/conversation/event.js';
+import {
+  answerTime,
+  closerOf,
+  type DeviceEvent,
+  isBaselessSilence,
+  isRefusal,
+  unpackEvent,
+} from '../model/conversation/event.js';
 import { type Follower, Timeline } from '../model/conversation/timeline.js';
 import type { Devices } from '../model/device/device.js';
 import type { DeviceElement } from '../model/device/element.js';
@@ -163,11 +170,8 @@ export class EventLog implements InputSink {
   private readonly take = (event: DeviceEvent): void => {
     const { job, hidden } = this;
     const { options } = job;
-    if (!job.filter.passes(event.place) || !this.isWanted(event)) return;
+    if (!job.filter.passes(event.place) || !this.isWanted(event) || isBaselessSilence(event)) return;
     if (event.ending !== undefined && (options.sender !== undefined || options.message !== undefined)) return;
-    // An input that holds only one party's messages says nothing about answers.
-    const isOpen = event.event === 'unanswered' || event.event === 'uncertain';
-    if (isOpen && event.place.link?.endpoints === undefined && event.place.time === undefined) return;
     if (options.problems) {
       if (isTrouble(event, numberOf(options, 'slow'))) this.showIfSelected(event);
     } else if (event.event === 'stream' && !options.streams) hidden.streams++;

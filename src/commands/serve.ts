@@ -1,15 +1,12 @@
-import { optionName } from '../base/naming.js';
-import { UsageError } from '../base/problem.js';
+import { refuse } from '../base/problem.js';
 import { listed } from '../base/words.js';
 import type { DeviceElement } from '../model/device/element.js';
 import { Assignment } from '../model/plan/assignment.js';
 import { misfitOf } from '../model/plan/change.js';
-import { refuse } from '../model/plan/wire-value.js';
 import { Faults } from '../model/provider/faults.js';
 import { Provider } from '../model/provider/provider.js';
 import { cutDownTo, RecordedCalls } from '../model/provider/served-tree.js';
-import { deviceTitle } from '../results/output.js';
-import { DeviceReader } from './device-reader.js';
+import { DeviceReader, refuseSeveral } from './device-reader.js';
 import { EventLog } from './event-log.js';
 import { checkSelectors } from './job/ending.js';
 import { forwardingTo } from './job/forwarding.js';
@@ -32,19 +29,11 @@ export async function serve(job: Job): Promise<void> {
   const faults = new Faults(options.fault ?? []);
   const calls = new RecordedCalls();
   const source = job.part(job.reader.inputs, { ...options, listen: undefined, record: undefined, duration: undefined });
-  const reader = new DeviceReader(source, undefined, calls.visitorFor);
+  const reader = new DeviceReader(source, undefined, ({ link }) => (link === undefined ? [] : [calls.visitorOn(link)]));
   await source.reader.readAll(reader);
   reader.endInput();
   const trees = reader.trees();
-  if (trees.length > 1) {
-    const titles = listed(
-      trees.slice(0, 5).map(([device]) => deviceTitle(device)),
-      'and',
-    );
-    throw new UsageError(
-      `the source has ${trees.length} devices: ${titles}; pick one with ${optionName('--host')}, ${optionName('--port')} or ${optionName('--message')}`,
-    );
-  }
+  refuseSeveral(trees, 'one device can be played, and the source has');
   const isUsable = checkSelectors(source) && outcome.status !== Exit.Trouble && !job.interrupt.isRaised;
   if (isUsable && trees.length === 0) outcome.fail(reader.whyEmpty() ?? 'nothing is selected', Exit.Invalid);
   if (!isUsable || trees.length === 0) return frontend.finish(false);

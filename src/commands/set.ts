@@ -1,4 +1,4 @@
-import { listUnder } from '../base/lists.js';
+import { countUnder, listUnder } from '../base/lists.js';
 import { optionName } from '../base/naming.js';
 import { UsageError } from '../base/problem.js';
 import { counted, grouped, listed } from '../base/words.js';
@@ -116,7 +116,7 @@ export async function set(job: Job): Promise<void> {
   const counts = new Map<string, number>();
   const report = (written: Written): void => {
     const word = written.outcome === 'planned' ? 'not sent' : written.outcome;
-    counts.set(word, (counts.get(word) ?? 0) + 1);
+    countUnder(counts, word);
     if (written.outcome !== 'done' && written.outcome !== 'unchanged') outcome.raise(Exit.Invalid);
     output.written(written);
   };

@@ -1,9 +1,8 @@
 import { optionName } from '../base/naming.js';
 import { UsageError } from '../base/problem.js';
-import { listed } from '../base/words.js';
 import { encodeDevice } from '../model/device/save.js';
-import { deviceTitle, type Trees } from '../results/output.js';
-import { DeviceReader } from './device-reader.js';
+import type { Trees } from '../results/output.js';
+import { DeviceReader, refuseSeveral } from './device-reader.js';
 import { EventLog } from './event-log.js';
 import { checkSelectors, endBytes, endResults } from './job/ending.js';
 import { forwardingTo } from './job/forwarding.js';
@@ -12,15 +11,7 @@ import { Exit } from './job/outcome.js';
 import { reachOf } from './reach.js';
 
 function save(job: Job, trees: Trees, isApplied: boolean): void {
-  if (trees.length > 1) {
-    const titles = listed(
-      trees.slice(0, 5).map(([device]) => deviceTitle(device)),
-      'and',
-    );
-    throw new UsageError(
-      `a Root holds one device, and the input has ${trees.length}: ${titles}; pick one with ${optionName('--host')}, ${optionName('--port')} or ${optionName('--message')}`,
-    );
-  }
+  refuseSeveral(trees, 'a Root holds one device, and the input has');
   for (const [{ root }, branches] of trees) job.outlet.bytes.write(encodeDevice(root, branches, isApplied));
 }
 

@@ -1,5 +1,3 @@
-/** Rows of RFC 4180 that a spreadsheet opens rightly, and in which text from the data stays text. */
-import { wellFormed } from '../base/utf8.js';
 import { forTerminal, toJson } from './escape.js';
 import type { Printer } from './printer.js';
 
@@ -14,7 +12,7 @@ const MISREAD_DIGITS = /^(-?\d{12,}|0\d+|\d+[eE]\d+)$/;
 const MISREAD_PATH = /^\d+\.\d*0$/;
 
 function textCell(text: string, isPath: boolean): string {
-  const safe = wellFormed(text).replace(/[^ -~\n]+/g, forTerminal);
+  const safe = text.toWellFormed().replace(/[^ -~\n]+/g, forTerminal);
   const isMisread = (FORMULA.test(safe) && !MEASURE.test(safe)) || (isPath ? MISREAD_PATH : MISREAD_DIGITS).test(safe);
   const cell = isMisread ? `'${safe}` : safe;
   return /[",;\n]|^ | $/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;

@@ -1,6 +1,6 @@
 /** Keeps text from the data text: nothing in it may move a cursor, turn a line around, or close a quote. */
 import { hexByte } from '../base/bytes.js';
-import { rawByteOf, wellFormed } from '../base/utf8.js';
+import { rawByteOf } from '../base/utf8.js';
 
 /** Controls, line separators, direction marks and other invisible formatting, and bytes that were not UTF-8. */
 const UNSAFE =
@@ -40,7 +40,7 @@ export const inQuotes = (text: string): string => `"${forQuotes(text)}"`;
 export function toJson(value: unknown): string {
   const json = JSON.stringify(value);
   const valid = json.includes('\\ud')
-    ? JSON.stringify(value, (_, part) => (typeof part === 'string' ? wellFormed(part) : part))
+    ? JSON.stringify(value, (_, part) => (typeof part === 'string' ? part.toWellFormed() : part))
     : json;
   return BEYOND_ASCII.test(valid) ? valid.replace(ANY_UNSAFE, unicodeEscape) : valid;
 }

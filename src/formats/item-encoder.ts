@@ -1,7 +1,8 @@
 /** Turns the items of a JSON or XML dump back into BER. A mistake in an item is a UsageError, which the caller places. */
+
 import { fromHex } from '../base/bytes.js';
 import { depthError } from '../base/limits.js';
-import { UsageError } from '../base/problem.js';
+import { refuse, UsageError } from '../base/problem.js';
 import { quoted } from '../base/words.js';
 import { BerBuilder } from '../codec/ber/builder.js';
 import type { HeaderForm } from '../codec/ber/header.js';
@@ -52,10 +53,6 @@ const isFormWord = (type: string): boolean =>
 const isGlowName = (name: string): boolean => [ROOT, ...GLOW_FIELDS].some((field) => field.name === name);
 const innerNumberOf = (tag: Tag): number =>
   tag.tagClass === TagClass.Application ? InnerNumber.FirstApplication + Number(tag.tagNumber) : universalNumber(tag);
-
-function mistake(message: string): never {
-  throw new UsageError(message);
-}
 
 export const overruled = (taken: string, left: string): string =>
   `"${taken}" and "${left}" disagree, and "${taken}" was taken`;
@@ -109,22 +106,22 @@ export class ItemEncoder {
     const tag =
       item.tag === undefined
         ? undefined
-        : (parseTag(item.tag) ?? mistake(`${quoted(item.tag)} is not a tag such as C-2`));
+        : (parseTag(item.tag) ?? refuse(`${quoted(item.tag)} is not a tag such as C-2`));
     const isOneTag = item.type !== undefined && isFormWord(item.type);
     const named =
       item.type === undefined || isOneTag
         ? undefined
-        : (typeTag(item.type) ?? mistake(`unknown type ${quoted(item.type)}`));
+        : (typeTag(item.type) ?? refuse(`unknown type ${quoted(item.type)}`));
     if (!item.sharesOuter || !this.current.isOuterOpen) this.closeOuter();
     if (!this.isEmber || item.bare || isOneTag || tag?.tagClass === TagClass.Universal) {
       // Where the tag only repeats a universal type, an edit of the type is the one that was meant.
       const only = tag === undefined || (tag.tagClass === TagClass.Universal && named !== undefined) ? named : tag;
       if (tag !== undefined && named !== undefined && !sameTag(tag, named))
         this.doubt(only === named ? overruled('type', 'tag') : overruled('tag', 'type'));
-      return [only ?? mistake('an item needs a "tag" or a "type"'), undefined];
+      return [only ?? refuse('an item needs a "tag" or a "type"'), undefined];
     }
     const [outer, field] = this.outerOf(item, tag, named);
-    const inner = named ?? impliedType(field, isContainer, item.value) ?? mistake('this item needs a "type"');
+    const inner = named ?? impliedType(field, isContainer, item.value) ?? refuse('this item needs a "type"');
     if (!this.current.isOuterOpen) this.builder.start(outer, item.outerForm, !item.outerPrimitive);
     this.current.isOuterOpen = true;
     return [inner, field];
@@ -144,7 +141,7 @@ export class ItemEncoder {
       if (isTop) return [tag, tag.tagClass === TagClass.Application && tag.tagNumber === 0 ? ROOT : byName];
       const byTag = tag.tagClass === TagClass.Context ? type?.fields[Number(tag.tagNumber)] : undefined;
       if (byName !== undefined && byName !== byTag)
-        mistake(`"name" is ${byName.name} and "tag" is not C-${byName.tag}; delete the one that is out of date`);
+        refuse(`"name" is ${byName.name} and "tag" is not C-${byName.tag}; delete the one that is out of date`);
       return [tag, byTag];
     }
     // The items of a collection, and the root, need no name: there is only one that they can have.
@@ -153,7 +150,7 @@ export class ItemEncoder {
     if (field === undefined) {
       const choice =
         type === undefined ? '' : `; the fields here are ${type.fields.map((known) => known.name).join(', ')}`;
-      mistake(
+      refuse(
         `${name === undefined ? 'this item needs a "name" or a "tag"' : `unknown field ${quoted(name)}`}${choice}`,
       );
     }
@@ -161,17 +158,17 @@ export class ItemEncoder {
   }
 
   private contents({ value, hex, unusedBits = 0 }: Item, type: number, field: GlowField | undefined): Uint8Array {
-    const original = hex === undefined ? undefined : (fromHex(hex) ?? mistake('"hex" must be pairs of hex digits'));
+    const original = hex === undefined ? undefined : (fromHex(hex) ?? refuse('"hex" must be pairs of hex digits'));
     if (value === undefined)
       return (
-        original ?? (type === Universal.Null ? new Uint8Array(0) : mistake('an item needs a "value" or "children"'))
+        original ?? (type === Universal.Null ? new Uint8Array(0) : refuse('an item needs a "value" or "children"'))
       );
     if (original !== undefined) {
       const said = toScalar(type, original, 0, original.length, this.isEmber);
       const sameBits = type !== Universal.BitString || (original[0] ?? 0) === unusedBits;
       if (said === undefined ? value === '' : this.spell(type, said) === value && sameBits) return original;
       if (typeof value === 'string' && value.includes('\ufffd'))
-        mistake(
+        refuse(
           '"value" and "hex" disagree, and the value has U+FFFD in the place of bytes; write the characters that are meant, or delete "hex"',
         );
       this.doubt(overruled('value', 'hex'));
@@ -181,7 +178,7 @@ export class ItemEncoder {
       return fromScalar(type, symbolic ?? value, unusedBits, this.isEmber);
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      return mistake(`${quoted(String(value))} is no ${universalType(type)?.name ?? 'contents'}: ${error.message}`);
+      return refuse(`${quoted(String(value))} is no ${universalType(type)?.name ?? 'contents'}: ${error.message}`);
     }
   }
 }

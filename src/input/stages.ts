@@ -30,15 +30,10 @@ export function captureStage(head: Uint8Array, dispatcher: Dispatcher): Stage<Ui
   };
 }
 
-/** A link that has no addresses, for streams that were saved or pasted. */
-export function plainConversation(dispatcher: Dispatcher, isMixed: boolean): Conversation {
-  const link = new Link();
-  link.isMixed = isMixed;
-  return new Conversation(dispatcher, () => link, { fromStart: false, isUnproven: false });
-}
-
 export function s101Stage(dispatcher: Dispatcher): Stage<Uint8Array> {
-  const conversation = plainConversation(dispatcher, true);
+  const link = new Link();
+  link.isMixed = true;
+  const conversation = new Conversation(dispatcher, () => link, { fromStart: false, isUnproven: false });
   return {
     push: (bytes) => conversation.streams[0].data(bytes, undefined),
     end: () => conversation.end('endOfInput', undefined),

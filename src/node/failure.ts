@@ -1,8 +1,6 @@
 /** The failures of the system, in plain words. */
 import { SystemError } from '../commands/job/outcome.js';
 
-export { InputError, SystemError } from '../commands/job/outcome.js';
-
 /** The reader of the output has gone, as `head` does. */
 export class ClosedOutput extends Error {}
 

@@ -1,4 +1,5 @@
 /** The fields of one container as states. A place is the index of the first field that may come next. */
+import { entryUnder } from '../../base/lists.js';
 import { byBytes, remembered } from '../../base/remember.js';
 import { listed } from '../../base/words.js';
 import { berShape } from '../ber/ber-schema.js';
@@ -73,7 +74,7 @@ export class Layout {
   ) {
     this.index = new FieldIndex(container.fields, container.kind === 'list');
     for (const { key } of container.fields.flatMap(({ relations = [] }) => relations))
-      this.keys.set(key[0], (this.keys.get(key[0]) ?? new Set<string>()).add(key.join('.')));
+      entryUnder(this.keys, key[0], () => new Set()).add(key.join('.'));
   }
 
   at(place: number, after = After.Field): State {

@@ -1,6 +1,7 @@
 /** From the syntax of modules to types. Whatever could not be encoded, such as a type that is only itself, is refused. */
+
 import { toHex } from '../../base/bytes.js';
-import { UsageError } from '../../base/problem.js';
+import { unlessRefused } from '../../base/problem.js';
 import { remembered } from '../../base/remember.js';
 import { grouped, listed } from '../../base/words.js';
 import type { EncodingRules } from '../ber/canonical.js';
@@ -321,14 +322,7 @@ export class Resolver {
 }
 
 /** What the data asks for must not end the run, so notation that is refused now gives nothing. */
-function understood<Result>(read: () => Result): Result | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof UsageError) return undefined;
-    throw error;
-  }
-}
+const understood = <Result>(read: () => Result): Result | undefined => unlessRefused(read, () => undefined);
 
 function inForm(type: AsnType, form: DisplayForm | undefined): AsnType {
   if (form === undefined) return type;

@@ -1,5 +1,5 @@
 /** What the names in a module stand for: parameters, its own definitions, and imports (X.680 13, 14; X.683 8). */
-import { listUnder } from '../../base/lists.js';
+import { entryUnder, listUnder } from '../../base/lists.js';
 import { UsageError } from '../../base/problem.js';
 import { grouped, listed } from '../../base/words.js';
 import { arcsIn } from './arcs.js';
@@ -103,14 +103,11 @@ export class Scopes {
       return scope.parameters?.get(name) ?? { body, scope };
     });
     const key = [found, ...actuals].map((binding) => this.keyOf(binding)).join();
-    let instance = this.instances.get(key);
-    if (instance === undefined) {
+    return entryUnder(this.instances, key, () => {
       this.spend(scope, 10 + dummies.length);
       const parameters = new Map(dummies.map((name, index) => [name, actuals[index]]));
-      instance = { body: found.body, scope: { ...found.scope, parameters } };
-      this.instances.set(key, instance);
-    }
-    return instance;
+      return { body: found.body, scope: { ...found.scope, parameters } };
+    });
   }
 
   /** What a chain of references to values ends in. That is a reference still if it has no definition. */

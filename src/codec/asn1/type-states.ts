@@ -1,4 +1,5 @@
 /** Types as states for the naming pass: one for each place in a SEQUENCE, and one for a SET, a list or a top value. */
+import { entryUnder } from '../../base/lists.js';
 import { remembered } from '../../base/remember.js';
 import { berState } from '../ber/ber-schema.js';
 import type { EncodingRules } from '../ber/canonical.js';
@@ -28,13 +29,10 @@ class TypeStates implements Layouts {
 
   /** The state of values of `type` that follow each other with nothing around them. */
   top(type: AsnType): State {
-    let state = this.tops.get(type);
-    if (state === undefined) {
+    return entryUnder(this.tops, type, () => {
       const fields = [{ name: '', type, isOptional: true }];
-      state = new Layout(this, { kind: 'top', fields, owner: type.name ?? 'the value', watches: [] }).at(0);
-      this.tops.set(type, state);
-    }
-    return state;
+      return new Layout(this, { kind: 'top', fields, owner: type.name ?? 'the value', watches: [] }).at(0);
+    });
   }
 
   inside(type: AsnType, owner: string, watches: readonly KeyWatch[]): State {
@@ -43,10 +41,8 @@ class TypeStates implements Layouts {
     if (kind === 'primitive' || kind === 'open') return this.unnamed;
     const make = (): Layout => new Layout(this.statesFor(type), { ...members(), kind, owner, watches });
     if (watches.length > 0) return make().at(0);
-    const byOwner = this.layouts.get(members()) ?? new Map<string, Layout>();
-    const layout = byOwner.get(owner) ?? make();
-    this.layouts.set(members(), byOwner.set(owner, layout));
-    return layout.at(0);
+    const byOwner = entryUnder(this.layouts, members(), () => new Map());
+    return entryUnder(byOwner, owner, make).at(0);
   }
 
   pickerFor(key: AsnType, contents: Uint8Array): Picker {

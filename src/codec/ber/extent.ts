@@ -26,7 +26,8 @@ export function statedEnd(bytes: Uint8Array, start: number, end: number): number
   return contents <= end && length <= Number.MAX_SAFE_INTEGER ? contents + length : -1;
 }
 
-function measure(bytes: Uint8Array, maxDepth?: number): number | 'incomplete' | 'malformed' {
+/** Like `measureValue`, for bytes that may be anything. */
+export function tryMeasureValue(bytes: Uint8Array, maxDepth?: number): number | 'incomplete' | 'malformed' {
   const end = statedEnd(bytes, 0, bytes.length);
   if (end >= 0) return end <= bytes.length ? end : 'incomplete';
   begin(bytes, 0, bytes.length, maxDepth);
@@ -41,15 +42,12 @@ export function measureValue(
   bytes: Uint8Array,
   options: { readonly maxDepth?: number; readonly maxValue?: number } = {},
 ): number | 'incomplete' {
-  const size = measure(bytes, options.maxDepth);
+  const size = tryMeasureValue(bytes, options.maxDepth);
   const { damage, buffer } = tokenizer;
   if (size !== 'malformed' || damage === undefined) return size as number | 'incomplete';
   const inside = tokenizer.openTags(0).map(identifierOf).map(describeTag).join(' > ') || undefined;
   throw new DataError({ ...damage, inside, nearby: bytesNear(buffer, damage.offset) });
 }
-
-/** Like `measureValue`, for bytes that may be anything. */
-export const tryMeasureValue = (bytes: Uint8Array): number | 'incomplete' | 'malformed' => measure(bytes);
 
 /** Whether a universal tag is known, and is constructed or primitive as its type allows. Other tags always are. */
 export function hasLegalForm(identifier: Identifier): boolean {

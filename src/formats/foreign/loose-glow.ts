@@ -1,7 +1,8 @@
 /** Glow from the trees that other tools save. Each spells the DTD's names in its own way, and leaves some of them out. */
+
 import { fromHex } from '../../base/bytes.js';
 import { limitError, MAX_PATH_LENGTH } from '../../base/limits.js';
-import { UsageError } from '../../base/problem.js';
+import { refuse } from '../../base/problem.js';
 import { grouped, quoted } from '../../base/words.js';
 import { parseInteger } from '../../codec/ber/integer.js';
 import { InnerNumber } from '../../codec/ember/ember-id.js';
@@ -47,10 +48,6 @@ const wordOf = (text: string): string =>
 /** Keys that only repeat what the structure says. */
 const REDUNDANT = ['nodetype', 'path', 'number', 'contents', 'func', 'parent'];
 
-function mistake(message: string): never {
-  throw new UsageError(message);
-}
-
 /** Sofie's client writes `Float32LE` for `ieeeFloat32LittleEndian`. */
 const symbolOf = (text: string): string =>
   wordOf(text).replace(
@@ -83,7 +80,7 @@ function primitiveOf(
   hint: string | undefined,
 ): Primitive {
   const { value, declared } = loose;
-  const refuse = (): never => mistake(`${quoted(String(value ?? '...'))} is no ${name}`);
+  const misfit = (): never => refuse(`${quoted(String(value ?? '...'))} is no ${name}`);
   const symbol =
     typeof value === 'string' && [...(symbols ?? [])].find(([, known]) => known.toLowerCase() === symbolOf(value));
   if (symbol) return symbol[0];
@@ -98,17 +95,17 @@ function primitiveOf(
         : primitives[0] === InnerNumber.Boolean
           ? 'boolean'
           : 'string';
-    return valueAs(type, loose) ?? refuse();
+    return valueAs(type, loose) ?? misfit();
   }
   const [, wrapper, inner] =
     (loose.name && /^(String|Integer|Real|Boolean|Octets)\((.*)\)$/s.exec(String(value))) || [];
   if (declared !== undefined || wrapper !== undefined)
-    return valueAs(wordOf(declared ?? wrapper), { ...loose, value: declared ? value : inner }) ?? refuse();
+    return valueAs(wordOf(declared ?? wrapper), { ...loose, value: declared ? value : inner }) ?? misfit();
   if (typeof value === 'number') return hint === 'real' || !Number.isSafeInteger(value) ? new Real(value) : value;
   // XML without a type, and numbers that JSON cannot hold, go by the parameter's.
   return (
     (typeof value === 'string' && hint !== undefined ? valueAs(hint, loose) : undefined) ??
-    (value === undefined ? refuse() : value)
+    (value === undefined ? misfit() : value)
   );
 }
 
@@ -160,7 +157,7 @@ export class LooseReader {
       throw limitError(`elements nest deeper than the limit of ${grouped(MAX_PATH_LENGTH)} levels`);
     const kind =
       (members.size > 0 ? kindOf(loose) : undefined) ??
-      mistake(`${name ? `<${name}>` : 'this'} is no element of Ember+`);
+      refuse(`${name ? `<${name}>` : 'this'} is no element of Ember+`);
     const isQualified =
       this.trail.length === 1 &&
       members.has('path') &&

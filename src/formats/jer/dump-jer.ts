@@ -1,4 +1,5 @@
 /** Each top value as one line of plain JSON by field name (X.697). What no module names goes by its tag. */
+import { countUnder } from '../../base/lists.js';
 import { optionName } from '../../base/naming.js';
 import { type Problem, UsageError } from '../../base/problem.js';
 import { namingOf } from '../../codec/asn1/value-naming.js';
@@ -170,8 +171,7 @@ export class JerDump implements DumpWriter {
   private writeTagKey(key: string): void {
     const { level } = this;
     level.tagKeys ??= new Map();
-    const count = (level.tagKeys.get(key) ?? 0) + 1;
-    level.tagKeys.set(key, count);
+    const count = countUnder(level.tagKeys, key);
     this.out.writeUtf8(`${level.isEmpty ? '' : ','}"${key}${count > 1 ? ` #${count}` : ''}":`);
   }
 

@@ -1,7 +1,7 @@
 /** The dump as the objects that its JSON spells. That is written straight to bytes, which is ten times as fast. */
 import { toHex } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
-import { decodeUtf8, wellFormed } from '../../base/utf8.js';
+import { decodeUtf8 } from '../../base/utf8.js';
 import { decodedOf } from '../../codec/asn1/decoded.js';
 import { Naming, namingOf } from '../../codec/asn1/value-naming.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
@@ -25,7 +25,7 @@ function addContents(into: DumpItem, { item: { shape, start, end }, bytes, schem
   if (value !== undefined) into.value = value;
   if ((universalType(type)?.layout ?? 'octets') === 'octets') {
     if ((isEmber && type === Universal.OctetString) || !looksLikeText(bytes, start, end)) return;
-    [into.text, into.textCrc] = [wellFormed(decodeUtf8(bytes, start, end)), crc16(bytes, start, end)];
+    [into.text, into.textCrc] = [decodeUtf8(bytes, start, end).toWellFormed(), crc16(bytes, start, end)];
     return;
   }
   if (value !== undefined && type === Universal.BitString) into.unusedBits = end > start ? bytes[start] : 0;
@@ -76,7 +76,7 @@ export class ObjectDump implements DumpWriter {
     if (decoded !== undefined) [item.decoded, item.decodedCrc] = [plain(decoded), crcOfJson(toJson(decoded))];
     const display = namingOf(shape)?.displayOf?.(reader.bytes, start, end);
     if (display !== undefined) [item.display, item.displayCrc] = [display, crcOfJson(toJson(display))];
-    if (elementName !== undefined) item.element = wellFormed(elementName);
+    if (elementName !== undefined) item.element = elementName.toWellFormed();
     if (!holdsBer) return;
     item.nestedCrc = crc16(reader.bytes, shape.universal === Universal.BitString ? start + 1 : start, end);
     item.nested = [];

@@ -3,7 +3,7 @@
 import { fromHex, NO_BYTES, sameBytes, toHex } from '../../base/bytes.js';
 import { MAX_TAG_BYTES } from '../../base/limits.js';
 import { commandName, optionName } from '../../base/naming.js';
-import { dataError, UsageError } from '../../base/problem.js';
+import { dataError, refuse, UsageError } from '../../base/problem.js';
 import { parseTimestamp } from '../../base/timestamp.js';
 import { listed, quoted } from '../../base/words.js';
 import type { HeaderForm } from '../../codec/ber/header.js';
@@ -32,13 +32,9 @@ const UNNAMED_ITEM_KEY =
 const isObject = (value: unknown): value is JsonObject =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-function mistake(message: string): never {
-  throw new UsageError(message);
-}
-
 function text(object: JsonObject, key: string): string | undefined {
   const value = object[key] ?? undefined;
-  return value === undefined || typeof value === 'string' ? value : mistake(`"${key}" must be a string`);
+  return value === undefined || typeof value === 'string' ? value : refuse(`"${key}" must be a string`);
 }
 
 function whole(object: JsonObject, key: string, least: number, most: number): number | undefined {
@@ -49,20 +45,18 @@ function whole(object: JsonObject, key: string, least: number, most: number): nu
   ) {
     return value;
   }
-  return mistake(`"${key}" must be a whole number from ${least} to ${most}`);
+  return refuse(`"${key}" must be a whole number from ${least} to ${most}`);
 }
 
 function oneOf<Word extends string>(object: JsonObject, key: string, words: readonly Word[]): Word | undefined {
   const value = text(object, key);
   const word = words.find((candidate) => candidate.toLowerCase() === value?.toLowerCase());
-  return value === undefined
-    ? undefined
-    : (word ?? mistake(`"${key}" is ${quoted(value)}, not ${listed(words, 'or')}`));
+  return value === undefined ? undefined : (word ?? refuse(`"${key}" is ${quoted(value)}, not ${listed(words, 'or')}`));
 }
 
 function list(object: JsonObject, key: string): readonly unknown[] | undefined {
   const value = object[key];
-  return value === undefined || Array.isArray(value) ? value : mistake(`"${key}" must be a list`);
+  return value === undefined || Array.isArray(value) ? value : refuse(`"${key}" must be a list`);
 }
 
 function formOf(object: JsonObject, [indefinite, lengthSize, tagSize]: readonly string[]): HeaderForm {
@@ -75,7 +69,7 @@ function formOf(object: JsonObject, [indefinite, lengthSize, tagSize]: readonly 
 
 function scalarOf({ value }: JsonObject): Scalar | undefined {
   if (Array.isArray(value) && value.every((arc) => typeof arc === 'number')) return value.join('.');
-  return typeof value === 'object' && value !== null ? mistake('"value" cannot be an object') : (value as Scalar);
+  return typeof value === 'object' && value !== null ? refuse('"value" cannot be an object') : (value as Scalar);
 }
 
 /** Keeps the JSON path of the item being encoded, for the message if it is wrong. */
@@ -128,7 +122,7 @@ class RecordEncoder {
       if (level.next < level.items.length) {
         this.path.push(`.${open.length === 1 ? key : 'children'}[${level.next}]`);
         const item = level.items[level.next++];
-        const children = this.startItem(isObject(item) ? item : mistake('an item must be an object'), encoder);
+        const children = this.startItem(isObject(item) ? item : refuse('an item must be an object'), encoder);
         if (children === undefined) this.path.pop();
         else open.push({ items: children, next: 0 });
         continue;
@@ -143,15 +137,15 @@ class RecordEncoder {
   /** Returns the children of a container, which is left open. */
   private startItem(object: JsonObject, encoder: ItemEncoder): readonly unknown[] | undefined {
     if (object.omitted)
-      mistake(`${optionName('--depth')} left out what is in this value, so its bytes cannot be restored`);
+      refuse(`${optionName('--depth')} left out what is in this value, so its bytes cannot be restored`);
     const isNamed = object.tag !== undefined || object.name !== undefined || object.type !== undefined;
     const foreign = isNamed ? undefined : Object.keys(object).find((key) => !UNNAMED_ITEM_KEY.test(key));
     if (foreign !== undefined)
-      mistake(`this is not an item that ${commandName('dump')} gives in JSON: none has the key ${quoted(foreign)}`);
+      refuse(`this is not an item that ${commandName('dump')} gives in JSON: none has the key ${quoted(foreign)}`);
     const children = list(object, 'children');
     const needsModule = isOnlyDecoded(object);
     if (needsModule && !this.isDraft)
-      mistake(`an item needs a "value", unless ${optionName('--asn1')} tells the type of its "decoded"`);
+      refuse(`an item needs a "value", unless ${optionName('--asn1')} tells the type of its "decoded"`);
     const value = valueAfterText(object, scalarOf(object), this.doubt);
     const isJudged = (this.isDraft || this.isSettled) && object.nested === undefined;
     if (!needsModule && !isJudged) checkDecoded(object, value, this.doubt);
@@ -161,7 +155,7 @@ class RecordEncoder {
       object.displayCrc !== undefined &&
       crcOfJson(toJson(object.display)) !== object.displayCrc
     )
-      mistake('"display" cannot be edited; edit "value", and delete "display"');
+      refuse('"display" cannot be edited; edit "value", and delete "display"');
     const item: Item = {
       tag: text(object, 'tag'),
       name: text(object, 'name'),
@@ -176,11 +170,11 @@ class RecordEncoder {
       bare: object.bare === true,
     };
     if (children === undefined) {
-      if (item.form?.indefinite) mistake('only a value with "children" can be "indefinite"');
+      if (item.form?.indefinite) refuse('only a value with "children" can be "indefinite"');
       encoder.primitive(item);
       return undefined;
     }
-    if (item.value !== undefined || item.hex !== undefined) mistake('an item has a "value" or "children", not both');
+    if (item.value !== undefined || item.hex !== undefined) refuse('an item has a "value" or "children", not both');
     encoder.start(item);
     return children;
   }
@@ -192,7 +186,7 @@ class RecordEncoder {
       written === undefined
         ? nested
         : ((typeof written === 'string' ? fromHex(written) : undefined) ??
-          mistake('"value" must be pairs of hex digits'));
+          refuse('"value" must be pairs of hex digits'));
     if (sameBytes(value, nested)) return toHex(value);
     const [isValueEdited, isNestedEdited] = [value, nested].map((bytes) => crc16(bytes) !== object.nestedCrc);
     if (isValueEdited === isNestedEdited) disagree('value', 'nested');
@@ -207,10 +201,10 @@ function isPlain({ tag, type, name, definedType, decoded }: JsonObject): boolean
 }
 
 function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefined {
-  if (!isObject(json)) mistake(`expected an object such as ${commandName('dump')} gives in JSON`);
+  if (!isObject(json)) refuse(`expected an object such as ${commandName('dump')} gives in JSON`);
   if (json.kind === 'frame') return undefined;
   if (json.error !== undefined)
-    mistake('this message was damaged when it was dumped; delete its "error" to keep the rest');
+    refuse('this message was damaged when it was dumped; delete its "error" to keep the rest');
   const isParent = json.name === undefined ? list(json, 'children')?.length : json.children !== undefined;
   const isItem = json.values === undefined && (isParent || json.tag !== undefined || json.type !== undefined);
   const record = isItem ? { values: [json] } : json;
@@ -220,7 +214,7 @@ function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefin
     oneOf(record, 'kind', [...MESSAGE_KINDS, 'ber']) ?? (isObject(first) && isPlain(first) ? 'ber' : 'ember');
   const hasValues = kind === 'ember' || kind === 'ber';
   if (hasValues && values === undefined)
-    mistake(`this is not a record that ${commandName('dump')} gives in JSON: it has no "values"`);
+    refuse(`this is not a record that ${commandName('dump')} gives in JSON: it has no "values"`);
   const state = whole(record, 'state', 0, 255);
   const glowVersion = text(record, 'glowVersion');
   glowVersionBytes(glowVersion);
@@ -240,7 +234,7 @@ function readRecord(json: unknown, encoder: RecordEncoder): DumpRecord | undefin
     sender: oneOf(record, 'sender', ['consumer', 'provider']),
     from: text(record, 'from'),
     to: text(record, 'to'),
-    time: time === undefined ? undefined : (parseTimestamp(time) ?? mistake(`${quoted(time)} is not a time`)),
+    time: time === undefined ? undefined : (parseTimestamp(time) ?? refuse(`${quoted(time)} is not a time`)),
   };
 }
 

@@ -7,7 +7,7 @@ import { type Branch, forEachBranch } from '../../model/device/branch.js';
 import type { DeviceElement } from '../../model/device/element.js';
 import { signalCount } from '../../model/device/matrix.js';
 import type { Traits } from '../../model/device/traits.js';
-import { accessOf, parameterType, symbolOf } from '../../model/display/display.js';
+import { accessOf, parameterType } from '../../model/display/display.js';
 import { forTerminal } from '../escape.js';
 import { Label, labelsAround, type Printer } from '../printer.js';
 import { gridLines, routeLines } from './routes-text.js';
@@ -162,7 +162,7 @@ export class ElementWording {
 
   private matrix(matrix: DeviceElement): string {
     const { style } = this.wording;
-    const type = MATRIX_TYPES[symbolOf(matrix, Key.type) ?? (matrix.identifier === undefined ? '' : 'oneToN')];
+    const type = MATRIX_TYPES[matrix.traits.statedType ?? (matrix.identifier === undefined ? '' : 'oneToN')];
     const [targets, sources] = [signalCount(matrix, 'targets'), signalCount(matrix, 'sources')];
     const size =
       targets === undefined || sources === undefined

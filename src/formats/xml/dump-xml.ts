@@ -1,7 +1,6 @@
 /** The dump in the XML of Lawo's EmberConverter, and of Glow Analyzer Proxy's logs. */
 import { hexByte, spacedHex } from '../../base/bytes.js';
 import type { Problem } from '../../base/problem.js';
-import { wellFormed } from '../../base/utf8.js';
 import { isDecodable } from '../../codec/ber/contents.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
 import type { Shape } from '../../codec/ber/schema.js';
@@ -32,7 +31,7 @@ const XML_SYNTAX: Syntax = {
   quote: NOTHING,
   nothing: NOTHING,
   hexPairs: UPPER_HEX,
-  escaping: new Escaping((text) => forXml(xmlText(Universal.Utf8String, true, wellFormed(text)))),
+  escaping: new Escaping((text) => forXml(xmlText(Universal.Utf8String, true, text.toWellFormed()))),
   real: (text) => xmlText(Universal.Real, false, text),
 };
 const OPENED = new Label('>\n');

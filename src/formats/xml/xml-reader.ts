@@ -1,8 +1,9 @@
 /** Reads Lawo's XML: a tree, several of them, or an S101Log. */
+
 import { SaxesParser, type SaxesTagPlain } from 'saxes';
 import { fromHex, NO_BYTES } from '../../base/bytes.js';
 import { depthError, type Limits, textSizeError } from '../../base/limits.js';
-import { dataError, UsageError } from '../../base/problem.js';
+import { dataError, refuse, UsageError } from '../../base/problem.js';
 import { parseTimestamp } from '../../base/timestamp.js';
 import { quoted } from '../../base/words.js';
 import { parseTag, TagClass, universalNumber, universalType } from '../../codec/ber/tag.js';
@@ -37,12 +38,8 @@ interface OpenElement {
 const is = (text: string | undefined, word: string): boolean => text?.trim().toLowerCase() === word.toLowerCase();
 const spell = (type: number, value: Scalar): string => xmlText(type, universalType(type)?.layout === 'text', value);
 
-function mistake(message: string): never {
-  throw new UsageError(message);
-}
-
 function hexIn(text: string, element: string): Uint8Array {
-  return fromHex(text) ?? mistake(`${element} must hold pairs of hex digits`);
+  return fromHex(text) ?? refuse(`${element} must hold pairs of hex digits`);
 }
 
 function itemOf({ name, attributes, text }: OpenElement): Item {
@@ -91,11 +88,11 @@ export class XmlReader {
     parser.on('closetag', () => this.closeElement());
     parser.on('text', (text) => this.addText(text));
     parser.on('cdata', (text) => this.addText(text));
-    parser.on('doctype', (text) => text.includes('ENTITY') && mistake('XML entities are never expanded'));
+    parser.on('doctype', (text) => text.includes('ENTITY') && refuse('XML entities are never expanded'));
     // Several roots may stand back to back, which makes the text a fragment. One of those has no place for a doctype.
     parser.on(
       'error',
-      ({ message }) => message.includes('located doctype') || mistake(message.replace(/^\d+:\d+: |\.$/g, '')),
+      ({ message }) => message.includes('located doctype') || refuse(message.replace(/^\d+:\d+: |\.$/g, '')),
     );
   }
 
@@ -133,10 +130,10 @@ export class XmlReader {
   private addText(text: string): void {
     const element = this.open.at(-1);
     if (element === undefined) {
-      if (text.trim() !== '') mistake('text stands outside the elements');
+      if (text.trim() !== '') refuse('text stands outside the elements');
     } else if (!element.hasChildren) element.text += text;
     else if (element.role === 'item' && text.trim() !== '')
-      mistake(`text stands between the children of ${element.name}`);
+      refuse(`text stands between the children of ${element.name}`);
   }
 
   private roleOf(name: string, parent: OpenElement | undefined): Role {
@@ -154,14 +151,14 @@ export class XmlReader {
     const attributes = Object.fromEntries(Object.entries(written).map(([key, value]) => [key.toLowerCase(), value]));
     if (parent?.role === 'wrapper' && !is(attributes.sharesouter, 'true')) this.finishValue(false);
     if (attributes.omitted !== undefined || is(name, 'Damage')) {
-      mistake('the dump is incomplete here, so its bytes cannot be restored');
+      refuse('the dump is incomplete here, so its bytes cannot be restored');
     }
     if (parent?.role === 'item' && !parent.hasChildren) this.startContainer(parent);
     if (parent !== undefined) parent.hasChildren = true;
     if (role === 'event') this.fields = new Map();
     if (role === 'item' && this.encoder === undefined) {
       if (attributes.type === undefined && !is(name, 'Root'))
-        mistake(`<${name}> is not Lawo's XML, which starts with <Root> or <S101Log>`);
+        refuse(`<${name}> is not Lawo's XML, which starts with <Root> or <S101Log>`);
       this.isEmber = !is(attributes.dialect, 'ber');
       this.encoder = new ItemEncoder(this.isEmber, this.limits.maxDepth, this.doubt, spell);
     }
@@ -170,7 +167,7 @@ export class XmlReader {
 
   private startContainer(element: OpenElement): void {
     if (element.text.trim() !== '' || element.attributes.hex !== undefined)
-      mistake(`${element.name} is a container, and cannot hold text or hex`);
+      refuse(`${element.name} is a container, and cannot hold text or hex`);
     this.encoder?.start({ ...itemOf(element), value: undefined });
   }
 
@@ -210,7 +207,7 @@ export class XmlReader {
 
     const [word, ...rest] = (this.fields.get('command') ?? '').trim().split(/\s+/);
     const kind =
-      MESSAGE_KINDS.find((known) => is(word, LAWO_COMMANDS[known])) ?? mistake(`unknown Command ${quoted(word)}`);
+      MESSAGE_KINDS.find((known) => is(word, LAWO_COMMANDS[known])) ?? refuse(`unknown Command ${quoted(word)}`);
     const bytes = hexIn(rest.join(''), 'Command');
     const record = {
       kind,

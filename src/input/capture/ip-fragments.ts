@@ -1,6 +1,8 @@
 /** Joins the fragments of IPv4 (RFC 791 3.2) and IPv6 (RFC 8200 4.5) datagrams. */
+
 import { NO_BYTES, uint16At } from '../../base/bytes.js';
 import { MAX_FRAGMENT_BYTES } from '../../base/limits.js';
+import { entryUnder } from '../../base/lists.js';
 import { Protocol } from './dissector.js';
 import { packWords, type Segment } from './segment.js';
 
@@ -140,7 +142,7 @@ export class Reassembler {
     if (datagram === undefined) {
       datagram = new Datagram(key, route, addressSize, time, this.serial++);
       this.datagrams.set(key, datagram);
-      this.awaited.set(route, (this.awaited.get(route) ?? new Set<Datagram>()).add(datagram));
+      entryUnder(this.awaited, route, () => new Set()).add(datagram);
     } else {
       this.held -= datagram.cost;
     }

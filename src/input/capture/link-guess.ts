@@ -10,10 +10,10 @@ const GUESSED_LINK_TYPES = [
 ];
 
 /** Text names no link type, so each is tried until one leads to an IP header whose length fits. */
-export function guessPacket(bytes: Uint8Array, time: number | undefined, mayBeCut: boolean): Packet | undefined {
+export function guessPacket(bytes: Uint8Array, mayBeCut: boolean): Packet | undefined {
   const dissector = new Dissector();
   for (const linkType of GUESSED_LINK_TYPES) {
-    const packet = { linkType, bytes, start: 0, end: bytes.length, originalSize: bytes.length, time };
+    const packet = { linkType, bytes, start: 0, end: bytes.length, originalSize: bytes.length, time: undefined };
     const reason = dissector.packet(packet);
     const start = dissector.ipStart;
     const size = ipPacketSize(bytes, start);

@@ -1,4 +1,5 @@
 /** Counts the packets that were passed over, each under what it was. */
+import { countUnder } from '../../base/lists.js';
 import { optionNames } from '../../base/naming.js';
 import { counted, grouped } from '../../base/words.js';
 import type { PacketCounts } from '../../codec/message.js';
@@ -22,7 +23,7 @@ export class OtherTraffic {
   private readonly byReason = new Map<string, number>();
 
   add(reason: string, packets: number): void {
-    this.byReason.set(reason, (this.byReason.get(reason) ?? 0) + packets);
+    countUnder(this.byReason, reason, packets);
   }
 
   addPort(isTcp: boolean, port: number, packets: number): void {

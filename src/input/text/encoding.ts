@@ -1,5 +1,5 @@
 /** Text as editors and shells save it: UTF-8 or a code page, with or without a BOM, or UTF-16 in either byte order. */
-import { concat, NO_BYTES, startsWith } from '../../base/bytes.js';
+import { concat, copyOf, NO_BYTES, startsWith } from '../../base/bytes.js';
 import { dataError } from '../../base/problem.js';
 import { decodeUtf8 } from '../../base/utf8.js';
 import { countLines, quoted } from '../../base/words.js';
@@ -39,23 +39,23 @@ export function isText(head: Uint8Array, mayHaveStrays: boolean): boolean {
 
 type Decode = (bytes: Uint8Array, isLast: boolean) => string;
 
-/** Holds back the bytes that `unfinished` counts at the end of a chunk, until the next one. */
-function inWholeUnits(unfinished: (bytes: Uint8Array) => number, decode: Decode): Decode {
-  let held = NO_BYTES;
-  return (chunk, isLast) => {
-    const bytes = held.length > 0 ? concat([held, chunk]) : chunk;
-    const end = bytes.length - (isLast ? 0 : unfinished(bytes));
-    held = new Uint8Array(bytes.subarray(end));
-    return decode(bytes.subarray(0, end), isLast);
-  };
-}
-
 function unfinishedUtf8(bytes: Uint8Array): number {
   for (let size = 1; size <= 3 && bytes[bytes.length - size] >= 0x80; size++) {
     const byte = bytes[bytes.length - size];
     if (byte >= 0xc0) return size < (byte < 0xe0 ? 2 : byte < 0xf0 ? 3 : 4) ? size : 0;
   }
   return 0;
+}
+
+/** Holds back an unfinished character at the end of a chunk, until the next one. */
+function losslessUtf8(): Decode {
+  let held = NO_BYTES;
+  return (chunk, isLast) => {
+    const bytes = held.length > 0 ? concat([held, chunk]) : chunk;
+    const end = bytes.length - (isLast ? 0 : unfinishedUtf8(bytes));
+    held = copyOf(bytes, end);
+    return decodeUtf8(bytes, 0, end);
+  };
 }
 
 function named(encoding: string): Decode {
@@ -69,22 +69,10 @@ function named(encoding: string): Decode {
 
 function decoderFor(head: Uint8Array): Decode {
   const wide = wideEncoding(head);
-  if (wide === 'utf-16le') return named(wide);
-  if (wide !== undefined) {
-    // Node builds without full ICU know only the little-endian form.
-    const little = named('utf-16le');
-    return inWholeUnits(
-      (bytes) => bytes.length % 2,
-      (bytes, isLast) =>
-        little(
-          bytes.subarray(0, bytes.length & ~1).map((_, at) => bytes[at ^ 1]),
-          isLast,
-        ),
-    );
-  }
+  if (wide !== undefined) return named(wide);
   const declared = /^\s*<\?xml[^>]*encoding=["']([\w-]+)/i.exec(decodeUtf8(head.subarray(0, 200)))?.[1];
   if (declared !== undefined && !/^(utf|(us-)?ascii)/i.test(declared)) return named(declared);
-  return inWholeUnits(unfinishedUtf8, (bytes) => decodeUtf8(bytes));
+  return losslessUtf8();
 }
 
 /** Decodes pushed bytes, in the encoding that the first of them show. Bytes that are not UTF-8 stay recognisable. */

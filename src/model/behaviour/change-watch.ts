@@ -3,6 +3,7 @@
  * reports of one value or target are gathered until it has been quiet for a while, and are then compared.
  */
 
+import { entryUnder } from '../../base/lists.js';
 import { quoted } from '../../base/words.js';
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
@@ -56,9 +57,9 @@ export class ChangeWatch {
 
   /** `isAsBefore` says that the answer has replaced no element. */
   browse(watcher: Watcher, element: DeviceElement, answer: Place, isAsBefore: boolean): void {
-    const watchers = this.watchers.get(element) ?? new Set();
+    const watchers = entryUnder(this.watchers, element, () => new Set());
     if (isAsBefore && watchers.size > 0 && !watchers.has(watcher)) this.verdicts.meet('same-identifiers');
-    this.watchers.set(element, watchers.add(watcher));
+    watchers.add(watcher);
     watcher.browsed.set(element, answer);
   }
 

@@ -1,4 +1,5 @@
 /** Follows the conversations of an input, and holds both sides to their duties. It sends nothing. */
+import { entryUnder } from '../../base/lists.js';
 import { sameValue } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
 import type { GlowRecord } from '../../codec/glow/record.js';
@@ -105,28 +106,19 @@ export class Judge implements Follower {
 
   private connectionOf(coverage: Coverage): Connection {
     const { verdicts } = this;
-    let connection = this.connections.get(coverage.link);
-    if (connection === undefined) {
-      connection = {
-        coverage,
-        streams: new StreamWatch(coverage, verdicts),
-        directories: new DirectoryWatch(coverage, verdicts),
-        browsed: new Map(),
-        devices: new Set(),
-        heedsRequests: false,
-        replacement: undefined,
-      };
-      this.connections.set(coverage.link, connection);
-    }
-    return connection;
+    return entryUnder(this.connections, coverage.link, () => ({
+      coverage,
+      streams: new StreamWatch(coverage, verdicts),
+      directories: new DirectoryWatch(coverage, verdicts),
+      browsed: new Map(),
+      devices: new Set(),
+      heedsRequests: false,
+      replacement: undefined,
+    }));
   }
 
   private changesOf({ state }: DeviceElement, { devices }: Connection): ChangeWatch {
-    let changes = this.devices.get(state);
-    if (changes === undefined) {
-      changes = new ChangeWatch(this.verdicts);
-      this.devices.set(state, changes);
-    }
+    const changes = entryUnder(this.devices, state, () => new ChangeWatch(this.verdicts));
     if (devices.size < devices.add(changes).size) changes.connections++;
     return changes;
   }

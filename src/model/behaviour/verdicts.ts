@@ -1,5 +1,6 @@
 /** What the judge has found: how often each duty was met, the breaches, and what it could not judge. */
 
+import { countUnder, entryUnder } from '../../base/lists.js';
 import { counted } from '../../base/words.js';
 import type { Place, Role } from '../../codec/message.js';
 import type { Found } from '../check/finding.js';
@@ -41,21 +42,17 @@ export class Verdicts {
   constructor(private readonly onBreach: (breach: Breach) => void) {}
 
   broken(breach: Breach): void {
-    this.breaches.set(breach.duty, (this.breaches.get(breach.duty) ?? 0) + 1);
+    countUnder(this.breaches, breach.duty);
     this.onBreach(breach);
   }
 
   meet(duty: DutyName, answerTime?: number): void {
-    if (answerTime !== undefined)
-      this.answerTimes
-        .set(duty, this.answerTimes.get(duty) ?? new Quantiles())
-        .get(duty)
-        ?.add(answerTime);
-    this.met.set(duty, (this.met.get(duty) ?? 0) + 1);
+    if (answerTime !== undefined) entryUnder(this.answerTimes, duty, () => new Quantiles()).add(answerTime);
+    countUnder(this.met, duty);
   }
 
   leaveOpen(reason: string): void {
-    this.open.set(reason, (this.open.get(reason) ?? 0) + 1);
+    countUnder(this.open, reason);
   }
 
   /** A breach, unless there is a `doubt` about it. */

@@ -1,5 +1,7 @@
 /** Holds the messages of one input to a set of rules. */
+
 import { MAX_PATH_LENGTH } from '../../base/limits.js';
+import { entryUnder } from '../../base/lists.js';
 import type { Problem } from '../../base/problem.js';
 import { remembered } from '../../base/remember.js';
 import type { RuleSet } from '../../base/rules.js';
@@ -22,7 +24,6 @@ import { Timeline } from '../conversation/timeline.js';
 import type { Device } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import { GlowWalk } from '../device/glow-walk.js';
-import { VisitorPair } from '../device/visitor.js';
 import type { Schema } from './device-schema.js';
 import type { ElementName, Findings } from './finding.js';
 import { Losses } from './listings.js';
@@ -206,18 +207,18 @@ export class Checker implements InputSink {
 
   private walkOf(message: Message, device: Device, exchange?: Exchange): GlowWalk {
     const { payload, s101, sender } = message;
-    let meaning = this.meanings.get(device);
-    if (meaning === undefined) {
-      meaning = new MeaningChecker(device, this.schemas, this.report, this.losses, this.keptElements);
-      this.meanings.set(device, meaning);
-    }
+    const meaning = entryUnder(
+      this.meanings,
+      device,
+      () => new MeaningChecker(device, this.schemas, this.report, this.losses, this.keptElements),
+    );
     meaning.begin(message, exchange?.directories);
     const schema = s101 !== undefined || !payload.dialect.isGlow ? GLOW_MESSAGE : GLOW_VALUES;
     return new GlowWalk(
       schema,
       device,
       sender === 'consumer' ? 'look' : 'merge',
-      exchange ? new VisitorPair(exchange, meaning) : meaning,
+      exchange ? [exchange, meaning] : [meaning],
     );
   }
 }

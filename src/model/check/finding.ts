@@ -1,4 +1,5 @@
 /** Problems as `check` reports them: with their file and element, and with repeats folded. */
+import { entryUnder } from '../../base/lists.js';
 import type { Problem } from '../../base/problem.js';
 import { RULES, type RuleName, type Severity } from '../../base/rules.js';
 import type { Place, Role } from '../../codec/message.js';
@@ -83,8 +84,7 @@ export class Findings {
     severity: Severity,
     sender: Role | undefined,
   ): Finding {
-    const ofRule = this.byRule.get(rule) ?? new Map<string, Finding>();
-    this.byRule.set(rule, ofRule);
+    const ofRule = entryUnder(this.byRule, rule, () => new Map());
     const own = `${sender} ${rule.startsWith('schema/') ? message : patternOf(message)}`;
     const key = ofRule.has(own) || ofRule.size < MAX_PER_RULE ? own : `${sender}`;
     let finding = ofRule.get(key);

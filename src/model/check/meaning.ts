@@ -1,4 +1,5 @@
 /** The rules of Glow that need the device: what an element says against its siblings and its own description. */
+import { entryUnder } from '../../base/lists.js';
 import { quoted } from '../../base/words.js';
 import { type Fault, fault } from '../../codec/ber/contents.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
@@ -301,19 +302,15 @@ export class MeaningChecker implements GlowVisitor, ReleaseListener {
 
   private defer(element: DeviceElement, offset: number): Deferred {
     const { place } = this;
-    let deferred = this.deferred.get(element);
-    if (deferred === undefined) {
-      deferred = {
-        place,
-        offset,
-        isListed: false,
-        isCountable: true,
-        wasCrossed: false,
-        wasNameless: false,
-        wasNull: false,
-      };
-      this.deferred.set(element, deferred);
-    }
+    const deferred = entryUnder(this.deferred, element, () => ({
+      place,
+      offset,
+      isListed: false,
+      isCountable: true,
+      wasCrossed: false,
+      wasNameless: false,
+      wasNull: false,
+    }));
     deferred.place = place;
     deferred.offset = offset;
     return deferred;

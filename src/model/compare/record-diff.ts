@@ -1,6 +1,8 @@
 /** Compares long runs of values record by record. Equal bytes are passed over, and only the rest becomes nodes. */
+
 import { hashOf, sameBytes } from '../../base/bytes.js';
 import type { Limits } from '../../base/limits.js';
+import { countUnder, entryUnder } from '../../base/lists.js';
 import { namingOf, stepOf } from '../../codec/asn1/value-naming.js';
 import { BerBuilder } from '../../codec/ber/builder.js';
 import type { Shape } from '../../codec/ber/schema.js';
@@ -79,8 +81,7 @@ export class Records {
   /** Call with ascending indexes. */
   stepsOf(index: number): [string, string] {
     for (; this.counted < index; this.counted++)
-      for (const [way, word] of this.kinds[this.counted].words.entries())
-        this.earlier[way].set(word, (this.earlier[way].get(word) ?? 0) + 1);
+      for (const [way, word] of this.kinds[this.counted].words.entries()) countUnder(this.earlier[way], word);
     const stepBy = (way: number): string => {
       const { words, count } = this.kinds[index];
       const isOnly =
@@ -136,12 +137,10 @@ export class Records {
   }
 
   private kindOf(shape: Shape, dialect: Dialect, cutFrom: Shape | undefined): Kind {
-    const known = this.byShape.get(shape);
-    if (known !== undefined) return known;
-    const tag = formatTag(shape.first);
-    const kind: Kind = { shape, dialect, cutFrom, words: [tag, namingOf(shape) ? stepOf(shape) : tag], count: 0 };
-    this.byShape.set(shape, kind);
-    return kind;
+    return entryUnder(this.byShape, shape, () => {
+      const tag = formatTag(shape.first);
+      return { shape, dialect, cutFrom, words: [tag, namingOf(shape) ? stepOf(shape) : tag], count: 0 };
+    });
   }
 }
 

@@ -1,5 +1,7 @@
 /** What differs between two pieces of BER that are no device, by tag path. */
+
 import { concat, toHex } from '../../base/bytes.js';
+import { countUnder, listUnder } from '../../base/lists.js';
 import { type Decoded, decodedOf } from '../../codec/asn1/decoded.js';
 import { namingOf, stepOf } from '../../codec/asn1/value-naming.js';
 import type { Cursor } from '../../codec/ber/cursor.js';
@@ -115,7 +117,7 @@ export type Parent = readonly [byTag: string, byName: string];
 function withSteps(nodes: readonly ValueNode[]): Indexed[] {
   const indexed = (words: string[]): string[] => {
     const totals = new Map<string, number>();
-    const indexes = words.map((word) => (totals.set(word, (totals.get(word) ?? 0) + 1).get(word) ?? 1) - 1);
+    const indexes = words.map((word) => countUnder(totals, word) - 1);
     return words.map((word, at) => (totals.get(word) === 1 ? word : `${word}[${indexes[at]}]`));
   };
   const byTag = indexed(nodes.map(({ tag }) => tag));
@@ -128,10 +130,8 @@ function unshared(before: Indexed[], after: Indexed[], isSet: boolean): [Indexed
   if (isSet) {
     const without = (nodes: Indexed[], others: Indexed[]): Indexed[] => {
       const unmatched = new Map<number, number>();
-      for (const [{ identity }] of others) unmatched.set(identity, (unmatched.get(identity) ?? 0) + 1);
-      return nodes.filter(
-        ([{ identity }]) => (unmatched.set(identity, (unmatched.get(identity) ?? 0) - 1).get(identity) ?? 0) < 0,
-      );
+      for (const [{ identity }] of others) countUnder(unmatched, identity);
+      return nodes.filter(([{ identity }]) => countUnder(unmatched, identity, -1) < 0);
     };
     return [without(before, after), without(after, before)];
   }
@@ -176,11 +176,7 @@ function* diffLevel(
   });
   const [before, after] = unshared(first, second, isSet);
   const free = new Map<string, Indexed[]>();
-  for (const entry of after.toReversed())
-    free
-      .set(entry[0].tag, free.get(entry[0].tag) ?? [])
-      .get(entry[0].tag)
-      ?.push(entry);
+  for (const entry of after.toReversed()) listUnder(free, entry[0].tag, entry);
   const paired = new Map(before.map((entry) => [entry, free.get(entry[0].tag)?.pop()]));
   const order = [...paired.values()].filter((entry) => entry !== undefined);
   const taken = new Set(order);

@@ -1,4 +1,5 @@
 /** Gathers all that one message lists into few events: one for each GetDirectory that it answers, and one for the rest. */
+import { countUnder } from '../../base/lists.js';
 import type { Place } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
 import { type DeviceEvent, type DirectoryEvent, fieldMaskOf, type RequestEvent } from './event.js';
@@ -77,7 +78,7 @@ export class Directories {
       directory = this.unasked;
       directory.element = commonAncestor(directory.element, owner);
     }
-    directory.counts.set(thing, (directory.counts.get(thing) ?? 0) + count);
+    countUnder(directory.counts, thing, count);
   }
 
   private start(element: DeviceElement, request: RequestEvent | undefined): DirectoryEvent {

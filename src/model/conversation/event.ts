@@ -129,6 +129,10 @@ export function isOverruled({ event, request, value, sources }: DeviceEvent): bo
 export const isRefusal = (event: DeviceEvent): boolean =>
   isOverruled(event) || (event.event === 'result' && event.record.get('success') === false);
 
+/** Whether it tells of a missing answer in an input without times and addresses, which may hold only one party's messages. */
+export const isBaselessSilence = ({ event, place }: DeviceEvent): boolean =>
+  (event === 'unanswered' || event === 'uncertain') && place.link?.endpoints === undefined && place.time === undefined;
+
 /** Who hung up, if the input shows it. */
 export function closerOf({ place: { link } }: DeviceEvent): Role | undefined {
   if (link?.closedBy === undefined) return undefined;

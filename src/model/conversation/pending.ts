@@ -1,6 +1,7 @@
 /** The requests of one connection that are still owed an answer. `log`, `stats` and `check` all match answers here. */
 
 import { MAX_PENDING_REQUESTS } from '../../base/limits.js';
+import { entryUnder } from '../../base/lists.js';
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
@@ -154,11 +155,7 @@ export class PendingRequests {
   }
 
   private wait(group: number, subject: Subject, request: RequestEvent, serial = this.serial++): void {
-    let queues = this.groups.get(group);
-    if (queues === undefined) {
-      queues = new Map();
-      this.groups.set(group, queues);
-    }
+    const queues = entryUnder(this.groups, group, () => new Map());
     const waiting: Waiting = { serial, group, subject, request, isListed: false, next: undefined, last: undefined };
     const first = queues.get(subject);
     const last = first?.last ?? first;

@@ -1,4 +1,5 @@
 /** Summaries of a series of any length. */
+import { countUnder } from '../../base/lists.js';
 
 /** Up to this many different samples are kept exactly; after that, to three significant digits. */
 const MAX_EXACT = 10_000;
@@ -31,7 +32,7 @@ export class Quantiles {
 
   private store(sample: number, count: number): void {
     const value = this.isRounded ? Number(sample.toPrecision(3)) : sample;
-    this.samples.set(value, (this.samples.get(value) ?? 0) + count);
+    countUnder(this.samples, value, count);
   }
 }
 

@@ -1,4 +1,5 @@
 /** Figures for each connection, in memory that does not grow with its length. */
+import { countUnder, entryUnder } from '../../base/lists.js';
 import { isError } from '../../base/problem.js';
 import type { RuleName } from '../../base/rules.js';
 import type { Ending, Link, Message, MessageKind, Place, Role } from '../../codec/message.js';
@@ -15,10 +16,6 @@ const MAX_LISTED = 100_000;
 export interface Volume {
   messages: number;
   bytes: number;
-}
-
-function increment<Key>(counts: Map<Key, number>, key: Key, amount = 1): void {
-  counts.set(key, (counts.get(key) ?? 0) + amount);
 }
 
 /** A request may name an element before any message has held it. */
@@ -81,8 +78,7 @@ export class ConnectionStats {
   /** Bytes are those of the S101 frames, or of the BER where the input has no frames. */
   addMessage({ sender = 'provider', kind, s101, time }: Message, size: number): void {
     const side = this.sides[sender];
-    const ofKind = side.kinds.get(kind) ?? { messages: 0, bytes: 0 };
-    side.kinds.set(kind, ofKind);
+    const ofKind = entryUnder(side.kinds, kind, () => ({ messages: 0, bytes: 0 }));
     for (const volume of [side, ofKind]) {
       volume.messages++;
       volume.bytes += size;
@@ -102,18 +98,18 @@ export class ConnectionStats {
       else [this.ending, this.closedBy] = [event.ending, closerOf(event)];
       this.reach(event.place.time);
     } else if (problem !== undefined) {
-      if (isError(problem) || problem.rule === 's101/stray-bytes') increment(this.damage, problem.rule);
+      if (isError(problem) || problem.rule === 's101/stray-bytes') countUnder(this.damage, problem.rule);
     } else if (name === 'unanswered') {
       if (this.unansweredCount++ < MAX_LISTED) this.unanswered.push(request);
     } else if (name === 'uncertain') {
       if (this.uncertainCount++ < MAX_LISTED) this.uncertain.push(event);
     } else {
-      increment(this.events, name);
+      countUnder(this.events, name);
       this.troubles.add(event);
     }
     if (stream !== undefined) {
       this.streamEntries ??= new Map();
-      increment(this.streamEntries, stream);
+      countUnder(this.streamEntries, stream);
     }
     if (element !== undefined && (name === 'set' || name === 'value')) this.countChange(element);
   }
@@ -180,12 +176,10 @@ export class Statistics<Summary> {
   ) {}
 
   of({ input, link }: Place): ConnectionStats {
-    let entry = this.open.get(link ?? input);
-    if (entry === undefined) {
-      entry = { index: this.count++, stats: new ConnectionStats(input, link, this.slow) };
-      this.open.set(link ?? input, entry);
-    }
-    return entry.stats;
+    return entryUnder(this.open, link ?? input, () => ({
+      index: this.count++,
+      stats: new ConnectionStats(input, link, this.slow),
+    })).stats;
   }
 
   close(key: Link | string): void {

@@ -1,4 +1,5 @@
 /** Turns the messages of an input into events, in order, while it merges them into their devices. */
+import { countUnder, entryUnder } from '../../base/lists.js';
 import { isError, type Problem } from '../../base/problem.js';
 import type { GlowRecord } from '../../codec/glow/record.js';
 import { type InputSink, type Link, type LinkChange, type Message, type Place, placeOf } from '../../codec/message.js';
@@ -64,7 +65,11 @@ export class Timeline implements InputSink {
     const visitor = new Exchange(place, device, pending, listed, this.follower);
     try {
       if (read !== undefined) read(device, visitor);
-      else mergeMessage(message, device, { visitor, onProblem: (problem) => this.onProblem?.(problem, place) });
+      else
+        mergeMessage(message, device, {
+          visitors: [visitor],
+          onProblem: (problem) => this.onProblem?.(problem, place),
+        });
     } finally {
       message.payload.whenRead(() => {
         for (const event of visitor.finish()) this.emit(event, coverage);
@@ -116,16 +121,13 @@ export class Timeline implements InputSink {
   }
 
   private requestsOn(link: Link | undefined): PendingRequests {
-    let pending = this.connections.get(link);
-    if (pending === undefined) {
+    return entryUnder(this.connections, link, () => {
       const coverage = new Coverage(link);
-      pending = new PendingRequests(coverage, (event) => {
+      return new PendingRequests(coverage, (event) => {
         this.follower?.event?.(event, coverage);
         if (!event.request?.isOverdue) this.show(event);
       });
-      this.connections.set(link, pending);
-    }
-    return pending;
+    });
   }
 
   private emit(event: DeviceEvent, coverage: Coverage): void {
@@ -136,7 +138,7 @@ export class Timeline implements InputSink {
   private show(event: DeviceEvent): void {
     const { listing } = this;
     if (listing !== undefined && event.event === 'directory' && continues(listing, event)) {
-      for (const [thing, count] of event.counts) listing.counts.set(thing, (listing.counts.get(thing) ?? 0) + count);
+      for (const [thing, count] of event.counts) countUnder(listing.counts, thing, count);
       return;
     }
     this.idle();

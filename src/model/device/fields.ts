@@ -1,6 +1,5 @@
 /** Glow fields as JSON, which is also how two of them are compared. */
 import { concat, toHex } from '../../base/bytes.js';
-import { wellFormed } from '../../base/utf8.js';
 import { Real } from '../../codec/ember/primitive.js';
 import { contentsType, Key } from '../../codec/glow/dtd.js';
 import { GlowRecord, type GlowValue, Raw } from '../../codec/glow/record.js';
@@ -11,7 +10,7 @@ export type Json = Scalar | readonly Json[] | { readonly [key: string]: Json | u
 
 export function jsonOf(value: GlowValue): Json {
   if (typeof value === 'number' || typeof value === 'bigint') return integerScalar(value);
-  if (typeof value === 'string') return wellFormed(value);
+  if (typeof value === 'string') return value.toWellFormed();
   if (value === null || typeof value === 'boolean') return value;
   if (value instanceof Real) return realScalar(value.value);
   if (value instanceof Uint8Array) return toHex(value);

@@ -92,7 +92,8 @@ export class GlowWalk implements ItemHandler {
     readonly schema: Schema,
     readonly device: Device,
     private readonly effect: Effect,
-    private readonly visitor: GlowVisitor = {},
+    /** Each hears of a thing before the next one does. */
+    private readonly visitors: readonly GlowVisitor[],
     /** Hears of what is left out: values that cannot be decoded, and elements that lack their number or path. */
     private readonly onProblem: ProblemHandler | undefined = undefined,
   ) {
@@ -231,7 +232,7 @@ export class GlowWalk implements ItemHandler {
   }
 
   private visitDocument(document: GlowRecord | undefined): void {
-    if (document?.type === Glow.InvocationResult) this.visitor.result?.(document);
+    if (document?.type === Glow.InvocationResult) for (const visitor of this.visitors) visitor.result?.(document);
     if (document?.type !== Glow.StreamCollection) return;
     for (const entry of recordsIn(document)) {
       const identifier = asInteger(entry.get(Key.streamIdentifier));
@@ -240,7 +241,7 @@ export class GlowWalk implements ItemHandler {
       const { device } = this;
       const stream =
         this.effect === 'merge' ? device.addStreamEntry(identifier, value) : device.streams.get(identifier);
-      this.visitor.streamEntry?.(identifier, value, stream, entry.offset);
+      for (const visitor of this.visitors) visitor.streamEntry?.(identifier, value, stream, entry.offset);
     }
   }
 
@@ -262,7 +263,7 @@ export class GlowWalk implements ItemHandler {
   private enter(item: GlowValue, parent: DeviceElement, above: HeldChildren | undefined): HeldChildren | undefined {
     if (item instanceof Raw && this.effect === 'merge') this.device.addUnknownChild(parent, item);
     if (!(item instanceof GlowRecord)) return above;
-    if (item.type === Glow.Command) this.visitor.command?.(parent, item);
+    if (item.type === Glow.Command) for (const visitor of this.visitors) visitor.command?.(parent, item);
     if (item.type.kind === undefined) return above;
     const located = this.locate(item, parent);
     if (located === undefined) {
@@ -291,21 +292,21 @@ export class GlowWalk implements ItemHandler {
   /** A collection with a command in it is a request, and says nothing about the children. */
   private endChildren(parent: DeviceElement, count: number, commands: number): void {
     if (this.effect === 'merge' && commands === 0) parent.addChildren();
-    this.visitor.childrenEnd?.(parent, count);
+    for (const visitor of this.visitors) visitor.childrenEnd?.(parent, count);
   }
 
   /** Returns the element that the fields are of. */
   private visitFields(located: DeviceElement, record: GlowRecord, hasChildren: boolean): DeviceElement {
     let element = located;
     if (this.effect === 'merge' && replaces(record.contents, located)) {
-      this.visitor.replacing?.(located);
+      for (const visitor of this.visitors) visitor.replacing?.(located);
       element = this.device.replace(located);
     }
     if (this.awaited !== undefined) for (const [at, take] of this.awaited) if (at === record.offset) take(element);
-    this.visitor.element?.(element, record, hasChildren);
+    for (const visitor of this.visitors) visitor.element?.(element, record, hasChildren);
     if (this.effect === 'merge') this.device.merge(element, record);
     if (this.effect === 'names') this.device.learn(element, record);
-    this.visitor.merged?.(element, record, hasChildren);
+    for (const visitor of this.visitors) visitor.merged?.(element, record, hasChildren);
     return element;
   }
 

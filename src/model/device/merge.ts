@@ -9,7 +9,7 @@ export const isGlowMessage = ({ kind, payload, damage }: Message): boolean =>
   kind === 'ember' && payload.dialect.isGlow && damage === undefined;
 
 export interface MergeOptions {
-  readonly visitor?: GlowVisitor;
+  readonly visitors?: readonly GlowVisitor[];
   readonly onProblem?: ProblemHandler;
   /** Take names and descriptions from the message, and no state. */
   readonly namesOnly?: boolean;
@@ -19,10 +19,10 @@ export interface MergeOptions {
 export function mergeMessage(
   message: Message,
   device: Device,
-  { visitor, onProblem, namesOnly }: MergeOptions = {},
+  { visitors = [], onProblem, namesOnly }: MergeOptions = {},
 ): void {
   const { payload, sender } = message;
-  if (!isGlowMessage(message) || (sender === 'consumer' && visitor === undefined)) return;
+  if (!isGlowMessage(message) || (sender === 'consumer' && visitors.length === 0)) return;
   const effect = sender === 'consumer' ? 'look' : namesOnly ? 'names' : 'merge';
-  payload.read(new GlowWalk(schemaOf(payload), device, effect, visitor, onProblem));
+  payload.read(new GlowWalk(schemaOf(payload), device, effect, visitors, onProblem));
 }

@@ -4,8 +4,6 @@ import { remembered } from '../../base/remember.js';
 import { formatInteger } from '../../codec/ber/integer.js';
 import { formatReal } from '../../codec/ber/real.js';
 import { numeric, type Primitive, Real } from '../../codec/ember/primitive.js';
-import { contentsType, type FieldKey } from '../../codec/glow/dtd.js';
-import { asInteger } from '../../codec/glow/record.js';
 import type { DeviceElement } from '../device/element.js';
 import { compileFormula } from './formula.js';
 import { compileFormat, type Display } from './printf.js';
@@ -13,23 +11,11 @@ import { compileFormat, type Display } from './printf.js';
 const formatFor = remembered(compileFormat);
 const formulaFor = remembered(compileFormula);
 
-/** The entries by value, if the parameter is enumerated. */
-export const enumerationOf = (parameter: DeviceElement): ReadonlyMap<number, string> | undefined =>
-  parameter.traits.entries;
-
 /** The word of Glow's `ParameterType` for a value. */
 export function typeOfValue(value: Primitive): string {
   if (typeof value === 'number' || typeof value === 'bigint') return 'integer';
   if (typeof value === 'string' || typeof value === 'boolean') return typeof value;
   return value instanceof Real ? 'real' : value instanceof Uint8Array ? 'octets' : value === null ? 'null' : 'path';
-}
-
-/** The name that the DTD gives the number in a field of the element's contents. */
-export function symbolOf(element: DeviceElement, key: FieldKey): string | undefined {
-  const number = asInteger(element.field(key));
-  const kind = element.ownKind ?? element.kind;
-  const type = element.properties?.type ?? (kind && contentsType(kind));
-  return number === undefined ? undefined : type?.fields[key.tags[type.id]]?.symbols?.get(number);
 }
 
 /** The type of a parameter, by the specification's order of precedence. */

@@ -1,5 +1,5 @@
 /** From `NAME=VALUE` to changes on a device. */
-import { UsageError } from '../../base/problem.js';
+import { refuse, UsageError } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
 import type { DeviceElement } from '../device/element.js';
 import { labellerOf, signalsOf } from '../device/matrix.js';
@@ -8,7 +8,7 @@ import { matchesOf } from '../select/element-matcher.js';
 import { Selector } from '../select/selector.js';
 import { nearestTo } from '../select/suggestions.js';
 import { type Change, routeChange } from './change.js';
-import { pick, plainValue, refuse, wireValue } from './wire-value.js';
+import { pick, plainValue, wireValue } from './wire-value.js';
 
 const MAX_LABELLED = 100_000;
 

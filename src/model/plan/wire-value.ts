@@ -1,7 +1,8 @@
 /** From a value as people read it to the one on the wire. What does not fit is a UsageError that says what would. */
+
 import { fromHex } from '../../base/bytes.js';
 import { optionName } from '../../base/naming.js';
-import { UsageError } from '../../base/problem.js';
+import { refuse } from '../../base/problem.js';
 import { quoted } from '../../base/words.js';
 import { type Primitive, Real } from '../../codec/ember/primitive.js';
 import type { DeviceElement } from '../device/element.js';
@@ -14,10 +15,6 @@ const BOOLEANS = new Map(
   ['false', 'true', 'off', 'on', 'no', 'yes', '0', '1'].map((word, index) => [word, index % 2 === 1]),
 );
 const LISTED_ENTRIES = 20;
-
-export function refuse(why: string): never {
-  throw new UsageError(why);
-}
 
 function integerOf(number: number | bigint): number | bigint {
   const whole = typeof number === 'bigint' ? number : Math.round(number) || 0;

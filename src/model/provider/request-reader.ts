@@ -9,7 +9,7 @@ import type { Device } from '../device/device.js';
 import type { DeviceElement } from '../device/element.js';
 import { type Form, NESTED } from '../device/envelope.js';
 import { mergeMessage } from '../device/merge.js';
-import { type GlowVisitor, VisitorPair } from '../device/visitor.js';
+import type { GlowVisitor } from '../device/visitor.js';
 
 export type Request = readonly [RequestEvent, Form];
 
@@ -29,8 +29,7 @@ export function requestsIn(message: Message, device: Device): Request[] {
     undefined,
     undefined,
   );
-  if (attempt(() => mergeMessage(message, device, { visitor: new VisitorPair(formReader, exchange) })) !== undefined)
-    return [];
+  if (attempt(() => mergeMessage(message, device, { visitors: [formReader, exchange] })) !== undefined) return [];
   const requests = exchange.finish().filter(({ event }) => event !== 'stream' && event !== 'result') as RequestEvent[];
   return requests.map((request) => [request, forms.get(request.element) ?? NESTED]);
 }

@@ -1,7 +1,8 @@
 /** Makes a device fit to be served, and keeps what its functions have answered. */
+import { entryUnder } from '../../base/lists.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, asRecord, type GlowRecord, type GlowValue } from '../../codec/glow/record.js';
-import type { Link, Message } from '../../codec/message.js';
+import type { Link } from '../../codec/message.js';
 import { type Branch, forEachBranch } from '../device/branch.js';
 import type { DeviceElement } from '../device/element.js';
 import { jsonOf } from '../device/fields.js';
@@ -57,10 +58,8 @@ export class RecordedCalls {
   private readonly open = new WeakMap<Link, Map<number | undefined, readonly [path: string, key: string]>>();
 
   /** Watches a message of the source. */
-  readonly visitorFor = ({ link }: Message): GlowVisitor | undefined => {
-    if (link === undefined) return undefined;
-    const open = this.open.get(link) ?? new Map<number | undefined, readonly [string, string]>();
-    this.open.set(link, open);
+  visitorOn(link: Link): GlowVisitor {
+    const open = entryUnder(this.open, link, () => new Map());
     return {
       command: ({ path }, command) => {
         const invocation = asRecord(command.get('invocation'));
@@ -71,11 +70,11 @@ export class RecordedCalls {
         const [path, key = ''] = open.get(id) ?? [];
         if (path === undefined) return;
         open.delete(id);
-        const known = this.results.get(path) ?? new Map<string, GlowRecord>();
-        this.results.set(path, known.set('', result).set(known.size < MAX_CALLS ? key : '', result));
+        const known = entryUnder(this.results, path, () => new Map());
+        known.set('', result).set(known.size < MAX_CALLS ? key : '', result);
       },
     };
-  };
+  }
 
   resultOf({ path }: DeviceElement, invocation: GlowRecord | undefined): GlowRecord | undefined {
     const known = this.results.get(path);

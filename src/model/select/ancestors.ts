@@ -23,7 +23,7 @@ export function missingAncestors(
     written.add(found);
     if (type.isQualified) qualified.push(found);
   };
-  attempt(() => payload.read(new GlowWalk(schemaOf(payload), device, 'look', { element })));
+  attempt(() => payload.read(new GlowWalk(schemaOf(payload), device, 'look', [{ element }])));
   const records: GlowRecord[] = [];
   for (const ancestor of qualified.flatMap((found) => found.lineage())) {
     const { contents, ownKind } = ancestor;

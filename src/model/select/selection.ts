@@ -102,7 +102,7 @@ export class Selection {
       return undefined;
     const byOffset = new Map<number, DeviceElement>();
     const visitor: GlowVisitor = { element: (element, { offset }) => byOffset.set(offset, element) };
-    attempt(() => mergeMessage(message, this.devices.of(message), { visitor }));
+    attempt(() => mergeMessage(message, this.devices.of(message), { visitors: [visitor] }));
     return byOffset;
   }
 

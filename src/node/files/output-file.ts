@@ -1,9 +1,11 @@
 /** Where `-o` leads: a file, which is written whole or not at all, or a device, pipe or descriptor. */
+
 import { closeSync, constants, lstatSync, openSync, readlinkSync, statSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, sep } from 'node:path';
 import type { WriteCallback } from '../../codec/io/write-buffer.js';
-import { SystemError, systemCall } from '../failure.js';
+import { SystemError } from '../../commands/job/outcome.js';
+import { systemCall } from '../failure.js';
 import { writeAll } from './descriptors.js';
 import { pathIn, realPath, statsOf } from './paths.js';
 import { saveFile } from './replace.js';

@@ -1,9 +1,11 @@
 /** `--split`: one numbered file for each piece, all of them or none. */
+
 import { lstatSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { sameBytes } from '../../base/bytes.js';
 import { WriteBuffer, type WriteCallback } from '../../codec/io/write-buffer.js';
-import { SystemError, systemCall } from '../failure.js';
+import { SystemError } from '../../commands/job/outcome.js';
+import { systemCall } from '../failure.js';
 import type { Output } from './output-file.js';
 import { isFolder, pathIn, statsOf } from './paths.js';
 import { replaceFile } from './replace.js';

@@ -1,6 +1,6 @@
 import { closeSync, openSync, rmSync } from 'node:fs';
 import { WriteBuffer, type WriteCallback } from '../../codec/io/write-buffer.js';
-import { SystemError } from '../failure.js';
+import { SystemError } from '../../commands/job/outcome.js';
 import { readSome, writeAll } from './descriptors.js';
 import { pathIn } from './paths.js';
 

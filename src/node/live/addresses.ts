@@ -1,9 +1,11 @@
 /** The addresses of a device and of the relay, as they are typed, and the connection to a device. */
+
 import { connect, type Socket } from 'node:net';
 import { UsageError } from '../../base/problem.js';
 import { duration } from '../../base/words.js';
 import { canonicalHost, type Endpoint } from '../../codec/endpoint.js';
-import { InputError, reasonOf } from '../failure.js';
+import { InputError } from '../../commands/job/outcome.js';
+import { reasonOf } from '../failure.js';
 
 /** A connection's consumer and provider, which are its sides 0 and 1. */
 export type Ends = readonly [Endpoint, Endpoint];

@@ -1,7 +1,9 @@
 /** The file of a recording. It is always a new one, and grows as the traffic passes. */
+
 import { closeSync, fstatSync, openSync, unlinkSync } from 'node:fs';
 import { UsageError } from '../../base/problem.js';
-import { codeOf, reasonOf, SystemError } from '../failure.js';
+import { SystemError } from '../../commands/job/outcome.js';
+import { codeOf, reasonOf } from '../failure.js';
 import { writeAll } from '../files/descriptors.js';
 import { recordingHeader } from './recorded-connection.js';
 

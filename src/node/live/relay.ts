@@ -1,12 +1,14 @@
 /** The relay as an input. A thread of its own forwards the traffic, so nothing that happens here can hold that up. */
+
 import { lookup } from 'node:dns/promises';
 import { networkInterfaces } from 'node:os';
 import { Readable } from 'node:stream';
 import { Worker } from 'node:worker_threads';
 import { UsageError } from '../../base/problem.js';
 import { byteSize } from '../../base/words.js';
+import { InputError } from '../../commands/job/outcome.js';
 import type { Conversation } from '../../input/link/conversation.js';
-import { ClosedOutput, InputError } from '../failure.js';
+import { ClosedOutput } from '../failure.js';
 import { liveChunks } from '../live-chunks.js';
 import { endpointOf } from './addresses.js';
 import { MAX_BACKLOG, type RelayEvent, type Traffic, weightOf } from './backlog.js';

@@ -1,4 +1,5 @@
 /** Gives a page the names of what its messages mention, where the messages that said them are left out. */
+import { entryUnder } from '../../base/lists.js';
 import { attempt } from '../../base/problem.js';
 import { contentsType, ELEMENT_TYPES, Glow } from '../../codec/glow/dtd.js';
 import { asInteger, encodeRoot, GlowRecord, recordsIn } from '../../codec/glow/record.js';
@@ -40,7 +41,7 @@ export class Glossary {
 
   /** A Root with all that the page lacks to read the message, if it lacks anything. `device` knows all messages. */
   for(message: Message, device: Device): Uint8Array | undefined {
-    const told = this.told.get(device) ?? new Map<string, string>();
+    const told = entryUnder(this.told, device, () => new Map());
     const records: GlowRecord[] = [];
     const mention = (element: DeviceElement, fields = NAMING_FIELDS): void => {
       for (const step of element.lineage()) {
@@ -62,9 +63,8 @@ export class Glossary {
         for (const meter of device.streams.get(identifier)?.parameters ?? []) if (this.isKept(meter)) mention(meter);
       },
     };
-    this.told.set(device, told);
     // Read as a request, a message changes nothing.
-    attempt(() => mergeMessage({ ...message, sender: 'consumer' }, device, { visitor }));
+    attempt(() => mergeMessage({ ...message, sender: 'consumer' }, device, { visitors: [visitor] }));
     return records.length > 0 ? encodeRoot(GlowRecord.listing(Glow.RootElementCollection, records)) : undefined;
   }
 }

@@ -9,7 +9,7 @@ import { entriesOf, fieldsOf } from '../../model/device/fields.js';
 import { labellerOf, signalsOf } from '../../model/device/matrix.js';
 import { type SignalSide, sourcesOf, statesOf } from '../../model/device/routing.js';
 import { unpack } from '../../model/device/stream.js';
-import { enumerationOf, scaled } from '../../model/display/display.js';
+import { scaled } from '../../model/display/display.js';
 import { type Crosspoints, type ElementDetails, type History, LINE_BREAK, type Signal } from '../protocol.js';
 import { elementRow } from './element-list.js';
 import type { EventIndex } from './event-index.js';
@@ -114,7 +114,7 @@ export function historyOf(
   to: number,
 ): History | undefined {
   const { index } = eventIndex;
-  const choices = enumerationOf(parameter);
+  const choices = parameter.traits.entries;
   const all: Point[] = [];
   const add = (
     raw: Primitive | undefined,

@@ -1,9 +1,11 @@
 /** The devices as one tree, whole or cut down to what a search finds. */
+
 import { asText } from '../../codec/glow/record.js';
 import { forTerminal } from '../../formats/escape.js';
 import { ElementWording } from '../../formats/text/tree-text.js';
 import { type Branch, branchesOf } from '../../model/device/branch.js';
 import type { DeviceElement } from '../../model/device/element.js';
+import { deviceTitle } from '../../results/output.js';
 import type { ElementRow, Row } from '../protocol.js';
 import type { EventIndex } from './event-index.js';
 import type { Listing } from './listing.js';
@@ -21,10 +23,7 @@ export function elementRow(eventIndex: EventIndex, element: DeviceElement): Elem
   return {
     id: eventIndex.pathOf(element),
     kind: device ? 'device' : (element.kind ?? 'node'),
-    label: wording.text(
-      device ? `${device.address ?? 'provider'}${device.slot ? ` slot ${device.slot}` : ''}` : element.label,
-      forTerminal,
-    ),
+    label: wording.text(device ? deviceTitle(device) : element.label, forTerminal),
     path: element.path,
     value: device ? '' : words.details(element).replace(/^( =|:)? */, ''),
     changes: eventIndex.changes.get(element) ?? 0,

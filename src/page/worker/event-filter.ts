@@ -1,5 +1,5 @@
 /** What is typed into the filter of the events: message numbers, times of day, and a selector or else words. */
-import { UsageError } from '../../base/problem.js';
+import { unlessRefused } from '../../base/problem.js';
 import type { Place } from '../../codec/message.js';
 import { clockOf } from '../../formats/clock.js';
 import type { DeviceElement } from '../../model/device/element.js';
@@ -10,15 +10,10 @@ const MESSAGE = /(?<!\S)#(\d+)(?!\S)/g;
 const TIME = /(?<!\S)\d\d?:\d\d(:\d\d(\.\d*)?)?(?!\S)/g;
 
 function matcherFor(text: string, roots: readonly DeviceElement[]): ElementMatcher | undefined {
-  try {
-    const selector = /[*/]/.test(text) ? new Selector('copy', text) : undefined;
-    return selector?.picksElements && roots.some((root) => matchesOf(selector, root).length > 0)
-      ? new ElementMatcher([selector])
-      : undefined;
-  } catch (error) {
-    if (error instanceof UsageError) return undefined;
-    throw error;
-  }
+  const selector = /[*/]/.test(text) ? new Selector('copy', text) : undefined;
+  return selector?.picksElements && roots.some((root) => matchesOf(selector, root).length > 0)
+    ? new ElementMatcher([selector])
+    : undefined;
 }
 
 export class EventFilter {
@@ -32,7 +27,10 @@ export class EventFilter {
     const rest = text.replace(MESSAGE, '').replace(TIME, '').trim();
     this.numbers = Array.from(text.matchAll(MESSAGE), ([, number]) => Number(number));
     this.times = Array.from(text.matchAll(TIME), ([time]) => time.replace(/^\d:/, '0$&'));
-    this.matcher = matcherFor(rest, roots);
+    this.matcher = unlessRefused(
+      () => matcherFor(rest, roots),
+      () => undefined,
+    );
     this.words = this.matcher ? '' : rest;
   }
 

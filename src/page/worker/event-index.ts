@@ -1,5 +1,6 @@
 /** One pass over the messages, which gives the events, the devices and the figures, as `log`, `tree` and `stats` do. */
 
+import { countUnder, entryUnder } from '../../base/lists.js';
 import type { Problem } from '../../base/problem.js';
 import type { Primitive } from '../../codec/ember/primitive.js';
 import type { GlowRecord } from '../../codec/glow/record.js';
@@ -10,7 +11,7 @@ import { EventWording } from '../../formats/text/log-text.js';
 import { Judge } from '../../model/behaviour/judge.js';
 import { Verdicts } from '../../model/behaviour/verdicts.js';
 import { MergedInputs } from '../../model/compare/merged-inputs.js';
-import { answerTime, type DeviceEvent } from '../../model/conversation/event.js';
+import { answerTime, type DeviceEvent, isBaselessSilence } from '../../model/conversation/event.js';
 import { ConnectionStats } from '../../model/conversation/statistics.js';
 import { Timeline } from '../../model/conversation/timeline.js';
 import type { Device } from '../../model/device/device.js';
@@ -177,8 +178,7 @@ export class EventIndex implements RecordingSink {
   private asInWholeInput(event: DeviceEvent): DeviceEvent | undefined {
     const { unanswered } = this.index.recording.settings;
     if (event.event !== 'unanswered' && event.event !== 'uncertain') return event;
-    // As in `log`, an input without times and addresses says nothing about answers.
-    if (event.place.link?.endpoints === undefined && event.place.time === undefined) return undefined;
+    if (isBaselessSilence(event)) return undefined;
     if (unanswered === undefined) return event;
     const reason: string | undefined = unanswered[requestKey(event)];
     if (reason === undefined) return undefined;
@@ -186,12 +186,10 @@ export class EventIndex implements RecordingSink {
   }
 
   private connectionOf({ input, link }: Place): Connection {
-    const connection = this.connections.get(link ?? input) ?? {
+    return entryUnder(this.connections, link ?? input, () => ({
       stats: new ConnectionStats(input, link, SLOW),
       leads: {},
-    };
-    this.connections.set(link ?? input, connection);
-    return connection;
+    }));
   }
 
   private count(event: DeviceEvent, id: number): void {
@@ -225,7 +223,7 @@ export class EventIndex implements RecordingSink {
     if (name === 'damage') this.damaged.add(message);
     if (name === 'damage' || name === 'unanswered') this.faults.push(moment);
     for (let above = CHANGES.has(name) ? element : undefined; above !== undefined; above = above.parent)
-      this.changes.set(above, (this.changes.get(above) ?? 0) + 1);
+      countUnder(this.changes, above);
     if (!isBreach) this.count(event, entries.length);
     const { stream, meters } = event.stream
       ? this.snapshots.ofStream(event.stream)

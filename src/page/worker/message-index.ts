@@ -1,4 +1,5 @@
 /** The messages of a recording by their ids, with their moments, and with the faults that lie between them. */
+import { listUnder } from '../../base/lists.js';
 import type { Problem } from '../../base/problem.js';
 import { counted } from '../../base/words.js';
 import { type Place, receiverLabel, senderLabel } from '../../codec/message.js';
@@ -175,8 +176,6 @@ export class MessageIndex {
     const near = [...steps.map((step) => after + step), ...steps.map((step) => after - 1 - step)];
     const index = near.find(isBeside) ?? Math.min(after, recording.count - 1);
     this.neighbours.set(problem, index);
-    const remarks = this.remarks.get(index) ?? [];
-    remarks.push(remarkOf(problem, `${index < after ? 'After' : 'Before'} this message: `));
-    this.remarks.set(index, remarks);
+    listUnder(this.remarks, index, remarkOf(problem, `${index < after ? 'After' : 'Before'} this message: `));
   }
 }

@@ -236,7 +236,7 @@ export class MessageReader {
   private playPacket({ bytes, form, origin, isDoubtful, cut }: ByteRun): boolean {
     if (isDoubtful || form === 'base64' || (form !== 'packet' && isMessageStart(bytes))) return false;
     const mayBeCut = form === 'packet' || (form === 'dump' && (this.traffic !== undefined || cut !== undefined));
-    const packet = guessPacket(bytes, undefined, mayBeCut);
+    const packet = guessPacket(bytes, mayBeCut);
     if (packet === undefined && (form !== 'packet' || startsLikeBer(bytes))) return false;
     this.traffic ??= new Traffic(this.dispatcher, false);
     this.packets++;

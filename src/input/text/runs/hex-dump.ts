@@ -95,8 +95,7 @@ export class HexDump {
     const isShort = parts[parts.length - 1].length < (parts.length > 1 ? parts[0].length : 16);
     // Whose rows are further in shows only beside those of the other party.
     const isOwn = rows[0].origin.mark !== undefined || rows[0].origin.stamp !== undefined;
-    if (guessPacket(bytes, undefined, false) !== undefined || (isShort && isOwn && areWholeMessages(bytes)))
-      this.close();
+    if (guessPacket(bytes, false) !== undefined || (isShort && isOwn && areWholeMessages(bytes))) this.close();
   }
 
   close(): void {
