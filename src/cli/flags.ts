@@ -1,5 +1,7 @@
 /** The flags of a command, made from the table of options. */
+
 import { InvalidArgumentError, Option } from 'commander';
+import { remembered } from '../base/remember.js';
 import type { CommandName } from '../commands/catalogue.js';
 import { FORMATS, OPTION_GROUPS, type OptionRow } from '../commands/options/option-table.js';
 
@@ -20,7 +22,7 @@ function flagOf(name: string, { kind, argument, help, usual }: OptionRow): Optio
   return name === 'split' ? flag.conflicts('output') : flag;
 }
 
-export function flagsFor(command: CommandName): Option[] {
+export const flagsFor = remembered((command: CommandName): readonly Option[] => {
   const formats = FORMATS[command];
   const flags = OPTION_GROUPS.flatMap(([heading, rows]) =>
     Object.entries(rows)
@@ -29,4 +31,4 @@ export function flagsFor(command: CommandName): Option[] {
   );
   if (formats === undefined) return flags;
   return [new Option('--format <format>', 'the format of the output').choices(formats).default(formats[0]), ...flags];
-}
+});

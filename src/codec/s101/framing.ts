@@ -1,4 +1,5 @@
 /** The two ways to frame an S101 message ("Message Framing" in the Ember+ specification). */
+import { copyOf, pooledBytes } from '../../base/bytes.js';
 
 export type Framing = 'escaping' | 'nonEscaping';
 
@@ -40,13 +41,14 @@ export function encodeFrame(body: Uint8Array, framing: Framing = 'escaping'): Ui
     return frame;
   }
   const crc = crc16(body);
-  const frame = [BEGIN_FRAME];
-  for (const part of [body, [crc & 0xff, crc >> 8]]) {
-    for (const byte of part) {
-      if (byte >= BEGIN_NON_ESCAPING) frame.push(ESCAPE, byte ^ ESCAPE_XOR);
-      else frame.push(byte);
-    }
+  const frame = pooledBytes(2 * (body.length + 2) + 2);
+  let size = 0;
+  frame[size++] = BEGIN_FRAME;
+  for (let at = 0; at < body.length + 2; at++) {
+    const byte = at < body.length ? body[at] : at === body.length ? crc & 0xff : crc >> 8;
+    if (byte >= BEGIN_NON_ESCAPING) frame[size++] = ESCAPE;
+    frame[size++] = byte >= BEGIN_NON_ESCAPING ? byte ^ ESCAPE_XOR : byte;
   }
-  frame.push(END_FRAME);
-  return Uint8Array.from(frame);
+  frame[size++] = END_FRAME;
+  return copyOf(frame, 0, size);
 }
