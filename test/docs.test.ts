@@ -1,5 +1,5 @@
 /** Runs the examples of the manual. In a `console` block, a line of three dots stands for any number of lines. */
-import { spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -21,22 +21,32 @@ const blocksOf = (page: string, language: string) =>
 const sessions = PAGES.flatMap((page) => blocksOf(page, 'console').map((body) => [page, body.split('\n')[0], body]));
 const programs = blocksOf('docs/library.md', 'js').map((body) => [body.split('\n')[0], body]);
 
-function workplace(files = {}) {
-  const at = folder({ 'bin/ember-dump': `#!/bin/sh\nexec "${process.execPath}" "${BIN}" "$@"\n`, ...files });
+/** What a program prints, whatever its status. */
+const printedBy = (program: string, args: string[], cwd: string, env = {}) =>
+  new Promise<string>((resolve) =>
+    execFile(program, args, { cwd, env }, (_, stdout, stderr) => resolve(stdout + stderr)).stdin.end(),
+  );
+
+function workplace({ onTestFinished }, files = {}) {
+  const at = folder(
+    { 'bin/ember-dump': `#!/bin/sh\nexec "${process.execPath}" "${BIN}" "$@"\n`, ...files },
+    onTestFinished,
+  );
   chmodSync(at('bin/ember-dump'), 0o755);
   cpSync('samples', at('samples'), { recursive: true });
   return at;
 }
 
-describe.skipIf(process.platform === 'win32')('examples', () => {
-  test.for(sessions)('%s: %s', ([, , body], { skip }) => {
-    skip(body.includes('| jq ') && needsProgram('jq').skip, 'needs jq');
-    const at = workplace();
+// Some of them wait for a device.
+describe.skipIf(process.platform === 'win32').concurrent('examples', () => {
+  test.for(sessions)('%s: %s', async ([, , body], context) => {
+    context.skip(body.includes('| jq ') && needsProgram('jq').skip, 'needs jq');
+    const at = workplace(context);
     const env = { PATH: at('bin') + delimiter + process.env.PATH, TZ: 'UTC', LC_ALL: 'C.UTF-8' };
     // An example that shows no command, or no line of output, would pass whatever the product does.
     expect(body).toMatch(/^\$ (.*\n)+(?!\$ |\.\.\.\n).+/);
     for (const [, command, expected] of body.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
-      const printed = spawnSync('sh', ['-c', `exec 2>&1; ${command}`], { cwd: at(), env, encoding: 'utf8' }).stdout;
+      const printed = await printedBy('sh', ['-c', `exec 2>&1; ${command}`], at(), env);
       // A terminal does not show the byte order mark and the carriage returns of CSV.
       const stdout = printed.replace(/\ufeff|\r/g, '');
       const pattern = expected.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replace(/^\\\.\\\.\\\.\n/gm, '(?:.*\n)*?');
@@ -44,14 +54,13 @@ describe.skipIf(process.platform === 'win32')('examples', () => {
     }
   });
 
-  test.each(programs)('%s', (_first, body) => {
-    const at = workplace({ 'example.mjs': body });
+  test.for(programs)('%s', async ([, body], context) => {
+    const at = workplace(context, { 'example.mjs': body });
     mkdirSync(at('node_modules'));
     symlinkSync(resolve('.'), at('node_modules/ember-dump'));
-    const { stdout, stderr } = spawnSync(process.execPath, ['example.mjs'], { cwd: at(), encoding: 'utf8', env: {} });
     const expected = [...body.matchAll(/\/\/ prints: (.*\n)/g)].map(([, line]) => line);
     expect(expected.length).toBeGreaterThan(0);
-    expect(stdout + stderr).toBe(expected.join(''));
+    expect(await printedBy(process.execPath, ['example.mjs'], at())).toBe(expected.join(''));
   });
 });
 

@@ -1,139 +1,32 @@
-/** Work is counted, never timed. Awkward inputs below the limits run in a process with little memory. */
-import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { Tcp, tcpFrame } from '../scripts/lib/pcap.js';
 import {
   cat,
-  connection,
   field,
   getDirectory,
   indefinite,
-  int,
   list,
   many,
-  matrix,
   node,
   octets,
   parameter,
-  path,
   root,
-  routes,
   s101,
-  template,
   tlv,
   valueAt,
 } from './support/bytes.js';
-import { CONSUMER, captureOf, client, PROVIDER, pcapOf, SERVER, sharedCaptureOf } from './support/capture.js';
-import { folder } from './support/cli.js';
+import { CONSUMER, captureOf, client, pcapOf, SERVER } from './support/capture.js';
+import { inOneProcess } from './support/process.js';
 
 const [ITEMS, BYTES] = [16_000, 160_000];
-const { text: PROGRAM } = buildSync({
-  entryPoints: ['test/support/commands-in-turn.ts'],
-  bundle: true,
-  platform: 'node',
-  external: ['*/empty-page.part.js', '*/relay-thread.part.js'],
-  write: false,
-}).outputFiles[0];
 
 /** Runs each command on each input, which INPUT in a command stands for too. */
-function capped(commands: string[], ...inputs) {
-  return runAll([], commands, inputs);
-}
-
-function runAll(mode: string[], commands: string[], inputs, files = {}) {
-  const at = folder({ ...inputs, ...files, 'program.cjs': PROGRAM });
-  const runs = inputs.flatMap((_, name) => commands.map((text) => `${text.replace('INPUT', name)} ${name}`.split(' ')));
-  const args = ['--max-old-space-size=64', 'program.cjs', JSON.stringify(runs), ...mode];
-  // Only a hang should ever reach the timeout.
-  const { status, signal, stdout, stderr } = spawnSync(process.execPath, args, {
-    cwd: at(),
-    encoding: 'utf8',
-    timeout: 100_000,
-  });
-  const outcomes = stdout
-    .split('\n')
-    .slice(0, -1)
-    .map((line) => JSON.parse(line));
-  expect(status ?? signal, `${runs[outcomes.length]?.join(' ')}\n${stderr}`).toBe(0);
-  return outcomes;
-}
-
-describe('ten times the input is at most fifteen times the work', () => {
-  const GLOW = ['dump', 'tree', 'tree --format json', 'log', 'log --problems', 'stats', 'check'];
-  const value = (index) => parameter(index, { identifier: `p${index}`, value: index, access: 3 });
-  const router = (count) => root(matrix(1, { identifier: 'M', type: 2, targetCount: count, sourceCount: count }));
-  const reports = (count, make) => Buffer.concat([router(count), ...many(count, (index) => routes('1', make(index)))]);
-  const asked = (index, path = '') => [index, CONSUMER, getDirectory(path)];
-
-  test.each([
-    ['siblings', [...GLOW, 'diff INPUT'], (count) => root(node(1, 'A', many(count, value)))],
-    ['nodes', [...GLOW, 'tree --copy **/p1'], (count) => root(...many(count, (at) => node(at, `n${at}`, [value(1)])))],
-    [
-      'instances of a template',
-      GLOW,
-      (count) =>
-        root(
-          template(1, node(1, 'T', [value(1)])),
-          ...many(count, (at) => node(at + 2, { identifier: `n${at}`, templateReference: path('1') })),
-        ),
-    ],
-    [
-      'findings',
-      ['check', 'check --format json'],
-      (count) => root(...many(count, (at) => parameter(at, { identifier: 'same', value: 9, maximum: 1 }))),
-    ],
-    ['targets', GLOW, (count) => reports(count, (index) => connection(index, [index]))],
-    [
-      'connects to one target',
-      ['tree', 'stats', 'check'],
-      (count) => reports(count, (index) => connection(0, [index], 1)),
-    ],
-    ['open requests', GLOW, (count) => captureOf(many(count, (index) => [CONSUMER, valueAt(`1.${index}`, index)]))],
-    [
-      'open requests on one element',
-      GLOW,
-      (count) => captureOf([CONSUMER, PROVIDER].flatMap((side) => many(count, (index) => [side, valueAt('1', index)]))),
-    ],
-    [
-      'connections',
-      GLOW,
-      (count) => sharedCaptureOf(many(count, (index) => [asked(index), [index, PROVIDER, root(value(1))]]).flat()),
-    ],
-    [
-      'subscribers',
-      GLOW,
-      (count) =>
-        sharedCaptureOf([
-          ...many(count, (index) => [asked(index), [index, PROVIDER, root(value(1))]]).flat(),
-          ...many(count, (index) => [index, PROVIDER, valueAt('1', 5)]),
-        ]),
-    ],
-    [
-      'records',
-      ['dump', 'check', 'diff 0', 'extract --rules der'],
-      (count) => Buffer.concat(many(count, (index) => tlv(0x30, int(index), int(count)))),
-    ],
-  ])('%s', (_, commands, make) => {
-    const outcomes = runAll(['count'], commands, [10, 200, 2000].map(make));
-    const [, small, large] = many(3, (turn) => outcomes.slice(turn * commands.length));
-    expect(outcomes.filter(({ status }) => status > 1)).toEqual([]);
-    const growths = commands.map((command, at) => [command, large[at].work / small[at].work]);
-    expect(growths.filter(([, growth]) => !(growth < 15))).toEqual([]);
-  });
-
-  test('optional fields', () => {
-    const counts = [10, 200, 2000];
-    const module = (count) =>
-      `M DEFINITIONS ::= BEGIN A ::= SEQUENCE { ${many(count, (at) => `f${at} [${at + 128}] IMPLICIT NULL OPTIONAL`)} } END`;
-    const files = Object.fromEntries(counts.map((count, name) => [`${name}.asn`, module(count)]));
-    const record = (count) =>
-      tlv(0x30, Buffer.concat(many(count, (at) => Buffer.of(0x9f, 0x81 + (at >> 7), at & 127, 0))));
-    const [, small, large] = runAll(['count'], ['check --type A --asn1 INPUT.asn'], counts.map(record), files);
-    expect([large.status, large.work / small.work < 15]).toEqual([0, true]);
-  });
-});
+const capped = (commands: string[], ...inputs) =>
+  inOneProcess(
+    { ...inputs },
+    inputs.flatMap((_, name) => commands.map((text) => `${text.replace('INPUT', name)} ${name}`)),
+  );
 
 describe('awkward inputs need little memory', () => {
   const COMMANDS = [

@@ -7,9 +7,13 @@ export const many = (count: number, make) => Array.from({ length: count }, (_, i
 
 export function tlv(first: number, ...parts) {
   const contents = cat(...parts);
-  const digits = contents.length.toString(16);
-  const size = hex(digits.length % 2 ? `0${digits}` : digits);
-  return cat(Buffer.of(first), contents.length < 128 ? size : cat(Buffer.of(0x80 + size.length), size), contents);
+  const size = [];
+  for (let rest = contents.length; rest > 0; rest >>= 8) size.unshift(rest & 0xff);
+  const header = contents.length < 128 ? [first, contents.length] : [first, 0x80 + size.length, ...size];
+  const bytes = Buffer.allocUnsafe(header.length + contents.length);
+  bytes.set(header);
+  bytes.set(contents, header.length);
+  return bytes;
 }
 
 export const indefinite = (first: number, ...parts) => cat(Buffer.of(first, 0x80), ...parts, '0000');
@@ -123,10 +127,13 @@ export function frame(...parts) {
     crc ^= byte;
     for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >> 1) ^ 0x8408 : crc >> 1;
   }
-  const escaped = [...body, ~crc & 0xff, (~crc >> 8) & 0xff].flatMap((byte) =>
-    byte >= 0xf8 ? [0xfd, byte ^ 0x20] : byte,
-  );
-  return cat('fe', Buffer.from(escaped), 'ff');
+  const escaped = [0xfe];
+  for (const part of [body, [~crc & 0xff, (~crc >> 8) & 0xff]])
+    for (const byte of part)
+      if (byte >= 0xf8) escaped.push(0xfd, byte ^ 0x20);
+      else escaped.push(byte);
+  escaped.push(0xff);
+  return Buffer.from(escaped);
 }
 
 export function countedFrame(...parts) {

@@ -40,9 +40,10 @@ export async function run(args: string | string[], input: Uint8Array | string = 
   const { sizes = [65_536], env = {}, isTerminal = false, platform = 'linux' } = options;
   const [out, err] = [[], []];
   const into = (parts) => (bytes, offset, count) => parts.push(Buffer.from(bytes.subarray(offset, offset + count)));
-  const read = chunked(typeof input === 'string' ? Buffer.from(input) : input, sizes);
+  const bytes = typeof input === 'string' ? Buffer.from(input) : input;
+  const read = chunked(bytes, sizes);
   async function* chunks() {
-    const buffer = new Uint8Array(65_536);
+    const buffer = new Uint8Array(Math.min(bytes.length, 65_536));
     for (let size = read(buffer, 0, buffer.length); size > 0; size = read(buffer, 0, buffer.length))
       yield buffer.subarray(0, size);
   }
@@ -88,10 +89,10 @@ export const shell = (script: string, cwd = '.') =>
     env: { ...process.env, LC_ALL: 'C.UTF-8', NO_COLOR: '1' },
   });
 
-/** Makes a folder that lasts for one test, and gives a function from names in it to paths. */
-export function folder(files: Record<string, Uint8Array | string> = {}) {
+/** Makes a folder that lasts for one test, and gives a function from names in it to paths. A concurrent test gives its own hook. */
+export function folder(files: Record<string, Uint8Array | string> = {}, atEnd = onTestFinished) {
   const base = mkdtempSync(join(tmpdir(), 'ember-dump-'));
-  onTestFinished(() => rmSync(base, { recursive: true, force: true }));
+  atEnd(() => rmSync(base, { recursive: true, force: true }));
   for (const [name, contents] of Object.entries(files)) {
     mkdirSync(dirname(join(base, name)), { recursive: true });
     writeFileSync(join(base, name), contents);

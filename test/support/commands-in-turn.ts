@@ -1,16 +1,16 @@
 /**
  * A program that runs several commands in one process. For each it prints a line of JSON that sums up the outcome.
- * With `count` as its second argument, that has the work: the blocks of code that ran, and the words that were allocated.
+ * Its argument is two lists of commands. Of the second, the line has the work: the blocks of code that ran, and the words that were allocated.
  */
 import { createHash } from 'node:crypto';
 import { Session } from 'node:inspector/promises';
 
-const session = process.argv[3] === 'count' ? new Session() : undefined;
+const [commands, counted] = JSON.parse(process.argv[2]);
+const session = counted.length > 0 ? new Session() : undefined;
 
 /** Allocation stands for the work of built-in functions, such as copying a list, which have no blocks. */
 async function workOf(action) {
   const all = { includeObjectsCollectedByMajorGC: true, includeObjectsCollectedByMinorGC: true };
-  await session.post('Profiler.takePreciseCoverage');
   await session.post('HeapProfiler.startSampling', { samplingInterval: 16_384, ...all });
   const status = await action();
   const { profile } = await session.post('HeapProfiler.stopSampling');
@@ -20,7 +20,7 @@ async function workOf(action) {
   return { status, work: ranges.reduce((sum, { count }) => sum + count, allocated(profile.head) / 8) };
 }
 
-async function run(args: string[]) {
+async function run(command: string, isCounted: boolean) {
   const hash = createHash('sha1');
   const outcome = { stderr: '', size: 0, lines: 0, end: '' };
   const channel = (take) => ({
@@ -38,8 +38,9 @@ async function run(args: string[]) {
   });
   // Loaded only now, since code that was compiled before the counting began has no counters.
   const { main } = await import('../../src/cli/main.js');
-  const action = () => main(args, { stdout, stderr, env: {}, platform: 'linux', isStdinTerminal: async () => false });
-  const result = session ? await workOf(action) : { status: await action() };
+  const action = () =>
+    main(command.split(' '), { stdout, stderr, env: {}, platform: 'linux', isStdinTerminal: async () => false });
+  const result = isCounted ? await workOf(action) : { status: await action() };
   console.log(JSON.stringify({ ...outcome, ...result, sha1: hash.digest('hex') }));
 }
 
@@ -47,5 +48,8 @@ void (async () => {
   session?.connect();
   await session?.post('Profiler.enable');
   await session?.post('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
-  for (const args of JSON.parse(process.argv[2])) await run(args);
+  for (const command of commands) await run(command, false);
+  // Taking the counts sets them back.
+  await session?.post('Profiler.takePreciseCoverage');
+  for (const command of counted) await run(command, true);
 })();
