@@ -12,6 +12,7 @@ import { RunReader } from './runs/run-reader.js';
 
 const TCPDUMP_SUMMARY =
   /\bIP6? (\(|\S+ > \S+:)|\S > \S+: (Flags|UDP|tcp)|^tcpdump: |^listening on |^reading from file /im;
+export const TCPDUMP_PACKET = /Flags \[|UDP, /;
 /** How long a live tcpdump may print summaries without bytes before the user is told. */
 const SUMMARY_PATIENCE = 500;
 
@@ -56,7 +57,7 @@ export function pastedStage(dispatcher: Dispatcher, sample: string): Stage<strin
       reader.pause();
       player.wait(milliseconds);
       waited += milliseconds;
-      if (!hasBytes && waited > SUMMARY_PATIENCE && /Flags \[|UDP, /.test(sample) && !/0x0000:/.test(sample))
+      if (!hasBytes && waited > SUMMARY_PATIENCE && TCPDUMP_PACKET.test(sample) && !/0x0000:/.test(sample))
         throw dataError('input/format', refusal(sample, container));
     },
     end: (isBroken) => {

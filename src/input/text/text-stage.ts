@@ -1,13 +1,14 @@
 /** Text inputs: decodes the characters, and tells from the first of them which reader they are for. */
+
 import { NO_BYTES } from '../../base/bytes.js';
 import { attempt } from '../../base/problem.js';
 import { typeTag } from '../../codec/glow/type-names.js';
-import type { Dispatcher } from '../dispatcher.js';
+import { Dispatcher } from '../dispatcher.js';
 import type { Stage } from '../stages.js';
 import { jerStage } from '../stored/jer-stage.js';
 import { glowXmlStage, jsonStage, upToFence, xmlStage } from '../stored/stored-dumps.js';
 import { TextReader } from './encoding.js';
-import { pastedStage } from './pasted.js';
+import { pastedStage, TCPDUMP_PACKET } from './pasted.js';
 
 const SAMPLE_SIZE = 65_536;
 const JSON_START = /^[ \t]*(\[\s*)?\{\s*"(?!type"\s*:\s*"Buffer")/m;
@@ -54,11 +55,6 @@ const isJer = (sample: string, takesScalars: boolean): boolean =>
       /^\s*(".*"|-?(0|[1-9]\d*)[.\de+-]*|true|false|null)\s*$/.test(sample.trimStart().split('\n', 1)[0]))) &&
   !/"(values|children)"\s*:\s*\[\s*\{\s*"(offset|tag|type)"|"tag"\s*:\s*"[UACP]-\d|"payloadSize"\s*:/.test(sample);
 
-/** Those of git and of SHA-256, which may stand above a dump. */
-const HASHES = /\b(?!fe00|f8|60|30)([0-9a-f]{40}|[0-9a-f]{64})\b/gi;
-
-const isStoredDump = (text: string): boolean => DUMP_KEYS.test(text) || /<(Root|S101Log|Values)[\s>]/.test(text);
-
 /** The reader for text that starts so, and the text for it: a title above JSON or XML is blanked out. */
 function choose(text: string, dispatcher: Dispatcher): [Stage<string>, string] {
   const sample = text.slice(0, SAMPLE_SIZE);
@@ -81,10 +77,27 @@ function choose(text: string, dispatcher: Dispatcher): [Stage<string>, string] {
   ];
 }
 
+/** Whether reading `text` would show a message by now. Until it would, a pause has no reason to choose the reader. */
+function holdsMessage(text: string, { input, options }: Dispatcher): boolean {
+  const trial = new Dispatcher(
+    input,
+    { message: () => undefined, problem: () => undefined },
+    { ...options, namer: undefined },
+  );
+  attempt(() => {
+    const [stage, body] = choose(text, trial);
+    stage.push(body);
+    stage.wait?.(0);
+    trial.release();
+  });
+  return trial.messages > 0;
+}
+
 export function textStage(dispatcher: Dispatcher): Stage<Uint8Array> {
   const reader = new TextReader();
   let stage: Stage<string> | undefined;
   let head = '';
+  let tried = 0;
   const begin = (): void => {
     const [chosen, text] = choose(head, dispatcher);
     stage = chosen;
@@ -102,11 +115,10 @@ export function textStage(dispatcher: Dispatcher): Stage<Uint8Array> {
   return {
     push: (bytes) => take(reader.decode(bytes)),
     wait: (milliseconds) => {
-      if (
-        stage === undefined &&
-        (BYTES.test(head.replace(HASHES, '')) || isStoredDump(head) || /Flags \[|UDP, /.test(head))
-      )
+      // The summaries of a live tcpdump go to the reader that tells how to get the bytes.
+      if (stage === undefined && head.length > tried && (TCPDUMP_PACKET.test(head) || holdsMessage(head, dispatcher)))
         begin();
+      tried = head.length;
       stage?.wait?.(milliseconds);
     },
     end: (isBroken) => {
