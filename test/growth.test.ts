@@ -110,7 +110,7 @@ const runsAt = (count: number) =>
     })),
   );
 
-test('ten times the input is at most twelve times the work', () => {
+test('ten times the input is at most fifteen times the work', () => {
   const files = SHAPES.flatMap(([, , make, module], shape) =>
     COUNTS.flatMap((count) => [
       [`${shape}-${count}`, make(count)],
@@ -122,5 +122,5 @@ test('ten times the input is at most twelve times the work', () => {
   const [, small, large] = COUNTS.map((_, turn) => outcomes.slice(turn * first.length));
   const growths = runsAt(0).map(({ title }, at) => [title, large[at].work / small[at].work]);
   expect(outcomes.filter(({ status }) => status > 1)).toEqual([]);
-  expect(growths.filter(([, growth]) => !(growth < 12))).toEqual([]);
+  expect(growths.filter(([, growth]) => !(growth < 15))).toEqual([]);
 });

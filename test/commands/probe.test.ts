@@ -45,7 +45,7 @@ function probe(options, args, meddle?) {
       DESK,
     );
     await device.close();
-    return { ...result, json: args.includes('junit') ? [] : result.json, device, changed: changed.stdout, at };
+    return Object.assign(result, { device, changed: changed.stdout, at });
   });
 }
 

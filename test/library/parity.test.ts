@@ -43,8 +43,9 @@ async function outcomeOf(call, options = {}) {
 
 async function printed(name: string, args: string[], stdin?: Uint8Array) {
   const isBinary = name === 'extract' || name === 'encode';
-  const { bytes, json, status } = await run([name, ...(isBinary ? [] : ['--format', 'json']), ...args], stdin);
-  const text = isBinary ? bytes.toString('hex') : json.map((item) => `${JSON.stringify(item)}\n`).join('');
+  const result = await run([name, ...(isBinary ? [] : ['--format', 'json']), ...args], stdin);
+  const { bytes, status } = result;
+  const text = isBinary ? bytes.toString('hex') : result.json.map((item) => `${JSON.stringify(item)}\n`).join('');
   // Findings and differences are results, and no errors of the call.
   return { text, hasError: name === 'check' ? false : status > (name === 'diff' ? 1 : 0) };
 }

@@ -25,9 +25,11 @@ function resultOf(status, out: Buffer[], err: Buffer[]) {
     bytes,
     stdout: bytes.toString(),
     stderr: Buffer.concat(err).toString(),
+    /** A run that failed without a result has no list, which a test could take for an empty one. */
     get json() {
-      if (/internal error/.test(this.stderr)) throw new Error(this.stderr);
-      return (bytes[0] === 0x7b ? this.stdout : '')
+      const hasFailed = ![0, 1, 130].includes(status) && bytes.length === 0;
+      if (hasFailed || /internal error/.test(this.stderr)) throw new Error(`status ${status}: ${this.stderr}`);
+      return this.stdout
         .split('\n')
         .filter(Boolean)
         .map((line) => JSON.parse(line));

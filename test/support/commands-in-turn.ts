@@ -4,20 +4,26 @@
  */
 import { createHash } from 'node:crypto';
 import { Session } from 'node:inspector/promises';
+import { GCProfiler, getHeapStatistics } from 'node:v8';
 
 const [commands, counted] = JSON.parse(process.argv[2]);
 const session = counted.length > 0 ? new Session() : undefined;
 
 /** Allocation stands for the work of built-in functions, such as copying a list, which have no blocks. */
 async function workOf(action) {
-  const all = { includeObjectsCollectedByMajorGC: true, includeObjectsCollectedByMinorGC: true };
-  await session.post('HeapProfiler.startSampling', { samplingInterval: 16_384, ...all });
+  const collections = new GCProfiler();
+  collections.start();
+  const used = getHeapStatistics().used_heap_size;
   const status = await action();
-  const { profile } = await session.post('HeapProfiler.stopSampling');
+  const allocated = collections
+    .stop()
+    .statistics.reduce(
+      (sum, { beforeGC, afterGC }) => sum + beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize,
+      getHeapStatistics().used_heap_size - used,
+    );
   const { result } = await session.post('Profiler.takePreciseCoverage');
-  const allocated = ({ selfSize, children }) => children.reduce((sum, child) => sum + allocated(child), selfSize);
   const ranges = result.flatMap(({ functions }) => functions.flatMap((each) => each.ranges));
-  return { status, work: ranges.reduce((sum, { count }) => sum + count, allocated(profile.head) / 8) };
+  return { status, work: ranges.reduce((sum, { count }) => sum + count, allocated / 8) };
 }
 
 async function run(command: string, isCounted: boolean) {

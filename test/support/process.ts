@@ -11,12 +11,12 @@ const { text: PROGRAM } = buildSync({
   write: false,
 }).outputFiles[0];
 
-/** Runs commands among these files, in a process with little memory. Of those that are `counted`, it gives the work. */
+/** Runs commands among these files, in a process with little memory, unless it has to give the work of `counted` ones. */
 export function inOneProcess(files, commands: string[], counted: string[] = []) {
   const at = folder({ ...files, 'program.cjs': PROGRAM });
-  // Code that counts its blocks gains little from being optimised, and would then allocate less than it says.
-  const flags = ['--max-old-space-size=64', '--single-threaded-gc', ...(counted.length > 0 ? ['--no-opt'] : [])];
-  const args = [...flags, 'program.cjs', JSON.stringify([commands, counted])];
+  // Optimised code and full collections would blur the count of what is allocated.
+  const flags = counted.length > 0 ? ['--no-opt', '--initial-old-space-size=1024'] : ['--max-old-space-size=64'];
+  const args = [...flags, '--single-threaded-gc', 'program.cjs', JSON.stringify([commands, counted])];
   // Only a hang should ever reach the timeout.
   const { status, signal, stdout, stderr } = spawnSync(process.execPath, args, {
     cwd: at(),

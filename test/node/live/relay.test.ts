@@ -217,7 +217,7 @@ describe('a recording', () => {
 
   test('never overwrites a file', async () => {
     const [at, device] = [folder({ 'a.pcapng': 'mine' }), await scripted(DEVICE)];
-    expect(await walk(device, '--record', at('a.pcapng'))).toMatchObject({ status: 2 });
+    expect((await run(['tree', device.address, '--record', at('a.pcapng')])).status).toBe(2);
     expect([readFileSync(at('a.pcapng'), 'utf8'), device.sockets]).toEqual(['mine', []]);
   });
 
