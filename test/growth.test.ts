@@ -25,7 +25,8 @@ import { inOneProcess } from './support/process.js';
 const GLOW = ['dump', 'tree', 'tree --format json', 'log', 'log --problems', 'stats', 'check'];
 const value = (index) => parameter(index, { identifier: `p${index}`, value: index, access: 3 });
 const router = (count) => root(matrix(1, { identifier: 'M', type: 2, targetCount: count, sourceCount: count }));
-const reports = (count, make) => Buffer.concat([router(count), ...many(count, (index) => routes('1', make(index)))]);
+const reports = (count, make) =>
+  Buffer.concat([router(count), ...many(count, (index) => root(routes('1', make(index))))]);
 const asked = (index, path = '') => [index, CONSUMER, getDirectory(path)];
 
 const SHAPES = [

@@ -17,7 +17,10 @@ import { nameValues, tellUnchecked } from './modules.js';
 import type { Options } from './options/options.js';
 import { numberOf } from './options/options.js';
 
-/** How many elements are kept before finished subtrees are let go. */
+/**
+ * How many elements are kept before finished subtrees are let go. Keeping the larger number from the start would spare the
+ * second reading, and a tree of 200 MB would take 455 MB in place of 73, and a quarter more time.
+ */
 const Kept = { Usually: 20_000, OnSecondReading: 2_000_000 } as const;
 
 function schemasIn({ name, bytes }: Document): Schema[] {
