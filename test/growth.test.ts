@@ -47,10 +47,11 @@ const SHAPES = [
     (count) => root(...many(count, (at) => parameter(at, { identifier: 'same', value: 9, maximum: 1 }))),
   ],
   ['targets', GLOW, (count) => reports(count, (index) => connection(index, [index]))],
+  ['connects to one target', GLOW, (count) => reports(count, (index) => connection(0, [index], 1))],
   [
-    'connects to one target',
-    ['tree', 'stats', 'check'],
-    (count) => reports(count, (index) => connection(0, [index], 1)),
+    'connects and disconnects',
+    GLOW,
+    (count) => reports(2 * count, (index) => connection(0, [index % count], index < count ? 1 : 2)),
   ],
   ['open requests', GLOW, (count) => captureOf(many(count, (index) => [CONSUMER, valueAt(`1.${index}`, index)]))],
   [

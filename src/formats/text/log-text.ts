@@ -8,7 +8,7 @@ import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
 import type { Link, Role } from '../../codec/message.js';
 import { answerTime, closerOf, type DeviceEvent, type EventName, isOverruled } from '../../model/conversation/event.js';
 import { labellerOf } from '../../model/device/matrix.js';
-import { Operation, sameSignals, sourcesOf } from '../../model/device/routing.js';
+import { isRelative, Operation, type Sources, sameSignals, sourcesOf } from '../../model/device/routing.js';
 import { symbolIn } from '../../model/device/traits.js';
 import { clockOf, dateOf, writeClock } from '../clock.js';
 import { forTerminal } from '../escape.js';
@@ -50,6 +50,15 @@ const isRepeat = ({ event, element, place, request }: DeviceEvent, earlier: Devi
   place.sender === earlier.place.sender &&
   place.slot === earlier.place.slot &&
   (event === 'unanswered' || (request ?? earlier.request) === undefined);
+
+/** The sources that a target had, if the connection changes them. */
+function replacedBy(connection: GlowRecord, before: Sources | undefined): Sources['list' | 'members'] | undefined {
+  if (before === undefined) return undefined;
+  if (!isRelative(connection)) return sameSignals(before.list, sourcesOf(connection)) ? undefined : before.list;
+  const { members } = before;
+  const isAdded = connection.get(Key.operation) === Operation.Connect;
+  return sourcesOf(connection).some((source) => members.has(source) !== isAdded) ? members : undefined;
+}
 
 export class LogText {
   private series: Series | undefined = undefined;
@@ -254,7 +263,6 @@ export class EventWording {
     const { wording } = this;
     const { style } = wording;
     const { element, record, request } = event;
-    const [sourcesBefore, sources = []] = [event.sourcesBefore?.list, event.sources?.list];
     if (element === undefined || record === undefined) return '';
     const labeller = labellerOf(element);
     const spell = (connection: GlowRecord): string => {
@@ -264,13 +272,12 @@ export class EventWording {
     };
     const isAdded = record.get(Key.operation) === Operation.Connect;
     const target = wording.signal(labeller, 'targets', asInteger(record.get(Key.target)) ?? 0);
-    const isChange =
-      event.event === 'connection' && sourcesBefore !== undefined && !sameSignals(sourcesBefore, sources);
+    const replaced = event.event === 'connection' ? replacedBy(record, event.sourcesBefore) : undefined;
     const parts = [
       `${target} ${style.from} ${style.value(isAdded ? wording.sources(labeller, sourcesOf(record)) : spell(record))}`,
       isAdded && style.dim('(add)'),
       symbolIn(record, 'disposition'),
-      isChange && style.dim(`was ${wording.sources(labeller, sourcesBefore)}`),
+      replaced && style.dim(`was ${wording.sources(labeller, replaced)}`),
       isOverruled(event) &&
         request?.record &&
         style.warning(`asked ${request.record.get(Key.operation) ? 'to' : 'for'} ${spell(request.record)}`),

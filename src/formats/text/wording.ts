@@ -48,12 +48,16 @@ export class Wording {
     return label === undefined ? String(number) : `${this.text(label, forTerminal)} (${number})`;
   }
 
-  sources(labeller: Labeller, sources: readonly number[]): string {
-    const shown = this.isFull || sources.length <= SHOWN_SIGNALS ? sources : sources.slice(0, SHOWN_SIGNALS);
-    const rest = shown.length < sources.length ? `, ${this.style.ellipsis} (${counted(sources.length, 'source')})` : '';
-    let text = '';
-    for (const source of shown) text += (text && ', ') + this.signal(labeller, 'sources', source);
-    return (text || 'nothing') + rest;
+  sources(labeller: Labeller, sources: readonly number[] | ReadonlySet<number>): string {
+    const shown: string[] = [];
+    for (const source of sources) {
+      if (shown.length === SHOWN_SIGNALS && !this.isFull) {
+        const count = 'size' in sources ? sources.size : sources.length;
+        return `${shown.join(', ')}, ${this.style.ellipsis} (${counted(count, 'source')})`;
+      }
+      shown.push(this.signal(labeller, 'sources', source));
+    }
+    return shown.join(', ') || 'nothing';
   }
 
   /** Arguments or results, each with its name from the signature. */

@@ -27,18 +27,9 @@ export function sameSignals(a: readonly number[], b: readonly number[]): boolean
   return first.size === second.size && b.every((signal) => first.has(signal));
 }
 
-function isRelative(connection: GlowRecord): boolean {
+export function isRelative(connection: GlowRecord): boolean {
   const operation = connection.get(Key.operation);
   return operation === Operation.Connect || operation === Operation.Disconnect;
-}
-
-/** The sources that a target has once these connects and disconnects are carried out. */
-function sourcesAfter(connections: readonly GlowRecord[], before: readonly number[] = []): readonly number[] {
-  const sources = new Set(before);
-  for (const connection of connections)
-    for (const source of sourcesOf(connection))
-      sources[connection.get(Key.operation) === Operation.Connect ? 'add' : 'delete'](source);
-  return [...sources];
 }
 
 /**
@@ -46,6 +37,8 @@ function sourcesAfter(connections: readonly GlowRecord[], before: readonly numbe
  * asked for, so that each of a long series costs the same.
  */
 export class Sources {
+  private set: Set<number> | undefined = undefined;
+
   private constructor(
     private known: readonly number[] | undefined,
     private change: { readonly before: Sources; readonly connection: GlowRecord } | undefined,
@@ -59,13 +52,27 @@ export class Sources {
     return new Sources(list, undefined, list.length, list.length);
   }
 
-  get list(): readonly number[] {
-    if (this.known !== undefined) return this.known;
+  /** Valid until those of a later moment are asked for, which take the set over and change it. */
+  get members(): ReadonlySet<number> {
     const connections: GlowRecord[] = [];
     let first: Sources = this;
-    for (; first.change !== undefined; first = first.change.before) connections.push(first.change.connection);
-    const list = sourcesAfter(connections.reverse(), first.known);
-    [this.known, this.change, this.most, this.credit] = [list, undefined, list.length, list.length];
+    for (; first.set === undefined && first.change !== undefined; first = first.change.before)
+      connections.push(first.change.connection);
+    const set = first.set ?? new Set(first.known);
+    for (const connection of connections.reverse())
+      for (const source of sourcesOf(connection))
+        set[connection.get(Key.operation) === Operation.Connect ? 'add' : 'delete'](source);
+    first.set = undefined;
+    this.set = set;
+    return set;
+  }
+
+  get list(): readonly number[] {
+    if (this.known !== undefined) return this.known;
+    const list = [...this.members];
+    this.set = this.change = undefined;
+    this.most = this.credit = list.length;
+    this.known = list;
     return list;
   }
 
