@@ -45,7 +45,10 @@ async function printed(name: string, args: string[], stdin?: Uint8Array) {
   const isBinary = name === 'extract' || name === 'encode';
   const result = await run([name, ...(isBinary ? [] : ['--format', 'json']), ...args], stdin);
   const { bytes, status } = result;
-  const text = isBinary ? bytes.toString('hex') : result.json.map((item) => `${JSON.stringify(item)}\n`).join('');
+  const text =
+    isBinary || bytes.length === 0
+      ? bytes.toString('hex')
+      : result.json.map((item) => `${JSON.stringify(item)}\n`).join('');
   // Findings and differences are results, and no errors of the call.
   return { text, hasError: name === 'check' ? false : status > (name === 'diff' ? 1 : 0) };
 }
