@@ -1,6 +1,7 @@
 /** Each way in which an input can grow. Work is counted, and never timed. */
 import { expect, test } from 'vitest';
 import {
+  cat,
   connection,
   descriptor,
   getDirectory,
@@ -52,6 +53,28 @@ const SHAPES = [
     'connects and disconnects',
     GLOW,
     (count) => reports(2 * count, (index) => connection(0, [index % count], index < count ? 1 : 2)),
+  ],
+  [
+    'connects that are answered as such',
+    ['log', 'stats', 'check'],
+    (count) =>
+      captureOf([
+        [PROVIDER, router(count)],
+        ...many(count, (index) =>
+          [CONSUMER, PROVIDER].map((side) => [side, root(routes('1', connection(0, [index], 1)))]),
+        ).flat(),
+      ]),
+  ],
+  [
+    'instances of a template between stream entries',
+    ['tree', 'log'],
+    (count) =>
+      cat(
+        root(template(1, node(1, 'T', [parameter(1, { identifier: 'Level', streamIdentifier: 1 })]))),
+        ...many(count, (at) =>
+          cat(root(node(at + 2, { identifier: `n${at}`, templateReference: path('1') })), streams([1, 0])),
+        ),
+      ),
   ],
   ['open requests', GLOW, (count) => captureOf(many(count, (index) => [CONSUMER, valueAt(`1.${index}`, index)]))],
   [

@@ -262,6 +262,21 @@ describe('templates', () => {
     expect(tree['2.2']).toMatchObject({ name: 'Ch/Mute', kind: 'parameter' });
   });
 
+  const peak = (streamIdentifier) => parameter(1, { identifier: 'Peak', value: 0, streamIdentifier });
+  const takes = (from) => node(3, { identifier: 'Ch', templateReference: path(from) });
+  test.each([
+    ['an instance', [node(2, 'Plain')], takes('1')],
+    ['a template', [takes('2')], template(2, node(1, 'Late', [peak(7)]))],
+    [
+      'a part of a plain node that serves as a template',
+      [node(2, 'Plain'), takes('2')],
+      node('2', undefined, [peak(7)]),
+    ],
+  ])('a stream reaches %s that comes between its entries', async (_, early, late) => {
+    const before = root(template(1, node(1, 'T', [peak(7)])), ...early);
+    expect((await treeOf(cat(before, streams([7, 1]), root(late), streams([7, 42]))))['3.1'].value).toBe(42);
+  });
+
   test('a stream reaches the parameters that inherit it', async () => {
     const meter = template(1, node(1, 'T', [parameter(1, { identifier: 'Peak', value: 0, streamIdentifier: 7 })]));
     const tree = await treeOf(

@@ -8,7 +8,7 @@ import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
 import type { Link, Role } from '../../codec/message.js';
 import { answerTime, closerOf, type DeviceEvent, type EventName, isOverruled } from '../../model/conversation/event.js';
 import { labellerOf } from '../../model/device/matrix.js';
-import { isRelative, Operation, type Sources, sameSignals, sourcesOf } from '../../model/device/routing.js';
+import { fulfils, isConnect, isRelative, Operation, type Sources, sourcesOf } from '../../model/device/routing.js';
 import { symbolIn } from '../../model/device/traits.js';
 import { clockOf, dateOf, writeClock } from '../clock.js';
 import { forTerminal } from '../escape.js';
@@ -53,11 +53,8 @@ const isRepeat = ({ event, element, place, request }: DeviceEvent, earlier: Devi
 
 /** The sources that a target had, if the connection changes them. */
 function replacedBy(connection: GlowRecord, before: Sources | undefined): Sources['list' | 'members'] | undefined {
-  if (before === undefined) return undefined;
-  if (!isRelative(connection)) return sameSignals(before.list, sourcesOf(connection)) ? undefined : before.list;
-  const { members } = before;
-  const isAdded = connection.get(Key.operation) === Operation.Connect;
-  return sourcesOf(connection).some((source) => members.has(source) !== isAdded) ? members : undefined;
+  if (before === undefined || fulfils(before, connection)) return undefined;
+  return isRelative(connection) ? before.members : before.list;
 }
 
 export class LogText {
@@ -270,7 +267,7 @@ export class EventWording {
       const verb = operation === Operation.Connect ? 'add ' : operation === Operation.Disconnect ? 'remove ' : '';
       return verb + wording.sources(labeller, sourcesOf(connection));
     };
-    const isAdded = record.get(Key.operation) === Operation.Connect;
+    const isAdded = isConnect(record);
     const target = wording.signal(labeller, 'targets', asInteger(record.get(Key.target)) ?? 0);
     const replaced = event.event === 'connection' ? replacedBy(record, event.sourcesBefore) : undefined;
     const parts = [

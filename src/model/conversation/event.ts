@@ -2,13 +2,13 @@
 
 import type { Problem } from '../../base/problem.js';
 import { type Primitive, sameValue } from '../../codec/ember/primitive.js';
-import { type ElementKind, Key } from '../../codec/glow/dtd.js';
+import { type ElementKind, type FieldKey, Key } from '../../codec/glow/dtd.js';
 import { asPrimitive, asRecord, type GlowRecord, type GlowValue } from '../../codec/glow/record.js';
 import { CommandNumber } from '../../codec/glow/requests.js';
 import type { LinkChange, Place, Role } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
 import type { Sources } from '../device/routing.js';
-import { fulfils } from '../device/routing.js';
+import { fulfils, sameSignals, sourcesOf } from '../device/routing.js';
 import { type Stream, unpack } from '../device/stream.js';
 
 interface Details {
@@ -109,6 +109,13 @@ export function fieldMaskOf(request: RequestEvent | undefined): number | undefin
   return typeof mask === 'number' && mask > 0 ? mask : undefined;
 }
 
+/** Whether two requests on one element ask for the same. */
+export function asksTheSame(a: RequestEvent, b: RequestEvent): boolean {
+  if (a.event !== 'connect' || b.event !== 'connect') return a.event === b.event && sameValue(a.value, b.value);
+  const isAlike = (key: FieldKey): boolean => (a.record.get(key) ?? 0) === (b.record.get(key) ?? 0);
+  return isAlike(Key.target) && isAlike(Key.operation) && sameSignals(sourcesOf(a.record), sourcesOf(b.record));
+}
+
 /** Milliseconds from the request to this answer. */
 export function answerTime({ place, request, event }: DeviceEvent): number | undefined {
   const asked = request?.place.time;
@@ -122,7 +129,7 @@ export function isOverruled({ event, request, value, sources }: DeviceEvent): bo
   if (request === undefined) return false;
   return event === 'value'
     ? !sameValue(request.value, value)
-    : event === 'connection' && !fulfils(sources?.list ?? [], request.record);
+    : event === 'connection' && !fulfils(sources, request.record);
 }
 
 /** Whether the provider has answered with something else, or says that a call has failed. */

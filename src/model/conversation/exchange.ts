@@ -104,7 +104,7 @@ export class Exchange implements GlowVisitor {
   private readSet(element: DeviceElement, { contents, offset, type }: GlowRecord): void {
     const value = asPrimitive(contents?.get(Key.value));
     if (value === undefined) return;
-    this.device.streamOf(element)?.settle();
+    this.device.streamOf(element)?.settle(element);
     this.ask({
       event: 'set',
       place: this.place,
@@ -261,7 +261,7 @@ export class Exchange implements GlowVisitor {
     const { place, events } = this;
     const before = events.length;
     const fields: [string, GlowValue][] = [];
-    this.device.streamOf(element)?.settle();
+    this.device.streamOf(element)?.settle(element);
     for (let tag = 0; tag < contents.values.length; tag++) {
       const field = contents.values[tag];
       if (field === undefined) continue;

@@ -7,9 +7,10 @@ import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
 import type { Place } from '../../codec/message.js';
 import type { DeviceElement } from '../device/element.js';
-import { fulfils, type Sources, sameSignals } from '../device/routing.js';
+import { fulfils, type Sources } from '../device/routing.js';
 import { type Coverage, otherSide, timeBetween } from './coverage.js';
 import type { DeviceEvent, RequestEvent } from './event.js';
+import { asksTheSame } from './event.js';
 
 /** What is asked for. With the slot, this makes the group of a request. */
 const Asked = { Directory: 0, Value: 256, Route: 512, Call: 768, KeepAlive: 1024 } as const;
@@ -40,13 +41,8 @@ const REFUSAL_MICROSECONDS = { Least: 3e6, Most: 30e6 } as const;
 
 const ageAt = (now: Place, { place }: RequestEvent): number => timeBetween(place, now);
 
-function isRetry(request: RequestEvent, earlier: RequestEvent): boolean {
-  return (
-    ageAt(request.place, earlier) > RETRY_MICROSECONDS &&
-    sameValue(request.value, earlier.value) &&
-    sameSignals(request.sources?.list ?? [], earlier.sources?.list ?? [])
-  );
-}
+const isRetry = (request: RequestEvent, earlier: RequestEvent): boolean =>
+  ageAt(request.place, earlier) > RETRY_MICROSECONDS && asksTheSame(request, earlier);
 
 const routeOf = (matrix: DeviceElement, connection: GlowRecord): string =>
   `${matrix.path} ${asInteger(connection.get(Key.target))}`;
@@ -105,7 +101,7 @@ export class PendingRequests {
   /** `sources` are those that the target has once `connection` is carried out. */
   takeConnect(place: Place, matrix: DeviceElement, connection: GlowRecord, sources: Sources): RequestEvent | undefined {
     if (this.size === 0) return undefined;
-    const fits = ({ record }: RequestEvent): boolean => fulfils(sources.list, record);
+    const fits = ({ record }: RequestEvent): boolean => fulfils(sources, record);
     return this.take(Asked.Route + (place.slot ?? 0), routeOf(matrix, connection), place, fits);
   }
 

@@ -1,9 +1,7 @@
 /** The requests of one connection that deserve a look although they were answered: slow, refused, or asked in a loop. */
-import { sameValue } from '../../codec/ember/primitive.js';
-import { Key } from '../../codec/glow/dtd.js';
-import { sameSignals } from '../device/routing.js';
+
 import { timeBetween } from './coverage.js';
-import { answerTime, type DeviceEvent, isRefusal, type RequestEvent } from './event.js';
+import { answerTime, asksTheSame, type DeviceEvent, isRefusal, type RequestEvent } from './event.js';
 
 type Answer = DeviceEvent & { readonly request: RequestEvent };
 
@@ -19,12 +17,6 @@ interface Repeats {
   last: RequestEvent;
   count: number;
 }
-
-const isSame = (a: RequestEvent, b: RequestEvent): boolean =>
-  a.event === b.event &&
-  sameValue(a.value, b.value) &&
-  sameSignals(a.sources?.list ?? [], b.sources?.list ?? []) &&
-  a.record?.get(Key.target) === b.record?.get(Key.target);
 
 export class Troubles {
   slowCount = 0;
@@ -64,7 +56,7 @@ export class Troubles {
     this.watched ??= new Map();
     const { watched } = this;
     const repeats = watched.get(path);
-    if (repeats !== undefined && isSame(repeats.first, request)) {
+    if (repeats !== undefined && asksTheSame(repeats.first, request)) {
       repeats.last = request;
       repeats.count++;
       return;

@@ -6,7 +6,7 @@ import type { Primitive } from '../../codec/ember/primitive.js';
 import { CONTENTS_TAG, Key } from '../../codec/glow/dtd.js';
 import { asInteger, asText, GlowRecord, Raw } from '../../codec/glow/record.js';
 import type { Link, Message } from '../../codec/message.js';
-import { branchesOf, forEachBranch } from './branch.js';
+import { type Branch, branchesOf, forEachBranch } from './branch.js';
 import { DeviceElement, TreeState } from './element.js';
 import { Routing } from './routing.js';
 import { Stream } from './stream.js';
@@ -38,7 +38,10 @@ export class Device {
   readonly root = new DeviceElement(new TreeState());
   readonly streams = new Map<number, Stream>();
   private hasStreamedTemplates = false;
-  private joinedAt = -1;
+  /** The elements at and below which a parameter may have come to take its stream from a template. */
+  private readonly unjoined = new Set([this.root]);
+  /** The paths that others take as their template, so that a change there may show anywhere. */
+  private readonly referenced = new Set<string>();
   /** The element whose Template was the last thing merged, so that what is in it comes next. */
   private openTemplate: DeviceElement | undefined = undefined;
   /** Elements that the current message has called offline. What it lists below them does not undo that. */
@@ -77,9 +80,11 @@ export class Device {
       extras.template.merge(record);
       element.state.hasTemplates = true;
       element.state.version++;
+      this.unjoined.add(this.root);
       return;
     }
     const { contents } = record;
+    const { version } = element.state;
     const outdated = this.outdatedAbove(element);
     if (outdated !== undefined) {
       // What is merged now belongs to its successor. The path to this element stays.
@@ -104,6 +109,10 @@ export class Device {
       extras.routing.merge(record);
     }
     this.mergeUnknown(element, record);
+    if (this.hasStreamedTemplates && element.state.version !== version && !this.unjoined.has(this.root)) {
+      const isBase = element.isInTemplate || element.lineage().some(({ path }) => this.referenced.has(path));
+      this.unjoined.add(isBase ? this.root : element);
+    }
   }
 
   /** The offline elements that this report puts online again, from the top down: the element itself and its parents. */
@@ -145,20 +154,15 @@ export class Device {
   }
 
   addStreamEntry(identifier: number, value: Primitive): Stream | undefined {
-    if (this.hasStreamedTemplates && this.joinedAt !== this.root.state.version) this.joinInheritedStreams();
+    if (this.hasStreamedTemplates && this.unjoined.size > 0) this.joinInheritedStreams();
     const stream = this.streams.get(identifier);
-    if (stream === undefined) return undefined;
-    // A shorter entry leaves the parameters beyond its end as they were.
-    if (stream.latest instanceof Uint8Array && !(value instanceof Uint8Array && value.length >= stream.latest.length)) {
-      stream.settle();
-    }
-    stream.latest = value;
+    stream?.add(value);
     return stream;
   }
 
   /** Brings the values of streamed parameters up to date. */
   settle(): void {
-    for (const stream of this.streams.values()) stream.settle();
+    for (const stream of this.streams.values()) stream.settleAll();
   }
 
   streamOf(element: DeviceElement): Stream | undefined {
@@ -176,6 +180,7 @@ export class Device {
       this.outdated.delete(gone);
     }
     element.state.version++;
+    this.unjoined.add(this.root);
   }
 
   /** Leaves nothing of an element but its number. */
@@ -194,7 +199,7 @@ export class Device {
   private mergeContents(element: DeviceElement, contents: GlowRecord): void {
     const { state, properties: earlier, ownIdentifier } = element;
     const current = earlier && this.streamOf(element);
-    current?.settle();
+    current?.settle(element);
     element.mergeContents(contents);
     if (element.ownIdentifier !== ownIdentifier) state.version++;
     if (contents.get(Key.isOnline) === false) {
@@ -220,15 +225,22 @@ export class Device {
 
   /** A parameter that only a template describes becomes an element of its own once it has a value of its own. */
   private joinInheritedStreams(): void {
-    forEachBranch(branchesOf(this.root), ({ element }) => {
+    const { root, unjoined } = this;
+    const visit = ({ element }: Pick<Branch, 'element'>): void => {
+      const { templatePath } = element;
+      if (templatePath !== undefined) this.referenced.add(templatePath.join('.'));
       const identifier = asInteger(element.field(Key.streamIdentifier));
       if (identifier === undefined || element.isInTemplate) return;
       this.join(
-        element.numbers.reduce((parent, number) => parent.addChild(number), this.root),
+        element.numbers.reduce((parent, number) => parent.addChild(number), root),
         identifier,
       );
-    });
-    this.joinedAt = this.root.state.version;
+    };
+    for (const element of unjoined.has(root) ? [root] : unjoined) {
+      visit({ element });
+      forEachBranch(branchesOf(element), visit);
+    }
+    unjoined.clear();
   }
 
   private mergeUnknown(element: DeviceElement, { values, unknown }: GlowRecord): void {

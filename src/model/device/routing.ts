@@ -27,10 +27,9 @@ export function sameSignals(a: readonly number[], b: readonly number[]): boolean
   return first.size === second.size && b.every((signal) => first.has(signal));
 }
 
-export function isRelative(connection: GlowRecord): boolean {
-  const operation = connection.get(Key.operation);
-  return operation === Operation.Connect || operation === Operation.Disconnect;
-}
+export const isConnect = (connection: GlowRecord): boolean => connection.get(Key.operation) === Operation.Connect;
+export const isRelative = (connection: GlowRecord): boolean =>
+  isConnect(connection) || connection.get(Key.operation) === Operation.Disconnect;
 
 /**
  * The sources of a target at one moment. Connects and disconnects are only noted, and are carried out when the list is
@@ -60,11 +59,18 @@ export class Sources {
       connections.push(first.change.connection);
     const set = first.set ?? new Set(first.known);
     for (const connection of connections.reverse())
-      for (const source of sourcesOf(connection))
-        set[connection.get(Key.operation) === Operation.Connect ? 'add' : 'delete'](source);
+      for (const source of sourcesOf(connection)) set[isConnect(connection) ? 'add' : 'delete'](source);
     first.set = undefined;
     this.set = set;
     return set;
+  }
+
+  /** Leaves the set with the moment before, from which the provider's next report goes on. */
+  has(source: number): boolean {
+    const { change } = this;
+    const stated = change && sourcesOf(change.connection);
+    if (change === undefined || stated === undefined || stated.length > FEW_SIGNALS) return this.members.has(source);
+    return stated.includes(source) ? isConnect(change.connection) : change.before.members.has(source);
   }
 
   get list(): readonly number[] {
@@ -152,9 +158,10 @@ export class Routing {
 }
 
 /** Whether a target with these sources is as the consumer's `request` wanted it. */
-export function fulfils(sources: readonly number[], request: GlowRecord | undefined): boolean {
+export function fulfils(sources: Sources, request: GlowRecord | undefined): boolean {
   if (request === undefined) return true;
-  return sameSignals(Sources.after(request, Sources.of(sources)).list, sources);
+  if (!isRelative(request)) return sameSignals(sourcesOf(request), sources.list);
+  return sourcesOf(request).every((source) => sources.has(source) === isConnect(request));
 }
 
 export const routesOf = (connections: ReadonlyMap<number, GlowRecord>): Record<number, readonly number[]> =>

@@ -57,13 +57,16 @@ export class Stream {
   /** Goes up whenever a parameter joins or leaves. */
   version = 0;
   /** Meters come many times a second, so an entry is unpacked only when the values are needed. */
-  latest: Primitive | undefined = undefined;
+  private latest: Primitive | undefined = undefined;
+  /** The parameters that have their value of that entry, or have joined since it came. */
+  private readonly settled = new Set<DeviceElement>();
 
   constructor(readonly identifier: number) {}
 
   join(parameter: DeviceElement): void {
-    this.settle();
+    if (this.members.has(parameter)) return;
     this.members.add(parameter);
+    if (this.latest !== undefined) this.settled.add(parameter);
     this.version++;
   }
 
@@ -71,16 +74,29 @@ export class Stream {
     if (this.members.delete(parameter)) this.version++;
   }
 
-  settle(): void {
-    const { latest } = this;
-    if (latest === undefined) return;
+  add(entry: Primitive): void {
+    const { latest, settled } = this;
+    // A shorter entry leaves the parameters beyond its end as they were.
+    if (latest instanceof Uint8Array && !(entry instanceof Uint8Array && entry.length >= latest.length))
+      this.settleAll();
+    if (settled.size > 0) settled.clear();
+    this.latest = entry;
+  }
+
+  /** Brings the value of one parameter up to date. */
+  settle(parameter: DeviceElement): void {
+    const { latest, settled } = this;
+    if (latest === undefined || settled.has(parameter) || !this.members.has(parameter)) return;
+    settled.add(parameter);
+    const value = unpack(parameter, latest);
+    if (value === undefined) return;
+    parameter.ownKind ??= 'parameter';
+    parameter.properties ??= NO_PROPERTIES;
+    parameter.ownValue = value;
+  }
+
+  settleAll(): void {
+    if (this.latest !== undefined) for (const parameter of this.members) this.settle(parameter);
     this.latest = undefined;
-    for (const parameter of this.parameters) {
-      const value = unpack(parameter, latest);
-      if (value === undefined) continue;
-      parameter.ownKind ??= 'parameter';
-      parameter.properties ??= NO_PROPERTIES;
-      parameter.ownValue = value;
-    }
   }
 }

@@ -1,4 +1,5 @@
 /** The requests that change a device, and what becomes of them. No command that only reads may import this folder. */
+
 import { duration } from '../../base/words.js';
 import { numeric, type Primitive, Real } from '../../codec/ember/primitive.js';
 import { Glow } from '../../codec/glow/dtd.js';
@@ -8,7 +9,7 @@ import { encodeS101 } from '../../codec/s101/s101-message.js';
 import { answerTime } from '../conversation/event.js';
 import type { DeviceElement } from '../device/element.js';
 import { commandOn, connectionList, contentsWith, enveloped, listFor, QUALIFIED, rootOf } from '../device/envelope.js';
-import { fulfils } from '../device/routing.js';
+import { fulfils, Sources } from '../device/routing.js';
 import { parameterType } from '../display/display.js';
 import type { Asked } from '../live/device-walk.js';
 import type { Line } from '../live/line.js';
@@ -36,7 +37,7 @@ function outcomeOf(
   before: Primitive | undefined,
   value: Primitive | undefined,
 ): WriteOutcome {
-  if (route !== undefined && Array.isArray(value) && fulfils(value, route.request)) return 'done';
+  if (route !== undefined && Array.isArray(value) && fulfils(Sources.of(value), route.request)) return 'done';
   // Many devices keep a REAL in 32 bits.
   const isRounded = wanted instanceof Real && Math.fround(wanted.value) === Math.fround(Number(numeric(value)));
   if (isSameState(wanted, value) || isRounded || (route === undefined && parameterType(element) === 'trigger'))
