@@ -5,7 +5,7 @@ import type { S101Packet } from '../codec/s101/decoder.js';
 import { Dumper } from '../formats/dump-message.js';
 import { Devices } from '../model/device/device.js';
 import type { DeviceElement } from '../model/device/element.js';
-import { isGlowMessage, mergeMessage } from '../model/device/merge.js';
+import { isGlowMessage, mayName, mergeMessage } from '../model/device/merge.js';
 import { type Forms, Selection } from '../model/select/selection.js';
 import { endResults } from './job/ending.js';
 import type { Job } from './job/job.js';
@@ -55,7 +55,8 @@ async function showItems(job: Job, selection: Selection, query: RecordQuery): Pr
     }
     const hasNames = message.link !== undefined && isGlowMessage(message) && options.format !== 'xml';
     const device = hasNames ? devices.of(message) : undefined;
-    if (device !== undefined) attempt(() => mergeMessage(message, device));
+    if (device !== undefined && message.sender !== 'consumer' && mayName(message))
+      attempt(() => mergeMessage(message, device));
     return device?.root;
   }
 

@@ -238,3 +238,12 @@ test.each([[{ env: { LANG: 'C' } }], [{ platform: 'win32' }]])('falls back to AS
     );
   }
 });
+
+test.each([
+  ['an identifier whose tag is padded', [], parameter(2, { identifier: hex('1f 0c 04 47 61 69 6e') })],
+  ['a reference to a template', [template(1, parameter(1, 'Gain'))], parameter(2, { templateReference: path('1') })],
+])('a path is named after a message with nothing but %s', async (_, earlier, element) => {
+  const steps = [root(...earlier), root(element), valueAt('2', 5)].map((payload) => [PROVIDER, payload]);
+  const { json } = await run('--format json --message 3', captureOf(steps));
+  expect(itemsOf(json).find(({ name }) => name === 'path').element).toBe('Gain');
+});

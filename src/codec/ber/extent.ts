@@ -49,6 +49,18 @@ export function measureValue(
   throw new DataError({ ...damage, inside, nearby: bytesNear(buffer, damage.offset) });
 }
 
+/** Whether the bytes are one value in which each primitive passes a test of its tag and of the tag in front of it. */
+export function everyPrimitive(bytes: Uint8Array, test: (tag: number, before: number) => boolean): boolean {
+  const { rows } = tokenizer;
+  begin(bytes, 0, bytes.length);
+  for (let stop = Stop.Full, before = 0; ; ) {
+    if (stop !== Stop.Full) return stop === Stop.ValueEnd && tokenizer.position === bytes.length;
+    stop = tokenizer.scan();
+    for (let row = 0; rows[row] >= 0; before = rows[row], row += Column.Count)
+      if (rows[row] > 0 && (rows[row] & CONSTRUCTED_BIT) === 0 && !test(rows[row], before)) return false;
+  }
+}
+
 /** Whether a universal tag is known, and is constructed or primitive as its type allows. Other tags always are. */
 export function hasLegalForm(identifier: Identifier): boolean {
   if (identifier.tagClass !== TagClass.Universal) return true;

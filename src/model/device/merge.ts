@@ -1,4 +1,6 @@
 import type { ProblemHandler } from '../../base/problem.js';
+import { everyPrimitive } from '../../codec/ber/extent.js';
+import { Universal } from '../../codec/ber/tag.js';
 import type { Message } from '../../codec/message.js';
 import { schemaOf } from '../../codec/payload.js';
 import type { Device } from './device.js';
@@ -7,6 +9,14 @@ import type { GlowVisitor } from './visitor.js';
 
 export const isGlowMessage = ({ kind, payload, damage }: Message): boolean =>
   kind === 'ember' && payload.dialect.isGlow && damage === undefined;
+
+/** A `path` is [0], and `sources` is [1]. Under any other outer tag, a RELATIVE-OID may refer to a template. */
+const isNameless = (tag: number, outer: number): boolean =>
+  tag === Universal.RelativeOid ? (outer | 1) === 0xa1 : tag <= Universal.Enumerated;
+
+/** Most of a long capture is numbers and meters. Merging those too makes its dump take a quarter longer. */
+export const mayName = ({ payload: { bytes } }: Message): boolean =>
+  bytes === undefined || !everyPrimitive(bytes, isNameless);
 
 export interface MergeOptions {
   readonly visitors?: readonly GlowVisitor[];
