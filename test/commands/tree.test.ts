@@ -272,9 +272,22 @@ describe('templates', () => {
       [node(2, 'Plain'), takes('2')],
       node('2', undefined, [peak(7)]),
     ],
+    [
+      'a part of a node that later takes a template',
+      [
+        node(2, 'Plain', [parameter(1, 'Peak')]),
+        node(3, 'Ch', [parameter(1, { identifier: 'Copy', templateReference: path('2.1') })]),
+      ],
+      node('2', { templateReference: path('1') }),
+    ],
   ])('a stream reaches %s that comes between its entries', async (_, early, late) => {
     const before = root(template(1, node(1, 'T', [peak(7)])), ...early);
     expect((await treeOf(cat(before, streams([7, 1]), root(late), streams([7, 42]))))['3.1'].value).toBe(42);
+  });
+
+  test('a value that follows a stream entry stands, also for a parameter that only a template describes', async () => {
+    const device = root(template(1, node(1, 'T', [peak(7)])), takes('1'));
+    expect((await treeOf(cat(device, streams([7, 1]), valueAt('3.1', 8))))['3.1'].value).toBe(8);
   });
 
   test('a stream reaches the parameters that inherit it', async () => {

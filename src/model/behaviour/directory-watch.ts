@@ -1,9 +1,10 @@
 /** Judges what a provider answers to GetDirectory on a node or a matrix. An answer may come in parts, so it waits. */
+
 import { counted, grouped } from '../../base/words.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import type { Place } from '../../codec/message.js';
-import { type Coverage, timeBetween } from '../conversation/coverage.js';
+import { type Coverage, inSlot, timeBetween } from '../conversation/coverage.js';
 import { type DirectoryEvent, fieldMaskOf, type RequestEvent } from '../conversation/event.js';
 import type { DeviceElement } from '../device/element.js';
 import { isLinear, listedSignals, signalCount } from '../device/matrix.js';
@@ -23,8 +24,6 @@ interface Inquiry {
   /** Of a matrix: the targets whose connections came, and the lists of signals. */
   readonly parts: Set<number | string>;
 }
-
-const keyOf = ({ slot = 0 }: Place, { path }: DeviceElement): string => `${slot} ${path}`;
 
 /** What the answer lacks, if anything. */
 function gapIn(matrix: DeviceElement, { parts }: Inquiry, request: RequestEvent | undefined): string | undefined {
@@ -48,14 +47,14 @@ export class DirectoryWatch {
 
   ask(request: RequestEvent & { readonly element: DeviceElement }): void {
     const { element, place } = request;
-    const key = keyOf(place, element);
+    const key = inSlot(place, element.path);
     const mask = fieldMaskOf(request) ?? CONNECTIONS_MASK;
     if (element.depth === 0 || mask !== CONNECTIONS_MASK || this.open.has(key)) return;
     this.open.set(key, { answer: undefined, place, hasContents: false, isBare: false, parts: new Set() });
   }
 
   reported(element: DeviceElement, record: GlowRecord, hasChildren: boolean, place: Place): void {
-    const inquiry = this.open.size > 0 ? this.open.get(keyOf(place, element)) : undefined;
+    const inquiry = this.open.size > 0 ? this.open.get(inSlot(place, element.path)) : undefined;
     if (inquiry === undefined) return;
     const { contents, type } = record;
     const { parts } = inquiry;
@@ -69,7 +68,7 @@ export class DirectoryWatch {
   }
 
   answered(answer: DirectoryEvent): void {
-    const key = keyOf(answer.place, answer.element);
+    const key = inSlot(answer.place, answer.element.path);
     const inquiry = this.open.get(key);
     if (inquiry === undefined) return;
     inquiry.answer ??= answer;

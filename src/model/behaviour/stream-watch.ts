@@ -2,7 +2,7 @@
 
 import { duration } from '../../base/words.js';
 import type { Place } from '../../codec/message.js';
-import { type Coverage, timeBetween } from '../conversation/coverage.js';
+import { type Coverage, inSlot, timeBetween } from '../conversation/coverage.js';
 import type { DeviceEvent, RequestEvent } from '../conversation/event.js';
 import type { DeviceElement } from '../device/element.js';
 import type { Stream } from '../device/stream.js';
@@ -21,14 +21,16 @@ interface Standing {
   readonly isAllEnded: boolean;
 }
 
+const OF_UNKNOWN_STREAM: Standing = { version: 0, element: undefined, request: undefined, isAllEnded: true };
+
 export class StreamWatch {
   /** The latest Subscribe or Unsubscribe of each path, with its place in their order. */
   private readonly commands = new Map<string, readonly [Command, number]>();
   private count = 0;
   /** The streams that have been found to be subscribed, since the last Unsubscribe. */
-  private readonly wanted = new Set<number>();
+  private readonly wanted = new Set<Stream | string>();
   /** The others, since the last command. One entry may hold thousands of meters, and comes many times a second. */
-  private readonly unwanted = new Map<number, Standing>();
+  private readonly unwanted = new Map<Stream, Standing>();
   private hasHadEntries = false;
   private lastUnsubscribe: Place | undefined = undefined;
   private hasUnknownSubscriptions = false;
@@ -41,7 +43,7 @@ export class StreamWatch {
 
   command(command: Command): void {
     const { event, element, place } = command;
-    this.commands.set(element.path, [command, this.count++]);
+    this.commands.set(inSlot(place, element.path), [command, this.count++]);
     this.unwanted.clear();
     if (event === 'subscribe') {
       this.hasUnknownSubscriptions ||= element.kind !== 'parameter' || !element.hasAllFields;
@@ -52,12 +54,13 @@ export class StreamWatch {
   }
 
   entry({ streamIdentifier, stream, place, offset }: Entry): void {
-    if (this.wanted.has(streamIdentifier)) return;
+    const key = stream ?? inSlot(place, streamIdentifier);
+    if (this.wanted.has(key)) return;
     const { coverage, verdicts } = this;
-    const standing = this.standingOf(streamIdentifier, stream);
+    const standing = stream === undefined ? OF_UNKNOWN_STREAM : this.standingOf(stream, place);
     this.hasHadEntries = true;
     if (standing === undefined) {
-      this.wanted.add(streamIdentifier);
+      this.wanted.add(key);
       verdicts.meet('subscription');
       return;
     }
@@ -73,7 +76,7 @@ export class StreamWatch {
     if (!isCertain) {
       if (!this.isOpen) verdicts.leaveOpen('the input does not show what a connection with meters has subscribed to');
       this.isOpen = true;
-      this.wanted.add(streamIdentifier);
+      this.wanted.add(key);
     } else if (request === undefined) {
       const what = `stream ${streamIdentifier} is sent in ${numberOf(place)} without a Subscribe`;
       verdicts.broken({ duty: 'subscription', what, place, offset, element, answer: place });
@@ -93,32 +96,32 @@ export class StreamWatch {
 
   /** Whether the consumer has said, after `since`, that it wants no more reports of the element. */
   hasDeclined(element: DeviceElement, since: Place): boolean {
-    const command = this.commands.size > 0 ? this.latestFor(element) : undefined;
+    const command = this.commands.size > 0 ? this.latestFor(element, since) : undefined;
     return command?.event === 'unsubscribe' && (command.place.number ?? 0) >= (since.number ?? 0);
   }
 
   /** Gives nothing for a stream that is subscribed. */
-  private standingOf(identifier: number, stream: Stream | undefined): Standing | undefined {
-    const version = stream?.version ?? 0;
-    const known = this.unwanted.get(identifier);
+  private standingOf(stream: Stream, entry: Place): Standing | undefined {
+    const { version } = stream;
+    const known = this.unwanted.get(stream);
     if (known?.version === version) return known;
-    const parameters = [...(stream?.parameters ?? [])];
-    const ended = parameters.flatMap((parameter) => this.latestFor(parameter) ?? []);
+    const parameters = [...stream.parameters];
+    const ended = parameters.flatMap((parameter) => this.latestFor(parameter, entry) ?? []);
     if (ended.some(({ event }) => event === 'subscribe')) return undefined;
     const request = ended.reduce<Place | undefined>(
       (last, { place }) => ((last?.number ?? 0) > (place.number ?? 0) ? last : place),
       undefined,
     );
     const standing = { version, element: parameters[0], request, isAllEnded: ended.length === parameters.length };
-    this.unwanted.set(identifier, standing);
+    this.unwanted.set(stream, standing);
     return standing;
   }
 
   /** The latest command on the element or on one above it. */
-  private latestFor(element: DeviceElement): Command | undefined {
+  private latestFor(element: DeviceElement, place: Place): Command | undefined {
     let latest: readonly [Command, number] | undefined;
     for (let step: DeviceElement | undefined = element; step !== undefined; step = step.parent) {
-      const found = this.commands.get(step.path);
+      const found = this.commands.get(inSlot(place, step.path));
       if (found !== undefined && found[1] >= (latest?.[1] ?? 0)) latest = found;
     }
     return latest?.[0];

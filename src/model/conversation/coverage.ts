@@ -25,6 +25,9 @@ export function lossIn(problem: Problem): string | undefined {
 /** The side that owes an answer to what was sent at `place`, or that `place` answers. */
 export const otherSide = ({ link, side = 0 }: Place): Side => (link?.isMixed ? side : side === 0 ? 1 : 0);
 
+/** A key for a path or a stream. Each slot of a connection is a device of its own. */
+export const inSlot = ({ slot = 0 }: Place, subject: string | number): string => `${slot} ${subject}`;
+
 /** Microseconds from one place to another. An input without times takes none. */
 export const timeBetween = (from: Place, to: Pick<Place, 'time'>): number =>
   from.time === undefined || to.time === undefined ? 0 : to.time - from.time;

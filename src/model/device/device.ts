@@ -6,10 +6,10 @@ import type { Primitive } from '../../codec/ember/primitive.js';
 import { CONTENTS_TAG, Key } from '../../codec/glow/dtd.js';
 import { asInteger, asText, GlowRecord, Raw } from '../../codec/glow/record.js';
 import type { Link, Message } from '../../codec/message.js';
-import { type Branch, branchesOf, forEachBranch } from './branch.js';
 import { DeviceElement, TreeState } from './element.js';
 import { Routing } from './routing.js';
 import { Stream } from './stream.js';
+import { StreamHeirs } from './stream-heirs.js';
 
 const STATE_FIELDS = ['value', 'isOnline', 'streamIdentifier'];
 
@@ -37,11 +37,7 @@ function putOnline(element: DeviceElement): void {
 export class Device {
   readonly root = new DeviceElement(new TreeState());
   readonly streams = new Map<number, Stream>();
-  private hasStreamedTemplates = false;
-  /** The elements at and below which a parameter may have come to take its stream from a template. */
-  private readonly unjoined = new Set([this.root]);
-  /** The paths that others take as their template, so that a change there may show anywhere. */
-  private readonly referenced = new Set<string>();
+  private readonly heirs = new StreamHeirs(this.root, (parameter, identifier) => this.join(parameter, identifier));
   /** The element whose Template was the last thing merged, so that what is in it comes next. */
   private openTemplate: DeviceElement | undefined = undefined;
   /** Elements that the current message has called offline. What it lists below them does not undo that. */
@@ -80,7 +76,7 @@ export class Device {
       extras.template.merge(record);
       element.state.hasTemplates = true;
       element.state.version++;
-      this.unjoined.add(this.root);
+      this.heirs.noteChange(this.root);
       return;
     }
     const { contents } = record;
@@ -109,10 +105,7 @@ export class Device {
       extras.routing.merge(record);
     }
     this.mergeUnknown(element, record);
-    if (this.hasStreamedTemplates && element.state.version !== version && !this.unjoined.has(this.root)) {
-      const isBase = element.isInTemplate || element.lineage().some(({ path }) => this.referenced.has(path));
-      this.unjoined.add(isBase ? this.root : element);
-    }
+    if (element.state.version !== version) this.heirs.noteChange(element);
   }
 
   /** The offline elements that this report puts online again, from the top down: the element itself and its parents. */
@@ -154,7 +147,7 @@ export class Device {
   }
 
   addStreamEntry(identifier: number, value: Primitive): Stream | undefined {
-    if (this.hasStreamedTemplates && this.unjoined.size > 0) this.joinInheritedStreams();
+    this.heirs.joinAll();
     const stream = this.streams.get(identifier);
     stream?.add(value);
     return stream;
@@ -180,7 +173,7 @@ export class Device {
       this.outdated.delete(gone);
     }
     element.state.version++;
-    this.unjoined.add(this.root);
+    this.heirs.noteChange(this.root);
   }
 
   /** Leaves nothing of an element but its number. */
@@ -198,7 +191,7 @@ export class Device {
 
   private mergeContents(element: DeviceElement, contents: GlowRecord): void {
     const { state, properties: earlier, ownIdentifier } = element;
-    const current = earlier && this.streamOf(element);
+    const current = this.streamOf(element);
     current?.settle(element);
     element.mergeContents(contents);
     if (element.ownIdentifier !== ownIdentifier) state.version++;
@@ -213,34 +206,14 @@ export class Device {
     }
     if (state.hasTemplates) state.version++;
     const streamIdentifier = asInteger(contents.get(Key.streamIdentifier));
-    if (streamIdentifier === undefined || streamIdentifier === current?.identifier) return;
-    current?.leave(element);
-    if (element.isInTemplate) this.hasStreamedTemplates = true;
+    if (streamIdentifier === undefined) return;
+    if (streamIdentifier !== current?.identifier) current?.leave(element);
+    if (element.isInTemplate) this.heirs.mayExist = true;
     else this.join(element, streamIdentifier);
   }
 
   private join(parameter: DeviceElement, identifier: number): void {
     entryUnder(this.streams, identifier, () => new Stream(identifier)).join(parameter);
-  }
-
-  /** A parameter that only a template describes becomes an element of its own once it has a value of its own. */
-  private joinInheritedStreams(): void {
-    const { root, unjoined } = this;
-    const visit = ({ element }: Pick<Branch, 'element'>): void => {
-      const { templatePath } = element;
-      if (templatePath !== undefined) this.referenced.add(templatePath.join('.'));
-      const identifier = asInteger(element.field(Key.streamIdentifier));
-      if (identifier === undefined || element.isInTemplate) return;
-      this.join(
-        element.numbers.reduce((parent, number) => parent.addChild(number), root),
-        identifier,
-      );
-    };
-    for (const element of unjoined.has(root) ? [root] : unjoined) {
-      visit({ element });
-      forEachBranch(branchesOf(element), visit);
-    }
-    unjoined.clear();
   }
 
   private mergeUnknown(element: DeviceElement, { values, unknown }: GlowRecord): void {

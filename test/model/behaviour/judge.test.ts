@@ -16,6 +16,7 @@ import {
   real,
   root,
   routes,
+  s101,
   sequence,
   streams,
   valueAt,
@@ -283,6 +284,21 @@ test('a stream is judged anew when a command comes, or a parameter joins it', as
   expect(await breachesIn()).toBe(3);
   expect(await breachesIn([CONSUMER, on(parameter, '1.4', 30)])).toBe(2);
   expect(await breachesIn([CONSUMER, on(node, '1.2', 30)], entry, joins)).toBe(3);
+});
+
+test('a subscription holds for its own slot', async () => {
+  const meter = (identifier) => root(parameter(1, { identifier, value: 0, streamIdentifier: 7 }));
+  const steps = [
+    [PROVIDER, s101(meter('Unwanted'), 0)],
+    [PROVIDER, s101(meter('Wanted'), 1)],
+    [CONSUMER, s101(on(parameter, '1', 30), 1)],
+    ...[0, 1, 1, 0].map((slot) => [PROVIDER, s101(streams([7, 1]), slot)]),
+  ];
+  const [{ places }] = await findingsOf(captureOf(steps));
+  expect(places.map(({ name, messageNumber }) => [name, messageNumber])).toEqual([
+    ['Unwanted', 4],
+    ['Unwanted', 7],
+  ]);
 });
 
 test('a cached value beside a command is one event', async () => {
