@@ -1,3 +1,4 @@
+/** Rows of RFC 4180 that a spreadsheet opens rightly, and in which text from the data stays text. */
 import { forTerminal, toJson } from './escape.js';
 import type { Printer } from './printer.js';
 

@@ -77,20 +77,20 @@ function choose(text: string, dispatcher: Dispatcher): [Stage<string>, string] {
   ];
 }
 
-/** Whether reading `text` would show a message by now. Until it would, a pause has no reason to choose the reader. */
+/** Whether reading `text` would show a message by now, or the fault of a dump. Until then, a pause chooses no reader. */
 function holdsMessage(text: string, { input, options }: Dispatcher): boolean {
   const trial = new Dispatcher(
     input,
     { message: () => undefined, problem: () => undefined },
     { ...options, namer: undefined },
   );
-  attempt(() => {
+  const fault = attempt(() => {
     const [stage, body] = choose(text, trial);
     stage.push(body);
     stage.wait?.(0);
     trial.release();
   });
-  return trial.messages > 0;
+  return trial.messages > 0 || (fault !== undefined && DUMP_KEYS.test(text));
 }
 
 export function textStage(dispatcher: Dispatcher): Stage<Uint8Array> {
