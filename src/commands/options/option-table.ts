@@ -91,7 +91,7 @@ const OWN = {
     TEXTS,
     'condition',
     ['dump', 'extract'],
-    'keep the records where FIELD =, !=, <, > or ~ (contains) VALUE; repeatable',
+    'keep the records where FIELD =, !=, <, <=, >, >= or ~ (contains) VALUE; repeatable',
   ),
   depth: row(whole(0, 1e6), 'n', ['dump', 'tree', 'log', 'diff'], 'go at most n levels below the root'),
   frames: flag(['dump'], 'show each S101 packet with its flags and CRC'),
@@ -136,7 +136,7 @@ const OWN = {
   from: row(TEXT, 'file', ['set'], 'write every writable value and route that differs from this saved input'),
   raw: flag(['set'], 'take each value as the number on the wire, and not as it is displayed'),
   dryRun: flag(WRITING, 'show the plan, and send nothing'),
-  yes: flag(WRITING, 'go ahead with a wildcard or --from without being asked'),
+  yes: flag(WRITING, 'go ahead without being asked, as after a wildcard'),
   force: flag(WRITING, 'also send what the description forbids, to test the device'),
   listRules: flag(['check'], 'list all rules, and exit'),
 };
