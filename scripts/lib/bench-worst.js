@@ -35,6 +35,7 @@ export function worstRows() {
   const tree = shaped('big_tree', 200);
   const controls = file('controls.ember', () => valueAt([1], '\x01'.repeat(60 * 2 ** 20)));
   const routes = (count) => file(`connects-${count}.ember`, () => connects(count));
+  const doubling = file('doubling.ember', () => doublingTemplates(40));
   const jobs = {
     '`tree --copy` of one rack in 200 MB': ours('tree', '--copy', 'Plant/Rack 7', tree),
     '`log --copy` of one rack in 200 MB': ours('log', '--copy', 'Plant/Rack 7', tree),
@@ -46,7 +47,7 @@ export function worstRows() {
       recordsModule(),
     ),
     ...Object.fromEntries(
-      ['tree', 'stats', 'check'].flatMap((command) =>
+      ['tree', 'log', 'stats', 'check'].flatMap((command) =>
         [2000, 20_000].map((count) => [
           `\`${command}\` of ${count} connects to one target`,
           ours(command, routes(count)),
@@ -61,10 +62,8 @@ export function worstRows() {
         ours(...mode.split(' '), controls),
       ]),
     ),
-    '`tree` of 40 templates that double, refused': ours(
-      'tree',
-      file('doubling.ember', () => doublingTemplates(40)),
-    ),
+    '`tree` of 40 templates that double, refused': ours('tree', doubling),
+    '`tree --copy` of those templates, refused': ours('tree', '--copy', '**/x', doubling),
   };
   return compare(jobs, {}, 1, [0, 1]);
 }
