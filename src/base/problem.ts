@@ -55,12 +55,12 @@ export function refuse(why: string): never {
   throw new UsageError(why);
 }
 
-/** What `action` gives, or what `instead` makes of its UsageError. Any other error is passed on. */
-export function unlessRefused<Result>(action: () => Result, instead: (refusal: UsageError) => Result): Result {
+/** What `action` gives, or nothing if it throws a UsageError. Any other error is passed on. */
+export function unlessRefused<Result>(action: () => Result): Result | undefined {
   try {
     return action();
   } catch (error) {
-    if (error instanceof UsageError) return instead(error);
+    if (error instanceof UsageError) return undefined;
     throw error;
   }
 }

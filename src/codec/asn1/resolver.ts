@@ -81,7 +81,7 @@ export class Resolver {
 
   /** The canonical encoding of a value, unless its notation is not understood. */
   private encode(value: Binding, type: AsnType, rules: EncodingRules): Uint8Array | undefined {
-    return understood(() => encodeNotation(this.scopes, (binding) => this.bound(binding), rules)(type, value));
+    return unlessRefused(() => encodeNotation(this.scopes, (binding) => this.bound(binding), rules)(type, value));
   }
 
   private later<Result>(scope: Scope, make: () => Result): () => Result {
@@ -174,8 +174,9 @@ export class Resolver {
     if (set === undefined || open.kind !== 'open' || type.kind !== 'reference' || type.path?.length !== 1) return open;
     const [field] = type.path;
     const tableFor = remembered((key: AsnType) => this.tableOf({ body: set, scope }, { body: type, scope }, key));
+    // What the data asks for must not end the run, so notation that is refused now gives nothing.
     const typeFor = (key: AsnType, contents: Uint8Array): AsnType | undefined =>
-      understood(() => {
+      unlessRefused(() => {
         const isInteger = universalType(key.base)?.layout === 'integer' && contents.length > 0;
         const shortest = isInteger ? encodeInteger(decodeInteger(contents, 0, contents.length)) : contents;
         const setting = tableFor(key).get(toHex(shortest))?.settings.get(field);
@@ -196,7 +197,7 @@ export class Resolver {
       const setting = object.settings.get(object.objectClass.body.key ?? '');
       const value = setting && scopes.follow(setting);
       const leaf = value?.body.kind === 'chosen' ? { body: value.body.value, scope: value.scope } : value;
-      const contents = leaf && understood(() => contentsOf(scopes, key, leaf));
+      const contents = leaf && unlessRefused(() => contentsOf(scopes, key, leaf));
       const hex = contents && toHex(contents);
       if (hex !== undefined)
         table.set(hex, table.has(hex) && table.get(hex)?.name !== object.name ? undefined : object);
@@ -320,9 +321,6 @@ export class Resolver {
     };
   }
 }
-
-/** What the data asks for must not end the run, so notation that is refused now gives nothing. */
-const understood = <Result>(read: () => Result): Result | undefined => unlessRefused(read, () => undefined);
 
 function inForm(type: AsnType, form: DisplayForm | undefined): AsnType {
   if (form === undefined) return type;

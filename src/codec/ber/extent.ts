@@ -53,12 +53,16 @@ export function measureValue(
 export function everyPrimitive(bytes: Uint8Array, test: (tag: number, before: number) => boolean): boolean {
   const { rows } = tokenizer;
   begin(bytes, 0, bytes.length);
-  for (let stop = Stop.Full, before = 0; ; ) {
-    if (stop !== Stop.Full) return stop === Stop.ValueEnd && tokenizer.position === bytes.length;
+  let stop = Stop.Full;
+  for (let before = 0; stop === Stop.Full; ) {
     stop = tokenizer.scan();
-    for (let row = 0; rows[row] >= 0; before = rows[row], row += Column.Count)
-      if (rows[row] > 0 && (rows[row] & CONSTRUCTED_BIT) === 0 && !test(rows[row], before)) return false;
+    for (let row = 0; rows[row] >= 0; row += Column.Count) {
+      const tag = rows[row + Column.Tag];
+      if (tag > 0 && (tag & CONSTRUCTED_BIT) === 0 && !test(tag, before)) return false;
+      before = tag;
+    }
   }
+  return stop === Stop.ValueEnd && tokenizer.position === bytes.length;
 }
 
 /** Whether a universal tag is known, and is constructed or primitive as its type allows. Other tags always are. */

@@ -27,10 +27,7 @@ export class EventFilter {
     const rest = text.replace(MESSAGE, '').replace(TIME, '').trim();
     this.numbers = Array.from(text.matchAll(MESSAGE), ([, number]) => Number(number));
     this.times = Array.from(text.matchAll(TIME), ([time]) => time.replace(/^\d:/, '0$&'));
-    this.matcher = unlessRefused(
-      () => matcherFor(rest, roots),
-      () => undefined,
-    );
+    this.matcher = unlessRefused(() => matcherFor(rest, roots));
     this.words = this.matcher ? '' : rest;
   }
 
