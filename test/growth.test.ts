@@ -20,7 +20,6 @@ import {
   valueAt,
 } from './support/bytes.js';
 import { CONSUMER, captureOf, PROVIDER, sharedCaptureOf } from './support/capture.js';
-
 import { inOneProcess } from './support/process.js';
 
 const GLOW = ['dump', 'tree', 'tree --format json', 'log', 'log --problems', 'stats', 'check'];
@@ -147,5 +146,7 @@ test('ten times the input is at most fifteen times the work', () => {
   const [, small, large] = COUNTS.map((_, turn) => outcomes.slice(turn * first.length));
   const growths = runsAt(0).map(({ title }, at) => [title, large[at].work / small[at].work]);
   expect(outcomes.filter(({ status }) => status > 1)).toEqual([]);
+  // A record that its module refused would grow well without being read.
+  expect(large[runsAt(0).findIndex(({ title }) => title.startsWith('optional fields'))].status).toBe(0);
   expect(growths.filter(([, growth]) => !(growth < 15))).toEqual([]);
 });

@@ -1,3 +1,4 @@
+/** Awkward inputs below the limits run in a process with little memory. */
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
 import { Tcp, tcpFrame } from '../scripts/lib/pcap.js';

@@ -35,7 +35,7 @@ async function compileForTests() {
   });
 }
 
-/** Has Node load the source as compiled. Through Vitest's own loader, which can replace a module, it is far slower. */
+/** Has Node load the source as compiled. Through Vitest's own loader, which can replace a module, it is slower. */
 export const compiledSource = {
   find: new RegExp(`^${SOURCE.source}$`),
   replacement: `${resolve(COMPILED)}/$1.mjs`,

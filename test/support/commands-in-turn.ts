@@ -1,6 +1,7 @@
 /**
  * A program that runs several commands in one process. For each it prints a line of JSON that sums up the outcome.
- * Its argument is two lists of commands. Of the second, the line has the work: the blocks of code that ran, and the words that were allocated.
+ * Its argument is two lists of commands. Of the second, the line has the work: the blocks of code that ran, and
+ * the words that were allocated.
  */
 import { createHash } from 'node:crypto';
 import { Session } from 'node:inspector/promises';
