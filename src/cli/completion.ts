@@ -1,8 +1,9 @@
 /** Completion scripts, made from the definitions of the commands. Before a command is typed, they offer `dump`'s flags. */
+
 import type { Option } from 'commander';
 import { UsageError } from '../base/problem.js';
 import { RULES } from '../base/rules.js';
-import { listed } from '../base/words.js';
+import { listed, shellQuoted } from '../base/words.js';
 import { COMMAND_NAMES, firstWords, flagsOf } from './program.js';
 
 /** What follows a flag: one of some words, which may be none that we know, or a path. */
@@ -15,13 +16,12 @@ function argumentOf({ flags, argChoices }: Option): Value {
 }
 
 const namesOf = ({ short, long }: Option): string[] => [short, long].filter((name) => name !== undefined);
-const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 const COMMAND_LIST = COMMAND_NAMES.join(' ');
 
 /** It runs on bash 3.2 too, which macOS has. */
 function bash(): string {
   const action = (value: Value): string =>
-    value === 'file' ? '-f' : value === 'folder' ? '-d' : `-W ${quote(value.join(' '))}`;
+    value === 'file' ? '-f' : value === 'folder' ? '-d' : `-W ${shellQuoted(value.join(' '))}`;
   const values = COMMAND_NAMES.flatMap((name) =>
     flagsOf(name)
       .filter(({ required }) => required)
@@ -62,12 +62,12 @@ function zsh(): string {
       const repeat = flag.description.includes('repeatable') ? '*' : '';
       const described = `[${flag.description.replace(/[[\]:\\]/g, '\\$&')}]`;
       const value = `${name === flag.long ? '=' : '+'}${described}:${flag.name()}:${action(argumentOf(flag))}`;
-      return quote(`${repeat}${name}${flag.required ? value : described}`);
+      return shellQuoted(`${repeat}${name}${flag.required ? value : described}`);
     });
   const flags = COMMAND_NAMES.map(
     (name) => `    ${name}) flags=(\n      ${flagsOf(name).flatMap(specs).join('\n      ')}\n    ) ;;`,
   );
-  const commands = firstWords().map(([name, summary]) => quote(`${name}:${summary}`));
+  const commands = firstWords().map(([name, summary]) => shellQuoted(`${name}:${summary}`));
   return `#compdef ember-dump
 _ember-dump() {
   local command=dump flags commands=(
@@ -95,7 +95,7 @@ function fish(): string {
   const action = (value: Value): string =>
     value === 'file'
       ? '-r -F'
-      : `-x -a ${quote(value === 'folder' ? '(__fish_complete_directories)' : value.join(' '))}`;
+      : `-x -a ${shellQuoted(value === 'folder' ? '(__fish_complete_directories)' : value.join(' '))}`;
   const on = (name: string): string => `complete -c ember-dump -n '__ember_dump_is ${name}'`;
   const flags = COMMAND_NAMES.flatMap((name) =>
     flagsOf(name).map((flag) => {
@@ -105,13 +105,13 @@ function fish(): string {
         ...names,
         ...(flag.required ? [action(argumentOf(flag))] : []),
         '-d',
-        quote(flag.description),
+        shellQuoted(flag.description),
       ].join(' ');
     }),
   );
   const commands = firstWords().map(
     ([name, summary]) =>
-      `complete -c ember-dump -n 'test (count (commandline -opc)) = 1' -a ${name} -d ${quote(summary)}`,
+      `complete -c ember-dump -n 'test (count (commandline -opc)) = 1' -a ${name} -d ${shellQuoted(summary)}`,
   );
   return `function __ember_dump_is
     set -l word (commandline -opc)[2]

@@ -8,7 +8,7 @@ import { asInteger, type GlowRecord } from '../../codec/glow/record.js';
 import type { Link, Role } from '../../codec/message.js';
 import { answerTime, closerOf, type DeviceEvent, type EventName, isOverruled } from '../../model/conversation/event.js';
 import { labellerOf } from '../../model/device/matrix.js';
-import { fulfils, isConnect, isRelative, Operation, type Sources, sourcesOf } from '../../model/device/routing.js';
+import { fulfils, isConnect, isRelative, type Sources, sourcesOf } from '../../model/device/routing.js';
 import { symbolIn } from '../../model/device/traits.js';
 import { clockOf, dateOf, writeClock } from '../clock.js';
 import { forTerminal } from '../escape.js';
@@ -263,8 +263,7 @@ export class EventWording {
     if (element === undefined || record === undefined) return '';
     const labeller = labellerOf(element);
     const spell = (connection: GlowRecord): string => {
-      const operation = connection.get(Key.operation);
-      const verb = operation === Operation.Connect ? 'add ' : operation === Operation.Disconnect ? 'remove ' : '';
+      const verb = isConnect(connection) ? 'add ' : isRelative(connection) ? 'remove ' : '';
       return verb + wording.sources(labeller, sourcesOf(connection));
     };
     const isAdded = isConnect(record);

@@ -1,7 +1,6 @@
 /** Follows the conversations of an input, and holds both sides to their duties. It sends nothing. */
 import { entryUnder } from '../../base/lists.js';
 import { sameValue } from '../../codec/ember/primitive.js';
-import { Key } from '../../codec/glow/dtd.js';
 import type { GlowRecord } from '../../codec/glow/record.js';
 import type { Link, Place } from '../../codec/message.js';
 import { accessFault, valueFault } from '../check/value-rules.js';
@@ -15,7 +14,7 @@ import {
 } from '../conversation/event.js';
 import type { Follower } from '../conversation/timeline.js';
 import type { DeviceElement, TreeState } from '../device/element.js';
-import { Operation } from '../device/routing.js';
+import { isConnect, isRelative } from '../device/routing.js';
 import { rawText } from '../display/display.js';
 import { dutyOf, excuseFor, isWrongKind, mayBeStatic } from './answers.js';
 import { ChangeWatch, type Watcher } from './change-watch.js';
@@ -173,13 +172,12 @@ export class Judge implements Follower {
   }
 
   private judgeRoute({ element, record, place, offset, request }: Extract<DeviceEvent, { event: 'connection' }>): void {
-    const operation = record.get(Key.operation);
-    if (operation !== Operation.Connect && operation !== Operation.Disconnect) {
+    if (!isRelative(record)) {
       this.verdicts.meet('absolute-routes');
       return;
     }
     const route = request === undefined ? 'a route' : titleOf(request);
-    const what = `${route} is reported in ${numberOf(place)} as ${operation === Operation.Connect ? 'connect' : 'disconnect'}`;
+    const what = `${route} is reported in ${numberOf(place)} as ${isConnect(record) ? 'connect' : 'disconnect'}`;
     this.verdicts.broken({
       duty: 'absolute-routes',
       what,

@@ -6,7 +6,7 @@ import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import type { DeviceElement } from '../device/element.js';
 import { isLinear, lacksSignal, MatrixType, matrixType, signalCount, sourcesPerTarget } from '../device/matrix.js';
-import { listsSignals, Operation, SIGNAL_SIDES, type SignalSide, sourcesOf } from '../device/routing.js';
+import { isConnect, listsSignals, Operation, SIGNAL_SIDES, type SignalSide, sourcesOf } from '../device/routing.js';
 
 function repeatIn(numbers: readonly number[]): number | undefined {
   const seen = new Set<number>();
@@ -17,7 +17,7 @@ export function connectionFault(matrix: DeviceElement, connection: GlowRecord, i
   const target = asInteger(connection.get(Key.target));
   if (target === undefined || target < 0) return undefined;
   if (lacksSignal(matrix, 'targets', target)) return fault('glow/matrix-signal', `the matrix has no target ${target}`);
-  const isAdded = !isRequest && connection.get(Key.operation) === Operation.Connect;
+  const isAdded = !isRequest && isConnect(connection);
   const stated = sourcesOf(connection);
   const lacking = stated.find((source) => lacksSignal(matrix, 'sources', source));
   if (lacking !== undefined) return fault('glow/matrix-signal', `the matrix has no source ${lacking}`);

@@ -3,7 +3,7 @@ import { counted } from '../../base/words.js';
 import { Key } from '../../codec/glow/dtd.js';
 import { asInteger, asPath, asText, type GlowRecord, recordsIn } from '../../codec/glow/record.js';
 import type { DeviceElement } from './element.js';
-import { Operation, type SignalSide, Sources, sourcesOf } from './routing.js';
+import { isConnect, Operation, type SignalSide, Sources, sourcesOf } from './routing.js';
 
 export const MatrixType = { OneToN: 0, OneToOne: 1, NToN: 2 } as const;
 const NON_LINEAR = 1;
@@ -32,7 +32,7 @@ export function sourcesPerTarget(matrix: DeviceElement): number | undefined {
 
 /** The sources that a target has once a consumer's `request` is carried out. Where it can have one, that is replaced. */
 export function sourcesOnRequest(matrix: DeviceElement, target: number, request: GlowRecord): readonly number[] {
-  const isSwitch = matrixType(matrix) !== MatrixType.NToN && request.get(Key.operation) === Operation.Connect;
+  const isSwitch = matrixType(matrix) !== MatrixType.NToN && isConnect(request);
   const sources = sourcesOf(request);
   return [
     ...new Set(isSwitch && sources.length > 0 ? sources : Sources.after(request, matrix.routing?.stateOf(target)).list),

@@ -1,7 +1,8 @@
 /** The messages of a recording by their ids, with their moments, and with the faults that lie between them. */
+
 import { listUnder } from '../../base/lists.js';
 import type { Problem } from '../../base/problem.js';
-import { counted } from '../../base/words.js';
+import { counted, shellQuoted } from '../../base/words.js';
 import { type Place, receiverLabel, senderLabel } from '../../codec/message.js';
 import { clockOf, dateOf } from '../../formats/clock.js';
 import { forTerminal } from '../../formats/escape.js';
@@ -74,7 +75,7 @@ export class MessageIndex {
     if (settings.reading === undefined || names.length === 0) return undefined;
     const quoted = names
       .map((name) => forTerminal(name).replace(/^-/, './-'))
-      .map((name) => (/^[\w./+-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`));
+      .map((name) => (/^[\w./+-]+$/.test(name) ? name : shellQuoted(name)));
     return [
       'ember-dump extract',
       ...quoted,
